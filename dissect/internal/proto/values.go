@@ -1,0 +1,140 @@
+package proto
+
+import "github.com/tpktdump/tpktdump/dissect/record"
+
+// The methods here add values to the record. Each takes at, the octets that
+// the value was read from, or nil if it was worked out. at must be cut from the
+// current buffer with two-index slicing: its capacity gives its place.
+//
+// A field may be added only once to each Object.
+
+// Enter makes octets, which were reassembled, the current buffer.
+func (o *Out) Enter(buffer record.Buffer, octets []byte) {
+	if o.Detailed {
+		o.in, o.rec.Buffers[buffer] = buffer, octets
+	}
+}
+
+func (o *Out) add(f *record.Field, num uint64, at []byte) {
+	value := record.Value{Field: f, Num: num, In: o.in}
+	if len(at) > 0 {
+		start := cap(o.rec.Buffers[o.in]) - cap(at)
+		value.Start, value.End = uint32(start), uint32(start+len(at))
+	}
+	o.rec.Values = append(o.rec.Values, value)
+}
+
+// Open starts a layer, an Object or a List, which holds all values until Close.
+func (o *Out) Open(f Field, at []byte) {
+	if o.Detailed {
+		o.open = append(o.open, len(o.rec.Values))
+		o.add(f.Field, 0, at)
+	}
+}
+
+// Close ends what Open started last.
+func (o *Out) Close() {
+	if o.Detailed {
+		index := o.open[len(o.open)-1]
+		o.open = o.open[:len(o.open)-1]
+		o.rec.Values[index].Num = uint64(len(o.rec.Values) - index - 1)
+	}
+}
+
+// Number adds a Number, or the code of an Enum.
+func (o *Out) Number(f Field, n int, at []byte) {
+	if o.Detailed {
+		o.add(f.Field, uint64(n), at)
+	}
+}
+
+// Number64 adds a Number that may not fit the int of a 32-bit machine.
+func (o *Out) Number64(f Field, n uint64, at []byte) {
+	if o.Detailed {
+		o.add(f.Field, n, at)
+	}
+}
+
+// Flag adds a Flag.
+func (o *Out) Flag(f Field, set bool, at []byte) {
+	if o.Detailed {
+		var n uint64
+		if set {
+			n = 1
+		}
+		o.add(f.Field, n, at)
+	}
+}
+
+// Duration adds a Duration. Skewed clocks can make one negative; it then counts as zero.
+func (o *Out) Duration(f Field, nanoseconds int64) {
+	if o.Detailed {
+		o.add(f.Field, uint64(max(nanoseconds, 0)), nil)
+	}
+}
+
+// Octets adds octets of the current buffer as an octet string.
+func (o *Out) Octets(f Field, at []byte) {
+	if o.Detailed {
+		o.add(f.Field, 0, at)
+	}
+}
+
+// Text adds a Text. It copies text, and leaves escaping to the outputs.
+func (o *Out) Text(f Field, text, at []byte) {
+	if o.Detailed {
+		addText(o, f.Field, text, at)
+	}
+}
+
+// String is Text for a string.
+func (o *Out) String(f Field, text string, at []byte) {
+	if o.Detailed {
+		addText(o, f.Field, text, at)
+	}
+}
+
+func addText[T string | []byte](o *Out, f *record.Field, text T, at []byte) {
+	strings := &o.rec.Buffers[record.Strings]
+	o.add(f, uint64(len(*strings))<<32|uint64(len(text)), at)
+	*strings = append(*strings, text...)
+}
+
+// Coded adds a number and, from the field's names, its NAME_text.
+func (o *Out) Coded(f Field, code int, at []byte) {
+	if o.Detailed {
+		o.CodedAs(f, code, f.NameOf(uint64(code)), at)
+	}
+}
+
+// CodedAs adds a number with the given NAME_text; "" becomes "unknown".
+func (o *Out) CodedAs(f Field, code int, name string, at []byte) {
+	if o.Detailed {
+		if name == "" {
+			name = record.Unknown
+		}
+		o.add(f.Field, uint64(code), at)
+		addText(o, f.Explained, name, at)
+	}
+}
+
+// Explain adds the NAME_text of the value of f that was just added.
+func (o *Out) Explain(f Field, text, at []byte) {
+	if o.Detailed {
+		addText(o, f.Explained, text, at)
+	}
+}
+
+// Quiet keeps the value just added, with its NAME_text, out of the one-line
+// summary. Right after Open it does so for all inside.
+func (o *Out) Quiet() {
+	if !o.Detailed {
+		return
+	}
+	values := o.rec.Values
+	last := len(values) - 1
+	values[last].Quiet = true
+	if last > 0 && values[last-1].Field.Explained == values[last].Field {
+		values[last-1].Quiet = true
+	}
+}

@@ -1,0 +1,16 @@
+// Package reassembly turns captured frames into ordered octets. A Decoder
+// steps through link layers, tunnels and IP fragments; a Table follows TCP
+// connections. It knows no protocol above TCP.
+package reassembly
+
+// LinkType is a link-layer header type, numbered as in pcap and pcapng files.
+type LinkType uint16
+
+// Frame is one captured frame.
+type Frame struct {
+	Number uint64 // counts from 1
+	Time   int64  // nanoseconds since 1970, UTC
+	Link   LinkType
+	Data   []byte // the octets that were captured
+	Length int    // the octets that were on the wire; more than len(Data) after a short snapshot
+}
