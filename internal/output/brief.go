@@ -1,0 +1,135 @@
+package output
+
+import "github.com/tpktdump/tpktdump/dissect/record"
+
+// The one-line summary cuts what is longer than this; the tree has it all.
+const (
+	briefElements = 3
+	briefText     = 80
+	briefOctets   = 16
+)
+
+// AppendBrief adds the one-line summary of a PDU's layers, escaped for a terminal.
+func AppendBrief(dst []byte, r *record.Record) []byte { return appendBrief(dst, r, palette{}) }
+
+func appendBrief(dst []byte, r *record.Record, colors palette) []byte {
+	line := brief{text: dst, start: len(dst), record: r}
+	for values := r.Values; len(values) > 0; {
+		if len(line.text) > line.start && values[0].Field.Brief != nil && !values[0].Quiet {
+			line.separator = "  "
+		}
+		if isContainer(values[0].Field) {
+			line.color = colors.layer
+		} else {
+			line.color = colors.warning
+		}
+		values = line.addNext(values)
+	}
+	if r.Partial {
+		line.separator, line.color = " ", colors.warning
+		line.word("[partial]")
+	}
+	return line.text
+}
+
+// brief builds the summary word by word.
+type brief struct {
+	text      []byte
+	start     int
+	record    *record.Record
+	separator string // goes before the next word
+	color     color  // of the next word
+}
+
+func (b *brief) word(text string) {
+	if len(b.text) > b.start {
+		b.text = append(b.text, b.separator...)
+	}
+	b.text = b.color.paint(b.text, text)
+	b.separator, b.color = " ", ""
+}
+
+// addNext adds the first of values, with all that belongs to it, and returns the rest.
+func (b *brief) addNext(values []record.Value) []record.Value {
+	v := &values[0]
+	f := v.Field
+	if isContainer(f) {
+		inner, rest := inside(values)
+		if !v.Quiet {
+			b.addContainer(f, inner)
+		}
+		return rest
+	}
+	shown, rest := v, values[1:]
+	if text := explanation(values); text != nil {
+		rest = rest[1:]
+		if string(b.record.Bytes(text)) != record.Unknown {
+			shown = text
+		}
+	}
+	if f.Brief == nil || v.Quiet || f.Type == record.Flag && v.Num == 0 {
+		return rest
+	}
+	b.word(f.Brief.Before)
+	if f.Type != record.Flag {
+		b.addScalar(shown)
+		b.text = append(b.text, f.Brief.After...)
+	}
+	return rest
+}
+
+func (b *brief) addContainer(f *record.Field, inner []record.Value) {
+	if f.Brief != nil && f.Brief.Before != "" {
+		b.word(f.Brief.Before)
+		if f.Type == record.List || f.Brief.After != "" {
+			b.separator = "" // the pattern has its own spacing
+		}
+	}
+	b.color = ""
+	if f.Type == record.List {
+		b.addElements(inner)
+	} else {
+		for len(inner) > 0 {
+			inner = b.addNext(inner)
+		}
+	}
+	if f.Brief != nil {
+		b.text = append(b.text, f.Brief.After...)
+	}
+	b.separator = " "
+}
+
+func (b *brief) addElements(elements []record.Value) {
+	var shown, more uint64
+	for len(elements) > 0 {
+		before := len(b.text)
+		if shown > 0 {
+			b.separator = ", "
+		}
+		elements = b.addNext(elements)
+		switch {
+		case len(b.text) == before:
+		case shown < briefElements:
+			shown++
+		default:
+			b.text = b.text[:before]
+			more++
+		}
+	}
+	if more > 0 {
+		b.text = append(appendUint(append(b.text, " and "...), more), " more"...)
+	}
+}
+
+func (b *brief) addScalar(v *record.Value) {
+	value, limit := b.record.Scalar(v), briefText
+	if v.Field.Type == record.Octets {
+		limit = briefOctets
+	}
+	if len(value.Bytes) <= limit {
+		b.text = AppendScalar(b.text, v.Field, value)
+		return
+	}
+	value.Bytes = value.Bytes[:limit]
+	b.text = append(AppendScalar(b.text, v.Field, value), "..."...)
+}
