@@ -1,0 +1,94 @@
+package filter
+
+// membership parses what follows "in".
+func (p *parser) membership(o operand, q quantifier) (condition, error) {
+	members, err := p.set(o)
+	if err != nil {
+		return nil, err
+	}
+	return o.test(q, func(s source) (predicate, error) {
+		if s.typ == presenceOnly {
+			return nil, p.mistyped(o, s, "in")
+		}
+		var all []interval
+		for _, m := range members {
+			intervals, err := m.intervals(s)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, intervals...)
+		}
+		return within(s.typ, all), nil
+	})
+}
+
+// exclusion parses what follows a "not" that comes after an operand. As in
+// Wireshark 4.0, "x not in s" is "not x in s", and so holds where x is absent.
+func (p *parser) exclusion(o operand, q quantifier) (condition, error) {
+	p.offer("in")
+	if !p.accept("in") {
+		return nil, p.unexpected(`"in"`)
+	}
+	// Some value is outside the set unless all are inside.
+	inner := anyValue
+	if q == anyValue {
+		inner = allValues
+	}
+	inside, err := p.membership(o, inner)
+	return negate(inside), err
+}
+
+// member is one value of a set, or a range.
+type member struct {
+	low, high token
+	isRange   bool
+}
+
+func (p *parser) set(o operand) ([]member, error) {
+	p.offer("{")
+	if !p.accept("{") {
+		return nil, p.unexpected("a set, such as {1, 2, 5..9}")
+	}
+	var members []member
+	for {
+		m, err := p.member(o)
+		if err != nil {
+			return nil, err
+		}
+		members = append(members, m)
+		p.offer(",", "}")
+		if p.accept("}") {
+			return members, nil
+		}
+		if !p.accept(",") && p.peek().kind == endToken {
+			return nil, p.unexpected("a closing }")
+		}
+	}
+}
+
+func (p *parser) member(o operand) (member, error) {
+	low, err := p.value(o)
+	if err != nil || !p.accept("..") {
+		return member{low: low}, err
+	}
+	high, err := p.value(o)
+	return member{low: low, high: high, isRange: true}, err
+}
+
+func (m member) intervals(s source) ([]interval, error) {
+	if !m.isRange {
+		return s.equalTo(m.low)
+	}
+	low, err := s.bound(m.low)
+	if err != nil {
+		return nil, err
+	}
+	high, err := s.bound(m.high)
+	if err != nil {
+		return nil, err
+	}
+	if comparer(s.typ)(low.low, high.high)&(below|same) == 0 {
+		return nil, span{m.low.start, m.high.end}.errorf("this range is empty: it must run from a lower value to a higher one")
+	}
+	return []interval{{low.low, high.high}}, nil
+}
