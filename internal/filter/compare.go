@@ -16,6 +16,8 @@ const (
 	above
 	unrelated // as an IPv4 address is to an IPv6 address
 
+	atMost    = below | same
+	atLeast   = above | same
 	different = below | above | unrelated
 )
 
@@ -34,14 +36,14 @@ func comparer(typ record.Type) func(a, b record.Scalar) order {
 	case record.Text, record.Octets:
 		return func(a, b record.Scalar) order { return orderOf(bytes.Compare(a.Bytes, b.Bytes)) }
 	case record.Address:
-		return compareAddresses
+		return func(a, b record.Scalar) order { return compareAddresses(&a, &b) }
 	default:
 		return func(a, b record.Scalar) order { return orderOf(cmp.Compare(a.Num, b.Num)) }
 	}
 }
 
 // compareAddresses compares MAC addresses and NSAPs by their hex digits alone.
-func compareAddresses(a, b record.Scalar) order {
+func compareAddresses(a, b *record.Scalar) order {
 	if a.IP.BitLen() != b.IP.BitLen() {
 		return unrelated
 	}
@@ -81,30 +83,46 @@ type interval struct{ low, high record.Scalar }
 
 func exactly(value record.Scalar) interval { return interval{value, value} }
 
-// ordered tests whether a value lies below or above the interval, or within if that passes too.
+// ordered tests whether a value lies below or above the interval, or within it if same passes.
 func (i interval) ordered(typ record.Type, passes order) predicate {
 	edge := i.high
-	if passes == below || passes == above|same {
+	if passes == below || passes == atLeast {
 		edge = i.low
 	}
 	compare := comparer(typ)
 	return func(v record.Scalar) bool { return compare(v, edge)&passes != 0 }
 }
 
-// within tests whether a value lies in one of the intervals.
+// within tests whether a value lies in one of the intervals. Most filters come
+// down to this, so each type has its own loop, with no call through comparer.
 func within(typ record.Type, intervals []interval) predicate {
-	compare := comparer(typ)
-	return func(v record.Scalar) bool {
-		for i := range intervals {
-			switch compare(v, intervals[i].low) {
-			case same:
-				return true
-			case above:
-				if compare(v, intervals[i].high)&(below|same) != 0 {
+	switch typ {
+	case record.Text, record.Octets:
+		return func(v record.Scalar) bool {
+			for i := range intervals {
+				if in := &intervals[i]; bytes.Compare(in.low.Bytes, v.Bytes) <= 0 && bytes.Compare(v.Bytes, in.high.Bytes) <= 0 {
 					return true
 				}
 			}
+			return false
 		}
-		return false
+	case record.Address:
+		return func(v record.Scalar) bool {
+			for i := range intervals {
+				if in := &intervals[i]; compareAddresses(&in.low, &v)&atMost != 0 && compareAddresses(&v, &in.high)&atMost != 0 {
+					return true
+				}
+			}
+			return false
+		}
+	default:
+		return func(v record.Scalar) bool {
+			for i := range intervals {
+				if in := &intervals[i]; in.low.Num <= v.Num && v.Num <= in.high.Num {
+					return true
+				}
+			}
+			return false
+		}
 	}
 }

@@ -29,9 +29,9 @@ var operators = []operator{
 	{[]string{"===", "all_eq"}, same, allValues},
 	{[]string{"!==", "any_ne"}, different, anyValue},
 	{[]string{"<", "lt"}, below, anyValue},
-	{[]string{"<=", "le"}, below | same, anyValue},
+	{[]string{"<=", "le"}, atMost, anyValue},
 	{[]string{">", "gt"}, above, anyValue},
-	{[]string{">=", "ge"}, above | same, anyValue},
+	{[]string{">=", "ge"}, atLeast, anyValue},
 }
 
 // operator takes a comparison, if one is next. A stated quantifier overrides its own.

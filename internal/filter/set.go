@@ -87,7 +87,7 @@ func (m member) intervals(s source) ([]interval, error) {
 	if err != nil {
 		return nil, err
 	}
-	if comparer(s.typ)(low.low, high.high)&(below|same) == 0 {
+	if comparer(s.typ)(low.low, high.high)&atMost == 0 {
 		return nil, span{m.low.start, m.high.end}.errorf("this range is empty: it must run from a lower value to a higher one")
 	}
 	return []interval{{low.low, high.high}}, nil

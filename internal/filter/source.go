@@ -17,6 +17,8 @@ type source struct {
 	typ record.Type
 	// field is the field that the values are from; nil once they have been changed.
 	field *record.Field
+	// enveloped says that the field is kept in the Record itself, not in its Values.
+	enveloped bool
 	// ids lists the finding ids, if the values are such.
 	ids []string
 	// width, if not zero, says that a Number stands for so many octets.
@@ -51,7 +53,7 @@ func newSource(kind record.Kind, f *record.Field) source {
 	case f.Type == record.Object:
 		return source{read: readLayer(f), typ: record.Octets, field: f}
 	case slices.Contains(record.Envelope(kind), f):
-		return source{read: readEnvelope(f), typ: f.Type, field: f}
+		return source{read: readEnvelope(f), typ: f.Type, field: f, enveloped: true}
 	default:
 		return source{read: readValues(f), typ: f.Type, field: f}
 	}
@@ -121,9 +123,38 @@ func (s source) derive(typ record.Type, change func(record.Scalar) (record.Scala
 // predicate tests one value.
 type predicate func(record.Scalar) bool
 
-// some is true if a value of the source passes.
+// some is true if a value of the source passes. The commonest sources go round
+// the reader, since handing a Scalar through it takes longer than all the rest.
 func (s source) some(passes predicate) condition {
-	read := s.read
+	switch {
+	case s.enveloped:
+		return someInEnvelope(s.field, s.family, passes)
+	case s.field != nil && !s.holdsOctets():
+		return someNumber(s.field, passes)
+	default:
+		return someRead(s.read, passes)
+	}
+}
+
+func someInEnvelope(f *record.Field, family int, passes predicate) condition {
+	return func(r *record.Record) bool {
+		var room [1]record.Scalar
+		return len(r.AppendScalars(room[:0], f)) > 0 && (family == 0 || room[0].IP.BitLen() == family) && passes(room[0])
+	}
+}
+
+func someNumber(f *record.Field, passes predicate) condition {
+	return func(r *record.Record) bool {
+		for i := range r.Values {
+			if v := &r.Values[i]; v.Field == f && passes(record.Scalar{Num: v.Num}) {
+				return true
+			}
+		}
+		return false
+	}
+}
+
+func someRead(read reader, passes predicate) condition {
 	return func(r *record.Record) bool {
 		for value, next := read(r, 0); next > 0; value, next = read(r, next) {
 			if passes(value) {
