@@ -1,0 +1,254 @@
+package reassembly
+
+import (
+	"bytes"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func mustCarry(t *testing.T, name string, frame *Frame) Packet {
+	t.Helper()
+	// What is left over from another packet must not show through.
+	packet := Packet{Missing: 1, Network: 1, SrcPort: 1, Seq: 1, Flags: RST}
+	if result := new(Decoder).Decode(frame, &packet); result != Carried {
+		t.Errorf("%s: result %d", name, result)
+	}
+	return packet
+}
+
+func TestDecodeFindsTheSegment(t *testing.T) {
+	for name, test := range tcpCases {
+		got := mustCarry(t, name, hexFrame(test.link, test.hex))
+		if ends := got.Src.String() + " " + got.Dst.String(); ends != "192.0.2.1 192.0.2.2" && ends != "2001:db8::1 2001:db8::2" {
+			t.Errorf("%s: between %s", name, ends)
+		}
+		want := Packet{
+			Frame: 9, Time: 5, Payload: unhex(hexData), Seq: 100, Ack: 200, SrcPort: 49152, DstPort: 102,
+			Flags: ACK | PSH, Carrier: TCP, Src: got.Src, Dst: got.Dst, Network: got.Network,
+		}
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v", name, got)
+		}
+	}
+}
+
+func TestDecodeFindsCLNP(t *testing.T) {
+	for name, test := range clnpCases {
+		got := mustCarry(t, name, hexFrame(test.link, test.hex))
+		if got.Carrier != CLNP || !bytes.Equal(got.Payload, unhex(hexCLNP)) || got.Missing != 0 ||
+			got.Src.String() != "490001" || got.Dst.String() != "490002" || got.SrcPort != 0 || got.Flags != 0 {
+			t.Errorf("%s: got %+v", name, got)
+		}
+	}
+}
+
+func TestDecodeFindsBareTPDUs(t *testing.T) {
+	got := mustCarry(t, "inactive", hexFrame(1, hexMACs+"0006 fefe03 00 aabb 0000"))
+	if got.Carrier != Inactive || string(got.Payload) != "\xaa\xbb" || got.Src.String() != "02:00:00:00:00:01" || got.Dst.String() != "02:00:00:00:00:02" {
+		t.Errorf("inactive subset: got %+v", got)
+	}
+	got = mustCarry(t, "IP", hexFrame(1, hexMACs+"0800"+hexIPv4(29, "aabb")+"0000"))
+	if got.Carrier != IPTransport || string(got.Payload) != "\xaa\xbb" || got.Src.String() != "192.0.2.1" {
+		t.Errorf("IP protocol 29: got %+v", got)
+	}
+}
+
+func TestDecodeSaysWhyNot(t *testing.T) {
+	nested := hexIP
+	for range maxTunnels {
+		nested = hexIPv4(4, nested)
+	}
+	for name, test := range map[string]struct {
+		linkCase
+		want Result
+	}{
+		"ARP":                   {linkCase{1, hexMACs + "0806 0001"}, Other},
+		"spanning tree":         {linkCase{1, hexMACs + "0005 424203 0000"}, Other},
+		"IS-IS":                 {linkCase{1, hexMACs + "0005 fefe03 831b"}, Other},
+		"DNS":                   {linkCase{101, hexUDP(53, "0000")}, Other},
+		"stranger on port 4789": {linkCase{101, hexUDP(4789, "0000")}, Other},
+		"fragment of ICMP":      {linkCase{101, hexFragment4(1, 1, 0x2000, "0000000000000000")}, Other},
+		"inactive without MACs": {linkCase{9, "0023 00aabb"}, Other},
+		"USB":                   {linkCase{220, hexEther}, UnknownLink},
+		"IP length too small":   {linkCase{1, strings.Replace(hexEther, "002f", "0010", 1)}, Damaged},
+		"TCP header too small":  {linkCase{1, strings.Replace(hexEther, "5018", "4018", 1)}, Damaged},
+		"TCP header too large":  {linkCase{1, strings.Replace(hexEther, "5018", "f018", 1)}, Damaged},
+		"NSAP too long":         {linkCase{9, "0023 811101201c00140000 15" + strings.Repeat("00", 30)}, Damaged},
+		"deepest tunnel":        {linkCase{101, nested}, Carried},
+		"one tunnel more":       {linkCase{101, hexIPv4(4, nested)}, TooDeep},
+		"endless tags":          {linkCase{1, hexMACs + strings.Repeat("8100 0001", maxEtherTypes) + "0800" + hexIP}, TooDeep},
+	} {
+		if got := new(Decoder).Decode(hexFrame(test.link, test.hex), new(Packet)); got != test.want {
+			t.Errorf("%s: result %d, want %d", name, got, test.want)
+		}
+	}
+}
+
+func TestDecodeShortSnapshots(t *testing.T) {
+	data := unhex(hexData)
+	for name, test := range tcpCases {
+		frame := hexFrame(test.link, test.hex)
+		fixedEnd, start := bytes.Index(frame.Data, unhex(hexTCP)[:12])+tcpSize, bytes.Index(frame.Data, data)
+		for size := len(frame.Data); size >= 0; size-- {
+			frame.Data = frame.Data[:size:size]
+			var got Packet
+			carried := new(Decoder).Decode(frame, &got) == Carried
+			kept := min(max(size-start, 0), len(data))
+			if carried != (size >= fixedEnd) || carried && (!bytes.Equal(got.Payload, data[:kept]) || got.Missing != len(data)-kept) {
+				t.Errorf("%s cut at %d: carried %t, %x and %d missing", name, size, carried, got.Payload, got.Missing)
+			}
+		}
+	}
+}
+
+func TestDecodeOffloadAbove64KiB(t *testing.T) {
+	for _, name := range []string{"zero IPv4 length", "zero IPv6 length"} {
+		frame := hexFrame(tcpCases[name].link, tcpCases[name].hex+strings.Repeat("00", 1<<16))
+		if got := mustCarry(t, name, frame); len(got.Payload) != 7+1<<16 {
+			t.Errorf("%s: %d octets", name, len(got.Payload))
+		}
+	}
+}
+
+func TestDecodeTellsNetworksApart(t *testing.T) {
+	tagged := func(tags string) string { return hexMACs + tags + "0800" + hexIP }
+	routed := func(ip string) string { return hexMACs + "0800" + ip }
+	erspan := func(header string) string {
+		return routed(hexIPv4(47, "1000 88be 00000001"+header+"00000000"+hexEther))
+	}
+	groups := [][]string{
+		{hexEther, tagged("8100 e000"), erspan("10000001"), erspan("10000002"), hexMACs + "8847 00020140" + hexIP},
+		{tagged("8100 0005"), tagged("88a8 e005"), erspan("10050001")},
+		{tagged("8100 0005 8100 0006")},
+		{tagged("8100 0006 8100 0005")},
+		{routed(hexUDP(4789, "08000000 00000100"+hexEther))},
+		{routed(hexUDP(4789, "08000000 00000200"+hexEther))},
+		{routed(hexIPv4(47, "2000 0800 00000009"+hexIP))},
+	}
+	groupOf := map[uint32]int{0: 0}
+	for i, group := range groups {
+		network := mustCarry(t, group[0], hexFrame(1, group[0])).Network
+		if other, seen := groupOf[network]; seen != (i == 0) {
+			t.Errorf("group %d has network %d; compare group %d", i, network, other)
+		}
+		groupOf[network] = i
+		for _, frame := range group {
+			if got := mustCarry(t, frame, hexFrame(1, frame)).Network; got != network {
+				t.Errorf("%s: network %d, want %d", frame, got, network)
+			}
+		}
+	}
+}
+
+func TestDecodeTakesTheFinalDestination(t *testing.T) {
+	frame := hexFrame(101, hexIPv6(43, "0602 0401 00000000 20010db8000000000000000000000009"+hexSegment))
+	if got := mustCarry(t, "segment routing", frame); got.Dst.String() != "2001:db8::9" {
+		t.Errorf("destination %s", got.Dst)
+	}
+}
+
+func TestDecodeJoinsFragments(t *testing.T) {
+	segment := strings.ReplaceAll(hexSegment, " ", "")
+	a, b, c := segment[:16], segment[16:48], segment[48:]
+	for name, pieces := range map[string][]string{
+		"IPv4, with a short last fragment": {hexFragment4(6, 7, 3, c), hexFragment4(6, 7, 0x2000, a), hexFragment4(6, 7, 0x2001, b)},
+		"IPv6, with differing next headers": {
+			hexIPv6(44, "0600 0001 00000007"+a), hexIPv6(44, "3b00 0018 00000007"+c), hexIPv6(44, "3b00 0009 00000007"+b),
+		},
+	} {
+		var decoder Decoder
+		var got Packet
+		for i, want := range []Result{Fragment, Fragment, Carried} {
+			frame := hexFrame(101, pieces[i]+"0000")
+			frame.Number = uint64(i + 1)
+			if result := decoder.Decode(frame, &got); result != want || (decoder.Abandoned() == 1) != (want == Fragment) {
+				t.Errorf("%s: frame %d gives result %d, %d abandoned", name, i+1, result, decoder.Abandoned())
+			}
+			clear(frame.Data)
+		}
+		if !bytes.Equal(got.Payload, unhex(hexData)) || got.Frame != 3 || !slices.Equal(decoder.Fragments(), []uint64{1, 2}) {
+			t.Errorf("%s: got %+v after frames %v", name, got, decoder.Fragments())
+		}
+		if decoder.Decode(hexFrame(1, hexEther), &got); len(decoder.Fragments()) != 0 {
+			t.Errorf("%s: the next frame has fragments too", name)
+		}
+	}
+}
+
+func TestLinkTypeString(t *testing.T) {
+	for link, want := range map[LinkType]string{276: "Linux cooked v2", 249: "USBPcap", 9999: "9999"} {
+		if got := link.String(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestDecodeDoesNotAllocate(t *testing.T) {
+	var decoder Decoder
+	for _, name := range []string{"Ethernet", "three VLANs", "cooked v2", "VXLAN", "ERSPAN II", "bad TCP option", "Frame Relay", "PPP"} {
+		frame := hexFrame(tcpCases[name].link, tcpCases[name].hex)
+		if n := testing.AllocsPerRun(10, func() { decoder.Decode(frame, new(Packet)) }); n != 0 {
+			t.Errorf("%s: %v allocations", name, n)
+		}
+	}
+}
+
+func checkPathsAgree(t *testing.T, frame *Frame) {
+	t.Helper()
+	var short, long Packet
+	result := new(Decoder).decodeAny(frame, &long)
+	if decodePlain(frame, &short) && (result != Carried || !reflect.DeepEqual(short, long)) {
+		t.Fatalf("%x: the short way gives %+v, the long way result %d and %+v", frame.Data, short, result, long)
+	}
+	if long.Missing < 0 {
+		t.Fatalf("%x: %d octets missing", frame.Data, long.Missing)
+	}
+}
+
+func TestPlainPathAgrees(t *testing.T) {
+	frame := hexFrame(1, hexEther+"00000000")
+	if !decodePlain(frame, new(Packet)) {
+		t.Fatal("a plain frame does not take the short way")
+	}
+	for i := range frame.Data {
+		for range 256 {
+			frame.Data[i]++
+			checkPathsAgree(t, frame)
+		}
+	}
+}
+
+func FuzzDecoder(f *testing.F) {
+	for _, cases := range []map[string]linkCase{tcpCases, clnpCases} {
+		for _, test := range cases {
+			f.Add(uint16(test.link), unhex(test.hex), []byte{}, uint8(0))
+		}
+	}
+	f.Add(uint16(101), unhex(hexFragment4(6, 7, 0x2000, hexTCP+"00000000")), unhex(hexFragment4(6, 7, 3, "00")), uint8(0))
+	f.Fuzz(func(t *testing.T, link uint16, first, second []byte, missing uint8) {
+		var decoder Decoder
+		for _, data := range [][]byte{first, second} {
+			frame := &Frame{Link: LinkType(link), Data: slices.Clip(data), Length: len(data) + int(missing)}
+			checkPathsAgree(t, frame)
+			decoder.Decode(frame, new(Packet))
+		}
+	})
+}
+
+func BenchmarkDecode(b *testing.B) {
+	var decoder Decoder
+	var packet Packet
+	run := func(name, frameName string, decode func(*Frame, *Packet) Result) {
+		frame := hexFrame(tcpCases[frameName].link, tcpCases[frameName].hex)
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				decode(frame, &packet)
+			}
+		})
+	}
+	run("plain", "Ethernet", decoder.Decode)
+	run("plain_the_long_way", "Ethernet", decoder.decodeAny)
+	run("vxlan", "VXLAN", decoder.Decode)
+}
