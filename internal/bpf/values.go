@@ -1,0 +1,185 @@
+package bpf
+
+import (
+	"encoding/binary"
+	"math"
+	"net"
+	"net/netip"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var (
+	ipProtocols = map[string]uint32{
+		"icmp": 1, "igmp": 2, "tcp": protocolTCP, "udp": protocolUDP, "iso-tp4": 29, "gre": 47, "esp": 50, "ah": 51,
+		"icmp6": 58, "ospf": 89, "pim": 103, "vrrp": 112, "sctp": protocolSCTP,
+	}
+	etherProtocols = map[string]uint32{"ip": etherIPv4, "ip6": etherIPv6, "arp": etherARP, "rarp": etherRARP, "iso": sapOSI, "stp": 0x42}
+	isoProtocols   = map[string]uint32{"clnp": 0x81, "esis": 0x82, "isis": 0x83}
+
+	macPattern = regexp.MustCompile(`^[[:xdigit:]]{1,2}([:.-][[:xdigit:]]{1,2}){5}$`)
+)
+
+func startsWithDigit(text string) bool { return text != "" && '0' <= text[0] && text[0] <= '9' }
+
+// mayBeValue tells a bare value from a keyword of tcpdump's that is not supported.
+func (q *qualifiers) mayBeValue(text string) bool {
+	return startsWithDigit(text) || strings.ContainsAny(text, `:\`) || q.protocol == "ether" && parseMAC(text) != nil
+}
+
+// number reads decimal, octal after 0 and hex after 0x.
+func number(text string, most uint32) (uint32, bool) {
+	n, err := strconv.ParseUint(text, 0, 32)
+	return uint32(n), err == nil && n <= uint64(most) && !strings.Contains(text, "_")
+}
+
+func (p *parser) value(q qualifiers) (expression, error) {
+	t := p.next()
+	switch {
+	case q.kind == "proto":
+		return p.protocol(q, t)
+	case q.kind == "port" || q.kind == "portrange":
+		return p.ports(q, t)
+	case q.protocol == "ether":
+		mac := parseMAC(t.text)
+		if mac == nil {
+			return nil, p.errorAt(t, "%v is not a MAC address", t)
+		}
+		return station{mac, q.direction}, nil
+	default:
+		return p.hosts(q, t)
+	}
+}
+
+func (p *parser) protocol(q qualifiers, t token) (expression, error) {
+	names, most := ipProtocols, uint32(math.MaxUint8)
+	switch q.protocol {
+	case "ether":
+		names, most = etherProtocols, math.MaxUint16
+	case "iso":
+		names = isoProtocols
+	}
+	n, ok := names[strings.TrimPrefix(t.text, `\`)]
+	if !ok {
+		if n, ok = number(t.text, most); !ok {
+			return nil, p.errorAt(t, "%v is neither a known protocol nor a number from 0 to %d", t, most)
+		}
+	}
+	switch q.protocol {
+	case "ether":
+		return linkProtocol(n), nil
+	case "iso":
+		return isoProtocol(n), nil
+	default:
+		return ipProtocol{n, q.protocol != "ip6", q.protocol != "ip"}, nil
+	}
+}
+
+func (p *parser) ports(q qualifiers, t token) (expression, error) {
+	low, ok := number(t.text, math.MaxUint16)
+	high := low
+	if from, to, ranged := strings.Cut(t.text, "-"); ranged && q.kind == "portrange" {
+		// Unlike a single port, the ends of a range are always decimal.
+		a, errFrom := strconv.ParseUint(from, 10, 16)
+		b, errTo := strconv.ParseUint(to, 10, 16)
+		low, high, ok = uint32(min(a, b)), uint32(max(a, b)), errFrom == nil && errTo == nil
+	}
+	switch {
+	case !ok && q.kind == "portrange":
+		return nil, p.errorAt(t, "%v is not a range of ports, such as 100-200", t)
+	case !ok:
+		return nil, p.errorAt(t, "%v is not a port from 0 to 65535; names are not looked up", t)
+	case q.protocol == "":
+		return ports{span{low, high}, q.direction, []uint32{protocolTCP, protocolUDP, protocolSCTP}}, nil
+	default:
+		return ports{span{low, high}, q.direction, []uint32{ipProtocols[q.protocol]}}, nil
+	}
+}
+
+func (p *parser) hosts(q qualifiers, t token) (expression, error) {
+	address, bits := parseAddress(t.text, q.kind == "net")
+	switch {
+	case address == nil && macPattern.MatchString(t.text):
+		return nil, p.errorAt(t, `%v is a MAC address, which needs "ether host"`, t)
+	case address == nil:
+		return nil, p.errorAt(t, "%v is not an IP address; names are not looked up", t)
+	case q.protocol != "" && (q.protocol == "ip") != (len(address) == net.IPv4len):
+		return nil, p.errorAt(t, "%v is not an address for %q", t, q.protocol)
+	}
+	mask := net.CIDRMask(bits, 8*len(address))
+	if sign := p.peek(); sign.text == "/" || sign.text == "mask" {
+		if q.kind != "net" {
+			return nil, p.errorAt(sign, `a mask needs "net", not "host"`)
+		}
+		var err error
+		if mask, err = p.mask(len(address)); err != nil {
+			return nil, err
+		}
+	}
+	for i := range address {
+		if address[i]&^mask[i] != 0 {
+			return nil, p.errorAt(t, "%v has bits set outside its mask", t)
+		}
+	}
+	return hosts{address, mask, q.direction, q.protocol == ""}, nil
+}
+
+func (p *parser) mask(size int) (net.IPMask, error) {
+	if p.next().text == "mask" {
+		t := p.next()
+		mask, _ := parseAddress(t.text, true)
+		if len(mask) != size {
+			return nil, p.errorAt(t, "%v is not a mask for this address", t)
+		}
+		return mask, nil
+	}
+	t := p.next()
+	bits, ok := number(t.text, uint32(8*size))
+	if !ok {
+		return nil, p.errorAt(t, "%v is not a prefix length from 0 to %d", t, 8*size)
+	}
+	return net.CIDRMask(int(bits), 8*size), nil
+}
+
+// parseAddress returns an address and how many of its bits were given: "10.1"
+// stands for 10.1.0.0/16, and the network "10" for 10.0.0.0/8.
+func parseAddress(text string, network bool) (address []byte, bits int) {
+	if strings.Contains(text, ":") {
+		ip, _ := netip.ParseAddr(text)
+		return ip.AsSlice(), ip.BitLen()
+	}
+	if n, ok := number(text, math.MaxUint32); ok {
+		for bits = 32; network && n != 0 && n>>24 == 0; bits -= 8 {
+			n <<= 8
+		}
+		return binary.BigEndian.AppendUint32(nil, n), bits
+	}
+	given := parseOctets(strings.Split(text, "."), 10)
+	if given == nil || len(given) > net.IPv4len {
+		return nil, 0
+	}
+	return append(given, make([]byte, net.IPv4len-len(given))...), 8 * len(given)
+}
+
+func parseMAC(text string) []byte {
+	if macPattern.MatchString(text) {
+		return parseOctets(strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(":.-", r) }), 16)
+	}
+	if mac, err := net.ParseMAC(text); err == nil && len(mac) == macSize {
+		return mac
+	}
+	return nil
+}
+
+func parseOctets(parts []string, base int) []byte {
+	var octets []byte
+	for _, part := range parts {
+		n, err := strconv.ParseUint(part, base, 8)
+		if err != nil {
+			return nil
+		}
+		octets = append(octets, byte(n))
+	}
+	return octets
+}
