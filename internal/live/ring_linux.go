@@ -1,0 +1,144 @@
+package live
+
+import (
+	"encoding/binary"
+	"fmt"
+	"sync/atomic"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+const (
+	// blockSize bounds a frame, so it is above what segmentation offload makes
+	// by default. The kernel hands a block over after deliveryDelay however
+	// empty it is, so many small blocks outlast a longer stall than few large ones.
+	blockSize = 256 << 10
+	minBlocks = 4
+
+	tagSize    = 4
+	macsSize   = 12
+	cookedSize = 20
+	// headroom is kept free before each frame, for a cooked header and a VLAN tag.
+	headroom = cookedSize + tagSize
+
+	linkEthernet reassembly.LinkType = 1
+	linkCooked2  reassembly.LinkType = 276
+)
+
+// ring is the memory that a TPACKET_V3 socket shares with the kernel: blocks
+// of frames, each of which belongs to one side at a time.
+type ring struct {
+	memory []byte
+	cooked bool
+	block  int    // the start of the block in turn
+	held   bool   // that block is being read
+	left   uint32 // its frames that are not yet read
+	at     int    // the start of the next of them
+}
+
+func mapRing(socket, size int, cooked bool) (ring, error) {
+	blocks := max(size/blockSize, minBlocks)
+	request := unix.TpacketReq3{
+		Block_size: blockSize, Block_nr: uint32(blocks), Frame_size: blockSize, Frame_nr: uint32(blocks),
+		Retire_blk_tov: uint32(deliveryDelay.Milliseconds()),
+	}
+	if err := unix.SetsockoptInt(socket, unix.SOL_PACKET, unix.PACKET_VERSION, unix.TPACKET_V3); err != nil {
+		return ring{}, fmt.Errorf("the kernel has no TPACKET_V3: %w", err)
+	}
+	if err := unix.SetsockoptInt(socket, unix.SOL_PACKET, unix.PACKET_RESERVE, headroom); err != nil {
+		return ring{}, fmt.Errorf("reserving room for VLAN tags: %w", err)
+	}
+	if err := unix.SetsockoptTpacketReq3(socket, unix.SOL_PACKET, unix.PACKET_RX_RING, &request); err != nil {
+		return ring{}, fmt.Errorf("making a buffer of %d MiB: %w", blocks*blockSize>>20, err)
+	}
+	memory, err := unix.Mmap(socket, 0, blocks*blockSize, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+	if err != nil {
+		return ring{}, fmt.Errorf("mapping the buffer: %w", err)
+	}
+	return ring{memory: memory, cooked: cooked}, nil
+}
+
+func (r *ring) header() *unix.TpacketHdrV1 {
+	return (*unix.TpacketHdrV1)(unsafe.Pointer(&r.memory[r.block+int(unsafe.Offsetof(unix.TpacketBlockDesc{}.Hdr))]))
+}
+
+// advance gives back the block that has been read, and takes the next if the kernel is done with it.
+func (r *ring) advance() bool {
+	if r.held {
+		atomic.StoreUint32(&r.header().Block_status, unix.TP_STATUS_KERNEL)
+		r.block = (r.block + blockSize) % len(r.memory)
+	}
+	header := r.header()
+	r.held = atomic.LoadUint32(&header.Block_status)&unix.TP_STATUS_USER != 0
+	if r.held {
+		r.left, r.at = header.Num_pkts, r.block+int(header.Offset_to_first_pkt)
+	}
+	return r.held
+}
+
+// read takes the next frame of the block that is held.
+func (r *ring) read(frame *reassembly.Frame) {
+	header := (*unix.Tpacket3Hdr)(unsafe.Pointer(&r.memory[r.at]))
+	start := r.at + int(header.Mac)
+	end := start + int(header.Snaplen)
+	if r.cooked {
+		frame.Link, start = linkCooked2, r.addCookedHeader(header, start)
+	} else {
+		frame.Link, start = linkEthernet, r.restoreTag(header, start)
+	}
+	frame.Time = int64(header.Sec)*1e9 + int64(header.Nsec)
+	frame.Data = r.memory[start:end:end]
+	frame.Length = len(frame.Data) + int(header.Len-header.Snaplen)
+	r.at += int(header.Next_offset)
+	r.left--
+}
+
+// tagOf returns the VLAN tag that the kernel took out of a frame.
+func tagOf(header *unix.Tpacket3Hdr) (kind, control uint16, tagged bool) {
+	kind = unix.ETH_P_8021Q
+	if header.Status&unix.TP_STATUS_VLAN_TPID_VALID != 0 {
+		kind = header.Hv1.Vlan_tpid
+	}
+	return kind, uint16(header.Hv1.Vlan_tci), header.Status&unix.TP_STATUS_VLAN_VALID != 0
+}
+
+// restoreTag returns the new start of the frame.
+func (r *ring) restoreTag(header *unix.Tpacket3Hdr, start int) int {
+	kind, control, tagged := tagOf(header)
+	if !tagged || header.Snaplen < macsSize {
+		return start
+	}
+	frame := r.memory[start-tagSize:]
+	copy(frame, frame[tagSize:tagSize+macsSize])
+	binary.BigEndian.PutUint16(frame[macsSize:], kind)
+	binary.BigEndian.PutUint16(frame[macsSize+2:], control)
+	return start - tagSize
+}
+
+// addCookedHeader writes a Linux cooked v2 header and any tag, and returns the new start of the frame.
+func (r *ring) addCookedHeader(header *unix.Tpacket3Hdr, start int) int {
+	from := *(*unix.RawSockaddrLinklayer)(unsafe.Pointer(&r.memory[r.at+unix.SizeofTpacket3Hdr]))
+	protocol := networkOrder(from.Protocol)
+	if kind, control, tagged := tagOf(header); tagged {
+		start -= tagSize
+		binary.BigEndian.PutUint16(r.memory[start:], control)
+		binary.BigEndian.PutUint16(r.memory[start+2:], protocol)
+		protocol = kind
+	}
+	cooked := r.memory[start-cookedSize : start]
+	binary.BigEndian.PutUint32(cooked, uint32(protocol)<<16)
+	binary.BigEndian.PutUint32(cooked[4:], uint32(from.Ifindex))
+	binary.BigEndian.PutUint16(cooked[8:], from.Hatype)
+	cooked[10], cooked[11] = from.Pkttype, from.Halen
+	clear(cooked[12:])
+	copy(cooked[12:], from.Addr[:min(int(from.Halen), len(from.Addr))])
+	return start - cookedSize
+}
+
+// networkOrder converts between the machine's byte order and the network's.
+func networkOrder(n uint16) uint16 {
+	return binary.NativeEndian.Uint16([]byte{byte(n >> 8), byte(n)})
+}
