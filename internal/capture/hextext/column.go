@@ -1,0 +1,65 @@
+package hextext
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// maxRow is the most octets on a line that has a text column.
+const maxRow = 256
+
+// renders reports whether text is the column that a dump prints beside octets.
+// That settles where the hex ends even when the column itself looks like hex.
+// Spaces are ignored, as tools add them and web pages drop them.
+func renders(text string, octets []byte) bool {
+	if len(text) > 8*maxRow {
+		return false
+	}
+	text = strings.Join(strings.Fields(text), "")
+	if text == "" {
+		return false
+	}
+	candidates := []string{text, strings.TrimLeft(text, "|;")}
+	if len(text) >= 2 && strings.Contains(`|| >< [] "" ** ''`, text[:1]+text[len(text)-1:]) {
+		candidates = append(candidates, text[1:len(text)-1])
+	}
+	for _, candidate := range candidates {
+		if spells(candidate, octets, false) || spells(candidate, octets, true) {
+			return true
+		}
+	}
+	return false
+}
+
+// spells compares character by character. Some tools print a space as a dot.
+func spells(text string, octets []byte, dottedSpace bool) bool {
+	for _, octet := range octets {
+		if octet == ' ' && !dottedSpace {
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(text)
+		if visible := octet > ' ' && octet < unicode.MaxASCII; visible && r != rune(octet) || !visible && !isPlaceholder(r) || size == 0 {
+			return false
+		}
+		text = text[size:]
+	}
+	return text == ""
+}
+
+func isPlaceholder(r rune) bool { return r == '.' || r == '?' || r > unicode.MaxASCII }
+
+// beforeColumn returns the octets of the leading groups if the rest of the
+// line is their text column, and how many groups that is.
+func beforeColumn(line string, groups []word, decode func(word) ([]byte, error)) (octets []byte, count int) {
+	for i, group := range groups {
+		more, err := decode(group)
+		if octets = append(octets, more...); err != nil || len(octets) > maxRow {
+			break
+		}
+		if renders(line[group.end:], octets) {
+			return octets, i + 1
+		}
+	}
+	return nil, 0
+}

@@ -1,0 +1,270 @@
+package hextext
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// repeatMark is the line that stands for copies of the row before it.
+const repeatMark = "*"
+
+// maxPrefixWords is how far into a line an offset is looked for.
+const maxPrefixWords = 40
+
+// startOfDump returns the current line as a row, if something shows that it
+// starts with an offset and not with data.
+func (p *parser) startOfDump() (row, bool) {
+	line := p.lines[p.at]
+	if p.inComment {
+		return row{}, false
+	}
+	words := splitWords(line)
+	for place := range min(len(words), maxPrefixWords) {
+		r, ok := rowAt(line, words, place)
+		if !ok || len(r.groups) == 0 {
+			continue
+		}
+		r.number = p.at
+		if place == 0 && p.opensDump(r) || place > 0 && opensLoggedDump(r) {
+			return r, true
+		}
+		if len(r.groups) >= minOctets && !r.punctuated() {
+			break // this is the hex, and an offset would have come before it
+		}
+	}
+	return row{}, false
+}
+
+func (p *parser) opensDump(r row) bool {
+	if !r.standsOut() {
+		return len(r.groups) >= minOctets && (r.isZero() || r.isRound()) && p.leadsToNext(r) || r.isZero() && r.confirmed(false) != nil
+	}
+	if r.isZero() {
+		// "0000  0005 1001" could be XOT, but "00  00 00 05" is more likely to be.
+		return r.punctuated() || len(r.offset.text) > 2
+	}
+	return r.isRound() && r.spacedOff() && !strings.HasPrefix(r.offset.text, "0300") || r.confirmed(false) != nil || p.leadsToNext(r)
+}
+
+// opensLoggedDump is stricter, because a log prefix is full of numbers.
+func opensLoggedDump(r row) bool {
+	return r.isZero() && len(r.offset.text) >= 4 && r.standsOut() && !strings.HasSuffix(r.offset.gap, ".")
+}
+
+// leadsToNext reports whether the next line's offset is this one's plus its octets.
+func (p *parser) leadsToNext(r row) bool {
+	next, ok := p.rowAfter(r, r.number)
+	if !ok {
+		return false
+	}
+	octets, err := r.unconfirmed(false)
+	from, _ := strconv.ParseUint(r.offset.digits, 16, 64)
+	to, _ := strconv.ParseUint(next.offset.digits, 16, 64)
+	return err == nil && len(octets) >= minOctets && to == from+uint64(len(octets))
+}
+
+// rowAfter returns the next row of the dump that first opens, passing blank lines and repeat marks.
+func (p *parser) rowAfter(first row, number int) (row, bool) {
+	for number++; number < len(p.lines); number++ {
+		line := p.lines[number]
+		if text := strings.TrimSpace(line); text == "" || text == repeatMark {
+			continue
+		}
+		words := splitWords(line)
+		r, ok := rowAt(line, words, first.place)
+		r.number = number
+		if ok && len(r.groups) > 0 && first.punctuated() {
+			return r, r.punctuated()
+		}
+		return r, ok && len(r.offset.text) == len(first.offset.text)
+	}
+	return row{}, false
+}
+
+// dump is the rows of one dump, or of several in a row.
+type dump struct {
+	lines        []string
+	rows         []row
+	littleEndian bool
+}
+
+// reading is a dump's content, if its offsets are in a certain base.
+type reading struct {
+	pieces [][]byte // one for each time the offsets start again
+	line   int      // the last that was read, or the one at fault
+	err    error
+}
+
+// readDump consumes the dump that first opens.
+func (p *parser) readDump(first row) error {
+	d := dump{lines: p.lines}
+	for r, ok := first, true; ok; r, ok = p.rowAfter(first, r.number) {
+		d.rows = append(d.rows, r)
+	}
+	d.littleEndian = d.isLittleEndian()
+	best := d.bestReading(MaxSize - len(p.octets))
+	for _, piece := range best.pieces {
+		p.endPiece()
+		p.octets = append(p.octets, piece...)
+	}
+	p.endPiece()
+	p.at = best.line
+	if best.err == nil && p.at+1 < len(p.lines) && strings.TrimSpace(p.lines[p.at+1]) == repeatMark {
+		p.at++
+		return errors.New("* stands for repeated lines, but no offset follows to say how many")
+	}
+	return best.err
+}
+
+// isLittleEndian asks the text columns, and failing them the layout.
+func (d *dump) isLittleEndian() bool {
+	if len(d.rows[0].groups[0].digits) <= 2 {
+		return false
+	}
+	for _, r := range d.rows {
+		if little, big := r.confirmed(true) != nil, r.confirmed(false) != nil; little != big {
+			return little
+		}
+	}
+	return d.rows[0].fromOd()
+}
+
+// bestReading tries hex, octal and decimal offsets, and returns the reading that gets furthest.
+func (d *dump) bestReading(room int) reading {
+	best := d.read(16, room)
+	for _, base := range []int{8, 10} {
+		if best.err == nil && len(d.rows[0].offset.text) != odOffset {
+			break
+		}
+		switch other := d.read(base, room); {
+		case best.err != nil && (other.err == nil || other.line > best.line):
+			best = other
+		case best.err == nil && other.err == nil && !slices.EqualFunc(best.pieces, other.pieces, bytes.Equal):
+			return reading{line: d.rows[0].number, err: errors.New("the offsets could be octal or hex, so * has no clear length; dump again with -v")}
+		}
+	}
+	return best
+}
+
+func (d *dump) read(base, room int) reading {
+	a := assembly{dump: d, base: base, room: room, ends: map[int]uint64{}}
+	for _, r := range d.rows {
+		if err := a.add(r); err != nil {
+			return reading{a.pieces, r.number, err}
+		}
+		a.previous = r
+	}
+	return reading{a.pieces, a.previous.number, nil}
+}
+
+// assembly joins rows, and checks each offset against the octets before it.
+type assembly struct {
+	*dump
+	base, room int
+	pieces     [][]byte
+
+	previous   row
+	last       []byte // the octets of previous
+	end        uint64 // the offset after them
+	hadColumns bool
+	// ends holds the end for each indentation. Wireshark's Follow Stream
+	// indents one direction, and counts each on its own.
+	ends map[int]uint64
+}
+
+func (a *assembly) add(r row) error {
+	offset, err := strconv.ParseUint(r.offset.digits, a.base, 63)
+	if err != nil {
+		return doubtful(r.offset.text)
+	}
+	octets, err := a.octetsOf(r)
+	if err == nil {
+		err = a.moveTo(offset, r)
+	}
+	if err != nil {
+		return err
+	}
+	a.last, a.end = octets, offset
+	return a.extend(octets, 1, r)
+}
+
+func (a *assembly) octetsOf(r row) ([]byte, error) {
+	octets, err := r.unconfirmed(a.littleEndian)
+	// Where the row before had no text column, "31 32 12" is three octets.
+	if err != nil || a.hadColumns || r.isZero() || a.pieces == nil {
+		if confirmed := r.confirmed(a.littleEndian); confirmed != nil {
+			a.hadColumns = true
+			return confirmed, nil
+		}
+	}
+	a.hadColumns = a.hadColumns || r.confirmed(a.littleEndian) != nil && len(octets) > minOctets
+	return octets, err
+}
+
+// moveTo accounts for the step from the previous row's end to a row's offset.
+func (a *assembly) moveTo(offset uint64, r row) error {
+	width := uint64(len(a.last))
+	switch {
+	case a.pieces == nil, offset == 0, r.offset.start != a.previous.offset.start && offset == a.ends[r.offset.start]:
+		a.pieces = append(a.pieces, nil)
+	case offset == a.end:
+	case offset > a.end && width > 0 && (offset-a.end)%width == 0 && a.repeatsBefore(r):
+		return a.extend(a.last, (offset-a.end)/width, r)
+	case offset < a.end && len(r.groups) == 0 && a.isPadding(a.end-offset):
+		piece := &a.pieces[len(a.pieces)-1]
+		*piece = (*piece)[:len(*piece)-int(a.end-offset)]
+	default:
+		return fmt.Errorf("offset %s does not follow from the %d octets at offset %s on line %d; something is missing or repeated",
+			r.offset.text, width, a.previous.offset.text, a.previous.number+1)
+	}
+	return nil
+}
+
+func (a *assembly) repeatsBefore(r row) bool {
+	return slices.ContainsFunc(a.lines[a.previous.number+1:r.number], func(line string) bool { return strings.TrimSpace(line) == repeatMark })
+}
+
+// isPadding reports whether the previous row's last n octets only filled up its last group.
+func (a *assembly) isPadding(n uint64) bool {
+	return len(a.last) > 0 && n < uint64(len(a.last)/len(a.previous.groups)) && len(bytes.TrimRight(a.last, "\x00"))+int(n) <= len(a.last)
+}
+
+func (a *assembly) extend(octets []byte, times uint64, r row) error {
+	size := uint64(len(octets)) * times
+	if size > uint64(max(a.room, 0)) {
+		return errTooLarge
+	}
+	piece := &a.pieces[len(a.pieces)-1]
+	*piece = append(*piece, bytes.Repeat(octets, int(times))...)
+	a.room -= int(size)
+	a.end += size
+	a.ends[r.offset.start] = a.end
+	return nil
+}
+
+// isRuler reports whether a line numbers the columns of a dump, as hex editors,
+// PowerShell and Netty do above it.
+func (p *parser) isRuler(line string) bool {
+	column := uint64(0)
+	for _, w := range splitWords(line) {
+		if n, err := strconv.ParseUint(w.digits, 16, 8); err == nil && n == column {
+			column++
+		} else if w.digits != "" && len(w.digits) <= 2 {
+			return false
+		}
+	}
+	const columns, linesAbove = 16, 3
+	if column != columns {
+		return false
+	}
+	for ahead := (parser{lines: p.lines, at: p.at + 1}); ahead.at < min(len(p.lines), p.at+1+linesAbove); ahead.at++ {
+		if _, ok := ahead.startOfDump(); ok {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,237 @@
+package hextext
+
+import (
+	"slices"
+	"strings"
+)
+
+// minOctets is the shortest hex that is believed among other words.
+const minOctets = 4
+
+// run is hex words side by side: words[from:to] of a line.
+type run struct {
+	line     string // masked
+	words    []word
+	from, to int
+}
+
+func (r run) hex() []word    { return r.words[r.from:r.to] }
+func (r run) prefix() string { return r.line[:r.words[r.from].start] }
+func (r run) suffix() string { return r.line[r.words[r.to-1].end:] }
+func (r run) text() string   { return r.line[r.words[r.from].start:r.words[r.to-1].end] }
+
+// digits returns the digits of the first few words.
+func (r run) digits() string {
+	var digits strings.Builder
+	for _, w := range r.hex()[:min(len(r.hex()), 2*minOctets)] {
+		digits.WriteString(w.digits)
+	}
+	return digits.String()
+}
+
+// joins reports whether a gap is one that separates octets.
+func joins(gap string) bool {
+	return only(gap, " \t,;'\"+|$") || slices.Contains([]string{":", "-", ".", "%", " - ", "][", "] [", "><"}, gap)
+}
+
+func findRuns(line string) []run {
+	var runs []run
+	words := splitWords(line)
+	for i, w := range words {
+		switch last := len(runs) - 1; {
+		case w.digits == "":
+		case last >= 0 && runs[last].to == i && joins(w.gap):
+			runs[last].to++
+		case i > 0 && words[i-1].digits == "" && isEnglish(w):
+		default:
+			runs = append(runs, run{line, words, i, i + 1})
+		}
+	}
+	return runs
+}
+
+// isEnglish reports whether a hex word, next to prose, is rather a word of it.
+func isEnglish(w word) bool {
+	return !hasDigit(w.text) && (len(w.text) != 2 && len(w.text) < 8 || w.text == "be")
+}
+
+// readPlain reads a line that has no offset: hex, perhaps between a prefix and a remark.
+func (p *parser) readPlain(line string) ([]byte, error) {
+	masked := p.mask(line)
+	runs := findRuns(masked)
+	for i, r := range runs {
+		if count := p.wordsBeforeColumn(line, r); count > 0 {
+			r.to = r.from + count
+		} else if !p.isData(r) {
+			continue
+		} else if err := checkSuffix(r, runs[i+1:]); err != nil {
+			return nil, err
+		}
+		if err := p.accept(r, runs[:i]); err != nil {
+			return nil, err
+		}
+		return r.decode()
+	}
+	return nil, checkProse(masked, runs)
+}
+
+// wordsBeforeColumn returns how many words of a run are hex, if the rest of the line is their text column.
+func (p *parser) wordsBeforeColumn(line string, r run) int {
+	octets, count := beforeColumn(line, r.hex(), word.octets)
+	if count > 0 && len(octets) < minOctets && (!p.expects(r) || !strings.HasPrefix(line[r.hex()[count-1].end:], "  ")) {
+		return 0 // so few may agree by chance
+	}
+	return count
+}
+
+// expects reports whether a run stands where hex is due: at the start of its
+// line, or after a prefix that has led to hex before.
+func (p *parser) expects(r run) bool {
+	return r.from == 0 && !strings.Contains(r.prefix(), blot) || r.from < maxPrefixWords && p.labels[shape(r.prefix())]
+}
+
+// shape makes the prefixes of one log equal, whatever their numbers.
+func shape(prefix string) string {
+	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune(decimalSet+" \t", r) {
+			return -1
+		}
+		return r
+	}, prefix)
+}
+
+// isData tells hex from the numbers and short words of prose.
+func (p *parser) isData(r run) bool {
+	hex, digits := r.hex(), r.digits()
+	if r.endsLine() && p.expects(r) && (len(hex) > 1 || !strings.HasPrefix(r.suffix(), ":")) {
+		return true
+	}
+	if len(hex) == 1 {
+		const shortestPDU = 7
+		return len(digits) >= 2*shortestPDU && !hex[0].isNumber() || len(digits) >= 2*minOctets && strings.HasPrefix(digits, "0300")
+	}
+	numbers := !slices.ContainsFunc(hex, func(w word) bool { return !w.isNumber() && hasDigit(w.text) })
+	pairs := !slices.ContainsFunc(hex, func(w word) bool { return len(w.digits) != 2 })
+	return (pairs || !numbers) && (len(digits) >= 2*minOctets || len(hex) >= minOctets)
+}
+
+// endsLine reports whether nothing but punctuation or a remark follows the run.
+func (r run) endsLine() bool { return r.to == len(r.words) || r.hasRemark() }
+
+func (r run) hasRemark() bool {
+	suffix := strings.TrimLeft(r.suffix(), " \t,'\"]})\\")
+	for _, mark := range []string{"//", "#", ";", "<-", "<=", "←", "-- "} {
+		if strings.HasPrefix(suffix, mark) {
+			return true
+		}
+	}
+	return false
+}
+
+// isOctets reports whether a run is two or more single octets, which prose seldom has.
+func (r run) isOctets() bool {
+	return len(r.hex()) >= 2 && len(r.hex()[0].digits) == 2 && len(r.hex()[1].digits) == 2 && joinsLoosely(r.hex()[1].gap)
+}
+
+// joinsLoosely leaves out the gaps of 10:30 and 01.02.
+func joinsLoosely(gap string) bool { return gap != ":" && gap != "." }
+
+// accept makes sure that the hex starts where the run does, and remembers its style.
+func (p *parser) accept(r run, earlier []run) error {
+	if i := slices.IndexFunc(earlier, run.isOctets); i >= 0 {
+		return doubtful(earlier[i].text())
+	}
+	if strings.HasPrefix(strings.TrimSpace(r.line), "//") {
+		return doubtful(r.line)
+	}
+	if err := p.checkStart(r); err != nil {
+		return err
+	}
+	p.labels[shape(r.prefix())] = true
+	if hex := r.hex(); len(hex) > 1 {
+		p.separator = hex[len(hex)-1].gap
+	}
+	return nil
+}
+
+func (p *parser) checkStart(r run) error {
+	first := r.words[r.from]
+	loose := r.from > 0 && (first.gap == " " || first.gap == "=") // nothing marks the prefix's end
+	if r.from > 0 && joins(first.gap) && r.words[r.from-1].isMistyped() {
+		return doubtful(r.words[r.from-1].text)
+	}
+	if len(r.hex()) < 2 {
+		return nil
+	}
+	second, rest := r.words[r.from+1], run{r.line, r.words, r.from + 1, r.to}
+	// A length, a line number or the name CC may stand before a PDU.
+	beforePDU := startsPDU(rest.digits()) && !startsPDU(r.digits()) && (first.isNumber() || !hasDigit(first.text))
+	apart := len(first.text) != len(second.text) || len(rest.hex()) > 1 && second.gap != r.words[r.from+2].gap
+	if beforePDU && (apart || loose && !p.expects(r)) {
+		return doubtful(first.text)
+	}
+	// One line cut from a dump, whose spacing was lost.
+	if offset := (row{offset: first}); offset.isRound() && !startsPDU(first.digits) && len(second.text) == 2 && rest.isOctets() {
+		return doubtful(first.text)
+	}
+	return nil
+}
+
+// checkSuffix makes sure that the hex ends where the run does.
+func checkSuffix(r run, later []run) error {
+	if strings.HasPrefix(strings.TrimSpace(r.suffix()), "...") || strings.Contains(r.suffix(), " ??") && r.to == len(r.words) {
+		return doubtful(r.suffix())
+	}
+	if r.hasRemark() || r.to == len(r.words) {
+		return nil
+	}
+	last, next := r.words[r.to-1], r.words[r.to]
+	switch {
+	case next.isMistyped(), next.digits != "" && !strings.Contains(next.gap, "("):
+		return doubtful(next.text)
+	case next.gap == " " && last.text == "be":
+		return doubtful(last.text)
+	}
+	for _, other := range later {
+		if other.isOctets() || len(other.digits()) >= 2*minOctets && startsPDU(other.digits()) {
+			return doubtful(other.text())
+		}
+	}
+	return nil
+}
+
+// checkProse makes sure that a line in which no hex was found has none to lose.
+func checkProse(line string, runs []run) error {
+	words := splitWords(line)
+	wordy := slices.ContainsFunc(words, func(w word) bool { return w.digits == "" && !w.isMistyped() })
+	for _, w := range words {
+		const long = 12
+		if w.isMistyped() && (!wordy || len(w.text) >= long) {
+			return doubtful(w.text)
+		}
+	}
+	for _, r := range runs {
+		labelled := r.endsLine() && strings.ContainsAny(r.words[r.from].gap, ":=>")
+		if r.isOctets() && (labelled || r.from == 0) && !strings.HasPrefix(strings.TrimSpace(line), "//") {
+			return doubtful(r.text())
+		}
+	}
+	return nil
+}
+
+func (r run) decode() ([]byte, error) {
+	var octets []byte
+	hex := r.hex()
+	for i, w := range hex {
+		// In an array of 0x03, a bare 22 is decimal. But one 0x may serve a whole line.
+		if i > 0 && w.marked != hex[i-1].marked && (i > 1 || w.marked || strings.Contains(w.gap, ",")) {
+			return nil, doubtful(r.line[hex[i-1].start:w.end])
+		}
+		more, err := w.octets()
+		if err != nil {
+			return nil, err
+		}
+		octets = append(octets, more...)
+	}
+	return octets, nil
+}
