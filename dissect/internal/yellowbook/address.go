@@ -1,0 +1,36 @@
+package yellowbook
+
+import "net/netip"
+
+// findTCPAddress returns the first component of a Yellow Book address that has
+// the form /NET+HOST+PORT/, in octal (IEN 153 §4.4). In 1980 an internet address
+// was a network of 8 bits and a host of 24.
+func findTCPAddress(address []byte) (netip.AddrPort, bool) {
+	for i, c := range address {
+		if c != '/' {
+			continue
+		}
+		net, rest := cutOctal(address[i+1:], '+', 1<<8)
+		host, rest := cutOctal(rest, '+', 1<<24)
+		port, rest := cutOctal(rest, '/', 1<<16)
+		if rest != nil {
+			ip := netip.AddrFrom4([4]byte{byte(net), byte(host >> 16), byte(host >> 8), byte(host)})
+			return netip.AddrPortFrom(ip, uint16(port)), true
+		}
+	}
+	return netip.AddrPort{}, false
+}
+
+// cutOctal reads a number below limit, and the octet that ends it. rest is nil if they are not there.
+func cutOctal(text []byte, end byte, limit int) (n int, rest []byte) {
+	for i, c := range text {
+		if c == end && i > 0 {
+			return n, text[i+1:]
+		}
+		n = n*8 + int(c-'0')
+		if c < '0' || c > '7' || n >= limit {
+			break
+		}
+	}
+	return 0, nil
+}
