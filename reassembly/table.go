@@ -1,0 +1,256 @@
+package reassembly
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/tpktdump/tpktdump/internal/aging"
+)
+
+// Table follows TCP connections, and gives each one's octets to a Stream in order.
+type Table struct {
+	open   func(*Conn) Stream
+	conns  map[connKey]*Conn
+	stages [stageCount]aging.Queue[*Conn]
+	timing timing
+	now    int64
+
+	sorter sorter
+	holes  aging.Queue[*waiting]
+	pages  int
+	chunk  Chunk
+}
+
+// connKey holds the two ends in a fixed order.
+type connKey [2]End
+
+// stage decides how long a connection may be silent, and which others can push it out.
+type stage uint8
+
+const (
+	opening   stage = iota // the SYN has no answer yet
+	unclaimed              // not known to matter
+	claimed
+	closing // waits for stragglers
+	ended   // kept so that a late segment does not start a new connection
+	stageCount
+)
+
+// capacities is the most connections that a Table keeps at each stage.
+var capacities = [stageCount]int{opening: 4096, unclaimed: 4096, claimed: 16384, closing: 4096, ended: 512}
+
+// maxTwins is the most connections with the same ends on different networks.
+const maxTwins = 256
+
+// timing holds spans of capture time, in nanoseconds.
+type timing struct {
+	idle   [stageCount]int64
+	hole   int64 // how long a hole may last
+	resend int64 // the same, while the peer is missing those octets too
+}
+
+func timingFor(live bool) timing {
+	t := timing{
+		idle: [stageCount]int64{
+			opening: int64(75 * time.Second), unclaimed: int64(48 * time.Hour), claimed: int64(48 * time.Hour),
+			closing: int64(2 * time.Second), ended: int64(2 * time.Minute),
+		},
+		hole: int64(time.Minute), resend: int64(2 * time.Minute),
+	}
+	if live { // someone is watching
+		t.idle[closing], t.hole, t.resend = int64(100*time.Millisecond), int64(100*time.Millisecond), int64(4*time.Second)
+	}
+	return t
+}
+
+// NewTable returns a table that calls open for each new connection. A live
+// table waits less long for holes to fill and for connections to end.
+func NewTable(open func(*Conn) Stream, live bool) *Table {
+	return &Table{open: open, conns: map[connKey]*Conn{}, timing: timingFor(live)}
+}
+
+func keyOf(src, dst End) (key connKey, flipped bool) {
+	if src.Port > dst.Port || src.Port == dst.Port && bytes.Compare(src.Address.octets[:], dst.Address.octets[:]) > 0 {
+		return connKey{dst, src}, true
+	}
+	return connKey{src, dst}, false
+}
+
+// sender returns the index in Ends of the sender of a segment whose key was flipped or not.
+func (c *Conn) sender(flipped bool) int {
+	if flipped == c.flipped {
+		return 0
+	}
+	return 1
+}
+
+// Add takes a TCP segment, and returns its connection's Stream, or nil if it has none.
+func (t *Table) Add(p *Packet) Stream {
+	key, flipped := keyOf(End{p.Src, p.SrcPort}, End{p.Dst, p.DstPort})
+	c := t.conns[key].choose(p, flipped)
+	if c != nil && c.replacedBy(p, c.sender(flipped)) {
+		t.drop(c, Replaced)
+		c = nil
+	}
+	if c == nil {
+		if p.Flags&RST != 0 {
+			return nil
+		}
+		c = t.create(p, key, flipped)
+	}
+	if c.ended {
+		return nil
+	}
+	stream, from := c.stream, c.sender(flipped)
+	c.note(p, from)
+	if p.Flags&RST == 0 {
+		t.receive(c, p, from)
+	}
+	if c.complete() {
+		t.end(c, Finished)
+	}
+	t.file(c)
+	return stream
+}
+
+// choose picks the connection of a segment from c and its twins. The network
+// tells twins apart; where it differs, as when a mirror port tags one
+// direction or shows a frame on two VLANs, the sequence numbers decide.
+func (c *Conn) choose(p *Packet, flipped bool) *Conn {
+	for twin := c; twin != nil; twin = twin.twin {
+		if own := &twin.halves[twin.sender(flipped)]; own.seen && own.network == p.Network {
+			return twin
+		}
+	}
+	var unanswered, fitting *Conn
+	for twin := c; twin != nil; twin = twin.twin {
+		from := twin.sender(flipped)
+		own, peer := &twin.halves[from], &twin.halves[from^1]
+		switch {
+		case !own.seen && peer.network == p.Network:
+			unanswered = twin
+		case p.Flags&SYN != 0 && own.fromStart:
+			if own.first == p.Seq+1 {
+				fitting = twin
+			}
+		case twin.fits(p, from, near):
+			fitting = twin
+		}
+	}
+	return cmp.Or(unanswered, fitting)
+}
+
+func (t *Table) create(p *Packet, key connKey, flipped bool) *Conn {
+	c := &Conn{Ends: [2]End{{p.Src, p.SrcPort}, {p.Dst, p.DstPort}}, flipped: flipped, Handshake: p.Flags&SYN != 0}
+	if p.Flags&(SYN|ACK) == SYN|ACK {
+		c.Ends[0], c.Ends[1], c.flipped = c.Ends[1], c.Ends[0], !flipped
+	}
+	c.FirstFrame, c.FirstTime, c.LastTime, c.entry.Item = p.Frame, p.Time, p.Time, c
+	c.twin, t.conns[key] = t.conns[key], c
+	for twin, n := c.twin, 1; twin != nil; twin, n = twin.twin, n+1 {
+		if n == maxTwins {
+			t.drop(twin, Crowded)
+		}
+	}
+	c.stream = t.open(c)
+	return c
+}
+
+func (c *Conn) stage() stage {
+	switch {
+	case c.ended:
+		return ended
+	case c.closing():
+		return closing
+	case c.claimed:
+		return claimed
+	case c.Established:
+		return unclaimed
+	default:
+		return opening
+	}
+}
+
+// file marks a connection as just used, and keeps its stage within its capacity.
+func (t *Table) file(c *Conn) {
+	stage := c.stage()
+	queue := &t.stages[stage]
+	queue.Touch(&c.entry, t.now)
+	if queue.Len() > capacities[stage] {
+		t.drop(queue.Oldest(), Crowded)
+	}
+}
+
+// end ends a connection's Stream, after giving it all that waits.
+func (t *Table) end(c *Conn, cause Cause) {
+	if c.ended {
+		return
+	}
+	t.finish(c, 0)
+	t.finish(c, 1)
+	if c.closing() {
+		cause = Finished
+	}
+	c.stream.End(cause)
+	c.ended, c.stream = true, nil
+}
+
+// drop ends a connection and forgets it.
+func (t *Table) drop(c *Conn, cause Cause) {
+	t.end(c, cause)
+	c.entry.Remove()
+	key, _ := keyOf(c.Ends[0], c.Ends[1])
+	switch first := t.conns[key]; {
+	case first != c:
+		for first.twin != c {
+			first = first.twin
+		}
+		first.twin = c.twin
+	case c.twin != nil:
+		t.conns[key] = c.twin
+	default:
+		delete(t.conns, key)
+	}
+}
+
+// Advance sets the table's clock, which starts at 0 and never goes back, and
+// releases the holes and connections whose time is up.
+func (t *Table) Advance(now time.Duration) {
+	t.now = int64(now)
+	t.skipStale()
+	for stage := range stageCount {
+		for queue := &t.stages[stage]; queue.IdleSince(t.now - t.timing.idle[stage]); {
+			if c := queue.Oldest(); stage == closing {
+				t.end(c, Finished)
+				t.file(c)
+			} else {
+				t.drop(c, Idle)
+			}
+		}
+	}
+}
+
+// Streams yields the Stream of each connection that has not ended.
+func (t *Table) Streams(yield func(Stream) bool) {
+	for stage := range ended {
+		for c := range t.stages[stage].All {
+			if !yield(c.stream) {
+				return
+			}
+		}
+	}
+}
+
+// Close ends all connections, in the order in which they began.
+func (t *Table) Close() {
+	var open []*Conn
+	for stage := range ended {
+		open = slices.AppendSeq(open, t.stages[stage].All)
+	}
+	slices.SortFunc(open, func(a, b *Conn) int { return cmp.Compare(a.FirstFrame, b.FirstFrame) })
+	for _, c := range open {
+		t.drop(c, CaptureEnded)
+	}
+}
