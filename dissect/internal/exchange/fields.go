@@ -1,0 +1,81 @@
+package exchange
+
+import (
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
+
+var (
+	pduRoot            = proto.Root()
+	changesDeviceField = pduRoot.Flag("changes_device",
+		"The PDU asks to write, download, start, stop, delete or transfer a file", proto.Brief("[changes device]"))
+
+	flowRoot        = proto.Root()
+	requestsField   = flowRoot.Number("requests", "Requests of the payload protocol, from either end", proto.Brief("% requests"))
+	errorsField     = flowRoot.Number("errors", "Answers that report an error", proto.Brief("% failed"))
+	unansweredField = flowRoot.Number("unanswered", "Requests that got no answer", proto.Brief("% unanswered"))
+	changesField    = flowRoot.Number("changes", "Requests that change a device", proto.Brief("% changes"))
+	timesField      = flowRoot.Object("response_times", "Times from request to answer")
+	medianField     = timesField.Duration("median", "Their median; within 7% if there are more than 16", proto.Brief("median %"))
+	p95Field        = timesField.Duration("p95", "Their 95th percentile; within 7% if there are more than 16")
+	maxField        = timesField.Duration("max", "The longest", proto.Brief("max %"))
+)
+
+// Catalogue returns the fields that all payloads share.
+func Catalogue() proto.Catalogue {
+	return proto.Catalogue{PDU: pduRoot.Children, Flow: flowRoot.Children}
+}
+
+// Protocol holds the fields and the finding that pairing gives one protocol.
+type Protocol struct {
+	requestFrame, responseTime proto.Field
+	unanswered                 *record.Rule
+}
+
+// Define adds the fields of an answer to a layer. With rules it also defines
+// the finding LAYER.unanswered; without, every request must be excused.
+func Define(layer proto.Field, rules *proto.Rules) *Protocol {
+	p := &Protocol{
+		requestFrame: layer.Number("request_frame", "Frame of the request that this PDU answers"),
+		responseTime: layer.Duration("response_time", "Time since that request", proto.Brief("in %")),
+	}
+	if rules != nil {
+		p.unanswered = rules.Define(record.Warning, layer.Name+".unanswered", "",
+			"A request got no answer, although the capture holds the other direction. It is a note if the connection closed before the answer was due.",
+			"Check the load on the device, and how many requests the client sends without waiting.")
+	}
+	return p
+}
+
+// Describe adds the fields of an answer to the open layer. r may be nil.
+func (r *Request) Describe(out *proto.Out) {
+	if r != nil && out.Flow.Ends != nil {
+		out.Number64(r.key.Protocol.requestFrame, r.frame, nil)
+		out.Duration(r.key.Protocol.responseTime, out.Time-r.time)
+	}
+}
+
+// Describe adds the counts and times to the flow record.
+func (l *Log) Describe(out *proto.Out) {
+	if l.requests == 0 && l.errors == 0 {
+		return
+	}
+	describeCount(out, requestsField, l.requests)
+	describeCount(out, errorsField, l.errors)
+	describeCount(out, unansweredField, l.unanswered)
+	describeCount(out, changesField, l.changes)
+	if l.times.count > 0 {
+		out.Open(timesField, nil)
+		out.Duration(medianField, l.times.percentile(50))
+		out.Duration(p95Field, l.times.percentile(95))
+		out.Duration(maxField, l.times.longest)
+		out.Close()
+	}
+}
+
+func describeCount(out *proto.Out, f proto.Field, n uint64) {
+	out.Number64(f, n, nil)
+	if n == 0 {
+		out.Quiet()
+	}
+}
