@@ -1,0 +1,143 @@
+// Package tui is the terminal interface: it lists the flows of a capture, draws
+// each as a ladder, and shows every PDU as fields and octets. It sees only records.
+package tui
+
+import (
+	"context"
+	"io"
+	"sync"
+
+	"github.com/gdamore/tcell/v2"
+	"github.com/rivo/tview"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/tui/internal/store"
+)
+
+// What is kept for browsing. Past a limit the oldest are dropped, and the screen says so.
+var (
+	fileLimits = store.Limits{Memory: 1 << 30, Flows: 1 << 20}
+	liveLimits = store.Limits{Memory: 256 << 20, Flows: 1 << 17}
+)
+
+// Config says what to browse.
+type Config struct {
+	// Name heads the screen: a file or an interface.
+	Name      string
+	Catalogue record.Catalogue
+	// Filter is the display filter to start with.
+	Filter string
+	// Live starts out following the newest records, and keeps fewer.
+	Live bool
+
+	// Read passes each record to emit until the input or ctx ends. Provisional
+	// flow records keep the open flows current. An error is shown beside what was read.
+	Read func(ctx context.Context, emit func(*record.Record)) error
+	// Progress, if set, says how far Read has come. It is called from another goroutine.
+	Progress func() Progress
+	// SaveFlow, if set, writes the frames of a flow as pcapng. It may run while Read does.
+	SaveFlow func(ctx context.Context, w io.Writer, flow *record.Ends) error
+
+	// Screen, if set, is used in place of the process's terminal.
+	Screen tcell.Screen
+}
+
+// Progress is how far the input has been read.
+type Progress struct {
+	// Done of Total octets are read; Total is zero if it is not known.
+	Done, Total int64
+	Frames      uint64
+	// Dropped counts the frames that a live capture lost.
+	Dropped uint64
+	// Remark says what the input held, if nothing in it was decoded.
+	Remark string
+}
+
+// Run shows the interface until the user quits or ctx ends, and restores the
+// terminal. It returns the error of Config.Read, if there was one.
+func Run(ctx context.Context, config Config) error {
+	limits := fileLimits
+	if config.Live {
+		limits = liveLimits
+	}
+	return run(ctx, config, limits)
+}
+
+func run(ctx context.Context, config Config, limits store.Limits) error {
+	ctx, quit := context.WithCancel(ctx)
+	defer quit()
+	a, err := newApp(config, limits)
+	if err != nil {
+		return err
+	}
+	if a.screen, err = openTerminal(config.Screen); err != nil {
+		return err
+	}
+	a.sketch.Look = a.screen.look()
+	a.jobs = &jobs{ctx: ctx, quit: quit, screen: a.screen, done: make(chan func())}
+
+	var readErr error
+	a.jobs.start(func(ctx context.Context) func() {
+		readErr = config.Read(ctx, a.store.Add)
+		return func() { a.finishReading(readErr) }
+	})
+	a.jobs.start(func(ctx context.Context) func() {
+		a.selector.Run(ctx)
+		return nil
+	})
+
+	loop := tview.NewApplication().SetScreen(a.screen).EnablePaste(true).SetInputCapture(a.handleKey).SetMouseCapture(a.handleMouse)
+	loop.SetRoot(&root{tview.NewBox(), a}, true)
+	// Not a job: if the terminal hangs up, the loop ends by itself and leaves this waiting on it.
+	go func() {
+		defer a.screen.restoreOnPanic()
+		loop.QueueUpdate(func() {}) // a loop that is stopped before it runs opens a screen of its own
+		a.pump(ctx, loop)
+		loop.Stop()
+	}()
+	err = loop.Run()
+	quit()
+	a.jobs.running.Wait()
+	if err != nil {
+		return err
+	}
+	return readErr
+}
+
+// jobs runs work beside the event loop.
+type jobs struct {
+	ctx     context.Context
+	quit    context.CancelFunc
+	screen  *terminal
+	running sync.WaitGroup
+	done    chan func()
+}
+
+// start runs work in a goroutine. The function that it returns, if any, runs in the event loop.
+func (j *jobs) start(work func(context.Context) func()) {
+	j.running.Go(func() {
+		defer j.screen.restoreOnPanic()
+		if then := work(j.ctx); then != nil {
+			select {
+			case j.done <- then:
+			case <-j.ctx.Done():
+			}
+		}
+	})
+}
+
+// root is the one primitive that tview sees.
+type root struct {
+	*tview.Box
+	app *app
+}
+
+func (r *root) Draw(tcell.Screen) { r.app.draw() }
+
+func (r *root) PasteHandler() func(string, func(tview.Primitive)) {
+	return func(text string, _ func(tview.Primitive)) {
+		if r.app.question != nil {
+			r.app.question.Paste(text)
+		}
+	}
+}
