@@ -157,7 +157,7 @@ type station struct {
 
 func (s station) on(l *layout) (condition, error) {
 	if !l.hasMACs {
-		return nil, errors.New(`it has no pair of MAC addresses for "ether"`)
+		return nil, errors.New(`"ether" needs both MAC addresses in every frame`)
 	}
 	mask := bytes.Repeat([]byte{0xff}, macSize)
 	return s.direction.of(equal(l.macsAt+macSize, s.mac, mask), equal(l.macsAt, s.mac, mask)), nil

@@ -72,10 +72,10 @@ func (f *Filter) ForDevice(link reassembly.LinkType) (Program, error) {
 	return fitKernel(f.forLink(link))
 }
 
-// ForLinux returns the program for a packet socket: one of type SOCK_DGRAM if
-// cooked, and else SOCK_RAW on an Ethernet device.
-func (f *Filter) ForLinux(cooked bool) (Program, error) {
-	program, err := f.build(linuxLayouts(cooked, f.hasVLAN))
+// ForLinux returns the program for a packet socket of type SOCK_RAW: one on an
+// Ethernet device, or else on devices of any kind.
+func (f *Filter) ForLinux(onlyEthernet bool) (Program, error) {
+	program, err := f.build(linuxLayouts(onlyEthernet, f.hasVLAN))
 	if err != nil {
 		return nil, fmt.Errorf("the capture filter cannot run on this interface: %w", err)
 	}

@@ -114,6 +114,7 @@ func layoutsOf(link reassembly.LinkType) []layout {
 
 // What Linux knows of a frame beside its octets.
 var (
+	linuxDevice   = extension(bpf.ExtLinkLayerType)
 	linuxProtocol = extension(bpf.ExtProto)
 	linuxTag      = extension(bpf.ExtVLANTag)
 	linuxHasTag   = extension(bpf.ExtVLANTagPresent)
@@ -121,17 +122,19 @@ var (
 
 // linuxLayouts describes what a packet socket's filter sees. The outer tag of a
 // received frame is kept beside it; that of a sent one may be in either place.
-func linuxLayouts(cooked, readsTags bool) []layout {
-	inline := ethernetAt(0)
-	if cooked {
-		inline = layout{framing: cookedFraming, kind: linuxProtocol}
+func linuxLayouts(onlyEthernet, readsTags bool) (layouts []layout) {
+	const deviceEthernet, deviceLoopback = 1, 772
+	const networkHeader = 0xfff00000 // SKF_NET_OFF
+	if !onlyEthernet {
+		other := not{linuxDevice.is(deviceEthernet, deviceLoopback)}
+		layouts = append(layouts, layout{fits: other, framing: cookedFraming, kind: linuxProtocol, payloadAt: networkHeader})
 	}
-	if !readsTags {
-		return []layout{inline}
+	if readsTags {
+		aside := ethernetAt(0)
+		aside.fits, aside.tagAside = not{linuxHasTag.is(0)}, true
+		layouts = append(layouts, aside)
 	}
-	aside := inline
-	aside.fits, aside.tagAside = not{linuxHasTag.is(0)}, true
-	return []layout{aside, inline}
+	return append(layouts, ethernetAt(0))
 }
 
 // maxLength is the largest type field that is an IEEE 802.3 length. In a filter such a value is an LLC SAP.

@@ -18,12 +18,13 @@ const drainTimeout = time.Second
 
 // Capture is a running capture, on a packet socket with a ring.
 type Capture struct {
-	options Options
-	ring    ring
-	frames  uint64
-	down    bool
-	checked time.Time // when the interface was last looked at
-	stopped atomic.Pointer[time.Time]
+	options      Options
+	ring         ring
+	frames       uint64
+	down         bool
+	onlyEthernet bool      // the filter reads no other link
+	checked      time.Time // when the interface was last looked at
+	stopped      atomic.Pointer[time.Time]
 
 	mutex   sync.Mutex // for Stop and Dropped, against each other and Close
 	socket  int
@@ -33,38 +34,33 @@ type Capture struct {
 }
 
 func open(options Options) (*Capture, error) {
-	socket, err := openSocket(false)
+	socket, err := openSocket()
 	if err != nil {
 		return nil, err
 	}
-	// Other links than Ethernet have headers of their own or none, so the kernel takes them off.
-	found := findDevice(socket, options.Interface)
-	cooked := !found.ethernet
-	if cooked {
-		_ = unix.Close(socket) // it was only asked a question
-		if socket, err = openSocket(true); err != nil {
-			return nil, err
-		}
-	}
 	c := &Capture{options: options, socket: socket}
-	if err := c.start(found.index, cooked); err != nil {
+	if err := c.start(); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	c.watchInterface()
 	return c, nil
 }
 
-func (c *Capture) start(index int, cooked bool) (err error) {
-	if index == 0 && c.options.Interface != anyInterface {
-		return unix.ENODEV
+func (c *Capture) start() (err error) {
+	var found device
+	if c.options.Interface != anyInterface {
+		if found = findDevice(c.socket, c.options.Interface); found.index == 0 {
+			return unix.ENODEV
+		}
 	}
-	if err := attachFilter(c.socket, c.options.Filter, cooked); err != nil {
+	c.onlyEthernet = found.ethernet
+	if err := attachFilter(c.socket, c.options.Filter, c.onlyEthernet); err != nil {
 		return err
 	}
-	if c.ring, err = mapRing(c.socket, c.options.BufferSize, cooked); err != nil {
+	if c.ring, err = mapRing(c.socket, c.options.BufferSize); err != nil {
 		return err
 	}
-	return bind(c.socket, index, c.options.Promiscuous)
+	return bind(c.socket, found.index, c.options.Promiscuous)
 }
 
 // Next waits for a frame, whose Data is valid until the next call. After Stop
@@ -123,7 +119,7 @@ func (c *Capture) watchInterface() {
 		return
 	}
 	found := findDevice(c.socket, c.options.Interface)
-	usable := found.index != 0 && (found.ethernet || c.ring.cooked)
+	usable := found.index != 0 && (found.ethernet || !c.onlyEthernet)
 	if usable && !isBound(c.socket, found.index) {
 		usable = bind(c.socket, found.index, c.options.Promiscuous) == nil
 	}

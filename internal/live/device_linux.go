@@ -65,7 +65,12 @@ func findDevice(socket int, name string) device {
 	}
 	return device{
 		index:    index,
-		ethernet: hardware == unix.ARPHRD_ETHER || hardware == unix.ARPHRD_LOOPBACK,
+		ethernet: isEthernet(hardware),
 		running:  request.Uint16()&unix.IFF_RUNNING != 0,
 	}
+}
+
+// isEthernet reports whether devices of a hardware type have Ethernet headers.
+func isEthernet(hardware uint16) bool {
+	return hardware == unix.ARPHRD_ETHER || hardware == unix.ARPHRD_LOOPBACK
 }

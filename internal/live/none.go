@@ -1,4 +1,4 @@
-//go:build !linux && !windows && !(darwin && cgo)
+//go:build !linux && !(windows && (amd64 || 386)) && !(darwin && cgo)
 
 package live
 
@@ -8,7 +8,7 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-var errUnsupported = errors.New("this build has no live capture, which needs Linux, Windows, or macOS with CGO_ENABLED=1; " +
+var errUnsupported = errors.New("this build has no live capture, which needs Linux, Windows on x86, or macOS with CGO_ENABLED=1; " +
 	"pipe the frames in instead: tcpdump -U -w - | tpktdump -")
 
 // Capture is a running capture. This build cannot start one.

@@ -1,4 +1,4 @@
-//go:build windows || (darwin && cgo)
+//go:build (windows && (amd64 || 386)) || (darwin && cgo)
 
 package live
 

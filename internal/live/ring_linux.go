@@ -21,8 +21,8 @@ const (
 	tagSize    = 4
 	macsSize   = 12
 	cookedSize = 20
-	// headroom is kept free before each frame, for a cooked header and a VLAN tag.
-	headroom = cookedSize + tagSize
+	// headroom is kept free before each frame, for a cooked header or a VLAN tag.
+	headroom = max(cookedSize, tagSize)
 
 	linkEthernet reassembly.LinkType = 1
 	linkCooked2  reassembly.LinkType = 276
@@ -32,14 +32,13 @@ const (
 // of frames, each of which belongs to one side at a time.
 type ring struct {
 	memory []byte
-	cooked bool
 	block  int    // the start of the block in turn
 	held   bool   // that block is being read
 	left   uint32 // its frames that are not yet read
 	at     int    // the start of the next of them
 }
 
-func mapRing(socket, size int, cooked bool) (ring, error) {
+func mapRing(socket, size int) (ring, error) {
 	blocks := max(size/blockSize, minBlocks)
 	request := unix.TpacketReq3{
 		Block_size: blockSize, Block_nr: uint32(blocks), Frame_size: blockSize, Frame_nr: uint32(blocks),
@@ -58,7 +57,7 @@ func mapRing(socket, size int, cooked bool) (ring, error) {
 	if err != nil {
 		return ring{}, fmt.Errorf("mapping the buffer: %w", err)
 	}
-	return ring{memory: memory, cooked: cooked}, nil
+	return ring{memory: memory}, nil
 }
 
 func (r *ring) header() *unix.TpacketHdrV1 {
@@ -82,12 +81,13 @@ func (r *ring) advance() bool {
 // read takes the next frame of the block that is held.
 func (r *ring) read(frame *reassembly.Frame) {
 	header := (*unix.Tpacket3Hdr)(unsafe.Pointer(&r.memory[r.at]))
+	from := (*unix.RawSockaddrLinklayer)(unsafe.Pointer(&r.memory[r.at+unix.SizeofTpacket3Hdr]))
 	start := r.at + int(header.Mac)
 	end := start + int(header.Snaplen)
-	if r.cooked {
-		frame.Link, start = linkCooked2, r.addCookedHeader(header, start)
-	} else {
+	if isEthernet(from.Hatype) {
 		frame.Link, start = linkEthernet, r.restoreTag(header, start)
+	} else {
+		frame.Link, start = linkCooked2, r.addCookedHeader(from, min(r.at+int(header.Net), end))
 	}
 	frame.Time = int64(header.Sec)*1e9 + int64(header.Nsec)
 	frame.Data = r.memory[start:end:end]
@@ -96,46 +96,33 @@ func (r *ring) read(frame *reassembly.Frame) {
 	r.left--
 }
 
-// tagOf returns the VLAN tag that the kernel took out of a frame.
-func tagOf(header *unix.Tpacket3Hdr) (kind, control uint16, tagged bool) {
-	kind = unix.ETH_P_8021Q
+// restoreTag puts back the VLAN tag that the kernel took out, and returns the new start of the frame.
+func (r *ring) restoreTag(header *unix.Tpacket3Hdr, start int) int {
+	if header.Status&unix.TP_STATUS_VLAN_VALID == 0 || header.Snaplen < macsSize {
+		return start
+	}
+	kind := uint16(unix.ETH_P_8021Q)
 	if header.Status&unix.TP_STATUS_VLAN_TPID_VALID != 0 {
 		kind = header.Hv1.Vlan_tpid
-	}
-	return kind, uint16(header.Hv1.Vlan_tci), header.Status&unix.TP_STATUS_VLAN_VALID != 0
-}
-
-// restoreTag returns the new start of the frame.
-func (r *ring) restoreTag(header *unix.Tpacket3Hdr, start int) int {
-	kind, control, tagged := tagOf(header)
-	if !tagged || header.Snaplen < macsSize {
-		return start
 	}
 	frame := r.memory[start-tagSize:]
 	copy(frame, frame[tagSize:tagSize+macsSize])
 	binary.BigEndian.PutUint16(frame[macsSize:], kind)
-	binary.BigEndian.PutUint16(frame[macsSize+2:], control)
+	binary.BigEndian.PutUint16(frame[macsSize+2:], uint16(header.Hv1.Vlan_tci))
 	return start - tagSize
 }
 
-// addCookedHeader writes a Linux cooked v2 header and any tag, and returns the new start of the frame.
-func (r *ring) addCookedHeader(header *unix.Tpacket3Hdr, start int) int {
-	from := *(*unix.RawSockaddrLinklayer)(unsafe.Pointer(&r.memory[r.at+unix.SizeofTpacket3Hdr]))
-	protocol := networkOrder(from.Protocol)
-	if kind, control, tagged := tagOf(header); tagged {
-		start -= tagSize
-		binary.BigEndian.PutUint16(r.memory[start:], control)
-		binary.BigEndian.PutUint16(r.memory[start+2:], protocol)
-		protocol = kind
-	}
-	cooked := r.memory[start-cookedSize : start]
-	binary.BigEndian.PutUint32(cooked, uint32(protocol)<<16)
+// addCookedHeader writes a Linux cooked v2 header before the network header, over
+// whatever header the device has of its own, and returns the new start of the frame.
+func (r *ring) addCookedHeader(from *unix.RawSockaddrLinklayer, network int) int {
+	cooked := r.memory[network-cookedSize : network]
+	clear(cooked)
+	binary.BigEndian.PutUint16(cooked, networkOrder(from.Protocol))
 	binary.BigEndian.PutUint32(cooked[4:], uint32(from.Ifindex))
 	binary.BigEndian.PutUint16(cooked[8:], from.Hatype)
 	cooked[10], cooked[11] = from.Pkttype, from.Halen
-	clear(cooked[12:])
 	copy(cooked[12:], from.Addr[:min(int(from.Halen), len(from.Addr))])
-	return start - cookedSize
+	return network - cookedSize
 }
 
 // networkOrder converts between the machine's byte order and the network's.

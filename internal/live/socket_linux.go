@@ -14,12 +14,11 @@ import (
 
 // openSocket returns a packet socket that receives nothing until it is bound,
 // so that no frame gets past the filter before that is attached.
-func openSocket(cooked bool) (int, error) {
-	kind := unix.SOCK_RAW
-	if cooked {
-		kind = unix.SOCK_DGRAM
-	}
-	socket, err := unix.Socket(unix.AF_PACKET, kind|unix.SOCK_CLOEXEC, 0)
+//
+// It is raw also for "any": with SOCK_DGRAM the kernel names the wrong protocol
+// for a frame with two VLAN tags, and hides the MAC address that it went to.
+func openSocket() (int, error) {
+	socket, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_CLOEXEC, 0)
 	if errors.Is(err, os.ErrPermission) {
 		program, pathErr := os.Executable()
 		if pathErr != nil {
@@ -40,14 +39,14 @@ var dropLoopbackCopy = []netbpf.Instruction{
 	netbpf.RetConstant{Val: 0},
 }
 
-func attachFilter(socket int, filter *bpf.Filter, cooked bool) error {
+func attachFilter(socket int, filter *bpf.Filter, onlyEthernet bool) error {
 	start, err := netbpf.Assemble(dropLoopbackCopy)
 	if err != nil {
 		return err
 	}
 	program := returning(math.MaxUint32)
 	if filter != nil {
-		if program, err = filter.ForLinux(cooked); err != nil {
+		if program, err = filter.ForLinux(onlyEthernet); err != nil {
 			return err
 		}
 	}
