@@ -47,7 +47,7 @@ func (a *app) copyPane() {
 		return
 	}
 	var clip clipping
-	if err := a.ladderContent(a.textLadder())(a.jobs.ctx, &clip); err != nil {
+	if _, err := a.ladderContent(a.textLadder())(a.jobs.ctx, &clip); err != nil {
 		a.complain("The ladder is more than a terminal copies (%d KiB). Save it with w.", maxCopy>>10)
 		return
 	}

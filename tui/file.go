@@ -10,38 +10,38 @@ import (
 )
 
 // createFile writes a new file. It leaves nothing behind if it fails.
-func createFile(ctx context.Context, request saveRequest) error {
-	file, err := os.OpenFile(request.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+func createFile(path string, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
-	return fill(ctx, file, request.write)
+	return fill(file, write)
 }
 
 // replaceFile leaves the old file as it is until the new one is whole.
-func replaceFile(ctx context.Context, request saveRequest) error {
-	old, err := os.Stat(request.path)
+func replaceFile(path string, write func(io.Writer) error) error {
+	old, err := os.Stat(path)
 	if err != nil {
 		return err
 	}
-	file, err := os.CreateTemp(filepath.Dir(request.path), filepath.Base(request.path)+".*")
+	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*")
 	if err != nil {
 		return err
 	}
 	_ = file.Chmod(old.Mode().Perm()) // some file systems have no modes
-	if err = fill(ctx, file, request.write); err != nil {
+	if err = fill(file, write); err != nil {
 		return err
 	}
-	if err = os.Rename(file.Name(), request.path); err != nil {
+	if err = os.Rename(file.Name(), path); err != nil {
 		_ = os.Remove(file.Name())
 	}
 	return err
 }
 
 // fill writes and closes a new file, or removes it.
-func fill(ctx context.Context, file *os.File, write content) error {
-	buffered := bufio.NewWriterSize(cancellable{ctx, file}, 64<<10)
-	err := write(ctx, buffered)
+func fill(file *os.File, write func(io.Writer) error) error {
+	buffered := bufio.NewWriterSize(file, 64<<10)
+	err := write(buffered)
 	if err == nil {
 		err = buffered.Flush()
 	}

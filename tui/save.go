@@ -19,7 +19,8 @@ import (
 )
 
 // content writes what is saved. It runs beside the event loop, and so uses nothing of the app's.
-type content func(ctx context.Context, w io.Writer) error
+// A remark says what the file lacks.
+type content func(ctx context.Context, w io.Writer) (remark string, err error)
 
 type saveRequest struct {
 	path  string
@@ -50,8 +51,10 @@ func (a *app) selectedFlow() *store.Flow {
 }
 
 func (a *app) saveFrames() {
-	ends, save := a.selectedFlow().Ends(), a.config.SaveFlow
-	a.askPath(fmt.Sprintf("flow-%d.pcapng", ends.Flow), func(ctx context.Context, w io.Writer) error { return save(ctx, w, ends) })
+	records, flow, save := a.store, a.selectedFlow(), a.config.SaveFlow
+	a.askPath(fmt.Sprintf("flow-%d.pcapng", flow.Number), func(ctx context.Context, w io.Writer) (string, error) {
+		return save(ctx, w, flow.Ends(), model.FindingsOf(records, flow))
+	})
 }
 
 func (a *app) textLadder() ladder.Format {
@@ -70,15 +73,23 @@ func (a *app) ladderContent(format ladder.Format) content {
 		sheet.Update(a.result)
 	}
 	records, flow, ids := a.store, sheet.Flow, sheet.Records()
-	return func(_ context.Context, w io.Writer) error {
-		return format.Write(w, records.NewReader().Report(flow), model.Rows(records.NewReader(), ids))
+	remark := ""
+	if hidden := sheet.Hidden(); hidden > 0 {
+		remark = "The filter leaves out " + counted(hidden, "row") + "."
+	}
+	return func(_ context.Context, w io.Writer) (string, error) {
+		return remark, format.Write(w, records.NewReader().Report(flow), model.Rows(records.NewReader(), ids))
 	}
 }
 
 // saveRecords saves what --json -Y would print: PDUs and findings in order, and then the flows.
 func (a *app) saveRecords() {
 	records, filter := a.store, a.query.Filter
-	a.askPath("records.json", func(_ context.Context, w io.Writer) error {
+	remark := ""
+	if !a.ended.Load() {
+		remark = "It has what was read so far."
+	}
+	a.askPath("records.json", func(_ context.Context, w io.Writer) (string, error) {
 		var (
 			format output.JSON
 			line   []byte
@@ -99,7 +110,7 @@ func (a *app) saveRecords() {
 				write(reader.Report(flow))
 			}
 		}
-		return err
+		return remark, err
 	})
 }
 
@@ -133,18 +144,22 @@ func expandHome(path string) string {
 	return path
 }
 
-func (a *app) startSaving(save func(context.Context, saveRequest) error) {
+func (a *app) startSaving(save func(path string, write func(io.Writer) error) error) {
 	request := a.saving
 	a.dismiss()
 	a.tell("Saving %s…", request.path)
 	a.unsaved, a.warnedUnsaved = a.unsaved+1, false
 	a.jobs.start(func(ctx context.Context) func() {
-		err := save(ctx, request)
+		var remark string
+		err := save(request.path, func(w io.Writer) (err error) {
+			remark, err = request.write(ctx, cancellable{ctx, w})
+			return err
+		})
 		return func() {
 			if a.unsaved--; err != nil {
 				a.complain("Not saved: %v", err)
 			} else {
-				a.tell("Saved %s.", request.path)
+				a.tell("%s", strings.TrimSpace("Saved "+request.path+". "+remark))
 			}
 		}
 	})

@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"strings"
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
+
+type findings = iter.Seq[*record.Record]
 
 func wantIn(t *testing.T, text string, parts ...string) {
 	t.Helper()
@@ -30,13 +33,17 @@ func wantFiles(t *testing.T, want int) {
 
 func TestSave(t *testing.T) {
 	t.Chdir(t.TempDir())
-	saveFlow := func(_ context.Context, w io.Writer, flow *record.Ends) error {
-		_, err := fmt.Fprint(w, "frames of ", flow.Flow)
-		return err
+	saveFlow := func(_ context.Context, w io.Writer, flow *record.Ends, seen findings) (string, error) {
+		text := fmt.Sprint("frames of ", flow.Flow)
+		for finding := range seen {
+			text += " " + finding.Rule.ID
+		}
+		_, err := io.WriteString(w, text)
+		return "Some are lost.", err
 	}
 	browse(t, setup{Config: Config{SaveFlow: saveFlow}}, func(u *user) {
-		u.press("j w p Enter").sees("Saved flow-4.pcapng.")
-		wantIn(t, readFile(t, "flow-4.pcapng"), "frames of 4")
+		u.press("j w p Enter").sees("Saved flow-4.pcapng. Some are lost.")
+		wantIn(t, readFile(t, "flow-4.pcapng"), "frames of 4 toy.rude tcp.gap")
 		u.press("w t Enter w m Enter")
 		wantIn(t, readFile(t, "flow-4.txt"), "├─ TOY ASK read the meter", "aborted: The server reset")
 		wantIn(t, readFile(t, "flow-4.mmd"), "sequenceDiagram", "S->>C: [8, 2 ms] TOY TELL go away")
@@ -69,7 +76,9 @@ func TestSaveAsksBeforeItReplaces(t *testing.T) {
 
 func TestFailedSaveLeavesNothing(t *testing.T) {
 	t.Chdir(t.TempDir())
-	full := func(context.Context, io.Writer, *record.Ends) error { return errors.New("disk full") }
+	full := func(context.Context, io.Writer, *record.Ends, findings) (string, error) {
+		return "", errors.New("disk full")
+	}
 	browse(t, setup{Config: Config{SaveFlow: full}}, func(u *user) {
 		u.press("w p Enter").sees("Not saved: disk full")
 		wantFiles(t, 0)
@@ -78,9 +87,9 @@ func TestFailedSaveLeavesNothing(t *testing.T) {
 
 func TestQuitWarnsOfASaveUnderWay(t *testing.T) {
 	t.Chdir(t.TempDir())
-	endless := func(ctx context.Context, _ io.Writer, _ *record.Ends) error {
+	endless := func(ctx context.Context, _ io.Writer, _ *record.Ends, _ findings) (string, error) {
 		<-ctx.Done()
-		return ctx.Err()
+		return "", ctx.Err()
 	}
 	browse(t, setup{Config: Config{SaveFlow: endless}}, func(u *user) {
 		u.press("w p Enter q").sees("still being saved").press("q")

@@ -5,6 +5,7 @@ package tui
 import (
 	"context"
 	"io"
+	"iter"
 	"sync"
 
 	"github.com/gdamore/tcell/v2"
@@ -35,8 +36,9 @@ type Config struct {
 	Read func(ctx context.Context, emit func(*record.Record)) error
 	// Progress, if set, says how far Read has come. It is called from another goroutine.
 	Progress func() Progress
-	// SaveFlow, if set, writes the frames of a flow as pcapng. It may run while Read does.
-	SaveFlow func(ctx context.Context, w io.Writer, flow *record.Ends) error
+	// SaveFlow, if set, writes the frames of a flow as pcapng, with its findings as
+	// comments. It may run while Read does. A remark says what the file lacks.
+	SaveFlow func(ctx context.Context, w io.Writer, flow *record.Ends, findings iter.Seq[*record.Record]) (remark string, err error)
 
 	// Screen, if set, is used in place of the process's terminal.
 	Screen tcell.Screen

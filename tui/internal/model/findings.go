@@ -1,6 +1,7 @@
 package model
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -12,6 +13,19 @@ type Group struct {
 	Rule     *record.Rule
 	Worst    record.Severity
 	Findings []store.ID
+}
+
+// FindingsOf yields the findings of a flow that the store holds, whatever the filter.
+func FindingsOf(records *store.Store, flow *store.Flow) iter.Seq[*record.Record] {
+	return func(yield func(*record.Record) bool) {
+		sheet := NewSheet(records, records.NewReader(), flow)
+		sheet.walk(records.Status())
+		for _, id := range sheet.all {
+			if sheet.entry(id).Kind == record.Finding && !yield(sheet.reader.Record(id)) {
+				return
+			}
+		}
+	}
 }
 
 // smallGroup is the most findings that a group shows before it is asked to.
