@@ -132,10 +132,12 @@ func (r *ring) push(frame *reassembly.Frame, limit int) {
 		slot = &r.frames[r.oldest]
 		r.oldest = (r.oldest + 1) % limit
 	}
-	data := append(slot.Data[:0], frame.Data...)
-	r.size += cap(data) - cap(slot.Data)
+	buffer := slot.Data[:0]
+	r.size -= cap(buffer)
+	buffer = append(buffer, frame.Data...)
+	r.size += cap(buffer)
 	*slot = *frame
-	slot.Data = data
+	slot.Data = buffer
 }
 
 func (r *ring) find(number uint64) *reassembly.Frame {

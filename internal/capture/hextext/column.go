@@ -1,6 +1,7 @@
 package hextext
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -8,6 +9,22 @@ import (
 
 // maxRow is the most octets on a line that has a text column.
 const maxRow = 256
+
+// columnFrames lists the pairs of characters that tools put around a text column.
+var columnFrames = []string{"||", "><", "[]", "**", `""`, "''"}
+
+// column returns the usual text column for octets.
+func column(octets []byte) string {
+	text := make([]byte, len(octets))
+	for i, octet := range octets {
+		if text[i] = octet; octet != ' ' && !isVisible(octet) {
+			text[i] = '.'
+		}
+	}
+	return string(text)
+}
+
+func isVisible(octet byte) bool { return octet > ' ' && octet < unicode.MaxASCII }
 
 // renders reports whether text is the column that a dump prints beside octets.
 // That settles where the hex ends even when the column itself looks like hex.
@@ -21,7 +38,7 @@ func renders(text string, octets []byte) bool {
 		return false
 	}
 	candidates := []string{text, strings.TrimLeft(text, "|;")}
-	if len(text) >= 2 && strings.Contains(`|| >< [] "" ** ''`, text[:1]+text[len(text)-1:]) {
+	if len(text) >= 2 && slices.Contains(columnFrames, text[:1]+text[len(text)-1:]) {
 		candidates = append(candidates, text[1:len(text)-1])
 	}
 	for _, candidate := range candidates {
@@ -39,7 +56,7 @@ func spells(text string, octets []byte, dottedSpace bool) bool {
 			continue
 		}
 		r, size := utf8.DecodeRuneInString(text)
-		if visible := octet > ' ' && octet < unicode.MaxASCII; visible && r != rune(octet) || !visible && !isPlaceholder(r) || size == 0 {
+		if size == 0 || isVisible(octet) && r != rune(octet) || !isVisible(octet) && !isPlaceholder(r) {
 			return false
 		}
 		text = text[size:]

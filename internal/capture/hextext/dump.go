@@ -3,14 +3,10 @@ package hextext
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 )
-
-// repeatMark is the line that stands for copies of the row before it.
-const repeatMark = "*"
 
 // maxPrefixWords is how far into a line an offset is looked for.
 const maxPrefixWords = 40
@@ -71,7 +67,7 @@ func (p *parser) leadsToNext(r row) bool {
 func (p *parser) rowAfter(first row, number int) (row, bool) {
 	for number++; number < len(p.lines); number++ {
 		line := p.lines[number]
-		if text := strings.TrimSpace(line); text == "" || text == repeatMark {
+		if strings.TrimSpace(line) == "" || isRepeatMark(line) {
 			continue
 		}
 		words := splitWords(line)
@@ -113,31 +109,47 @@ func (p *parser) readDump(first row) error {
 	}
 	p.endPiece()
 	p.at = best.line
-	if best.err == nil && p.at+1 < len(p.lines) && strings.TrimSpace(p.lines[p.at+1]) == repeatMark {
+	if best.err == nil && p.at+1 < len(p.lines) && isRepeatMark(p.lines[p.at+1]) {
 		p.at++
 		return errors.New("* stands for repeated lines, but no offset follows to say how many")
 	}
 	return best.err
 }
 
-// isLittleEndian asks the text columns, and failing them the layout.
+// isRepeatMark reports whether a line stands for copies of the row before it.
+func isRepeatMark(line string) bool { return strings.TrimSpace(line) == "*" }
+
+func (d *dump) repeatsBetween(from, to row) bool {
+	return slices.ContainsFunc(d.lines[from.number:to.number], isRepeatMark)
+}
+
+// isLittleEndian asks the text columns, then the layout, and last of all
+// whether the dump starts with a TPKT header backwards, as from xxd -e.
 func (d *dump) isLittleEndian() bool {
 	if len(d.rows[0].groups[0].digits) <= 2 {
 		return false
 	}
 	for _, r := range d.rows {
-		if little, big := r.confirmed(true) != nil, r.confirmed(false) != nil; little != big {
-			return little
+		little, big := r.confirmed(true), r.confirmed(false)
+		if (little == nil) != (big == nil) {
+			return big == nil
+		}
+		// Only the spaces are left to tell them apart.
+		if isLittle := strings.Contains(r.line, column(little)); isLittle != strings.Contains(r.line, column(big)) {
+			return isLittle
 		}
 	}
-	return d.rows[0].fromOd()
+	first, _ := d.rows[0].decoder(true)(d.rows[0].groups[0])
+	return d.rows[0].fromOd() || len(first) >= minOctets && bytes.HasPrefix(first, []byte{3, 0}) && !startsPDU(d.rows[0].groups[0].digits)
 }
 
 // bestReading tries hex, octal and decimal offsets, and returns the reading that gets furthest.
 func (d *dump) bestReading(room int) reading {
 	best := d.read(16, room)
+	// od and hexdump lay their lines out alike, but count in different bases.
+	ambiguous := len(d.rows[0].offset.text) == odOffset && d.repeatsBetween(d.rows[0], d.rows[len(d.rows)-1])
 	for _, base := range []int{8, 10} {
-		if best.err == nil && len(d.rows[0].offset.text) != odOffset {
+		if best.err == nil && !ambiguous {
 			break
 		}
 		switch other := d.read(base, room); {
@@ -161,104 +173,19 @@ func (d *dump) read(base, room int) reading {
 	return reading{a.pieces, a.previous.number, nil}
 }
 
-// assembly joins rows, and checks each offset against the octets before it.
-type assembly struct {
-	*dump
-	base, room int
-	pieces     [][]byte
-
-	previous   row
-	last       []byte // the octets of previous
-	end        uint64 // the offset after them
-	hadColumns bool
-	// ends holds the end for each indentation. Wireshark's Follow Stream
-	// indents one direction, and counts each on its own.
-	ends map[int]uint64
-}
-
-func (a *assembly) add(r row) error {
-	offset, err := strconv.ParseUint(r.offset.digits, a.base, 63)
-	if err != nil {
-		return doubtful(r.offset.text)
-	}
-	octets, err := a.octetsOf(r)
-	if err == nil {
-		err = a.moveTo(offset, r)
-	}
-	if err != nil {
-		return err
-	}
-	a.last, a.end = octets, offset
-	return a.extend(octets, 1, r)
-}
-
-func (a *assembly) octetsOf(r row) ([]byte, error) {
-	octets, err := r.unconfirmed(a.littleEndian)
-	// Where the row before had no text column, "31 32 12" is three octets.
-	if err != nil || a.hadColumns || r.isZero() || a.pieces == nil {
-		if confirmed := r.confirmed(a.littleEndian); confirmed != nil {
-			a.hadColumns = true
-			return confirmed, nil
-		}
-	}
-	a.hadColumns = a.hadColumns || r.confirmed(a.littleEndian) != nil && len(octets) > minOctets
-	return octets, err
-}
-
-// moveTo accounts for the step from the previous row's end to a row's offset.
-func (a *assembly) moveTo(offset uint64, r row) error {
-	width := uint64(len(a.last))
-	switch {
-	case a.pieces == nil, offset == 0, r.offset.start != a.previous.offset.start && offset == a.ends[r.offset.start]:
-		a.pieces = append(a.pieces, nil)
-	case offset == a.end:
-	case offset > a.end && width > 0 && (offset-a.end)%width == 0 && a.repeatsBefore(r):
-		return a.extend(a.last, (offset-a.end)/width, r)
-	case offset < a.end && len(r.groups) == 0 && a.isPadding(a.end-offset):
-		piece := &a.pieces[len(a.pieces)-1]
-		*piece = (*piece)[:len(*piece)-int(a.end-offset)]
-	default:
-		return fmt.Errorf("offset %s does not follow from the %d octets at offset %s on line %d; something is missing or repeated",
-			r.offset.text, width, a.previous.offset.text, a.previous.number+1)
-	}
-	return nil
-}
-
-func (a *assembly) repeatsBefore(r row) bool {
-	return slices.ContainsFunc(a.lines[a.previous.number+1:r.number], func(line string) bool { return strings.TrimSpace(line) == repeatMark })
-}
-
-// isPadding reports whether the previous row's last n octets only filled up its last group.
-func (a *assembly) isPadding(n uint64) bool {
-	return len(a.last) > 0 && n < uint64(len(a.last)/len(a.previous.groups)) && len(bytes.TrimRight(a.last, "\x00"))+int(n) <= len(a.last)
-}
-
-func (a *assembly) extend(octets []byte, times uint64, r row) error {
-	size := uint64(len(octets)) * times
-	if size > uint64(max(a.room, 0)) {
-		return errTooLarge
-	}
-	piece := &a.pieces[len(a.pieces)-1]
-	*piece = append(*piece, bytes.Repeat(octets, int(times))...)
-	a.room -= int(size)
-	a.end += size
-	a.ends[r.offset.start] = a.end
-	return nil
-}
-
 // isRuler reports whether a line numbers the columns of a dump, as hex editors,
 // PowerShell and Netty do above it.
 func (p *parser) isRuler(line string) bool {
-	column := uint64(0)
+	next := uint64(0)
 	for _, w := range splitWords(line) {
-		if n, err := strconv.ParseUint(w.digits, 16, 8); err == nil && n == column {
-			column++
+		if n, err := strconv.ParseUint(w.digits, 16, 8); err == nil && n == next {
+			next++
 		} else if w.digits != "" && len(w.digits) <= 2 {
 			return false
 		}
 	}
 	const columns, linesAbove = 16, 3
-	if column != columns {
+	if next != columns {
 		return false
 	}
 	for ahead := (parser{lines: p.lines, at: p.at + 1}); ahead.at < min(len(p.lines), p.at+1+linesAbove); ahead.at++ {

@@ -13,7 +13,7 @@ var (
 	stamp = regexp.MustCompile(`(?i)` + strings.Join([]string{
 		`(?:[0-9a-f]{2}[:-]){5}[0-9a-f]{2}`,
 		`(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4}[T_ ]+)?\d\d?:\d\d:\d\d(?:[.,]\d+|:\d{3})?(?:Z|[-+]\d\d:?\d\d| [-+]\d{4})?`,
-		`(?:19|20)\d\d-\d\d-\d\d`,
+		`(?:(?:19|20)\d\d[-/.]\d\d[-/.]\d\d|\d\d?[-/.]\d\d?[-/.](?:19|20)\d\d)(?:,? \d\d?:\d\d)?`,
 		`(?:[1-9]\d{0,2})(?:\.(?:0|[1-9]\d{0,2})){3}(?:[:.]\d+)?`,
 		`\d+\.\d{3,9}`,
 	}, "|"))
@@ -51,7 +51,8 @@ func (p *parser) isStamp(before, match, after string) bool {
 		joinedBefore := strings.HasSuffix(before, separator) && endsInHex(strings.TrimSuffix(before, separator))
 		joinedAfter := strings.HasPrefix(after, separator) && len(after) > 1 && only(after[1:2], hexSet)
 		lastOfHex := separator == p.separator && strings.TrimSpace(after) == "" && only(match, hexSet+separator)
-		if joinedBefore || joinedAfter || lastOfHex || startsPDU(strings.ReplaceAll(match, separator, "")) && len(match) > len("00:00:00") && only(match, hexSet+separator) {
+		header := len(match) > len("00:00:00") && only(match, hexSet+separator) && startsPDU(strings.ReplaceAll(match, separator, ""))
+		if joinedBefore || joinedAfter || lastOfHex || header {
 			return false
 		}
 	}

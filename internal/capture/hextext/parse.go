@@ -28,6 +28,7 @@ type parser struct {
 	escaped   bool            // the text has \x escapes
 	inComment bool            // inside /* and */
 	labels    map[string]bool // the shapes of the prefixes that hex has followed
+	place     int             // how many words came before the last hex
 	separator string          // between the last octets of the previous line of hex
 }
 
@@ -53,16 +54,20 @@ func Parse(raw []byte) ([]byte, error) {
 }
 
 func (p *parser) readLines() error {
-	for ; p.at < len(p.lines); p.at++ {
+	for afterDump := -1; p.at < len(p.lines); p.at++ {
 		if first, ok := p.startOfDump(); ok {
 			if err := p.readDump(first); err != nil {
 				return err
 			}
+			afterDump = p.at + 1
 			continue
 		}
 		octets, err := p.readLine(p.lines[p.at])
 		if err != nil {
 			return err
+		}
+		if len(octets) > 0 && p.at == afterDump {
+			return errors.New("hex follows a dump, but has no offset like the lines before")
 		}
 		if len(octets) == 0 {
 			p.endPiece()
@@ -77,7 +82,7 @@ func (p *parser) readLine(line string) ([]byte, error) {
 	switch {
 	case p.isRuler(line):
 		return nil, nil
-	case strings.TrimSpace(line) == repeatMark && len(p.octets) > 0:
+	case isRepeatMark(line) && len(p.octets) > 0:
 		return nil, errors.New("* stands for repeated lines, but no offsets say how many; dump again with -v")
 	case p.escaped && !p.inComment && hasLiteral(line):
 		return readLiterals(line)

@@ -42,7 +42,7 @@ func findRuns(line string) []run {
 		case w.digits == "":
 		case last >= 0 && runs[last].to == i && joins(w.gap):
 			runs[last].to++
-		case i > 0 && words[i-1].digits == "" && isEnglish(w):
+		case isProse(words, i):
 		default:
 			runs = append(runs, run{line, words, i, i + 1})
 		}
@@ -50,9 +50,20 @@ func findRuns(line string) []run {
 	return runs
 }
 
-// isEnglish reports whether a hex word, next to prose, is rather a word of it.
-func isEnglish(w word) bool {
-	return !hasDigit(w.text) && (len(w.text) != 2 && len(w.text) < 8 || w.text == "be")
+// isProse reports whether words[i], although made of hex digits, is rather
+// English, a name, or the b of a Python literal.
+func isProse(words []word, i int) bool {
+	text := words[i].text
+	switch {
+	case hasDigit(text):
+		return false
+	case text == "b" && i+1 < len(words) && only(words[i+1].gap, `'"`):
+		return true
+	case text != strings.ToLower(text) && text != strings.ToUpper(text):
+		return true
+	}
+	afterProse := i > 0 && words[i-1].digits == "" && words[i].gap == " "
+	return afterProse && (text == "a" || text == "be" || len(text) > 2 && len(text) < 2*minOctets)
 }
 
 // readPlain reads a line that has no offset: hex, perhaps between a prefix and a remark.
@@ -72,7 +83,7 @@ func (p *parser) readPlain(line string) ([]byte, error) {
 		}
 		return r.decode()
 	}
-	return nil, checkProse(masked, runs)
+	return nil, p.checkProse(masked, runs)
 }
 
 // wordsBeforeColumn returns how many words of a run are hex, if the rest of the line is their text column.
@@ -90,14 +101,14 @@ func (p *parser) expects(r run) bool {
 	return r.from == 0 && !strings.Contains(r.prefix(), blot) || r.from < maxPrefixWords && p.labels[shape(r.prefix())]
 }
 
-// shape makes the prefixes of one log equal, whatever their numbers.
+// shape makes the prefixes of one log equal, whatever their numbers and the length of their blots.
 func shape(prefix string) string {
-	return strings.Map(func(r rune) rune {
+	return string(slices.Compact([]rune(strings.Map(func(r rune) rune {
 		if strings.ContainsRune(decimalSet+" \t", r) {
 			return -1
 		}
 		return r
-	}, prefix)
+	}, prefix))))
 }
 
 // isData tells hex from the numbers and short words of prose.
@@ -147,7 +158,7 @@ func (p *parser) accept(r run, earlier []run) error {
 	if err := p.checkStart(r); err != nil {
 		return err
 	}
-	p.labels[shape(r.prefix())] = true
+	p.labels[shape(r.prefix())], p.place = true, r.from
 	if hex := r.hex(); len(hex) > 1 {
 		p.separator = hex[len(hex)-1].gap
 	}
@@ -157,7 +168,7 @@ func (p *parser) accept(r run, earlier []run) error {
 func (p *parser) checkStart(r run) error {
 	first := r.words[r.from]
 	loose := r.from > 0 && (first.gap == " " || first.gap == "=") // nothing marks the prefix's end
-	if r.from > 0 && joins(first.gap) && r.words[r.from-1].isMistyped() {
+	if r.followsSlip() {
 		return doubtful(r.words[r.from-1].text)
 	}
 	if len(r.hex()) < 2 {
@@ -177,6 +188,13 @@ func (p *parser) checkStart(r run) error {
 	return nil
 }
 
+// followsSlip reports whether the run's true start may be a mistyped word. Before
+// a TPKT header, such a word is rather a name, as in "R1 03 00 00 16".
+func (r run) followsSlip() bool {
+	first := r.words[r.from]
+	return r.from > 0 && joins(first.gap) && r.words[r.from-1].slipsBeside(first) && !strings.HasPrefix(r.digits(), "0300")
+}
+
 // checkSuffix makes sure that the hex ends where the run does.
 func checkSuffix(r run, later []run) error {
 	if strings.HasPrefix(strings.TrimSpace(r.suffix()), "...") || strings.Contains(r.suffix(), " ??") && r.to == len(r.words) {
@@ -187,7 +205,7 @@ func checkSuffix(r run, later []run) error {
 	}
 	last, next := r.words[r.to-1], r.words[r.to]
 	switch {
-	case next.isMistyped(), next.digits != "" && !strings.Contains(next.gap, "("):
+	case next.slipsBeside(last), next.digits != "" && !strings.Contains(next.gap, "("):
 		return doubtful(next.text)
 	case next.gap == " " && last.text == "be":
 		return doubtful(last.text)
@@ -201,7 +219,7 @@ func checkSuffix(r run, later []run) error {
 }
 
 // checkProse makes sure that a line in which no hex was found has none to lose.
-func checkProse(line string, runs []run) error {
+func (p *parser) checkProse(line string, runs []run) error {
 	words := splitWords(line)
 	wordy := slices.ContainsFunc(words, func(w word) bool { return w.digits == "" && !w.isMistyped() })
 	for _, w := range words {
@@ -212,7 +230,9 @@ func checkProse(line string, runs []run) error {
 	}
 	for _, r := range runs {
 		labelled := r.endsLine() && strings.ContainsAny(r.words[r.from].gap, ":=>")
-		if r.isOctets() && (labelled || r.from == 0) && !strings.HasPrefix(strings.TrimSpace(line), "//") {
+		// The tail of the line before, under another label?
+		tail := labelled && len(p.octets) > p.pieceStart && r.from == p.place && len(r.hex()[0].text) == 2
+		if (tail || r.isOctets() && (labelled || r.from == 0 || r.followsSlip())) && !strings.HasPrefix(strings.TrimSpace(line), "//") {
 			return doubtful(r.text())
 		}
 	}
@@ -225,6 +245,10 @@ func (r run) decode() ([]byte, error) {
 	for i, w := range hex {
 		// In an array of 0x03, a bare 22 is decimal. But one 0x may serve a whole line.
 		if i > 0 && w.marked != hex[i-1].marked && (i > 1 || w.marked || strings.Contains(w.gap, ",")) {
+			return nil, doubtful(r.line[hex[i-1].start:w.end])
+		}
+		// A colon or a dot between groups of unlike width is a time or a version.
+		if i > 0 && !joinsLoosely(w.gap) && len(w.text) > len(hex[i-1].text) {
 			return nil, doubtful(r.line[hex[i-1].start:w.end])
 		}
 		more, err := w.octets()

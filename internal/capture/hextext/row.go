@@ -54,7 +54,8 @@ func (r row) punctuated() bool { return strings.TrimSpace(r.groups[0].gap) != ""
 
 // standsOut reports whether the offset differs from the groups in form.
 func (r row) standsOut() bool {
-	return r.punctuated() || len(r.offset.text) > len(r.groups[0].text) || r.spacedOff()
+	width := len(r.offset.text)
+	return r.punctuated() || width > len(r.groups[0].text) || width == odOffset || r.spacedOff()
 }
 
 func (r row) spacedOff() bool {
@@ -121,11 +122,11 @@ func (r row) unconfirmed(littleEndian bool) ([]byte, error) {
 	if strings.Trim(rest, " \t|") == "" {
 		return octets, nil
 	}
-	column := strings.TrimLeft(rest, " \t")
-	first := strings.Fields(column + " .")[0]
+	text := strings.TrimLeft(rest, " \t")
+	first := strings.Fields(text + " .")[0]
 	couldBeGroup := len(r.groups) == 0 || len(first) <= len(r.groups[0].text)+1 && !strings.ContainsAny(first, ".|<#/;·")
-	if couldBeGroup || only(first, hexSet) || spacing(rest[:len(rest)-len(column)]) < widest && column[0] != '|' {
-		return nil, doubtful(column)
+	if couldBeGroup || only(first, hexSet) || spacing(rest[:len(rest)-len(text)]) < widest && text[0] != '|' {
+		return nil, doubtful(text)
 	}
 	return octets, nil
 }

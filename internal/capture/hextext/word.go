@@ -77,12 +77,12 @@ func (w word) isNumber() bool { return only(w.text, decimalSet) && w.text[0] != 
 func (w word) isMistyped() bool {
 	text := w.text
 	switch {
-	case w.digits != "":
+	case w.digits != "", strings.EqualFold(text, "S7"):
 		return false
-	case strings.HasPrefix(text, "0x"), strings.EqualFold(text, "xx"):
+	case strings.HasPrefix(text, "0x"), strings.EqualFold(text, "xx"), len(text) == 2 && hasDigit(text):
 		return true
-	case len(text) == 2 && hasDigit(text[:1]):
-		return true
+	case strings.HasPrefix(text, "Ox"), strings.HasPrefix(text, "x"):
+		return only(strings.TrimLeft(text, "Ox"), hexSet)
 	case only(text, hexSet+"OoIl"): // letters that pass for 0 and 1
 		return hasDigit(text) || len(text) == 2 && strings.Contains(text, "O")
 	}
@@ -94,6 +94,11 @@ func (w word) isMistyped() bool {
 		}
 	}
 	return len(text) >= long && hasDigit(text) && hexCount*4 >= len(text)*3
+}
+
+// slipsBeside reports whether the word could be a mistyped neighbour of a group of hex digits.
+func (w word) slipsBeside(group word) bool {
+	return w.isMistyped() || w.digits == "" && len(w.text) > 2 && len(w.text) == len(group.text) && hasDigit(w.text)
 }
 
 // spacing returns the width of a gap; a tab counts as two spaces.
