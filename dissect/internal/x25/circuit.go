@@ -157,7 +157,7 @@ func (c *Circuit) call(out *proto.Out, p *Packet) {
 		// After a Clear that was not yet confirmed, packets of the old call may still come.
 		tidy := c.Phase == proto.Silent || c.ends[record.Client].cleared && c.ends[record.Server].cleared
 		*c = Circuit{
-			Phase: proto.Requested, Modulo: p.Modulo, watched: true, doubted: !tidy,
+			Phase: proto.Requested, Modulo: p.Modulo, watched: true, doubted: !tidy || p.Fault != "",
 			Calls: c.Calls, Resets: c.Resets, Interrupts: c.Interrupts, LastReset: c.LastReset,
 		}
 	}

@@ -6,7 +6,7 @@ package x25
 // without the sequence numbers that share that octet.
 type Type uint16
 
-// The packet types. PVCSetup is not X.25's own: RFC 1613 adds it.
+// The packet types. PVCSetup is RFC 1613's, and its body is left to the caller.
 const (
 	Data                Type = 0x00
 	RR                  Type = 0x01
@@ -125,6 +125,11 @@ func (p *Packet) Qualified() bool { return p.octets[0]&qBit != 0 }
 
 // Whole reports whether all but the user data was captured, and parses.
 func (p *Packet) Whole() bool { return p.Fault == "" && !p.Cut }
+
+// Legible reports whether the type and any sequence numbers could be read.
+func (p *Packet) Legible() bool {
+	return p.Numbered || p.Type != Unknown && p.Type != Data && !isFlowControl(p.Type)
+}
 
 func (p *Packet) parseData() {
 	id, rest := p.octets[2], p.octets[3:]

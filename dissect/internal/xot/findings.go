@@ -36,9 +36,9 @@ var (
 		"A Restart, Reject, Diagnostic or Registration packet, or its confirmation, crosses the TCP connection. The receiver must discard it.",
 		"The sender treats XOT as an X.25 line. Turn off its restart procedure and packet retransmission there.")
 
-	pvcMalformed = rules.Define(record.Error, "xot.pvc_malformed", "RFC 1613 §6.5",
-		"A PVC set-up packet is too short for its fields or names, or its version is not 0x81.",
-		"The sender builds the packet wrongly, or uses a format from before the RFC.")
+	pvcVersion = rules.Define(record.Error, "xot.pvc_version", "RFC 1613 §6.5",
+		"The version of a PVC set-up packet is not 0x81.",
+		"The sender uses a format from before the RFC; update its software.")
 	pvcInitiatorStatus = rules.Define(record.Error, "xot.pvc_initiator_status", "RFC 1613 §6.5",
 		"The initiator's PVC set-up has a status other than 0.",
 		"The initiator sends its own state, where it must send 0.")

@@ -19,11 +19,13 @@ type pvc struct {
 	values [2]flowValues
 	status byte  // the responder's
 	time   int64 // of the initiator's set-up
+	// answerMissed is set if the responder's set-up may have been sent without being captured.
+	answerMissed bool
 
 	key      pvcKey
 	twin     *pvc // the same PVC on the other connection of a collision
 	sentData [2]bool
-	// openingResets counts the resets that belong to the set-up, and so lose no data.
+	// openingResets is how many resets belong to the set-up, and so lose no data.
 	openingResets uint64
 	// These findings are raised once, as the peer's packet often just echoes the fault.
 	reportedPadding, reportedIllegal bool
@@ -60,19 +62,22 @@ func (p *pvc) limits() (limits x25.Limits) {
 	return limits
 }
 
-func (s *session) decodeSetup(out *proto.Out, octets []byte, length int) {
-	setup := parseSetup(octets, length)
+func (s *session) decodeSetup(out *proto.Out, packet *x25.Packet, setup setup) {
+	packet.Emit(out, -1)
 	setup.emit(out)
 	switch {
 	case setup.fault != "":
-		out.Report(pvcMalformed, "PVC set-up of %d octets: %s", length, setup.fault)
+		packet.Fault = setup.fault
+		packet.Check(out)
+	case setup.fixed != nil && setup.version() != setupVersion:
+		out.Report(pvcVersion, "PVC set-up of version %#02x, but it must be 0x81", setup.version())
 	case setup.padded && (s.pvc == nil || !s.pvc.reportedPadding):
 		out.Report(pvcPadding, "PVC set-up with padding between or after the interface names")
 	}
 	switch {
 	case s.flow.Ends == nil:
 	case setup.fixed == nil:
-		s.circuit.Lost(out.From)
+		s.Lost(out.From)
 	default:
 		s.trackSetup(out, &setup)
 	}
@@ -91,6 +96,8 @@ func (s *session) trackSetup(out *proto.Out, setup *setup) {
 		s.pvc = &pvc{
 			initiator: channel{string(setup.initiator), setup.lcn(initiatorLCNAt)},
 			responder: channel{string(setup.responder), setup.lcn(responderLCNAt)},
+
+			openingResets: maxOpeningResets,
 		}
 		s.checkPort(out)
 	}
@@ -124,6 +131,7 @@ func (s *session) trackInitiator(out *proto.Out, setup *setup) {
 // admitOnPVC checks a packet on a PVC, and reports whether the circuit should follow it.
 func (s *session) admitOnPVC(out *proto.Out, packet *x25.Packet) bool {
 	p := s.pvc
+	p.answerMissed = p.answerMissed || out.Ahead || out.From == record.Server
 	if packet.Type.Switched() {
 		if !p.reportedIllegal {
 			out.Report(pvcIllegalPacket, "%s on a PVC, which is neither called nor cleared", packet.Type)
@@ -131,14 +139,15 @@ func (s *session) admitOnPVC(out *proto.Out, packet *x25.Packet) bool {
 		p.reportedIllegal = true
 		return false
 	}
-	if packet.Type == x25.Reset && p.sentData == [2]bool{} {
-		p.openingResets = min(s.circuit.Resets+1, maxOpeningResets)
-	}
 	if packet.Type != x25.Data || p.sentData[out.From] {
 		return true
 	}
-	if s.circuit.Resets == 0 && !p.sentData[out.From.Peer()] && s.circuit.Sure(out) && p.twin == nil {
-		out.Report(pvcNoReset, "DATA on a PVC that has not been reset since its set-up")
+	if !p.sentData[out.From.Peer()] {
+		p.openingResets = min(p.openingResets, s.circuit.Resets)
+		// After a collision, the Reset may have gone over the other connection.
+		if s.circuit.Resets == 0 && s.circuit.Sure(out) && p.twin == nil {
+			out.Report(pvcNoReset, "DATA on a PVC that has not been reset since its set-up")
+		}
 	}
 	p.sentData[out.From] = true
 	// The host that is the client here is the server there.

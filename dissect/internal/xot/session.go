@@ -33,12 +33,13 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 	}
 	var packet x25.Packet
 	packet.Parse(octets, length)
+	if packet.Type == x25.PVCSetup {
+		s.decodeSetup(out, &packet, parseSetup(octets, length))
+		return
+	}
 	packet.Check(out)
 	switch {
-	case packet.Type == x25.PVCSetup:
-		packet.Emit(out, -1)
-		s.decodeSetup(out, octets, length)
-	case packet.Type == x25.Unknown, packet.Type <= x25.RNR && !packet.Numbered:
+	case !packet.Legible():
 		packet.Emit(out, -1)
 		s.Lost(out.From) // it may have been meant as any packet
 	case packet.Type == x25.Data:
@@ -127,6 +128,9 @@ func (s *session) checkConfirm(out *proto.Out, p *x25.Packet) {
 }
 
 func (s *session) Lost(from record.Side) {
+	if s.pvc != nil && from == record.Server {
+		s.pvc.answerMissed = true
+	}
 	s.circuit.Lost(from)
 	s.content.lost(from, s.flow.Memory)
 }

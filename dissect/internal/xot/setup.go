@@ -84,8 +84,6 @@ func parseSetup(octets []byte, length int) setup {
 	end := middle + int(octets[responderNameLengthAt])
 	if end > length {
 		s.fault = "its interface names run past its end"
-	} else if s.version() != setupVersion {
-		s.fault = "its version is not 0x81"
 	}
 	if middle <= len(octets) {
 		s.initiator = octets[namesAt:middle]

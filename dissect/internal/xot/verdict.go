@@ -119,7 +119,10 @@ func (p *pvc) judge(status *proto.Status) {
 		}
 		status.Phase, status.Outcome, status.By = proto.Requested, record.Refused, record.Server
 		status.Verdict = fmt.Sprintf("The server refused %s (%s)%s.", status.Request, reason, afterColon(p.refusalAdvice()))
-	case status.Phase == proto.Silent:
+	case p.sent[record.Server]:
+	case p.answerMissed:
+		status.Phase = proto.Joined
+	default:
 		status.Phase = proto.Requested
 	}
 }

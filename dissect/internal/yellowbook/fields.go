@@ -75,8 +75,7 @@ func (r role) emit(out *proto.Out, value []byte, p parameter) {
 	default:
 		out.Text(field, value, p)
 		if tcp, ok := findTCPAddress(value); ok {
-			var text [len("255.255.255.255:65535")]byte
-			out.Explain(field, tcp.AppendTo(text[:0]), p)
+			out.Explain(field, tcp.AppendTo(value[:0]), p) // Text has copied value
 		}
 	}
 }

@@ -97,7 +97,7 @@ func (s *session) track(out *proto.Out, l *letter) {
 			sender.late = true
 		}
 	}
-	if l.kind != data && l.kind != address && !out.Urgent && !out.Partial {
+	if l.kind != data && l.kind != address && l.fault == "" && !out.Urgent && !out.Partial {
 		out.Report(notUrgent, "%s without TCP's urgent pointer", l.kind)
 	}
 	// The caller may send data before the answer (IEN 153 §4.4.1), so that proves nothing.
