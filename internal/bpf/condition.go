@@ -124,10 +124,10 @@ func (c test) emit(a *assembler, yes, no label) label {
 		return no
 	}
 	for _, s := range slices.Backward(c.spans) {
-		switch {
-		case s.low == s.high:
+		switch s.low {
+		case s.high:
 			no = a.branch(opEqual, s.low, yes, no)
-		case s.low == 0:
+		case 0:
 			no = a.branch(opAbove, s.high, no, yes)
 		default:
 			no = a.branch(opAtLeast, s.low, a.branch(opAbove, s.high, no, yes), no)

@@ -3,6 +3,7 @@ package bpf
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
 	"math/rand/v2"
 	"os/exec"
@@ -53,7 +54,7 @@ func timesKept(t *testing.T, text string, file []byte) (times []int64) {
 	}
 	for {
 		_, info, err := reader.ReadPacketData()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return times
 		}
 		if err != nil {
