@@ -19,6 +19,16 @@ type trouble struct {
 	rank         int
 }
 
+// Room returns an empty buffer in which to word a value or a failure without
+// allocating. It is valid until the next call of Room or Fail.
+func (l *Log) Room() []byte {
+	const size = 192 // holds the longest name of IEC 61850, with a service and an error
+	if l.latest.octets == nil {
+		l.latest.octets = make([]byte, size)
+	}
+	return l.latest.octets[:0]
+}
+
 // Fail counts and reports an answer that tells of an error. what reads like
 // "read DB5.DBX10.3 (object does not exist)"; advice may be empty.
 func (l *Log) Fail(out *proto.Out, rule *record.Rule, what []byte, advice string) {

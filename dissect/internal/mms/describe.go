@@ -25,20 +25,20 @@ func describeCode(out *proto.Out, f proto.Field, content []byte) {
 	}
 }
 
-func (a *association) describe(out *proto.Out) {
+func (a *association) describe(out *proto.Out, room []byte) {
 	if a.apdu.Tag == ber.None || !out.Detailed {
 		return
 	}
 	out.Open(acseLayer, a.apdu.Content)
 	out.Number(apduField, a.apdu.Tag.Number(), nil)
-	describeOID(out, contextField, a.context)
+	describeOID(out, room, contextField, a.context)
 	if name := a.application(); name != "" && len(a.context) > 0 {
-		if out.Explain(contextField, []byte(name), a.context); name == applicationMMS {
+		if out.Explain(contextField, append(room, name...), a.context); name == applicationMMS {
 			out.Quiet()
 		}
 	}
-	describeOID(out, callingTitleField, a.callingTitle)
-	describeOID(out, calledTitleField, a.calledTitle)
+	describeOID(out, room, callingTitleField, a.callingTitle)
+	describeOID(out, room, calledTitleField, a.calledTitle)
 	if a.authenticated {
 		out.Flag(authenticatedField, true, nil)
 	}
@@ -52,10 +52,9 @@ func (a *association) describe(out *proto.Out) {
 	out.Close()
 }
 
-func describeOID(out *proto.Out, f proto.Field, content []byte) {
+func describeOID(out *proto.Out, room []byte, f proto.Field, content []byte) {
 	if len(content) > 0 {
-		var room [maxWording]byte
-		out.Text(f, ber.AppendOID(room[:0], content), content)
+		out.Text(f, ber.AppendOID(room, content), content)
 	}
 }
 
@@ -88,7 +87,7 @@ func (m *message) describeService() {
 		out.CodedAs(serviceField, service, nameIn(unconfirmedNames, service), content)
 		out.Number(unconfirmedField, service, content)
 		if service == informationReport {
-			describeObjects(out, write, content, true) // it names its variables as a write does
+			m.describeObjects(write, content, true) // it names its variables as a write does
 		}
 		return
 	}
@@ -99,17 +98,18 @@ func (m *message) describeService() {
 	switch m.kind {
 	case confirmedRequest:
 		out.Number(requestedField, service, content)
-		describeObjects(out, service, content, true)
+		m.describeObjects(service, content, true)
 	case confirmedResponse:
 		out.Number(respondedField, service, content)
 	}
 	if m.request != nil {
-		describeObjects(out, service, m.request.Subject, false)
+		m.describeObjects(service, m.request.Subject, false)
 	}
 }
 
 // describeObjects lists the names in a request; own is false if that is not the current PDU.
-func describeObjects(out *proto.Out, service int, content []byte, own bool) {
+func (m *message) describeObjects(service int, content []byte, own bool) {
+	out, room := m.out, m.log.Room()
 	listed, hasParts := false, false
 	eachObject(service, content, func(o object) {
 		if !listed {
@@ -120,8 +120,7 @@ func describeObjects(out *proto.Out, service int, content []byte, own bool) {
 		if own {
 			at = o.place()
 		}
-		var room [maxWording]byte
-		out.Text(objectField, o.appendName(room[:0]), at)
+		out.Text(objectField, o.appendName(room), at)
 		hasParts = hasParts || o.hasParts()
 	})
 	if listed {

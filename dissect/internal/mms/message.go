@@ -83,9 +83,6 @@ func (m *message) confirmedService() int {
 	return absent
 }
 
-// maxWording is room for a name, or for the words about a failure; more only costs an allocation.
-const maxWording = 256
-
 func (m *message) reportFailure() {
 	if m.problem.Tag != ber.None {
 		m.reportProblem()
@@ -108,16 +105,14 @@ func (m *message) reportProblem() {
 	if m.kind == reject {
 		rule = rejected
 	}
-	var room [maxWording]byte
-	what := append(m.appendProblem(append(m.appendWhat(room[:0], 0), " ("...)), ')')
+	what := append(m.appendProblem(append(m.appendWhat(m.log.Room(), 0), " ("...)), ')')
 	_, name := m.problemNames()
 	m.log.Fail(m.out, rule, what, adviceOn(name))
 }
 
 func (m *message) reportAccess(index, problem int) {
-	var room [maxWording]byte
 	name := nameIn(accessErrorNames, problem)
-	what := append(appendCode(append(m.appendWhat(room[:0], index), " ("...), name, problem), ')')
+	what := append(appendCode(append(m.appendWhat(m.log.Room(), index), " ("...), name, problem), ')')
 	m.log.Fail(m.out, accessFailed, what, adviceOn(name))
 }
 

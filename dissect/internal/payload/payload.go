@@ -106,7 +106,7 @@ func (d *Decoder) TSDU(out *proto.Out, channel uint16, tsdu []byte) {
 	case isRDP:
 		rdp.Decode(out, tsdu)
 	}
-	if s.settle(out.From, sound); sound {
+	if s.settle(out.From, sound && !out.Partial); sound {
 		s.channel = channel
 		if peer := out.From.Peer(); fresh && !d.lost {
 			s.proved[peer] = out.Flow.FromStart[peer]

@@ -50,10 +50,10 @@ func (s *Session) negotiate(out *proto.Out, log *exchange.Log, kind byte, at []b
 	value := binary.LittleEndian.Uint32(at)
 	switch kind {
 	case request:
-		describeProtocols(out, requestedField, value, at)
+		describeProtocols(out, log, requestedField, value, at)
 	case response:
 		s.selected = value
-		describeProtocols(out, selectedField, value, at)
+		describeProtocols(out, log, selectedField, value, at)
 	case failure:
 		s.failed, s.failure = true, value
 		name := failureField.NameOf(uint64(value))
@@ -67,10 +67,9 @@ func (s *Session) negotiate(out *proto.Out, log *exchange.Log, kind byte, at []b
 	}
 }
 
-func describeProtocols(out *proto.Out, f proto.Field, bits uint32, at []byte) {
-	var room [128]byte
+func describeProtocols(out *proto.Out, log *exchange.Log, f proto.Field, bits uint32, at []byte) {
 	out.Number64(f, uint64(bits), at)
-	out.Explain(f, appendProtocols(room[:0], bits), at)
+	out.Explain(f, appendProtocols(log.Room(), bits), at)
 }
 
 func appendProtocols(text []byte, bits uint32) []byte {

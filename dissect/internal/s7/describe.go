@@ -5,8 +5,8 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
 
-// describe adds the layer, in the order in which the one-line summary reads.
-func (m *message) describe(out *proto.Out, tsdu []byte) {
+// describe adds the layer, in the order in which the one-line summary reads. room is a buffer for words.
+func (m *message) describe(out *proto.Out, tsdu, room []byte) {
 	out.Open(layer, tsdu)
 	out.Coded(rosctrField, int(m.kind()), m.header[1:2])
 	if m.kind() == userData && m.service != exchange.AnyService {
@@ -19,8 +19,8 @@ func (m *message) describe(out *proto.Out, tsdu []byte) {
 	case m.service != exchange.AnyService:
 		m.describeJob(out)
 	}
-	m.describeBlocks(out)
-	m.describeItems(out)
+	m.describeBlocks(out, room)
+	m.describeItems(out, room)
 	m.describeMore(out)
 	m.describeError(out)
 	m.request.Describe(out)
@@ -100,22 +100,21 @@ func (m *message) describeUserData(out *proto.Out) {
 	}
 }
 
-func (m *message) describeBlocks(out *proto.Out) {
+func (m *message) describeBlocks(out *proto.Out, room []byte) {
 	ids := blockIDs(m.service, m.subject)
 	if len(ids) == 0 {
 		return
 	}
 	out.Open(blocksField, m.place(ids))
 	for len(ids) > 0 {
-		var room [2 * blockIDSize]byte
 		var id []byte
 		id, ids = cut(ids, blockIDSize)
-		out.Text(blockField, appendBlock(room[:0], id), m.place(id))
+		out.Text(blockField, appendBlock(room, id), m.place(id))
 	}
 	out.Close()
 }
 
-func (m *message) describeItems(out *proto.Out) {
+func (m *message) describeItems(out *proto.Out, room []byte) {
 	opened := false
 	for w := m.items(); w.next() && len(w.spec)+len(w.code) > 0; {
 		if !opened {
@@ -124,9 +123,9 @@ func (m *message) describeItems(out *proto.Out) {
 		}
 		out.Open(itemField, m.place(w.spec))
 		if len(w.spec) > 0 {
-			w.describeAddress(out, m.place(w.spec))
+			w.describeAddress(out, room, m.place(w.spec))
 		}
-		w.describeResult(out)
+		w.describeResult(out, room)
 		out.Close()
 	}
 	if opened {
@@ -135,13 +134,12 @@ func (m *message) describeItems(out *proto.Out) {
 }
 
 // describeAddress gives an answer, for which at is nil, only what the summary shows.
-func (it *item) describeAddress(out *proto.Out, at []byte) {
+func (it *item) describeAddress(out *proto.Out, room, at []byte) {
 	if !it.located {
 		out.Coded(syntaxField, int(it.syntax()), at)
 		return
 	}
-	var room [32]byte
-	out.Text(addressField, it.appendAddress(room[:0]), at)
+	out.Text(addressField, it.appendAddress(room), at)
 	if at != nil {
 		out.Coded(areaField, int(it.area), at)
 		if it.area == dataBlock || it.area == instanceData {
@@ -166,7 +164,7 @@ func (it *item) describeAddress(out *proto.Out, at []byte) {
 	}
 }
 
-func (w *walk) describeResult(out *proto.Out) {
+func (w *walk) describeResult(out *proto.Out, room []byte) {
 	if len(w.code) > 0 {
 		if out.Coded(returnCodeField, int(w.code[0]), w.code); w.code[0] == success {
 			out.Quiet()
@@ -177,8 +175,7 @@ func (w *walk) describeResult(out *proto.Out) {
 	}
 	// The octets of data block areas are mixed with a return code for each.
 	if len(w.spec) == 0 || w.syntax() != dbAreas {
-		var room [80]byte
-		out.Text(valueField, w.appendValue(room[:0], w.value), w.value)
+		out.Text(valueField, w.appendValue(room, w.value), w.value)
 	}
 	out.Octets(dataField, w.value)
 }

@@ -31,7 +31,7 @@ func Decode(out *proto.Out, log *exchange.Log, channel uint16, tsdu []byte, blam
 	m.classify()
 	m.pair(out, log, channel)
 	if out.Detailed {
-		m.describe(out, tsdu)
+		m.describe(out, tsdu, log.Room())
 	}
 	if m.role == request && changesDevice(m.service) {
 		log.Change(out)
@@ -112,9 +112,6 @@ func (m *message) fault() string {
 	return ""
 }
 
-// maxWording is room for the words about a failure; more would only cost an allocation.
-const maxWording = 128
-
 func (m *message) reportFailure(out *proto.Out, log *exchange.Log) {
 	if code := m.errorCode(); code != 0 {
 		m.reportError(out, log, code)
@@ -122,9 +119,8 @@ func (m *message) reportFailure(out *proto.Out, log *exchange.Log) {
 	}
 	for items := m.items(); items.next(); {
 		if len(items.code) > 0 && items.code[0] != success {
-			var room [maxWording]byte
 			code := items.code[0]
-			what := appendReason(m.appendWhat(room[:0], &items.item), returnCodeNames[code], items.code)
+			what := appendReason(m.appendWhat(log.Room(), &items.item), returnCodeNames[code], items.code)
 			log.Fail(out, itemFailed, what, returnCodeAdvice[code])
 			return
 		}
@@ -132,10 +128,9 @@ func (m *message) reportFailure(out *proto.Out, log *exchange.Log) {
 }
 
 func (m *message) reportError(out *proto.Out, log *exchange.Log, code int) {
-	var room [maxWording]byte
 	items := m.items()
 	items.next()
-	what := m.appendWhat(room[:0], &items.item)
+	what := m.appendWhat(log.Room(), &items.item)
 	if code == notServed && m.kind() != userData && (m.service == read || m.service == write || m.service == exchange.AnyService) {
 		log.Fail(out, putGetRefused, append(what, " (PUT/GET not permitted, error 0x8104)"...),
 			"permit PUT/GET access in the CPU's protection settings")

@@ -63,7 +63,7 @@ func (s *Session) decodeFrame(out *proto.Out, log *exchange.Log, channel uint16,
 		}
 	}
 	if f.version <= digestVersion {
-		s.unfinished[out.From] = f.exact && !f.last && out.Flow.Ends != nil
+		s.unfinished[out.From] = f.exact && !f.last && !out.Partial
 	}
 	out.Close()
 	if changes {
@@ -92,11 +92,10 @@ func (f *frame) decodeCall(out *proto.Out, log *exchange.Log, channel uint16) {
 }
 
 func reportFailure(out *proto.Out, log *exchange.Log, function, code int) {
-	var room [64]byte
 	name := functionName(function)
 	if name == "" {
 		name = "an unknown function"
 	}
-	what := strconv.AppendInt(append(append(room[:0], name...), " (error -"...), int64(code), 10)
+	what := strconv.AppendInt(append(append(log.Room(), name...), " (error -"...), int64(code), 10)
 	log.Fail(out, requestFailed, append(what, ')'), "")
 }

@@ -1,0 +1,152 @@
+package payload_test
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/exchange"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/payloadtest"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/traffic"
+)
+
+var (
+	word  = traffic.S7Item(traffic.S7Flags, 0, 20, 0, traffic.S7Word, 1)
+	value = traffic.S7Value(0, 1)
+)
+
+func TestArbitraryDataIsNotClaimed(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	f := payloadtest.New(t)
+	for i := range 200_000 {
+		tsdu := bytes.Repeat([]byte{byte(i)}, 1+random.IntN(40))
+		if i >= 256*40 {
+			for j := range tsdu[1:] {
+				tsdu[1+j] = byte(random.Uint32())
+			}
+		}
+		if line := f.Client(tsdu); line != "" {
+			t.Fatalf("%x is taken for %s", tsdu, line)
+		}
+	}
+	payloadtest.Equal(t, f.Finish(true).Payload, "")
+	f.WantFindings()
+}
+
+func TestOtherDataOnAKnownFlowIsNoFault(t *testing.T) {
+	f := payloadtest.New(t)
+	f.Client(traffic.S7Read(1, word))
+	payloadtest.Equal(t, f.Client([]byte("hello")), "")
+	f.WantFindings()
+}
+
+func TestIsPlain(t *testing.T) {
+	for body, want := range map[string]bool{"0802123405": true, "08021234": false, "08021234ff": false, "08e0000000": false, "": false} {
+		payloadtest.Equal(t, payload.IsPlain(traffic.Hex(body)), want)
+	}
+}
+
+func TestAnswersOutOfOrder(t *testing.T) {
+	f := payloadtest.New(t)
+	f.Client(traffic.S7Read(1, word))
+	f.Client(traffic.S7Read(2, traffic.S7Item(traffic.S7Flags, 0, 30, 0, traffic.S7Word, 1)))
+	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(2, value)), "S7 answer read MW30 = 16#0001 in 1 ms")
+	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(1, value)), "S7 answer read MW20 = 16#0001 in 3 ms")
+	f.WantFields("s7.request_frame=1")
+	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(1, value)), "S7 answer read = 16#0001")
+	f.Finish(true)
+	payloadtest.Equal(t, f.Line, "2 requests median 1 ms max 3 ms")
+}
+
+func TestChannelsAreApart(t *testing.T) {
+	f := payloadtest.New(t)
+	f.Client(traffic.S7Read(1, word))
+	f.Channel = 1
+	f.Client(traffic.OSIData(traffic.MMSRead(1, "A")))
+	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(1, value)), "S7 answer read = 16#0001")
+	f.Channel = 0
+	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(1, value)), "S7 answer read MW20 = 16#0001 in 3 ms")
+	payloadtest.Equal(t, f.Status().Payload, "s7")
+}
+
+func TestUnanswered(t *testing.T) {
+	late := func(f *payloadtest.Flow) { f.Wait(time.Minute) }
+	for name, c := range map[string]struct {
+		then     func(*payloadtest.Flow)
+		closed   bool
+		findings []string
+	}{
+		"overdue":           {late, false, []string{"warning s7.unanswered: the request in frame 1"}},
+		"the capture ends":  {func(f *payloadtest.Flow) { f.Wait(time.Second) }, false, nil},
+		"closed at once":    {func(*payloadtest.Flow) {}, true, []string{"note s7.unanswered"}},
+		"one direction":     {func(f *payloadtest.Flow) { late(f); f.Out.Flow.PDUs[record.Server] = 0 }, true, nil},
+		"answers were lost": {func(f *payloadtest.Flow) { late(f); f.Lost(record.Server) }, true, nil},
+		"the client saw more": {func(f *payloadtest.Flow) {
+			late(f)
+			f.Out.Ahead = true
+			f.Client(traffic.S7Read(1, word))
+		}, false, nil},
+		"asked again": {func(f *payloadtest.Flow) {
+			late(f)
+			f.Client(traffic.S7Read(1, word))
+			f.Server(traffic.S7ReadAnswer(1, value))
+		}, true, []string{"warning s7.unanswered: the request in frame 1 got no answer in 1m0.001s"}},
+		"answers are slow": {func(f *payloadtest.Flow) {
+			f.Client(traffic.S7Read(2, word))
+			late(f)
+			f.Server(traffic.S7ReadAnswer(2, value))
+		}, false, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := payloadtest.New(t)
+			f.Client(traffic.S7Read(1, word))
+			c.then(f)
+			remark := f.Finish(c.closed).Remark
+			f.WantFindings(c.findings...)
+			payloadtest.Equal(t, remark != "", c.findings != nil)
+		})
+	}
+}
+
+func TestAnswerCapturedBeforeItsRequest(t *testing.T) {
+	f := payloadtest.New(t)
+	f.Out.Ahead = true
+	f.Server(traffic.S7ReadAnswer(1, value))
+	f.Out.Ahead = false
+	f.Client(traffic.S7Read(1, word))
+	f.Wait(time.Minute)
+	f.Finish(true)
+	f.WantFindings()
+}
+
+func TestPendingRequestsAreBounded(t *testing.T) {
+	f := payloadtest.New(t)
+	for ref := range exchange.MaxPending + 1 {
+		f.Client(traffic.S7Read(ref, word))
+	}
+	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(0, value)), "S7 answer read = 16#0001")
+	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(1, value)), "S7 answer read MW20 = 16#0001 in 65 ms")
+	f.Wait(time.Minute)
+	payloadtest.Equal(t, f.Finish(false).Remark, "63 of 65 requests got no answer (the first in frame 3).")
+	f.WantFindings("warning s7.unanswered: 63 requests")
+}
+
+func TestVerdictNamesTheFailureWithACure(t *testing.T) {
+	f := payloadtest.New(t)
+	f.Client(traffic.S7UserRequest(1, 4, 1, traffic.Hex("0011 0009")))
+	f.Server(traffic.S7UserAnswer(1, 4, 1, 0xd402, nil))
+	f.Client(traffic.S7Read(2, word))
+	f.Server(traffic.S7ReadAnswer(2, traffic.S7Failure(0x0a)))
+	payloadtest.Equal(t, f.Finish(true).Remark,
+		"2 requests failed, such as read MW20 (object does not exist): check that the block is loaded in the CPU.")
+}
+
+func FuzzChoice(f *testing.F) {
+	payloadtest.Fuzz(f, payloadtest.TSDU, []byte("a"), []byte("b"),
+		traffic.S7Read(1, word), traffic.OSIData(traffic.MMSRead(1, "A/B")),
+		traffic.S7Plus(3, traffic.S7PlusRequest(0x0542, 1, 0)), traffic.TLSRecord(23, value),
+		traffic.MMSRead(1, "A"), traffic.Hex("64000603eb7002aabb"))
+}
