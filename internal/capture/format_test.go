@@ -3,6 +3,7 @@ package capture
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -197,7 +198,8 @@ func BenchmarkNext(b *testing.B) {
 
 // readsSafely checks what must hold for any input at all.
 func readsSafely(t *testing.T, content []byte) {
-	files := Open([]string{"-"}, Options{Stdin: bytes.NewReader(content)})
+	files := Open([]string{"-"}, Options{Stdin: bytes.NewReader(nil)})
+	files.inputs[0].origin = io.NopCloser(bytes.NewReader(content)) // a pipe's goroutine would blur the coverage
 	defer func() { noError(t, files.Close()) }()
 	var frame reassembly.Frame
 	for last := uint64(0); last < 10_000; last = frame.Number {

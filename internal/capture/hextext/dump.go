@@ -25,7 +25,7 @@ func (p *parser) startOfDump() (row, bool) {
 			continue
 		}
 		r.number = p.at
-		if place == 0 && p.opensDump(r) || place > 0 && opensLoggedDump(r) {
+		if place == 0 && p.opensDump(r) || place > 0 && opensLoggedDump(r) && !hexEscape.MatchString(line[:r.offset.start]) {
 			return r, true
 		}
 		if len(r.groups) >= minOctets && !r.punctuated() {
