@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/tpktdump/tpktdump/internal/capture/hextext"
@@ -76,6 +75,8 @@ func diagnose(head []byte, path string) error {
 	}
 	text, utf16 := hextext.Decode(head)
 	switch {
+	case len(head) < magicLength && !utf8.Valid(head):
+		return inHeader("capture's", errCutShort)
 	case isText(text) && utf16:
 		return errors.New("is UTF-16 text, not a capture; " + textAdvice)
 	case isText(text):
@@ -86,8 +87,6 @@ func diagnose(head []byte, path string) error {
 		return errors.New("is pcapng whose line ends were changed, as by FTP in text (ASCII) mode; " + textModeCure)
 	case hasAnyPrefix(head, recodedMagics):
 		return errors.New("was recoded as UTF-8 text by a shell or an editor; " + powerShellCure)
-	case len(head) < magicLength:
-		return inHeader("capture's", errCutShort)
 	}
 	return fmt.Errorf("is not a pcap, pcapng or snoop capture: it starts with % x", head[:min(len(head), 8)])
 }
@@ -110,17 +109,9 @@ func hasAnyPrefix(head []byte, prefixes []string) bool {
 	return false
 }
 
-// isText allows for colour codes, and for a few letters of a legacy code page.
+// isText allows for colour codes, DOS's end-of-file mark and any code page.
 func isText(text string) bool {
-	invalid := 0
-	for _, r := range text {
-		if r == utf8.RuneError {
-			invalid++
-		} else if r < ' ' && !unicode.IsSpace(r) && r != '\x1b' {
-			return false
-		}
-	}
-	return invalid*8 <= len(text)
+	return !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' && !strings.ContainsRune("\t\n\v\f\r\x1a\x1b", r) })
 }
 
 // textModeHint looks at the octets around some damage. In a binary file, a CR

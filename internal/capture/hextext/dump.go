@@ -95,17 +95,20 @@ type reading struct {
 	err    error
 }
 
-// readDump consumes the dump that first opens.
-func (p *parser) readDump(first row) error {
+// readDump consumes the dump that first opens. If derived, its first piece only
+// repeats octets of the packets before it.
+func (p *parser) readDump(first row, derived bool) error {
 	d := dump{lines: p.lines}
 	for r, ok := first, true; ok; r, ok = p.rowAfter(first, r.number) {
 		d.rows = append(d.rows, r)
 	}
 	d.littleEndian = d.isLittleEndian()
 	best := d.bestReading(MaxSize - len(p.octets))
-	for _, piece := range best.pieces {
-		p.endPiece()
-		p.octets = append(p.octets, piece...)
+	for i, piece := range best.pieces {
+		if i > 0 || !derived {
+			p.endPiece()
+			p.octets = append(p.octets, piece...)
+		}
 	}
 	p.endPiece()
 	p.at = best.line

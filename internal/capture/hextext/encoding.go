@@ -44,3 +44,13 @@ func utf16Order(raw []byte) binary.ByteOrder {
 	}
 	return nil
 }
+
+// fromLatin1 serves for any legacy code page: hex is ASCII in all of them, and
+// the prose around it only has to remain letters.
+func fromLatin1(text string) string {
+	runes := make([]rune, len(text))
+	for i := range runes {
+		runes[i] = rune(text[i])
+	}
+	return string(runes)
+}

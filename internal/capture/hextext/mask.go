@@ -51,7 +51,7 @@ func (p *parser) isStamp(before, match, after string) bool {
 		joinedBefore := strings.HasSuffix(before, separator) && endsInHex(strings.TrimSuffix(before, separator))
 		joinedAfter := strings.HasPrefix(after, separator) && len(after) > 1 && only(after[1:2], hexSet)
 		lastOfHex := separator == p.separator && strings.TrimSpace(after) == "" && only(match, hexSet+separator)
-		header := len(match) > len("00:00:00") && only(match, hexSet+separator) && startsPDU(strings.ReplaceAll(match, separator, ""))
+		header := separator != "." && len(match) > len("00:00:00") && only(match, hexSet+separator) && startsPDU(strings.ReplaceAll(match, separator, ""))
 		if joinedBefore || joinedAfter || lastOfHex || header {
 			return false
 		}
@@ -64,7 +64,7 @@ func endsInHex(text string) bool { return text != "" && only(text[len(text)-1:],
 
 // startsPDU reports whether hex digits begin as a TPKT or an XOT header does.
 func startsPDU(digits string) bool {
-	return strings.HasPrefix(digits, "0300") || strings.HasPrefix(digits, "0000")
+	return strings.HasPrefix(digits, "0300") || strings.HasPrefix(digits, "0000") && !strings.HasPrefix(digits, "00000000")
 }
 
 // maskComments blanks what is between /* and */, which may be lines apart.

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // MaxSize is the most octets of text, and the most that it may stand for.
@@ -56,7 +57,8 @@ func Parse(raw []byte) ([]byte, error) {
 func (p *parser) readLines() error {
 	for afterDump := -1; p.at < len(p.lines); p.at++ {
 		if first, ok := p.startOfDump(); ok {
-			if err := p.readDump(first); err != nil {
+			derived := p.at > 0 && p.at == afterDump+1 && derivedHeading.MatchString(p.lines[afterDump])
+			if err := p.readDump(first, derived); err != nil {
 				return err
 			}
 			afterDump = p.at + 1
@@ -99,13 +101,18 @@ func (p *parser) endPiece() {
 }
 
 var (
-	colourCode = regexp.MustCompile("\x1b\\[[0-9;]*[A-Za-z]")
+	// derivedHeading is what tshark -x prints between a frame and what it reassembled.
+	derivedHeading = regexp.MustCompile(`^(?:Reassembled|Unaligned|Bitstring) .*\(\d+ bytes?\):`)
+	colourCode     = regexp.MustCompile("\x1b\\[[0-9;]*[A-Za-z]")
 	// typography undoes what editors and web pages do to text.
-	typography = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", "\n", "\u0085", "\n", "&nbsp;", " ",
+	typography = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", "\n", "&nbsp;", " ",
 		"…", "...", "–", "-", "‑", "-", "‘", "'", "’", "'", "“", `"`, "”", `"`, "0×", "0x")
 )
 
 func splitLines(text string) []string {
+	if !utf8.ValidString(text) {
+		text = fromLatin1(text)
+	}
 	text = typography.Replace(colourCode.ReplaceAllString(text, ""))
 	return strings.Split(strings.Map(func(r rune) rune {
 		switch {

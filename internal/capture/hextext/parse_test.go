@@ -72,6 +72,8 @@ var readable = map[string]struct{ text, want string }{
 	"hexdump with repeats": {"00000000  41 41 41 41  |AAAA|\n*\n0000000c  42  |B|\n0000000d", strings.Repeat("41", 12) + "42"},
 	"tcpdump -x": {"08:00:00.000000 IP 192.0.2.10.49152 > 192.0.2.20.102: Flags [P.], seq 1:8, ack 1, win 65535, options [nop,nop,TS val 12345678 ecr 87654321], length 7\n" +
 		"\t0x0000:  4500 002f 0001 4000 4006 0000 c000 020a\n\t0x0010:  c000 0214 c000 0066 0000 0001 0000 0001\n\t0x0020:  5018 ffff 0000 0000 0300 0007 02f0 80", empty},
+	"tshark -P -x": {"  1 0.000000000  192.0.2.10 → 192.0.2.20  TCP 60 38305 → 102\nFrame (7 bytes):\n0000  03 00 00 07 02 f0 80   .......\n" +
+		"Reassembled TCP (4 bytes):\n0000  03 00 00 04   ....\n\n0000  03 00 00 07 02 f0 80   .......", empty + empty},
 	"whole frames": {"020000000001020000000002" + "0800" + packet + "\n\n" + packet, empty + empty},
 }
 
@@ -135,6 +137,13 @@ func encodings(text string) map[string][]byte {
 		"UTF-16LE":        wide(binary.LittleEndian, byteOrderMark+text),
 		"UTF-16BE":        wide(binary.BigEndian, byteOrderMark+text),
 		"unmarked UTF-16": wide(binary.LittleEndian, text),
+	}
+}
+
+func TestLegacyCodePage(t *testing.T) {
+	got, err := Parse([]byte("\xef\xee\xf0\xf2 102\n03\xa000 00 07 02 f0 80"))
+	if err != nil || hex.EncodeToString(got) != empty {
+		t.Errorf("got %x, %v", got, err)
 	}
 }
 
