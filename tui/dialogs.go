@@ -38,24 +38,18 @@ func (a *app) dismiss() { a.mode, a.question = browsing, nil }
 type helpLine struct{ topic, keys, text string }
 
 func (a *app) helpLines() []helpLine {
-	var lines, last []helpLine
+	var lines []helpLine
 	topic := ""
 	for _, b := range a.keys {
 		if b.topic == "" || b.help == "" {
 			continue
 		}
-		if b.topic != topic && topic != "" {
-			lines = append(lines, helpLine{})
-			if last == nil { // the live keys lead the hint line, but are the least asked for
-				lines, last = nil, lines
-			}
-		}
 		if b.topic != topic {
-			lines, topic = append(lines, helpLine{topic: b.topic}), b.topic
+			lines, topic = append(lines, helpLine{}, helpLine{topic: b.topic}), b.topic
 		}
 		lines = append(lines, helpLine{keys: strings.ReplaceAll(strings.Join(b.keys, " "), "Backtab", "Shift-Tab"), text: b.help})
 	}
-	return append(append(append(lines, helpLine{}), last...),
+	return append(lines[1:], helpLine{},
 		helpLine{topic: "Mouse"},
 		helpLine{keys: "Click", text: "Select; on the selected row, open; on a title, sort"},
 		helpLine{keys: "Wheel", text: "Scroll"},

@@ -34,10 +34,10 @@ type binding struct {
 // keyTable is the one list of keys. It drives them, the hint line, the menus and the help.
 func keyTable() []binding {
 	return slices.Concat(
-		topic("Live capture", liveKeys(), browsing),
 		topic("Flows", flowKeys(), browsing),
 		topic("PDUs and findings", recordKeys(), browsing),
 		topic("Fields and octets", detailKeys(), browsing),
+		topic("Live capture", liveKeys(), browsing),
 		topic("Filter, save and copy", toolKeys(), browsing),
 		topic("Views", viewKeys(), browsing),
 		topic("Moving", movingKeys(), browsing, helping),

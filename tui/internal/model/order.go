@@ -54,8 +54,10 @@ func trouble(state *store.State) uint64 {
 
 // sorter sorts by keys that it reads once, because flows change while it works.
 type sorter struct {
-	keyed []keyedFlow
-	texts []string
+	store  *store.Store
+	reader *store.Reader
+	keyed  []keyedFlow
+	texts  []string
 }
 
 type keyedFlow struct {
@@ -63,37 +65,49 @@ type keyedFlow struct {
 	flow   *store.Flow
 }
 
-// sort sorts flows in place, and counts those with worse than a note.
-func (s *sorter) sort(records *store.Store, reader *store.Reader, flows []*store.Flow, order Order) (troubled int) {
+// sort sorts flows in place, unless it is cancelled, and counts those with worse than a note.
+func (s *sorter) sort(flows []*store.Flow, order Order, cancelled func() bool) (troubled int, done bool) {
 	s.keyed, s.texts = slices.Grow(s.keyed[:0], len(flows)), s.texts[:0]
-	for _, flow := range flows {
-		state := records.State(flow)
+	for i, flow := range flows {
+		if i%checkEvery == 0 && cancelled() {
+			return 0, false
+		}
+		state := s.store.State(flow)
 		if trouble(&state) > severityWeight[record.Note] {
 			troubled++
 		}
-		s.keyed = append(s.keyed, keyedFlow{s.key(order.Key, reader, flow, &state), flow})
+		s.keyed = append(s.keyed, keyedFlow{s.key(order.Key, flow, &state), flow})
 	}
-	descending := order.Descending()
+	compared, descending := 0, order.Descending()
+	done = true
 	slices.SortFunc(s.keyed, func(a, b keyedFlow) int {
-		rank := cmp.Compare(a.number, b.number)
-		if len(s.texts) > 0 {
-			rank = strings.Compare(s.texts[a.number], s.texts[b.number])
+		if compared++; !done || compared%checkEvery == 0 && cancelled() {
+			done = false
+			return 0 // with all equal, the sort ends at once
 		}
-		switch {
-		case rank == 0:
-			return cmp.Or(cmp.Compare(a.flow.Number, b.flow.Number), cmp.Compare(a.flow.Serial, b.flow.Serial))
-		case descending:
-			return -rank
-		}
-		return rank
+		return s.compare(a, b, descending)
 	})
 	for i := range flows {
 		flows[i] = s.keyed[i].flow
 	}
-	return troubled
+	return troubled, done
 }
 
-func (s *sorter) key(key Key, reader *store.Reader, flow *store.Flow, state *store.State) uint64 {
+func (s *sorter) compare(a, b keyedFlow, descending bool) int {
+	rank := cmp.Compare(a.number, b.number)
+	if len(s.texts) > 0 {
+		rank = strings.Compare(s.texts[a.number], s.texts[b.number])
+	}
+	switch {
+	case rank == 0:
+		return cmp.Or(cmp.Compare(a.flow.Number, b.flow.Number), cmp.Compare(a.flow.Serial, b.flow.Serial))
+	case descending:
+		return -rank
+	}
+	return rank
+}
+
+func (s *sorter) key(key Key, flow *store.Flow, state *store.State) uint64 {
 	switch key {
 	case ByStart:
 		return uint64(state.Start)
@@ -104,7 +118,7 @@ func (s *sorter) key(key Key, reader *store.Reader, flow *store.Flow, state *sto
 	case ByServer:
 		return s.text(flow.EndKey(record.Server))
 	case ByProtocol:
-		return s.text(string(output.AppendProtocol(nil, reader.Report(flow).Report)))
+		return s.text(string(output.AppendProtocol(nil, s.reader.Report(flow).Report)))
 	case ByPDUs:
 		return state.PDUs
 	case ByOctets:

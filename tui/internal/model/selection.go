@@ -38,7 +38,7 @@ type selection struct {
 
 func newSelection(records *store.Store, reader *store.Reader, filter *Filter) *selection {
 	return &selection{
-		store: records, reader: reader, filter: filter,
+		store: records, reader: reader, filter: filter, sorter: sorter{store: records, reader: reader},
 		groups: map[*record.Rule]*Group{}, hits: map[*store.Flow]bool{},
 	}
 }
@@ -58,7 +58,9 @@ func (s *selection) advance(order Order, cancelled func() bool) *Result {
 		Query: Query{s.filter, order}, Status: status, Scanned: s.scanned,
 		Flows: flows, Records: s.records, Groups: s.sortedGroups(),
 	}
-	result.Troubled = s.sorter.sort(s.store, s.reader, flows, order)
+	if result.Troubled, done = s.sorter.sort(flows, order, cancelled); !done {
+		return nil
+	}
 	result.Took = time.Since(began)
 	return result
 }
