@@ -31,7 +31,7 @@ func (s *session) judgeCall(status *proto.Status) {
 	if call.Seen {
 		status.Request, status.Advice = name, "check that the server has a route for that address, and that the X.25 line behind it is up"
 		if call.Omitted != 0 {
-			status.Advice = fmt.Sprintf("the Call names no %s, which XOT requires", call.Omitted)
+			status.Advice = omissionAdvice(call)
 		}
 	}
 	if cleared == nil {
@@ -41,13 +41,13 @@ func (s *session) judgeCall(status *proto.Status) {
 	switch {
 	case status.Phase == proto.Requested && cleared.By == call.Caller:
 		status.Outcome = record.Unanswered
-		status.Verdict = fmt.Sprintf("The %s gave up %s before any answer came: %s.", cleared.By, name, status.Advice)
+		status.Verdict = proto.Sentence(fmt.Sprintf("The %s gave up %s before any answer came", cleared.By, name), status.Advice)
 	case status.Phase == proto.Requested:
 		status.Outcome = record.Refused
-		status.Verdict = fmt.Sprintf("The %s refused %s (%s)%s.", cleared.By, name, cleared.Reason, afterColon(refusalAdvice(call, cleared.Reason)))
+		status.Verdict = proto.Sentence(fmt.Sprintf("The %s refused %s (%s)", cleared.By, name, cleared.Reason), refusalAdvice(call, cleared.Reason))
 	case !cleared.ByDTE():
 		status.Outcome = record.Aborted
-		status.Verdict = fmt.Sprintf("The network on the %s's side broke off %s (%s)%s.", cleared.By, name, cleared.Reason, afterColon(clearAdvice[cleared.Cause]))
+		status.Verdict = proto.Sentence(fmt.Sprintf("The network on the %s's side broke off %s (%s)", cleared.By, name, cleared.Reason), clearAdvice[cleared.Cause])
 	default:
 		status.Outcome = record.Closed
 		status.Verdict = fmt.Sprintf("The %s ended %s%s.", cleared.By, name, s.manner(cleared))
@@ -67,17 +67,14 @@ func (s *session) manner(cleared *x25.Ending) string {
 	return " in good order"
 }
 
-func afterColon(advice string) string {
-	if advice == "" {
-		return ""
-	}
-	return ": " + advice
+func omissionAdvice(call *x25.CallInfo) string {
+	return fmt.Sprintf("the Call names no %s, so turn on flow control negotiation at the caller", call.Omitted)
 }
 
 func refusalAdvice(call *x25.CallInfo, reason x25.Reason) string {
 	switch {
 	case call.Omitted != 0 && (clearAdvice[reason.Cause] == "" || blamesCall(reason)):
-		return fmt.Sprintf("the Call names no %s, which XOT requires", call.Omitted)
+		return omissionAdvice(call)
 	case reason.ByDTE() && call.Restricted:
 		return "this is the answer that the caller asked for, with restricted fast select"
 	case reason.ByDTE():
@@ -118,7 +115,7 @@ func (p *pvc) judge(status *proto.Status) {
 			reason = fmt.Sprintf("status %#02x", p.status)
 		}
 		status.Phase, status.Outcome, status.By = proto.Requested, record.Refused, record.Server
-		status.Verdict = fmt.Sprintf("The server refused %s (%s)%s.", status.Request, reason, afterColon(p.refusalAdvice()))
+		status.Verdict = proto.Sentence(fmt.Sprintf("The server refused %s (%s)", status.Request, reason), p.refusalAdvice())
 	case p.sent[record.Server]:
 	case p.answerMissed:
 		status.Phase = proto.Joined
