@@ -42,6 +42,15 @@ func (c *Conn) Seen(end int) bool { return c.halves[end].seen }
 // FromStart reports whether that end's octets are known from the first one on.
 func (c *Conn) FromStart(end int) bool { return c.halves[end].fromStart }
 
+// Missed reports whether that end's peer acknowledged octets that were not captured.
+func (c *Conn) Missed(end int) bool {
+	own, peer := &c.halves[end], &c.halves[end^1]
+	if own.started {
+		return peer.acking && int32(peer.ack-own.next) > 1
+	}
+	return peer.acking && int32(peer.ack-peer.firstAck) > 1
+}
+
 // Distances between sequence numbers, in octets.
 const (
 	// near is how close a segment must be to prove that it belongs to a connection.

@@ -3,13 +3,14 @@ package reassembly
 // half is one direction of a connection. Sequence numbers wrap, so what must
 // be ordered is kept as an offset into the stream.
 type half struct {
-	offset  int64  // octets delivered or given up
-	next    uint32 // the sequence number at offset
-	first   uint32 // the sequence number at offset 0
-	reached uint32 // the highest sequence number that this end has used
-	fin     uint32 // the sequence number of its FIN
-	ack     uint32 // its highest acknowledgement
-	network uint32
+	offset   int64  // octets delivered or given up
+	next     uint32 // the sequence number at offset
+	first    uint32 // the sequence number at offset 0
+	reached  uint32 // the highest sequence number that this end has used
+	fin      uint32 // the sequence number of its FIN
+	ack      uint32 // its highest acknowledgement
+	firstAck uint32
+	network  uint32
 
 	controls  Flags // which of SYN, FIN and RST it has sent
 	seen      bool
@@ -63,6 +64,9 @@ func (t *Table) receive(c *Conn, p *Packet, from int) {
 		own.fin = seq + uint32(length)
 	}
 	if p.Flags&ACK != 0 && (!own.acking || int32(p.Ack-own.ack) > 0) {
+		if !own.acking {
+			own.firstAck = p.Ack
+		}
 		own.acking, own.ack = true, p.Ack
 		if peer.waiting != nil {
 			t.skipAcknowledged(c, from^1)

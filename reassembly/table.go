@@ -3,7 +3,6 @@ package reassembly
 import (
 	"bytes"
 	"cmp"
-	"slices"
 	"time"
 
 	"github.com/tpktdump/tpktdump/internal/aging"
@@ -60,7 +59,7 @@ func timingFor(live bool) timing {
 		hole: int64(time.Minute), resend: int64(2 * time.Minute),
 	}
 	if live { // someone is watching
-		t.idle[closing], t.hole, t.resend = int64(100*time.Millisecond), int64(100*time.Millisecond), int64(4*time.Second)
+		t.idle[closing], t.hole, t.resend = int64(150*time.Millisecond), int64(150*time.Millisecond), int64(4*time.Second)
 	}
 	return t
 }
@@ -243,14 +242,5 @@ func (t *Table) Streams(yield func(Stream) bool) {
 	}
 }
 
-// Close ends all connections, in the order in which they began.
-func (t *Table) Close() {
-	var open []*Conn
-	for stage := range ended {
-		open = slices.AppendSeq(open, t.stages[stage].All)
-	}
-	slices.SortFunc(open, func(a, b *Conn) int { return cmp.Compare(a.FirstFrame, b.FirstFrame) })
-	for _, c := range open {
-		t.drop(c, CaptureEnded)
-	}
-}
+// Close ends a connection because the capture has ended.
+func (t *Table) Close(c *Conn) { t.drop(c, CaptureEnded) }

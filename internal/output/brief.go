@@ -61,9 +61,10 @@ func (b *brief) addNext(values []record.Value) []record.Value {
 		return rest
 	}
 	shown, rest := v, values[1:]
-	if text := explanation(values); text != nil {
+	text := explanation(values)
+	if text != nil {
 		rest = rest[1:]
-		if string(b.record.Bytes(text)) != record.Unknown {
+		if !isIdentifier(v) && string(b.record.Bytes(text)) != record.Unknown {
 			shown = text
 		}
 	}
@@ -73,10 +74,17 @@ func (b *brief) addNext(values []record.Value) []record.Value {
 	b.word(f.Brief.Before)
 	if f.Type != record.Flag {
 		b.addScalar(shown)
+		if text != nil && isIdentifier(v) {
+			b.text = append(AppendEscaped(append(b.text, " ("...), b.record.Bytes(text)), ')')
+		}
 		b.text = append(b.text, f.Brief.After...)
 	}
 	return rest
 }
+
+// isIdentifier reports whether people know a value by its octets, as they do a
+// short TSAP. Its text then goes beside it, not in its place.
+func isIdentifier(v *record.Value) bool { return v.Field.Type == record.Octets && v.End-v.Start <= 2 }
 
 func (b *brief) addContainer(f *record.Field, inner []record.Value) {
 	if f.Brief != nil && f.Brief.Before != "" {

@@ -8,8 +8,20 @@ const (
 	MaxMessageTotal = 4 << 20 // all messages of one analyzer
 )
 
-// Budget counts the octets that an analyzer's Messages hold.
+// Budget counts the octets that an analyzer holds for unfinished messages.
 type Budget struct{ held int }
+
+// Take reserves octets, if there is room for them.
+func (b *Budget) Take(octets int) bool {
+	if b.held+octets > MaxMessageTotal {
+		return false
+	}
+	b.held += octets
+	return true
+}
+
+// Return frees octets that Take reserved.
+func (b *Budget) Return(octets int) { b.held -= octets }
 
 // MessageRules holds the finding that Message raises.
 var MessageRules Rules
@@ -53,14 +65,13 @@ func (m *Message) Add(out *Out, part []byte, last bool) (whole []byte, length in
 
 func (m *Message) hold(out *Out, part []byte) {
 	budget := out.Flow.Memory
-	if len(m.held)+len(part) > MaxMessage || budget.held+len(part) > MaxMessageTotal {
+	if len(m.held)+len(part) > MaxMessage || !budget.Take(len(part)) {
 		out.Report(messageTooLong, "a message of %d octets so far is too much to hold, so its payload will not be decoded", m.length)
 		m.release(budget)
 		m.dropped = true
 		return
 	}
 	m.held = append(m.held, part...)
-	budget.held += len(part)
 }
 
 // Unfinished reports whether parts wait for the last one.
@@ -82,7 +93,7 @@ func (m *Message) Reset(budget *Budget) {
 const keptCapacity = 16 << 10
 
 func (m *Message) release(budget *Budget) {
-	budget.held -= len(m.held)
+	budget.Return(len(m.held))
 	m.held = m.held[:0]
 	if cap(m.held) > keptCapacity {
 		m.held = nil

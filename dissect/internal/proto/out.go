@@ -29,15 +29,16 @@ type Out struct {
 
 	Totals record.Totals
 
-	emit     func(*record.Record)
-	rec      record.Record
-	in       record.Buffer
-	open     []int // indexes of the values not yet closed
-	inPDU    bool
-	pending  []pendingFinding
-	texts    []byte
-	finding  record.Record
-	wantPDUs bool
+	emit      func(*record.Record)
+	rec       record.Record
+	in        record.Buffer
+	open      []int // indexes of the values not yet closed
+	inPDU     bool
+	discarded bool
+	pending   []pendingFinding
+	texts     []byte
+	finding   record.Record
+	wantPDUs  bool
 }
 
 type pendingFinding struct {
@@ -69,18 +70,23 @@ func (o *Out) reset(wire []byte) {
 
 // End emits the PDU, and then the findings that it caused.
 func (o *Out) End() {
-	o.Flow.PDUs[o.From]++
-	o.Totals.PDUs++
-	if o.Detailed {
+	if !o.discarded {
+		o.Flow.PDUs[o.From]++
+		o.Totals.PDUs++
+	}
+	if o.Detailed && !o.discarded {
 		r := &o.rec
 		r.Kind, r.From, r.Partial, r.Ends, r.Time, r.Frame = record.PDU, o.From, o.Partial, o.Flow.Ends, o.Time, o.Frame
 		o.emit(r)
 	}
-	o.inPDU = false
+	o.inPDU, o.discarded = false, false
 	if len(o.pending) > 0 {
 		o.flushFindings()
 	}
 }
+
+// Discard says that the octets given to Begin are no PDU after all. End then emits only the findings.
+func (o *Out) Discard() { o.discarded = true }
 
 // Mark is a place in the record being written.
 type Mark struct {

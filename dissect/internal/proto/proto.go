@@ -2,7 +2,11 @@
 // packages: how they define fields, write records and describe a connection.
 package proto
 
-import "github.com/tpktdump/tpktdump/dissect/record"
+import (
+	"net/netip"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
 
 // Protocol is a protocol that runs straight on TCP. One value serves all the
 // flows of an analyzer, so it can relate flows between the same two hosts.
@@ -29,6 +33,12 @@ type Framed interface {
 	// be. If they are a broken header of this protocol it reports the rule, and
 	// returns true.
 	BadHeader(out *Out, header []byte) bool
+}
+
+// Expecting is a Protocol in which one flow announces another.
+type Expecting interface {
+	// Expects reports whether a new TCP connection was announced. Open is called next if so.
+	Expects(client netip.Addr, server netip.AddrPort) bool
 }
 
 // Evidence is the result of Protocol.Inspect.

@@ -15,6 +15,14 @@ func (o *Out) Enter(buffer record.Buffer, octets []byte) {
 	}
 }
 
+// Keep is for flow records, which have no octets of their own: it copies
+// octets into the current buffer, and returns the copy to cut values from.
+func (o *Out) Keep(octets []byte) []byte {
+	kept := &o.rec.Buffers[o.in]
+	*kept = append(*kept, octets...)
+	return (*kept)[len(*kept)-len(octets):]
+}
+
 func (o *Out) add(f *record.Field, num uint64, at []byte) {
 	value := record.Value{Field: f, Num: num, In: o.in}
 	if len(at) > 0 {

@@ -1,0 +1,124 @@
+// Package dissect turns packets into records: it picks the protocol of each
+// stream, keeps the flows and gives the verdicts.
+package dissect
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/stream"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// Options adjusts an Analyzer. The zero value suits most captures.
+type Options struct {
+	// DecodeAs names the protocol of TCP ports: one of Protocols, or "none".
+	DecodeAs map[uint16]string
+	// RFC1007 also checks the military profile.
+	RFC1007 bool
+	// SkipPDUs makes no PDU records, which is faster. Findings, flows and totals stay the same.
+	SkipPDUs bool
+	// Live waits less long for missing segments and for connections to end.
+	Live bool
+}
+
+// Analyzer decodes the packets of any set of host pairs. It is for one
+// goroutine; to use several, give each its own pairs (Packet.PairHash).
+type Analyzer struct {
+	options   Options
+	out       *proto.Out
+	protocols []*protocol
+	transport cotp.Shared
+	messages  proto.Budget
+	streams   stream.Pool
+	tcp       *reassembly.Table
+	datagrams datagramTable
+	// mute takes what protocols report about streams that are only being tried.
+	mute *proto.Out
+}
+
+// New returns an Analyzer that passes each record to emit.
+func New(options Options, emit func(*record.Record)) *Analyzer {
+	a := &Analyzer{options: options, out: proto.NewOut(emit, !options.SkipPDUs), mute: proto.NewOut(func(*record.Record) {}, false)}
+	a.mute.Flow = &proto.Flow{}
+	a.transport.Profile = options.RFC1007
+	a.protocols = newProtocols(&a.transport)
+	a.tcp = reassembly.NewTable(a.openTCP, options.Live)
+	return a
+}
+
+// Membership says where a packet belongs.
+type Membership struct {
+	// Flow is the number of its connection's first frame, or 0 if it has none.
+	// Only some connections turn out to be flows.
+	Flow uint64
+	// Earlier holds the frames of the CLNP segments that it completes, until the next call.
+	Earlier []uint64
+}
+
+// Add decodes a packet.
+func (a *Analyzer) Add(p *reassembly.Packet) Membership {
+	if p.Carrier != reassembly.TCP {
+		return a.addDatagram(p)
+	}
+	if f, ok := a.tcp.Add(p).(*tcpFlow); ok {
+		return Membership{Flow: f.conn.FirstFrame}
+	}
+	return Membership{}
+}
+
+// Advance says how much time has passed since the first packet, and so releases
+// the holes and flows whose time is up. Without it they wait for a limit or for Close.
+func (a *Analyzer) Advance(elapsed time.Duration) {
+	a.tcp.Advance(elapsed)
+	a.expireDatagramFlows(elapsed)
+}
+
+// Snapshot emits a provisional record for each open flow that has changed since the last call.
+func (a *Analyzer) Snapshot() {
+	for s := range a.tcp.Streams {
+		if f, ok := s.(*tcpFlow); ok {
+			f.snapshot()
+		}
+	}
+	for f := range a.datagrams.all {
+		a.snapshotDatagramFlow(f)
+	}
+}
+
+// Close ends the open flows of all the analyzers, in the order in which they
+// began, and returns the counts of all their flows, PDUs and findings.
+func Close(analyzers ...*Analyzer) (totals record.Totals) {
+	type openFlow struct {
+		number uint64
+		end    func()
+	}
+	var open []openFlow
+	for _, a := range analyzers {
+		for s := range a.tcp.Streams {
+			if f, ok := s.(*tcpFlow); ok {
+				open = append(open, openFlow{f.conn.FirstFrame, func() { a.tcp.Close(f.conn) }})
+			}
+		}
+		for f := range a.datagrams.all {
+			open = append(open, openFlow{f.Ends.Flow, func() { a.endDatagramFlow(f, reassembly.CaptureEnded) }})
+		}
+	}
+	slices.SortStableFunc(open, func(x, y openFlow) int { return cmp.Compare(x.number, y.number) })
+	for i := range open {
+		open[i].end()
+		open[i].end = nil // lets the flow be freed
+	}
+	for _, a := range analyzers {
+		totals.Flows += a.out.Totals.Flows
+		totals.PDUs += a.out.Totals.PDUs
+		for severity, count := range a.out.Totals.Findings {
+			totals.Findings[severity] += count
+		}
+	}
+	return totals
+}

@@ -1,0 +1,72 @@
+package dissect
+
+import (
+	"github.com/tpktdump/tpktdump/dissect/internal/clnp"
+	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// addDatagram decodes the TPDUs in a packet without TCP. Each belongs to the flow of its transport connection.
+func (a *Analyzer) addDatagram(p *reassembly.Packet) (member Membership) {
+	unit := clnp.Unit{Data: p.Payload, Partial: p.Missing > 0}
+	if p.Carrier == reassembly.CLNP {
+		var whole bool
+		if unit, whole = a.datagrams.segments.Receive(p); !whole {
+			return member
+		}
+		member.Earlier = unit.Frames[:max(len(unit.Frames)-1, 0)]
+	}
+	for rest := unit.Data; len(rest) > 0; {
+		route := cotp.RouteOf(rest)
+		first := len(rest) == len(unit.Data)
+		tpdu := rest[:route.Length]
+		rest = rest[route.Length:]
+		f := a.routeDatagram(p, route)
+		if f == nil {
+			continue
+		}
+		out := a.turnTo(f.flow, f.sideOf(p.Src), p.Frame, p.Time)
+		out.Partial = unit.Partial && len(rest) == 0
+		out.Ahead = f.PDUs[out.From.Peer()] == 0
+		out.Begin(p.Payload)
+		if p.Carrier == reassembly.CLNP {
+			unit.Describe(out)
+		}
+		if first {
+			member.Flow = f.Ends.Flow
+			unit.Check(out)
+		}
+		f.session.Decode(out, tpdu)
+		if out.Partial {
+			out.Report(snaplen, "the capture kept only the start of this datagram")
+		}
+		out.End()
+	}
+	return member
+}
+
+func (a *Analyzer) snapshotDatagramFlow(f *datagramFlow) {
+	if f.shown != f.frames {
+		f.shown = f.frames
+		a.reportDatagramFlow(f, reassembly.CaptureEnded, true)
+	}
+}
+
+func (a *Analyzer) endDatagramFlow(f *datagramFlow, cause reassembly.Cause) {
+	a.datagrams.remove(f)
+	out := a.turnTo(f.flow, record.Client, f.lastFrame, f.last)
+	f.session.End(out, proto.Ending{})
+	if cause == reassembly.Crowded && !f.released {
+		reportCrowdedOut(out, f.flow)
+	}
+	a.reportDatagramFlow(f, cause, false)
+}
+
+func (a *Analyzer) reportDatagramFlow(f *datagramFlow, cause reassembly.Cause, provisional bool) {
+	report := record.Report{Frames: f.frames, Provisional: provisional}
+	facts := evidence{Status: f.status(), cause: cause, provisional: provisional}
+	facts.judge(&report)
+	a.emitFlow(f.flow, &report, &facts.Status, f.start, f.last)
+}

@@ -1,0 +1,194 @@
+package stream
+
+import (
+	"bytes"
+	"slices"
+	"sort"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+const (
+	// maxCandidates is how many possible headers may wait for the octets that would prove them.
+	maxCandidates = 64
+	// longChain is how many PDUs in a row prove the first, wherever they end.
+	longChain = 6
+)
+
+// search holds the octets in which the next header is looked for.
+type search struct {
+	octets     []byte
+	segments   []segment // those that octets came in, in order
+	candidates []int     // places of possible headers, in order
+	scanned    int       // no other header starts before this place
+	skipped    int64     // octets already dropped
+	// trimmed is set if octets does not start where a segment does.
+	trimmed bool
+}
+
+type segment struct {
+	end int
+	at  reassembly.Chunk // without its Data
+}
+
+func (c *Cutter) startSearch() {
+	s := c.pool.spare
+	if c.pool.spare = nil; s == nil {
+		s = &search{}
+	}
+	*s = search{octets: s.octets[:0], segments: s.segments[:0], candidates: s.candidates[:0]}
+	c.search = s
+}
+
+// onEdge reports whether a segment starts or ends at that place.
+func (s *search) onEdge(place int) bool {
+	i := sort.Search(len(s.segments), func(i int) bool { return s.segments[i].end >= place })
+	return place == 0 && !s.trimmed || i < len(s.segments) && s.segments[i].end == place
+}
+
+// proof is how well the octets so far show that a PDU starts at some place.
+type proof uint8
+
+const (
+	refuted   proof = iota
+	undecided       // more octets are needed
+	likely          // a well-formed PDU, and a header after it
+	proven          // its chain of PDUs ends with a segment, or is long
+)
+
+// judge follows the chain of PDUs from a place.
+func (s *search) judge(framed proto.Framed, start int) proof {
+	result, wellFormed := undecided, false
+	for place, count := start, 1; place+proto.HeaderSize <= len(s.octets); count++ {
+		length := framed.Measure(s.octets[place:])
+		if length == 0 {
+			return refuted
+		}
+		if wellFormed {
+			result = likely
+		}
+		evidence := framed.Inspect(s.octets[place:min(place+length, len(s.octets))], length)
+		if place == start {
+			// Without a well-formed content, only the edges of segments can vouch for a header.
+			if wellFormed = evidence >= proto.Sound; evidence == proto.Unsound && !s.onEdge(start) {
+				return refuted
+			}
+		}
+		if place += length; place > len(s.octets) {
+			break
+		}
+		if s.onEdge(place) && (wellFormed || s.onEdge(start)) || count == longChain && evidence != proto.Unsound {
+			return proven
+		}
+	}
+	return result
+}
+
+func (c *Cutter) feedSearch(data []byte, at *reassembly.Chunk) {
+	s := c.search
+	if len(s.octets) == 0 {
+		s.trimmed = len(data) < len(at.Data)
+	}
+	s.octets = append(s.octets, data...)
+	s.segments = append(s.segments, segment{end: len(s.octets), at: *at})
+	s.segments[len(s.segments)-1].at.Data = nil
+	if start, found := s.find(c.framed); found {
+		c.resume(start)
+	} else {
+		s.trim()
+	}
+}
+
+// find returns the first place that is proved to start a PDU. A far-reaching
+// candidate does not hold up one that is proven, but it does one that is only likely.
+func (s *search) find(framed proto.Framed) (start int, found bool) {
+	waiting := s.candidates
+	s.candidates = s.candidates[:0]
+	for _, place := range waiting {
+		if s.consider(framed, place) {
+			return place, true
+		}
+	}
+	for last := len(s.octets) - proto.HeaderSize; s.scanned <= last; s.scanned++ {
+		// Every header worth finding has a zero as its second octet.
+		zero := bytes.IndexByte(s.octets[s.scanned+1:last+2], 0)
+		if zero < 0 {
+			s.scanned = last + 1
+			break
+		}
+		if s.scanned += zero; s.consider(framed, s.scanned) {
+			return s.scanned, true
+		}
+	}
+	return 0, false
+}
+
+func (s *search) consider(framed proto.Framed, place int) (accepted bool) {
+	switch result := s.judge(framed, place); {
+	case result == proven || result == likely && len(s.candidates) == 0:
+		return true
+	case result != refuted && len(s.candidates) < maxCandidates:
+		s.candidates = append(s.candidates, place)
+	}
+	return false
+}
+
+// trim drops the octets before the first that may start a PDU.
+func (s *search) trim() {
+	n := s.scanned
+	if len(s.candidates) > 0 {
+		n = s.candidates[0]
+	}
+	if n == 0 {
+		return
+	}
+	s.trimmed = !s.onEdge(n)
+	s.octets, s.scanned, s.skipped = slices.Delete(s.octets, 0, n), s.scanned-n, s.skipped+int64(n)
+	s.segments = slices.DeleteFunc(s.segments, func(old segment) bool { return old.end <= n })
+	for i := range s.segments {
+		s.segments[i].end -= n
+	}
+	for i := range s.candidates {
+		s.candidates[i] -= n
+	}
+}
+
+// resume ends the search, and cuts the octets from start on.
+func (c *Cutter) resume(start int) {
+	s := c.search
+	c.search = nil
+	skipped := s.skipped + int64(start)
+	for i := range s.segments {
+		segment := &s.segments[i]
+		if segment.end <= start {
+			continue
+		}
+		if skipped > 0 {
+			c.sink.Skipped(skipped, true, &segment.at)
+			skipped = 0
+		}
+		c.feed(s.octets[start:segment.end], &segment.at)
+		c.last, start = segment.at, segment.end
+	}
+	c.pool.spare = s
+}
+
+// settle decides when no more octets will follow on. It accepts a well-formed
+// start of a PDU that begins a segment, or a likely one; or else it drops all.
+func (c *Cutter) settle(at *reassembly.Chunk) {
+	for s := c.search; s != nil; s = c.search {
+		i := slices.IndexFunc(s.candidates, func(place int) bool {
+			rest := s.octets[place:]
+			length := c.framed.Measure(rest)
+			wellFormed := c.framed.Inspect(rest[:min(length, len(rest))], length) >= proto.Sound
+			return wellFormed && (s.onEdge(place) || length == len(rest)+at.Cut) || s.judge(c.framed, place) == likely
+		})
+		if i < 0 {
+			s.scanned, s.candidates = len(s.octets), s.candidates[:0]
+			s.trim()
+			return
+		}
+		c.resume(s.candidates[i])
+	}
+}

@@ -1,0 +1,259 @@
+package dissect
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/stream"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// How many octets of a connection are looked at before it is given up as foreign.
+const (
+	patienceFromStart = 1 << 10 // room for a proxy's preamble
+	patienceJoined    = 1 << 17 // room for the tail of the largest PDU, each way
+	patienceExpected  = 1 << 20
+)
+
+// maxKeptChunks bounds the chunks that a probe keeps, however small they are.
+const maxKeptChunks = 1 << 10
+
+// probe tries each protocol on a connection. It keeps the chunks that may hold
+// PDUs, to decode them once one protocol has proved itself.
+type probe struct {
+	flow   *tcpFlow
+	trials []trial
+	winner *trial
+
+	kept     []reassembly.Chunk
+	keptSize [2]int   // octets in kept, by sender
+	passed   [2]int64 // octets dropped from it
+	seen     int
+	// head is the start of the first data, to say what a stranger looks like.
+	head       []byte
+	headAt     reassembly.Chunk
+	misplaced  bool // the expected protocol's header is not at the start of a stream
+	startedYet [2]bool
+}
+
+// trial cuts a connection as if it were one protocol, and counts the signs for it.
+type trial struct {
+	probe    *probe
+	protocol *protocol
+	cutters  [2]stream.Cutter
+	votes    int
+	failed   bool
+}
+
+func newProbe(f *tcpFlow) *probe {
+	p := &probe{flow: f, trials: make([]trial, 0, len(f.analyzer.protocols))}
+	for _, protocol := range f.analyzer.protocols {
+		if !f.forced || protocol == f.expected {
+			p.trials = append(p.trials, trial{probe: p, protocol: protocol})
+		}
+	}
+	return p
+}
+
+func (p *probe) receive(chunk *reassembly.Chunk) {
+	p.keep(chunk)
+	for i := range p.trials {
+		t := &p.trials[i]
+		cutter := &t.cutters[chunk.From]
+		if !p.startedYet[chunk.From] {
+			*cutter = stream.NewCutter(t.protocol.Protocol, t, &p.flow.analyzer.streams, p.flow.conn.FromStart(chunk.From))
+		}
+		if !t.failed && p.winner == nil {
+			feed(cutter, chunk)
+		}
+	}
+	p.startedYet[chunk.From] = true
+	switch hopeful := p.trim(chunk.From); {
+	case p.winner != nil:
+		p.finish()
+	case p.exhausted(hopeful):
+		p.finish()
+		p.flow.conn.Ignore()
+	case p.misplaced && !hopeful:
+		p.reportStranger()
+	}
+}
+
+func feed(cutter *stream.Cutter, chunk *reassembly.Chunk) {
+	if chunk.Gap > 0 {
+		cutter.Lose(chunk.Gap, &reassembly.Chunk{From: chunk.From})
+	}
+	cutter.Feed(chunk)
+	if chunk.Cut > 0 {
+		cutter.Lose(int64(chunk.Cut), chunk)
+	}
+}
+
+func (p *probe) keep(chunk *reassembly.Chunk) {
+	copied := *chunk
+	copied.Data = bytes.Clone(chunk.Data)
+	p.kept = append(p.kept, copied)
+	p.keptSize[chunk.From] += len(copied.Data)
+	p.seen += len(copied.Data) + 1
+	p.flow.analyzer.streams.Reserve(len(copied.Data))
+	if p.head == nil && len(copied.Data) > 0 {
+		p.headAt = copied
+	}
+	if copied.From == p.headAt.From && len(p.head) < signatureSize {
+		p.head = append(p.head, copied.Data[:min(len(copied.Data), signatureSize-len(p.head))]...)
+		p.headAt.Data = nil
+	}
+}
+
+// trim drops the chunks of one direction in which no trial sees a PDU. It
+// reports whether some trial has found the headers where they should be so far.
+func (p *probe) trim(from int) (hopeful bool) {
+	needed := 0
+	for i := range p.trials {
+		if t := &p.trials[i]; !t.failed {
+			if t.votes > 0 || t == p.winner {
+				return true
+			}
+			_, framed := t.protocol.Protocol.(proto.Framed)
+			hopeful = hopeful || framed && t.cutters[from].Aligned()
+			needed = max(needed, t.cutters[from].Holding())
+		}
+	}
+	done := false
+	p.kept = slices.DeleteFunc(p.kept, func(old reassembly.Chunk) bool {
+		if old.From != from {
+			return false
+		}
+		// A gap at the very start is kept, to be reported.
+		if done = done || p.keptSize[from]-len(old.Data) < needed || len(old.Data) == 0; done {
+			return false
+		}
+		p.keptSize[from] -= len(old.Data)
+		p.passed[from] += int64(len(old.Data))
+		p.flow.analyzer.streams.Reserve(-len(old.Data))
+		return true
+	})
+	return hopeful
+}
+
+func (p *probe) exhausted(hopeful bool) bool {
+	f := p.flow
+	switch {
+	case len(p.kept) > maxKeptChunks:
+		return true
+	case f.expected != nil:
+		return p.seen > patienceExpected && !f.forced
+	case !f.analyzer.streams.Reserve(0):
+		return true
+	case f.conn.Handshake && !hopeful:
+		return p.seen > patienceFromStart
+	}
+	return p.seen > patienceJoined
+}
+
+// end gives the trials their last chance, with what they still hold.
+func (p *probe) end() {
+	for i := range p.trials {
+		for from, started := range p.startedYet {
+			if t := &p.trials[i]; started && !t.failed && p.winner == nil {
+				t.cutters[from].End(p.flow.lastChunk(from))
+			}
+		}
+	}
+	p.finish()
+}
+
+// finish frees the probe, and decodes what it kept if a protocol has won.
+func (p *probe) finish() {
+	f := p.flow
+	f.probe = nil
+	f.analyzer.streams.Reserve(-p.keptSize[0] - p.keptSize[1])
+	for i := range p.trials {
+		for from, started := range p.startedYet {
+			if started {
+				p.trials[i].cutters[from].Discard()
+			}
+		}
+	}
+	if p.winner == nil {
+		if f.expected != nil && (p.misplaced || p.seen > patienceJoined || signatureOf(p.head) != "") {
+			p.reportStranger()
+		}
+		return
+	}
+	f.decodeAs(p.winner.protocol)
+	for from, passed := range p.passed {
+		f.decoder.directions[from].passed = passed
+	}
+	for i := range p.kept {
+		f.Receive(&p.kept[i])
+	}
+}
+
+func (p *probe) reportStranger() {
+	f := p.flow
+	if f.stranger != "" {
+		return
+	}
+	f.becomeFlow()
+	f.stranger = describeStranger(p.head) + ", not " + f.expected.title
+	out := f.analyzer.turnTo(f.flow, f.side(p.headAt.From), p.headAt.Frame, p.headAt.Time)
+	out.Report(foreign, "port %d carries %s", f.conn.Ends[f.client^1].Port, f.stranger)
+}
+
+// expected reports whether a plausible header is enough.
+func (t *trial) expected() bool {
+	return t.protocol == t.probe.flow.expected && (!t.probe.misplaced || t.probe.flow.forced)
+}
+
+func (t *trial) onUsualPort() bool {
+	ends := &t.probe.flow.conn.Ends
+	return slices.Contains(t.protocol.usualPorts, ends[0].Port) || slices.Contains(t.protocol.usualPorts, ends[1].Port)
+}
+
+// PDU and the methods after it implement stream.Sink.
+func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
+	if t.failed || t.probe.winner != nil {
+		return
+	}
+	length := len(octets)
+	if framed, ok := t.protocol.Protocol.(proto.Framed); ok {
+		length = framed.Measure(octets)
+	}
+	evidence := t.protocol.Inspect(octets, length)
+	if evidence >= t.protocol.grade && (!partial || evidence >= proto.Sound) {
+		t.votes++
+	}
+	switch {
+	case evidence == proto.Request:
+		t.probe.flow.assumeServer(at.From ^ 1)
+		t.probe.winner = t
+	case t.expected() || t.votes > 0 && t.onUsualPort() || t.protocol.quorum > 0 && t.votes >= t.protocol.quorum:
+		t.probe.winner = t
+	case evidence == proto.Unsound || t.protocol.quorum == 0:
+		t.failed = true
+	}
+	if evidence == proto.Answer && !t.failed {
+		t.probe.flow.assumeServer(at.From)
+	}
+}
+
+func (t *trial) Unframed(head []byte, _ *reassembly.Chunk) int {
+	if t.probe.winner != nil {
+		return proto.Rest
+	}
+	t.votes = 0
+	if framed, ok := t.protocol.Protocol.(proto.Framed); ok && t.expected() {
+		if framed.BadHeader(t.probe.flow.analyzer.mute, head[:proto.HeaderSize]) {
+			t.probe.winner = t
+			return proto.Rest
+		}
+		t.probe.misplaced = true
+	}
+	return 0
+}
+
+func (*trial) Skipped(int64, bool, *reassembly.Chunk) {}
+func (*trial) Unsure(*reassembly.Chunk)               {}
+func (*trial) Crowded(int, *reassembly.Chunk)         {}

@@ -1,0 +1,76 @@
+package dissect
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/clnp"
+	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload"
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/tpkt"
+	"github.com/tpktdump/tpktdump/dissect/internal/xot"
+	"github.com/tpktdump/tpktdump/dissect/internal/yellowbook"
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
+
+// protocol is a protocol on TCP, with what it takes to recognise it.
+type protocol struct {
+	proto.Protocol
+	name  string // for DecodeAs
+	title string // for people
+	// port is the well-known one, where a plausible header is enough; 0 if there is none.
+	port uint16
+	// usualPorts are shared with other protocols; one PDU is enough there.
+	usualPorts []uint16
+	// Elsewhere it takes a connect request, or quorum PDUs in a row that are each
+	// at least as good as grade. With no quorum only the request will do.
+	quorum int
+	grade  proto.Evidence
+	// synRule, if set, forbids data in a SYN.
+	synRule *record.Rule
+}
+
+func newProtocols(transport *cotp.Shared) []*protocol {
+	const q931Port, rdpPort, xotPort = 1720, 3389, 1998
+	onCircuit := func(flow *proto.Flow) proto.Session { return transport.Open(flow, cotp.X25) }
+	return []*protocol{
+		{
+			Protocol: tpkt.Protocol{Transport: transport}, name: "tpkt", title: "TPKT",
+			port: tpkt.Port, usualPorts: []uint16{q931Port, rdpPort}, quorum: 2, grade: proto.Opaque,
+		},
+		// Many protocols start with a four-octet length, which looks just like an XOT header.
+		{Protocol: xot.New(onCircuit), name: "xot", title: "XOT", port: xotPort, quorum: 3, grade: proto.Sound, synRule: dataInSYN},
+		{Protocol: yellowbook.New(), name: "yellowbook", title: "Yellow Book"},
+	}
+}
+
+// none turns a port off in Options.DecodeAs.
+const none = "none"
+
+// Protocols returns the names that Options.DecodeAs takes.
+func Protocols() []string {
+	var names []string
+	for _, p := range newProtocols(nil) {
+		names = append(names, p.name)
+	}
+	return append(names, none)
+}
+
+// Catalogue returns the definitions of all fields and findings.
+func Catalogue() record.Catalogue {
+	all := proto.Join(
+		tpkt.Catalogue(), xot.Catalogue(), yellowbook.Catalogue(), clnp.Catalogue(), cotp.Catalogue(), payload.Catalogue(),
+		proto.Catalogue{Rules: rules}, proto.Catalogue{Rules: proto.MessageRules},
+	)
+	slices.SortFunc(all.Rules, func(a, b *record.Rule) int { return cmp.Compare(a.ID, b.ID) })
+	return record.Catalogue{
+		Fields: map[record.Kind][]*record.Field{
+			record.PDU:     append(record.Envelope(record.PDU), all.PDU...),
+			record.Finding: record.Envelope(record.Finding),
+			record.Flow:    append(record.Envelope(record.Flow), all.Flow...),
+			record.Summary: record.Envelope(record.Summary),
+		},
+		Findings: all.Rules,
+	}
+}
