@@ -1,0 +1,137 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect"
+	"github.com/tpktdump/tpktdump/internal/live"
+	"github.com/tpktdump/tpktdump/internal/manual"
+	"github.com/tpktdump/tpktdump/internal/pipeline"
+	"github.com/tpktdump/tpktdump/internal/schema"
+)
+
+// version is set by the Makefile.
+var version string
+
+// command is one run of the program.
+type command struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	flags          flags
+	settings       settings
+}
+
+func (c *command) execute(args []string) (err error) {
+	f := &c.flags
+	set := f.define()
+	if err := set.Parse(args); err != nil {
+		return usageError{err}
+	}
+	f.files = append(f.files, set.Args()...)
+	switch {
+	case f.help:
+		return c.print(helpIntroduction + set.FlagUsagesWrapped(helpWidth) + helpConclusion)
+	case f.version:
+		return c.print("tpktdump " + buildVersion() + "\n")
+	case f.listFields:
+		return c.print(string(manual.Fields(dissect.Catalogue())))
+	case f.schema:
+		return c.print(string(schema.JSON(dissect.Catalogue())))
+	case f.listInterfaces:
+		return c.listInterfaces()
+	case set.Changed("count") && f.count == 0:
+		return usagef("-c takes a number above 0")
+	}
+	if c.settings, err = f.settle(); err != nil {
+		return err
+	}
+	if len(f.files) == 0 && f.iface == "" {
+		if !f.hex && !isRedirected(c.stdin) {
+			return usagef("name a capture file, or an interface with -i")
+		}
+		f.files = []string{"-"}
+	}
+	if f.tui {
+		return c.browse()
+	}
+	result, err := c.decode()
+	return c.conclude(result, err)
+}
+
+const helpWidth = 100
+
+func (c *command) print(text string) error {
+	_, err := io.WriteString(c.stdout, text)
+	return err
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}
+
+func (c *command) listInterfaces() error {
+	interfaces, err := live.Interfaces()
+	for _, listed := range interfaces {
+		err = errors.Join(err, c.print(listed.String()+"\n"))
+	}
+	return err
+}
+
+// inputName names the input in messages.
+func (c *command) inputName() string {
+	switch files := c.flags.files; {
+	case len(files) == 0:
+		return c.flags.iface
+	case len(files) > 1:
+		return fmt.Sprintf("%s and %d more", files[0], len(files)-1)
+	case files[0] == "-":
+		return "standard input"
+	default:
+		return files[0]
+	}
+}
+
+// conclude tells the user what the records do not, and returns the run's result.
+func (c *command) conclude(result pipeline.Result, err error) error {
+	totals := &result.Totals
+	if result.Census != nil && !isClosedPipe(err) {
+		for _, warning := range result.Census.Warnings() {
+			c.say(c.inputName() + ": " + warning)
+		}
+		if unreadable := result.Census.Unreadable(); unreadable != nil && err == nil {
+			err = fmt.Errorf("%s: %w", c.inputName(), unreadable)
+		}
+	}
+	if totals.Dropped > 0 {
+		c.say(fmt.Sprintf("the kernel dropped %d frames: try a larger -B or a narrower -f", totals.Dropped))
+	}
+	if err != nil {
+		return err
+	}
+	if totals.PDUs == 0 {
+		c.explainNothing(result)
+	}
+	if slices.ContainsFunc(totals.Findings[c.settings.failAt:], func(count uint64) bool { return count > 0 }) {
+		return errFindings
+	}
+	return nil
+}
+
+func (c *command) explainNothing(result pipeline.Result) {
+	f := &c.flags
+	switch {
+	case f.hex:
+		c.say(c.inputName() + ": " + noStreamInHex)
+	case result.Totals.Flows == 0:
+		c.say(c.inputName() + ": " + result.Census.Explain())
+	case !f.flows && !f.ladder:
+		c.say(c.inputName() + ": " + result.Census.Explain() + "\nconnections were attempted: --flows says what became of them")
+	}
+}

@@ -1,0 +1,134 @@
+// Package pipeline moves frames from a source through the analyzers, on one
+// goroutine or on all cores, with the same records in the same order.
+package pipeline
+
+import (
+	"errors"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"github.com/tpktdump/tpktdump/dissect"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/bpf"
+	"github.com/tpktdump/tpktdump/internal/capture"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// partitions is the number of analyzers. Each has its own limits and its own
+// host pairs, and the number is fixed, so the output cannot depend on the cores.
+const partitions = 16
+
+// Config says which frames to analyse, and how.
+type Config struct {
+	Dissect dissect.Options
+	// Capture, if set, drops the frames that it does not match.
+	Capture *bpf.Filter
+	Shard   Shard
+}
+
+// Shard is one of Count disjoint sets of host pairs. The zero value is all of them.
+type Shard struct{ Index, Count uint64 }
+
+// Result is what a run has counted.
+type Result struct {
+	Totals record.Totals
+	Census *Census
+}
+
+// Pipeline runs once, with Each or Print.
+type Pipeline struct {
+	config  Config
+	stage   stage
+	decoder reassembly.Decoder
+	clock   clock
+	census  Census
+	frames  atomic.Uint64
+}
+
+// stage is what follows the reading goroutine's work on each frame.
+type stage interface {
+	// add takes a frame; packet is nil if it carries nothing to analyse.
+	add(frame *reassembly.Frame, packet *reassembly.Packet, partition int) error
+	advance(elapsed time.Duration)
+	// flush gets out all that has been added, because no more is coming for now.
+	flush()
+}
+
+// New returns a pipeline. Give its Idle to the source.
+func New(config Config) *Pipeline { return &Pipeline{config: config} }
+
+// Frames counts, roughly, the frames read so far. Any goroutine may call it.
+func (p *Pipeline) Frames() uint64 { return p.frames.Load() }
+
+// liveLag is how long a frame may stay in the kernel before it is read.
+const liveLag = 50 * time.Millisecond
+
+// Idle is for the source to call before it waits for input.
+func (p *Pipeline) Idle() {
+	if p.stage == nil {
+		return
+	}
+	// Only a live capture may look at the wall clock: a file must give the same records every time.
+	if p.config.Dissect.Live && p.clock.observe(time.Now().Add(-liveLag).UnixNano()) {
+		p.stage.advance(p.clock.elapsed)
+	}
+	p.frames.Store(p.census.frames)
+	p.stage.flush()
+}
+
+// read feeds the stage until the source ends.
+func (p *Pipeline) read(source capture.Source) error {
+	const framesPerUpdate = 1 << 10
+	var frame reassembly.Frame
+	var packet reassembly.Packet
+	defer func() { p.frames.Store(p.census.frames) }()
+	for {
+		if err := source.Next(&frame); err != nil {
+			if errors.Is(err, io.EOF) {
+				return nil
+			}
+			return err
+		}
+		if p.census.frames++; p.census.frames%framesPerUpdate == 0 {
+			p.frames.Store(p.census.frames)
+		}
+		if p.clock.observe(frame.Time) {
+			p.stage.advance(p.clock.elapsed)
+		}
+		if err := p.route(&frame, &packet); err != nil {
+			return err
+		}
+	}
+}
+
+func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) error {
+	if p.config.Capture != nil {
+		if matched, err := p.config.Capture.Match(frame); !matched {
+			p.census.filtered++
+			return err
+		}
+	}
+	if result := p.decoder.Decode(frame, packet); result != reassembly.Carried {
+		p.census.countUnused(frame, result)
+		return p.stage.add(frame, nil, 0)
+	}
+	hash := packet.PairHash()
+	if shard := p.config.Shard; shard.Count > 1 && (hash>>32)%shard.Count != shard.Index {
+		p.census.elsewhere++
+		return p.stage.add(frame, nil, 0)
+	}
+	p.census.count(packet)
+	return p.stage.add(frame, packet, int(hash%partitions))
+}
+
+// finish ends the flows, and completes the totals.
+func (p *Pipeline) finish(source capture.Source, analyzers []*dissect.Analyzer) Result {
+	totals := dissect.Close(analyzers...)
+	p.census.abandoned = p.decoder.Abandoned()
+	totals.Frames, totals.Unreadable = p.census.frames, p.census.results[reassembly.UnknownLink]
+	if live, ok := source.(interface{ Dropped() uint64 }); ok {
+		totals.Live, totals.Dropped = true, live.Dropped()
+	}
+	return Result{Totals: totals, Census: &p.census}
+}
