@@ -58,6 +58,7 @@ type app struct {
 	store    *store.Store
 	selector *model.Selector
 	ended    atomic.Bool // Config.Read has returned
+	quitting atomic.Bool
 
 	screen *terminal
 	sketch widget.Sketch
@@ -161,6 +162,9 @@ func (a *app) refresh() {
 }
 
 func (a *app) finishReading(err error) {
+	if err != nil && a.store.Status().Changes == 0 {
+		a.jobs.quit()
+	}
 	a.ended.Store(true)
 	a.readErr, a.reading.Progress, a.paused = err, a.config.Progress(), false
 	a.ask()

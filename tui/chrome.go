@@ -85,6 +85,9 @@ func (a *app) drawBanners(c widget.Canvas) widget.Canvas {
 	if a.readErr != nil {
 		banner("! Not all was read: "+strings.ReplaceAll(a.readErr.Error(), "\n", "; "), widget.Bad)
 	}
+	if a.reading.Warning != "" {
+		banner("! "+a.reading.Warning, widget.Warning)
+	}
 	if dropped := a.result.Status.DroppedPDUs; dropped > 0 {
 		banner(fmt.Sprintf("! The oldest %s were dropped at the cap of %d MiB.", counted(dropped, "PDU"), a.limits.Memory>>20), widget.Warning)
 	}

@@ -41,8 +41,8 @@ func (*terminal) Init() error { return nil }
 // Clear does nothing: tview calls it before each draw, but a widget.Sketch sets every cell.
 func (*terminal) Clear() {}
 
-func (t *terminal) look() widget.Look {
-	look := widget.Look{Charset: cells.ASCII, Color: t.Colors() >= 8 && os.Getenv("NO_COLOR") == ""}
+func (t *terminal) look(monochrome bool) widget.Look {
+	look := widget.Look{Charset: cells.ASCII, Color: !monochrome && t.Colors() >= 8 && os.Getenv("NO_COLOR") == ""}
 	if strings.HasPrefix(strings.ToLower(t.CharacterSet()), "utf") {
 		look.Charset = cells.UTF8
 	}

@@ -30,9 +30,12 @@ type Config struct {
 	Filter string
 	// Live starts out following the newest records, and keeps fewer.
 	Live bool
+	// Monochrome turns colour off, as NO_COLOR does.
+	Monochrome bool
 
 	// Read passes each record to emit until the input or ctx ends. Provisional
-	// flow records keep the open flows current. An error is shown beside what was read.
+	// flow records keep the open flows current. An error is shown beside what was
+	// read; if nothing was, it ends Run.
 	Read func(ctx context.Context, emit func(*record.Record)) error
 	// Progress, if set, says how far Read has come. It is called from another goroutine.
 	Progress func() Progress
@@ -53,6 +56,8 @@ type Progress struct {
 	Dropped uint64
 	// Remark says what the input held, if nothing in it was decoded.
 	Remark string
+	// Warning is shown below the rows: that an interface is down, or that frames were skipped.
+	Warning string
 }
 
 // Run shows the interface until the user quits or ctx ends, and restores the
@@ -75,12 +80,16 @@ func run(ctx context.Context, config Config, limits store.Limits) error {
 	if a.screen, err = openTerminal(config.Screen); err != nil {
 		return err
 	}
-	a.sketch.Look = a.screen.look()
+	a.sketch.Look = a.screen.look(config.Monochrome)
 	a.jobs = &jobs{ctx: ctx, quit: quit, screen: a.screen, done: make(chan func())}
 
 	var readErr error
 	a.jobs.start(func(ctx context.Context) func() {
-		readErr = config.Read(ctx, a.store.Add)
+		readErr = config.Read(ctx, func(r *record.Record) {
+			if !a.quitting.Load() { // a million open flows would hold up the exit
+				a.store.Add(r)
+			}
+		})
 		return func() { a.finishReading(readErr) }
 	})
 	a.jobs.start(func(ctx context.Context) func() {
@@ -98,6 +107,7 @@ func run(ctx context.Context, config Config, limits store.Limits) error {
 		loop.Stop()
 	}()
 	err = loop.Run()
+	a.quitting.Store(true)
 	quit()
 	a.jobs.running.Wait()
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -123,10 +124,19 @@ func TestDamagedFileShowsWhatWasRead(t *testing.T) {
 	})
 }
 
+func TestInputThatCannotBeReadEndsTheRun(t *testing.T) {
+	read := func(context.Context, func(*record.Record)) error { return fs.ErrNotExist }
+	browse(t, setup{Config: Config{Read: read}}, func(u *user) {
+		if <-u.exited; !errors.Is(u.err, fs.ErrNotExist) || !u.screen.restored {
+			t.Errorf("Run returned %v, restored %t", u.err, u.screen.restored)
+		}
+	})
+}
+
 func TestEmptyCaptureSaysWhatItHeld(t *testing.T) {
-	progress := func() Progress { return Progress{Remark: "It has only DNS."} }
+	progress := func() Progress { return Progress{Remark: "It has only DNS.", Warning: "skipped 2 frames"} }
 	browse(t, setup{Config: Config{Read: reads(func(func(*record.Record)) {}), Progress: progress}}, func(u *user) {
-		u.sees("It has only DNS.").press("Enter Tab n y = 2 3 Enter 4 Enter w Esc 1").sees("It has only DNS.")
+		u.sees("It has only DNS.", "! skipped 2 frames").press("Enter Tab n y = 2 3 Enter 4 Enter w Esc 1").sees("It has only DNS.")
 	})
 }
 
