@@ -24,6 +24,7 @@ type pvc struct {
 
 	key      pvcKey
 	twin     *pvc // the same PVC on the other connection of a collision
+	collided bool // stays set when the twin has ended
 	sentData [2]bool
 	// openingResets is how many resets belong to the set-up, and so lose no data.
 	openingResets uint64
@@ -145,7 +146,7 @@ func (s *session) admitOnPVC(out *proto.Out, packet *x25.Packet) bool {
 	if !p.sentData[out.From.Peer()] {
 		p.openingResets = min(p.openingResets, s.circuit.Resets)
 		// After a collision, the Reset may have gone over the other connection.
-		if s.circuit.Resets == 0 && s.circuit.Sure(out) && p.twin == nil {
+		if s.circuit.Resets == 0 && s.circuit.Sure(out) && !p.collided {
 			out.Report(pvcNoReset, "DATA on a PVC that has not been reset since its set-up")
 		}
 	}
@@ -186,6 +187,7 @@ func (t pvcTable) add(p *pvc, ends *record.Ends) bool {
 		return false
 	}
 	p.twin, other.twin = other, p
+	p.collided, other.collided = true, true
 	return true
 }
 

@@ -3,6 +3,7 @@ package xot
 import (
 	"net/netip"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -191,6 +192,9 @@ func TestCollision(t *testing.T) {
 		second.Play(client(back.Setup(0)), server(back.Mirrored().Setup(0)), reset(client), reset(server), data(server, 0, 0))
 		if second.Findings() != c.want || first.Findings() != "" {
 			t.Errorf("%s: got %q and %q, want %q", c.name, first.Findings(), second.Findings(), c.want)
+		}
+		if advice := first.Status().Advice; strings.Contains(advice, "the same PVC") != (c.want != "") {
+			t.Errorf("%s: the advice is %q", c.name, advice)
 		}
 	}
 }

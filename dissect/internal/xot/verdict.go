@@ -108,6 +108,9 @@ var clearAdvice = map[byte]string{
 func (p *pvc) judge(status *proto.Status) {
 	status.Request = "the set-up of " + p.responder.String()
 	status.Advice = "check that the server has this PVC, and that it points back to the client"
+	if p.collided {
+		status.Advice = "the server was setting up the same PVC at that moment, so see how its connection went"
+	}
 	switch {
 	case p.refused():
 		reason := statusField.NameOf(uint64(p.status))
