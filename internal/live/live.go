@@ -13,7 +13,7 @@ import (
 // The sizes of the kernel's buffer, in octets.
 const (
 	DefaultBufferSize = 64 << 20
-	maxBufferSize     = 1 << 30
+	maxBufferSize     = 2047 << 20 // libpcap takes a signed 32-bit size
 )
 
 const (

@@ -20,7 +20,7 @@ func TestChoose(t *testing.T) {
 }
 
 func TestBufferTooLarge(t *testing.T) {
-	if _, err := Open(Options{BufferSize: maxBufferSize + 1}); err == nil || !strings.Contains(err.Error(), "at most 1024 MiB") {
+	if _, err := Open(Options{BufferSize: maxBufferSize + 1}); err == nil || !strings.Contains(err.Error(), "at most 2047 MiB") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -1,0 +1,181 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/tpktdump/tpktdump/internal/live/netnstest"
+	"github.com/tpktdump/tpktdump/internal/traffic"
+)
+
+// liveChild marks the copy of the test binary that plays the program, in a
+// process that can have its own network namespace and be sent signals.
+const liveChild = "TPKTDUMP_LIVE_CHILD"
+
+// liveRun is the program, capturing with --json into a pipe.
+type liveRun struct {
+	t       *testing.T
+	process *exec.Cmd
+	records *json.Decoder
+}
+
+func startLive(t *testing.T, in *netnstest.Namespace, args ...string) *liveRun {
+	t.Helper()
+	// A record that never comes fails the test instead of hanging it.
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	t.Cleanup(cancel)
+	process := exec.CommandContext(ctx, os.Args[0], append([]string{"-test.run=^TestLive$", "--", "--json"}, args...)...)
+	process.Env = append(os.Environ(), liveChild+"=1")
+	stdout, outErr := process.StdoutPipe()
+	stderr, errErr := process.StderrPipe()
+	if err := errors.Join(outErr, errErr); err != nil {
+		t.Fatal(err)
+	}
+	in.Do(process.Start)
+	if line, err := bufio.NewReader(stderr).ReadString('\n'); !strings.Contains(line, "listening on") {
+		t.Fatalf("got %q, %v", line, err)
+	}
+	return &liveRun{t, process, json.NewDecoder(stdout)}
+}
+
+// nextLiveRecord returns the gist of a record, or the error in its place.
+func nextLiveRecord(records *json.Decoder) string {
+	var r struct {
+		Type, Src, Server, Outcome, ID string
+		PDUs, Flows                    int
+		COTP                           struct {
+			Type string
+			TSDU int `json:"tsdu_length"`
+		}
+	}
+	switch err := records.Decode(&r); {
+	case err != nil:
+		return err.Error()
+	case r.Type == "pdu":
+		return fmt.Sprint(r.COTP.Type, " ", r.COTP.TSDU, " from ", r.Src)
+	case r.Type == "flow":
+		return r.Outcome + " flow to " + r.Server
+	case r.Type == "summary":
+		return fmt.Sprint(r.PDUs, " PDUs in ", r.Flows, " flows")
+	default:
+		return r.ID
+	}
+}
+
+func (l *liveRun) expect(want ...string) {
+	l.t.Helper()
+	for _, record := range want {
+		if got := nextLiveRecord(l.records); got != record {
+			l.t.Fatalf("got %q, want %q", got, record)
+		}
+	}
+}
+
+// end sends a signal, and expects the last records and exit status 0.
+func (l *liveRun) end(signal os.Signal, want ...string) {
+	l.t.Helper()
+	if err := l.process.Process.Signal(signal); err != nil {
+		l.t.Fatal(err)
+	}
+	l.expect(append(want, "EOF")...)
+	if err := l.process.Wait(); err != nil {
+		l.t.Fatal(err)
+	}
+}
+
+// liveHosts is a client at 192.0.2.1 and a server at 192.0.2.2, on the kernel's TCP.
+type liveHosts struct {
+	t              *testing.T
+	client, server *netnstest.Namespace
+}
+
+func newLiveHosts(t *testing.T) liveHosts {
+	t.Helper()
+	h := liveHosts{t, netnstest.New(t), netnstest.New(t)}
+	h.client.Connect(h.server)
+	h.client.IP("address add 192.0.2.1/24 dev wire")
+	h.server.IP("address add 192.0.2.2/24 dev wire")
+	return h
+}
+
+// converse opens a transport connection and sends one TSDU, larger than the link's frames.
+func (h liveHosts) converse(port string) (client, server net.Conn) {
+	h.t.Helper()
+	var listener net.Listener
+	h.server.Do(func() (err error) { listener, err = net.Listen("tcp4", "192.0.2.2:"+port); return err })
+	h.client.Do(func() (err error) { client, err = net.Dial("tcp4", "192.0.2.2:"+port); return err })
+	h.server.Do(func() (err error) { server, err = listener.Accept(); return errors.Join(err, listener.Close()) })
+	h.t.Cleanup(func() { _, _ = client.Close(), server.Close() }) // the test may have closed them
+	h.pass(client, server, traffic.CR(1, 0, 0))
+	h.pass(server, client, traffic.CC(1, 2, 0, 0))
+	h.pass(client, server, traffic.DT0(make([]byte, 30000)))
+	return client, server
+}
+
+func (h liveHosts) pass(from, to net.Conn, tpdu []byte) {
+	h.t.Helper()
+	packet := traffic.TPKT(tpdu)
+	if _, err := from.Write(packet); err != nil {
+		h.t.Fatal(err)
+	}
+	if _, err := io.ReadFull(to, packet); err != nil {
+		h.t.Fatal(err)
+	}
+}
+
+var livePDUs = []string{"CR 0 from 192.0.2.1", "CC 0 from 192.0.2.2", "DT 30000 from 192.0.2.1"}
+
+func TestLive(t *testing.T) {
+	if os.Getenv(liveChild) != "" {
+		os.Exit(run(flag.Args(), os.Stdin, os.Stdout, os.Stderr))
+	}
+	t.Run("records come on a quiet link", testLiveQuiet)
+	t.Run("a signal loses nothing", testLiveSignal)
+}
+
+func testLiveQuiet(t *testing.T) {
+	hosts := newLiveHosts(t)
+	program := startLive(t, hosts.server, "-i", "wire", "-f", "tcp port 102")
+	hosts.converse("103")
+	client, server := hosts.converse("102")
+	program.expect(livePDUs...)
+	if err := errors.Join(client.Close(), server.Close()); err != nil {
+		t.Fatal(err)
+	}
+	program.expect("closed flow to 192.0.2.2")
+	program.end(syscall.SIGTERM, "3 PDUs in 1 flows")
+}
+
+func testLiveSignal(t *testing.T) {
+	hosts, file := newLiveHosts(t), filepath.Join(t.TempDir(), "live.pcapng")
+	program := startLive(t, hosts.client, "-i", "any", "-w", file)
+	hosts.converse("102")
+	want := slices.Concat(livePDUs, []string{"open flow to 192.0.2.2", "3 PDUs in 1 flows"})
+	program.end(os.Interrupt, want...)
+
+	var stdout, stderr bytes.Buffer
+	if status := run([]string{"--json", file}, nil, &stdout, &stderr); status != exitOK {
+		t.Fatalf("reading what -w wrote: status %d: %s", status, &stderr)
+	}
+	records := json.NewDecoder(&stdout)
+	for _, record := range want {
+		if got := nextLiveRecord(records); got != record {
+			t.Fatalf("in what -w wrote: got %q, want %q", got, record)
+		}
+	}
+}
