@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/internal/cells"
@@ -72,7 +73,11 @@ func (a *app) drawTabs(c widget.Canvas) {
 		}
 		a.onClick(c.Part(start, 0, x-start, 1), tab.show)
 	}
-	c.Part(x+1, 0, c.Width-x-2, 1).Right(a.config.Name, widget.Faint)
+	name, room := a.config.Name, c.Part(x+1, 0, c.Width-x-2, 1)
+	if cells.Width(c.Clean(name)) > room.Width {
+		name = filepath.Base(name)
+	}
+	room.Right(name, widget.Faint)
 }
 
 // drawBanners says what is missing from the rows, and returns the canvas that is left for them.

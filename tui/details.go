@@ -123,6 +123,7 @@ func (a *app) drawSidebar(c widget.Canvas, flow *store.Flow) {
 	tree.Lay(detail.AppendFlow(nil, a.rowReader.Report(flow)), c)
 	tree.Cursor = -1
 	tree.Draw(c, false)
+	c.Part(c.Width-1, 0, 1, c.Height).Fill(" ", widget.Plain) // no scroll bar: the flows view has the rest
 }
 
 // whyEmpty says why the view has no rows.

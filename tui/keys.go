@@ -111,10 +111,11 @@ func recordKeys() []binding {
 func detailKeys() []binding {
 	return []binding{
 		{keys: keys("Space", "Enter"), hint: "fold", help: "Fold or open a field or a group", when: inTree, do: func(a *app) { a.view.base().tree.Toggle() }},
-		{keys: keys("="), hint: "filter on it", when: inDetail, do: func(a *app) { a.filterOnField(only) }},
+		{keys: keys("="), hint: "match it", when: inDetail, do: func(a *app) { a.filterOnField(only) }},
 		{keys: keys("b"), hint: "TSDU", when: func(a *app) bool { return inDetail(a) && a.octets.NextName() == "TSDU" }, do: func(a *app) { a.octets.Turn() }},
 		{keys: keys("b"), hint: "message", when: func(a *app) bool { return inDetail(a) && a.octets.NextName() == "Message" }, do: func(a *app) { a.octets.Turn() }},
 		{keys: keys("b"), help: "Show the reassembled message or TSDU, or the PDU", do: func(a *app) { a.octets.Turn() }},
+		{keys: keys("Tab"), hint: "octets", when: func(a *app) bool { return inTree(a) && len(a.octets.Octets) > 0 }, do: func(a *app) { a.nextPane(1) }},
 		{keys: keys("J"), hint: "next", when: inDetail, do: func(a *app) { a.movePane(listPane, 1, false) }},
 		{keys: keys("J"), help: "Next row, from any pane", do: func(a *app) { a.movePane(listPane, 1, false) }},
 		{keys: keys("K"), help: "Previous row, from any pane", do: func(a *app) { a.movePane(listPane, -1, false) }},
@@ -139,8 +140,8 @@ func viewKeys() []binding {
 		{keys: keys("2"), help: "Ladder of the selected flow", do: (*app).showLadder},
 		{keys: keys("3", "a"), help: "PDUs of all flows", do: (*app).showPDUs},
 		{keys: keys("4"), help: "Findings", do: func(a *app) { a.show(a.findings) }},
-		{keys: keys("Esc"), hint: "back", when: func(a *app) bool { return !inFlows(a) || inDetail(a) }, do: (*app).back},
-		{keys: keys("Esc"), hint: "unfilter", when: func(a *app) bool { return a.query.Filter != nil }, do: (*app).back},
+		{keys: keys("Esc"), hint: "back", pinned: true, when: func(a *app) bool { return !inFlows(a) || inDetail(a) }, do: (*app).back},
+		{keys: keys("Esc"), hint: "unfilter", pinned: true, when: func(a *app) bool { return a.query.Filter != nil }, do: (*app).back},
 		{keys: keys("Esc"), help: "Go back; in the flows, clear the filter", do: (*app).back},
 		{keys: keys("Tab"), hint: "pane", help: "Next pane", do: func(a *app) { a.nextPane(1) }},
 		{keys: keys("Backtab"), help: "Previous pane", do: func(a *app) { a.nextPane(-1) }},

@@ -41,7 +41,7 @@ func (v *sheetView) drawPlain(c widget.Canvas, focused bool) {
 	columns := v.plainColumns()
 	places := widget.Arrange(columns, widget.Inset(c).Width)
 	if flow, _ := v.selection(); flow != nil && flow.Pasted() {
-		places = []widget.Place{{Column: summaryColumn, Width: c.Width}}
+		places = []widget.Place{{Column: summaryColumn, Width: widget.Inset(c).Width}}
 	}
 	head, body := c.CutTop(1)
 	for _, place := range places {
@@ -58,17 +58,20 @@ func (v *sheetView) drawPlain(c widget.Canvas, focused bool) {
 			return
 		}
 		ends := flow.Ends()
-		texts := [...]string{
+		texts := [summaryColumn + 1]string{
 			frameColumn: strconv.FormatUint(row.Frame, 10), clockColumn: ladder.Clock(row.Time),
 			deltaColumn:  string(output.AppendDuration(nil, row.Time-since)),
 			clientColumn: endpoint(ends, record.Client), serverColumn: endpoint(ends, record.Server),
-			arrowColumn: [...]string{c.Pick("►", ">"), c.Pick("◄", "<")}[row.From], summaryColumn: row.Label,
+			arrowColumn: [...]string{c.Pick("►", ">"), c.Pick("◄", "<")}[row.From],
 		}
 		tones := [...]widget.Tone{
 			frameColumn: widget.Faint, clockColumn: widget.Faint, deltaColumn: widget.Faint,
 			arrowColumn: widget.SideTone(row.From), summaryColumn: rowTone(row),
 		}
 		for _, place := range places {
+			if place.Column == summaryColumn {
+				texts[summaryColumn] = row.Fit(c.Charset, place.Width)
+			}
 			place.Draw(line, texts[place.Column], tones[place.Column])
 		}
 	})

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/internal/ladder"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
@@ -125,7 +126,7 @@ func (v *sheetView) drawReport(c widget.Canvas) widget.Canvas {
 		return rest
 	}
 	report := v.app.rowReader.Report(v.sheet.Flow).Report
-	outcome := report.Outcome.String()
+	outcome := detail.Outcome(report)
 	lines := c.Wrap(outcome+": "+report.Verdict, widget.Inset(c).Width)
 	if room := c.Height / 5; len(lines) > room && room > 0 {
 		lines = append(lines[:room-1], strings.Join(lines[room-1:], " "))

@@ -57,7 +57,7 @@ func (d Diagram) Head() Line {
 
 // Line returns a row as one line, its label cut to fit. since is the time of the row above.
 func (d Diagram) Line(row Row, since int64) Line {
-	return d.firstLine(row, since, d.Charset.Fit(row.Label, d.span()-trim))
+	return d.firstLine(row, since, row.Fit(d.Charset, d.span()-trim))
 }
 
 // wrapped returns a row as the lines that its whole label takes.

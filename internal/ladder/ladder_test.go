@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -50,6 +51,27 @@ func TestFormats(t *testing.T) {
 		}
 		if want, err := os.ReadFile(path); got != strings.ReplaceAll(string(want), "\r\n", "\n") {
 			t.Errorf("got\n%s\nbut %s has\n%s%v", got, path, want, err)
+		}
+	}
+}
+
+func TestLongLabelLosesItsMiddle(t *testing.T) {
+	var pdu, finding Row
+	dial(func(r *record.Record) {
+		if finding = RecordRow(r); r.Kind == record.PDU {
+			nested := *r
+			nested.Values = slices.Concat(r.Values, r.Values)
+			pdu = RecordRow(&nested)
+		}
+	}).Send(record.Client, "hello").Find(recordtest.Rude, "very")
+	for got, want := range map[string]string{
+		pdu.Fit(cells.UTF8, 28):      "TOY ASK hello  TOY ASK hello",
+		pdu.Fit(cells.UTF8, 27):      "ASK… TOY ASK hello",
+		pdu.Fit(cells.UTF8, 13):      "ASK… TOY ASK…",
+		finding.Fit(cells.ASCII, 20): "! error.. very",
+	} {
+		if got != want {
+			t.Errorf("got %q, want %q", got, want)
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/cells"
 	"github.com/tpktdump/tpktdump/internal/output"
 )
 
@@ -32,6 +33,18 @@ type Row struct {
 	Frame    uint64
 	Time     int64
 	Label    string
+
+	// lead and gist are the parts of the label that matter most, if it has others between them.
+	lead, gist string
+}
+
+// Fit returns the label in at most width cells. One that is too long first
+// loses its middle: the carriers of a payload, or the id of a finding.
+func (r Row) Fit(charset cells.Charset, width int) string {
+	if label := charset.Clean(r.Label); cells.Width(label) <= width || r.gist == "" {
+		return charset.Fit(label, width)
+	}
+	return charset.Fit(r.lead+charset.Pick("… ", ".. ")+r.gist, width)
 }
 
 // RecordRow returns the row of a PDU or a finding.
@@ -39,14 +52,35 @@ func RecordRow(r *record.Record) Row {
 	row := Row{From: r.From, Severity: r.Severity, Frame: r.Frame, Time: r.Time}
 	if r.Kind == record.PDU {
 		row.Label = string(output.AppendBrief(make([]byte, 0, 128), r))
+		// A summary starts with a layer's name and its type of PDU, as in "COTP DT".
+		if carriers := row.Label[:carriersLength(r)]; strings.Contains(carriers, " ") {
+			_, row.lead, _ = strings.Cut(carriers, " ")
+			row.lead, _, _ = strings.Cut(row.lead, " ")
+			row.gist = strings.TrimLeft(row.Label[len(carriers):], " ")
+		}
 		return row
 	}
 	row.Kind = Finding
 	if r.Rule.ID == gapID {
 		row.Kind = Gap
 	}
-	row.Label = "! " + r.Severity.String() + " " + r.Rule.ID + ": " + string(output.AppendEscaped(nil, r.Text))
+	row.lead, row.gist = "! "+r.Severity.String(), string(output.AppendEscaped(nil, r.Text))
+	row.Label = row.lead + " " + r.Rule.ID + ": " + row.gist
 	return row
+}
+
+// carriersLength returns how much of a PDU's summary comes before that of its innermost layer.
+func carriersLength(r *record.Record) int {
+	innermost := 0
+	for i := 0; i < len(r.Values); i++ {
+		if value := &r.Values[i]; value.Field.Type == record.Object || value.Field.Type == record.List {
+			if value.Field.Brief != nil && !value.Quiet {
+				innermost = i
+			}
+			i += int(value.Num)
+		}
+	}
+	return len(output.AppendBrief(make([]byte, 0, 128), &record.Record{Values: r.Values[:innermost], Buffers: r.Buffers}))
 }
 
 // ControlRow returns the row of a TCP control segment.

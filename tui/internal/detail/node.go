@@ -2,9 +2,11 @@
 package detail
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
@@ -98,15 +100,20 @@ func AppendRule(nodes []Node, rule *record.Rule, severity record.Severity, text 
 	return nodes
 }
 
+// Outcome names a flow's outcome, and says if it may yet change.
+func Outcome(report *record.Report) string {
+	if report.Provisional {
+		return report.Outcome.String() + " so far"
+	}
+	return report.Outcome.String()
+}
+
 // AppendFlow adds a flow: its verdict, its findings and its fields.
 func AppendFlow(nodes []Node, r *record.Record) []Node {
 	report := r.Report
 	verdict := Node{
-		Key: "verdict", Label: report.Outcome.String(), Value: report.Verdict, Tone: widget.OutcomeTone(report.Outcome),
+		Key: "verdict", Label: Outcome(report), Value: report.Verdict, Tone: widget.OutcomeTone(report.Outcome),
 		Field: envelopeField(record.Flow, "outcome"), Scalar: record.Scalar{Num: uint64(report.Outcome)},
-	}
-	if report.Provisional {
-		verdict.Label += " so far"
 	}
 	nodes = append(nodes, verdict)
 	tallies := slices.Clone(report.Findings)
@@ -153,6 +160,9 @@ func appendValues(nodes []Node, r *record.Record, values []record.Value, parent 
 			node.Summary, node.Value = true, summary(r, whole)
 			if depth == 0 {
 				node.Tone = widget.Strong
+				if brief := value.Field.Brief; brief != nil { // the label names the layer already
+					node.Value = strings.TrimLeft(strings.TrimPrefix(node.Value, brief.Before), " ")
+				}
 			}
 			nodes, values = appendValues(append(nodes, node), r, whole[1:], node.Key, depth+1), values[len(whole):]
 			continue
@@ -175,5 +185,5 @@ func scalarText(field *record.Field, scalar record.Scalar) string {
 	if size := len(scalar.Bytes); field.Type == record.Octets && size > shownOctets {
 		return fmt.Sprintf("%x… (%d octets)", scalar.Bytes[:shownOctets], size)
 	}
-	return string(output.AppendScalar(nil, field, scalar))
+	return cmp.Or(string(output.AppendScalar(nil, field, scalar)), "(empty)")
 }

@@ -30,8 +30,8 @@ func (o *Octets) Set(r *record.Record, node *Node, focused bool) {
 	}
 	if o.shown = record.Wire; o.pinning && len(o.buffers[o.pinned]) > 0 {
 		o.shown = o.pinned
-	} else if node != nil && node.Start < node.End {
-		for o.shown < node.In && o.size(node) == 0 {
+	} else if node != nil {
+		for o.shown < node.In && !bytes.HasSuffix(o.buffers[o.shown], o.buffers[node.In]) {
 			o.shown++
 		}
 	}
@@ -58,11 +58,6 @@ func (o *Octets) locate(node *Node) (start, end int) {
 		return 0, 0
 	}
 	return max(node.Start+shift, 0), max(node.End+shift, 0)
-}
-
-func (o *Octets) size(node *Node) int {
-	start, end := o.locate(node)
-	return end - start
 }
 
 // UnderCursor returns the size of a node that holds the octet under the cursor, and else zero.
