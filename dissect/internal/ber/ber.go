@@ -4,7 +4,7 @@ package ber
 
 import "strconv"
 
-// Tag is a class and a number, as in Context|4. It leaves out the constructed bit.
+// Tag is a class and a number, as in Context+4. It leaves out the constructed bit.
 type Tag uint32
 
 // The classes.
@@ -18,12 +18,12 @@ const (
 
 // The universal tags in use. None stands where there is no element.
 const (
-	None     = Universal | 0
-	Integer  = Universal | 2
-	OID      = Universal | 6
-	External = Universal | 8
-	Sequence = Universal | 16
-	Set      = Universal | 17
+	None     = Universal + 0
+	Integer  = Universal + 2
+	OID      = Universal + 6
+	External = Universal + 8
+	Sequence = Universal + 16
+	Set      = Universal + 17
 )
 
 // Class returns the tag's class.

@@ -22,7 +22,7 @@ const (
 // A request is overdue once it has waited minPatience, and patienceFactor
 // times as long as the slowest answer of its flow took.
 const (
-	minPatience    = int64(3 * time.Second)
+	minPatience    = int64(time.Second)
 	patienceFactor = 4
 )
 

@@ -62,13 +62,13 @@ func (l *Log) AppendRemarks(clauses []string) []string {
 	if l.chief.rank == 0 {
 		return clauses
 	}
-	link := ", such as "
+	link := ", among them "
 	if l.errors == 1 {
-		link = ", "
+		link = ": "
 	}
 	clause := l.share(l.errors) + " failed" + link + l.chief.what
 	if l.chief.advice != "" {
-		clause += ": " + l.chief.advice
+		clause += "; " + l.chief.advice
 	}
 	return append(clauses, clause)
 }

@@ -16,7 +16,7 @@ const (
 )
 
 // fullyEncoded is the tag of presentation user data (X.226 §8.2).
-const fullyEncoded = ber.Application | 1
+const fullyEncoded = ber.Application + 1
 
 // presentationValue returns the first value in fully encoded data, and whether more follow.
 func presentationValue(p *ber.Parser, data []byte) (value []byte, more bool) {
@@ -31,7 +31,7 @@ func presentationValue(p *ber.Parser, data []byte) (value []byte, more bool) {
 func singleValue(p *ber.Parser, content []byte) []byte {
 	for len(content) > 0 {
 		var e ber.Element
-		if e, content = p.Next(content); e.Tag == ber.Context|0 || e.Tag == ber.Context|1 {
+		if e, content = p.Next(content); e.Tag == ber.Context+0 || e.Tag == ber.Context+1 {
 			return e.Content
 		}
 	}
@@ -61,13 +61,13 @@ func (a *association) parse(p *ber.Parser, kind byte, ppdu []byte) {
 	var data []byte
 	switch top.Tag {
 	case ber.Set:
-		const modeSelector, x410Mode, normalMode = ber.Context | 0, 0, ber.Context | 2
-		a.x410 = code(p.Find(p.Find(top.Content, modeSelector), ber.Context|0)) == x410Mode
+		const modeSelector, x410Mode, normalMode = ber.Context + 0, 0, ber.Context + 2
+		a.x410 = code(p.Find(p.Find(top.Content, modeSelector), ber.Context+0)) == x410Mode
 		data = p.Find(p.Find(top.Content, normalMode), fullyEncoded)
-	case ber.Sequence, ber.Context | 0:
+	case ber.Sequence, ber.Context + 0:
 		data = p.Find(top.Content, fullyEncoded)
 		if kind == refuse {
-			a.providerReason = p.Find(top.Content, ber.Context|10)
+			a.providerReason = p.Find(top.Content, ber.Context+10)
 		}
 	case fullyEncoded:
 		data = top.Content
@@ -80,9 +80,9 @@ func (a *association) parse(p *ber.Parser, kind byte, ppdu []byte) {
 }
 
 func (a *association) parseAPDU(p *ber.Parser) {
-	const userInformation = ber.Context | 30
+	const userInformation = ber.Context + 30
 	content := a.apdu.Content
-	explicit := func(number ber.Tag) ber.Element { return p.First(p.Find(content, ber.Context|number)) }
+	explicit := func(number ber.Tag) ber.Element { return p.First(p.Find(content, ber.Context+number)) }
 	title := func(number ber.Tag) []byte {
 		if form := explicit(number); form.Tag == ber.OID {
 			return form.Content
@@ -92,17 +92,17 @@ func (a *association) parseAPDU(p *ber.Parser) {
 	switch a.apdu.Tag.Number() {
 	case aarq:
 		a.context, a.calledTitle, a.callingTitle = explicit(1).Content, title(2), title(6)
-		a.authenticated = p.Find(content, ber.Context|12) != nil
+		a.authenticated = p.Find(content, ber.Context+12) != nil
 	case aare:
 		a.context, a.result = explicit(1).Content, explicit(2).Content
 		source := explicit(3)
 		a.diagnostic, a.diagnosticNames = p.First(source.Content).Content, userDiagnosticNames
-		if source.Tag == ber.Context|2 {
+		if source.Tag == ber.Context+2 {
 			a.diagnosticNames = providerDiagnosticNames
 		}
 	case abrt:
-		a.abortSource = p.Find(content, ber.Context|0)
-		a.diagnostic, a.diagnosticNames = p.Find(content, ber.Context|1), abortDiagnosticNames
+		a.abortSource = p.Find(content, ber.Context+0)
+		a.diagnostic, a.diagnosticNames = p.Find(content, ber.Context+1), abortDiagnosticNames
 	}
 	a.value = singleValue(p, p.Find(p.Find(content, userInformation), ber.External))
 }

@@ -1,6 +1,8 @@
 package mms
 
 import (
+	"bytes"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
@@ -111,7 +113,7 @@ func (m *message) describeService() {
 func (m *message) describeObjects(service int, content []byte, own bool) {
 	out, room := m.out, m.log.Room()
 	listed, hasParts := false, false
-	eachObject(service, content, func(o object) {
+	whole := eachObject(service, content, func(o object) {
 		if !listed {
 			out.Open(objectsField, nil)
 			listed = true
@@ -123,19 +125,32 @@ func (m *message) describeObjects(service int, content []byte, own bool) {
 		out.Text(objectField, o.appendName(room), at)
 		hasParts = hasParts || o.hasParts()
 	})
-	if listed {
-		out.Close()
-	}
-	if !own || !hasParts {
+	if !listed {
 		return
 	}
-	out.Open(partsField, nil)
+	out.Close()
+	if !whole {
+		out.Flag(othersField, true, nil)
+	}
+	if own && hasParts {
+		describeParts(out, service, content)
+	}
+}
+
+func describeParts(out *proto.Out, service int, content []byte) {
+	var domain []byte
+	out.Open(domainsField, nil)
+	eachObject(service, content, func(o object) {
+		if o.hasParts() && !bytes.Equal(o.domain, domain) {
+			domain = o.domain
+			out.Text(domainField, domain, domain)
+		}
+	})
+	out.Close()
+	out.Open(itemsField, nil)
 	eachObject(service, content, func(o object) {
 		if o.hasParts() {
-			out.Open(partField, nil)
-			out.Text(domainField, o.domain, o.domain)
 			out.Text(itemField, o.item, o.item)
-			out.Close()
 		}
 	})
 	out.Close()
@@ -160,16 +175,16 @@ func (m *message) describeResponse() {
 	switch m.service.Tag.Number() {
 	case identify:
 		for number, f := range [...]proto.Field{vendorField, modelField, revisionField} {
-			if text := p.Find(content, ber.Context|ber.Tag(number)); len(text) > 0 {
+			if text := p.Find(content, ber.Context+ber.Tag(number)); len(text) > 0 {
 				out.Text(f, text, text)
 			}
 		}
 	case getNameList:
-		list, count := p.Find(content, ber.Context|0), 0
+		list, count := p.Find(content, ber.Context+0), 0
 		for rest := list; len(rest) > 0; count++ {
 			_, rest = p.Next(rest)
 		}
-		more := p.Find(content, ber.Context|1)
+		more := p.Find(content, ber.Context+1)
 		if !p.Damaged && !m.Damaged {
 			out.Number(namesField, count, list)
 			out.Flag(moreField, code(more) != 0, more) // true by default
@@ -179,25 +194,25 @@ func (m *message) describeResponse() {
 
 func (m *message) describeFailures() {
 	var p ber.Parser
-	out, last := m.out, absent
-	for index, results := 0, m.results(&p); len(results) > 0; index++ {
+	out, listed := m.out, false
+	for position, results := 1, m.results(&p); len(results) > 0; position++ {
 		var result ber.Element
 		result, results = p.Next(results)
 		if result.Tag != failure || code(result.Content) == absent {
 			continue
 		}
-		if last == absent {
+		if !listed {
 			out.Open(failuresField, nil)
+			listed = true
 		}
-		if out.Open(failureField, result.Content); code(result.Content) == last {
+		out.Open(failureField, result.Content)
+		if out.Number(positionField, position, nil); position == 1 && len(results) == 0 {
 			out.Quiet()
 		}
-		last = code(result.Content)
-		out.Number(failureIndexField, index, nil)
-		out.Coded(failureCodeField, last, result.Content)
+		out.Coded(failureCodeField, code(result.Content), result.Content)
 		out.Close()
 	}
-	if last != absent {
+	if listed {
 		out.Close()
 	}
 }

@@ -38,6 +38,11 @@ var (
 
 	objectsField = layer.List("objects", "What is named: domain/item, an item, a domain or a file; an answer repeats its request's")
 	objectField  = objectsField.Text("", "One name", proto.Brief("%"))
+	othersField  = layer.Flag("objects_incomplete", "There are more names than were captured, or kept for the answer", proto.Brief("(and others)"))
+	domainsField = layer.List("domains", "The domains of the domain-specific names in this PDU; a run of the same counts once")
+	domainField  = domainsField.Text("", "One domain", proto.Wireshark("mms.domainId"))
+	itemsField   = layer.List("items", "The items of those names")
+	itemField    = itemsField.Text("", "One item", proto.Wireshark("mms.itemId"))
 
 	maxSizeField    = layer.Number("max_pdu_size", "Largest PDU that the sender of an initiate takes", proto.Brief("PDU size %"))
 	maxCallingField = layer.Number("max_outstanding_calling", "Requests that the calling end may have outstanding")
@@ -49,10 +54,10 @@ var (
 	namesField    = layer.Number("names", "Number of names in the response to getNameList", proto.Brief("(% names)"))
 	moreField     = layer.Flag("more_follows", "The server has more names", proto.Brief("more follow"))
 
-	failuresField     = layer.List("failures", "Variables that could not be read, written or reported")
-	failureField      = failuresField.Object("", "One such variable")
-	failureIndexField = failureField.Number("index", "Its place among the results, from 0")
-	failureCodeField  = failureField.Coded("error", "Why", accessErrorNames, proto.Wireshark("mms.failure"), proto.Brief("(%)"))
+	failuresField    = layer.List("failures", "Variables that could not be read, written or reported")
+	failureField     = failuresField.Object("", "One such variable")
+	positionField    = failureField.Number("position", "Its place among the results, from 1", proto.Brief("#%"))
+	failureCodeField = failureField.Coded("error", "Why", accessErrorNames, proto.Wireshark("mms.failure"), proto.Brief("(%)"))
 
 	errorClassField = layer.Coded("error_class", "Class of an error", nil, proto.Wireshark("mms.errorClass"), proto.Brief("(%)"))
 	rejectedField   = layer.Coded("rejected", "What a reject finds fault with", nil, proto.Wireshark("mms.rejectReason"), proto.Brief("(%)"))
@@ -61,7 +66,7 @@ var (
 	pairing = exchange.Define(layer, &rules)
 )
 
-// These repeat service and objects in the parts that Wireshark's names select.
+// These repeat the service for the kinds of PDU that Wireshark's names select.
 // They serve filters, and are printed only on request.
 var (
 	requestedField = layer.Number("requested_service", "The service, in a request alone",
@@ -70,11 +75,6 @@ var (
 		proto.Wireshark("mms.confirmedServiceResponse"), proto.Bulk)
 	unconfirmedField = layer.Number("unconfirmed_service", "The service, in an unconfirmed PDU alone",
 		proto.Wireshark("mms.unconfirmedService"), proto.Bulk)
-
-	partsField  = layer.List("name_parts", "The domain-specific names in a request or report, taken apart", proto.Bulk)
-	partField   = partsField.Object("", "One name")
-	domainField = partField.Text("domain", "Its domain", proto.Wireshark("mms.domainId"))
-	itemField   = partField.Text("item", "Its item", proto.Wireshark("mms.itemId"))
 )
 
 var (

@@ -142,7 +142,10 @@ func (m *message) appendWhat(text []byte, index int) []byte {
 		count++
 	})
 	if count > index || count == 1 && whole {
-		text = chosen.appendName(append(text, ' '))
+		return chosen.appendName(append(text, ' '))
+	}
+	if index > 0 {
+		return strconv.AppendInt(append(text, " variable #"...), int64(index+1), 10)
 	}
 	return text
 }

@@ -85,7 +85,7 @@ func TestWithoutTheAssociation(t *testing.T) {
 	for _, tsdu := range [][]byte{data(read), read, indefinite} {
 		f := payloadtest.New(t)
 		f.Client(tsdu)
-		f.WantFields("mms.invoke_id=7", "mms.service=4", "mms.objects=LD/A", "mms.name_parts.domain=LD", "mms.name_parts.item=A")
+		f.WantFields("mms.invoke_id=7", "mms.service=4", "mms.objects=LD/A", "mms.domains=LD", "mms.items=A")
 	}
 }
 
@@ -110,7 +110,7 @@ func TestFailures(t *testing.T) {
 		line, finding string
 	}{
 		"access": {
-			traffic.MMSReadResponse(1, on, traffic.MMSFailure(10)), "MMS confirmed_response read LD/A, LD/B (object-non-existent) in 1 ms",
+			traffic.MMSReadResponse(1, on, traffic.MMSFailure(10)), "MMS confirmed_response read LD/A, LD/B #2 (object-non-existent) in 1 ms",
 			"note mms.access_error: request failed: read LD/B (object-non-existent)",
 		},
 		"error": {
@@ -143,15 +143,23 @@ func TestCutNameIsLeftOut(t *testing.T) {
 	f := associated(t)
 	f.Out.Partial = true
 	tsdu := data(traffic.MMSRead(1, "LD/A", "LD/Breaker10"))
-	payloadtest.Equal(t, f.Client(tsdu[:len(tsdu)-1]), "MMS confirmed_request read LD/A [partial]")
+	payloadtest.Equal(t, f.Client(tsdu[:len(tsdu)-1]), "MMS confirmed_request read LD/A (and others) [partial]")
+}
+
+func TestFailureBeyondTheKeptNames(t *testing.T) {
+	f := associated(t)
+	f.Client(data(traffic.MMSRead(1, slices.Repeat([]string{"Domain/Item"}, 100)...)))
+	f.Server(data(traffic.MMSReadResponse(1, slices.Repeat(on, 99), traffic.MMSFailure(10))))
+	f.WantFields("mms.objects_incomplete=true", "mms.failures.position=100")
+	f.WantFindings("note mms.access_error: request failed: read variable #100 (object-non-existent)")
 }
 
 func TestAssociationFails(t *testing.T) {
 	initiateError := ber(0xaa, ber(0xa0, traffic.BERInt(0x88, 1)))
 	for remark, answer := range map[string][]byte{
-		"refused the association (authentication failure): check the password or certificate.":  traffic.OSIRefuse(traffic.MMSContext, 13, nil),
+		"refused the association (authentication failure); check the password or certificate.":  traffic.OSIRefuse(traffic.MMSContext, 13, nil),
 		"refused the association (MMS error version-incompatible).":                             traffic.OSIRefuse(traffic.MMSContext, 1, initiateError),
-		"refused the association (session selector unknown): check the selectors at both ends.": traffic.Hex("0c03 320181"),
+		"refused the association (session selector unknown); check the selectors at both ends.": traffic.Hex("0c03 320181"),
 		"refused the association (temporary congestion).":                                       traffic.Hex("0c08 3206 02 3003 8a0101"),
 		"aborted the association.":                          traffic.OSIAbort(),
 		"aborted the association (session protocol error).": traffic.Hex("1903 110105"),

@@ -51,32 +51,36 @@ func eachObject(service int, content []byte, found func(object)) bool {
 func (f *finder) gather(service int, content []byte) {
 	switch service {
 	case read:
-		f.addVariables(f.Find(content, ber.Context|1))
+		f.addVariables(f.Find(content, ber.Context+1))
 	case write:
 		f.addVariables(content)
 	case getNameList:
-		f.add(object{domain: f.Find(f.Find(content, ber.Context|1), ber.Context|1)})
-	case defineNamedVariable, defineNamedVariableList, getNamedVariableListAttributes, defineNamedType,
+		f.add(object{domain: f.Find(f.Find(content, ber.Context+1), ber.Context+1)})
+	case defineNamedVariableList:
+		name, members := f.Next(content)
+		f.addName(name)
+		f.addVariables(members)
+	case defineNamedVariable, getNamedVariableListAttributes, defineNamedType,
 		getNamedTypeAttributes, reportJournalStatus:
 		f.addName(f.First(content))
 	case getVariableAccessAttributes, readJournal, writeJournal, initializeJournal, createJournal, deleteJournal:
-		f.addName(f.First(f.Find(content, ber.Context|0)))
+		f.addName(f.First(f.Find(content, ber.Context+0)))
 	case rename:
-		f.addName(f.First(f.Find(content, ber.Context|1)))
+		f.addName(f.First(f.Find(content, ber.Context+1)))
 	case deleteVariableAccess, deleteNamedVariableList, deleteNamedType:
-		for names := f.Find(content, ber.Context|1); len(names) > 0; {
+		for names := f.Find(content, ber.Context+1); len(names) > 0; {
 			var name ber.Element
 			name, names = f.Next(names)
 			f.addName(name)
 		}
-		f.add(object{domain: f.Find(content, ber.Context|2)})
+		f.add(object{domain: f.Find(content, ber.Context+2)})
 	case initiateDownloadSequence, terminateDownloadSequence, requestDomainDownload, requestDomainUpload,
 		loadDomainContent, storeDomainContent:
-		f.add(object{domain: f.Find(content, ber.Context|0)})
+		f.add(object{domain: f.Find(content, ber.Context+0)})
 	case downloadSegment, initiateUploadSequence, deleteDomain, getDomainAttributes:
 		f.add(object{domain: content})
 	case createProgramInvocation, start, stop, resume, reset, kill:
-		f.add(object{item: f.Find(content, ber.Context|0)})
+		f.add(object{item: f.Find(content, ber.Context+0)})
 	case deleteProgramInvocation, getProgramInvocationAttributes:
 		f.add(object{item: content})
 	default:
@@ -87,13 +91,13 @@ func (f *finder) gather(service int, content []byte) {
 func (f *finder) gatherFiles(service int, content []byte) {
 	switch service {
 	case obtainFile:
-		f.addFile(f.Find(content, ber.Context|1))
-		f.addFile(f.Find(content, ber.Context|2))
+		f.addFile(f.Find(content, ber.Context+1))
+		f.addFile(f.Find(content, ber.Context+2))
 	case fileRename:
-		f.addFile(f.Find(content, ber.Context|0))
-		f.addFile(f.Find(content, ber.Context|1))
+		f.addFile(f.Find(content, ber.Context+0))
+		f.addFile(f.Find(content, ber.Context+1))
 	case fileOpen, fileDirectory:
-		f.addFile(f.Find(content, ber.Context|0))
+		f.addFile(f.Find(content, ber.Context+0))
 	case fileDelete:
 		f.addFile(content)
 	}
@@ -101,7 +105,7 @@ func (f *finder) gatherFiles(service int, content []byte) {
 
 // addVariables adds the names in the VariableAccessSpecification that octets start with.
 func (f *finder) addVariables(octets []byte) {
-	const listOfVariables, listName, byName = ber.Context | 0, ber.Context | 1, ber.Context | 0
+	const listOfVariables, listName, byName = ber.Context + 0, ber.Context + 1, ber.Context + 0
 	switch spec := f.First(octets); spec.Tag {
 	case listName:
 		f.addName(f.First(spec.Content))
@@ -122,7 +126,7 @@ func (f *finder) addVariables(octets []byte) {
 var unnamed = []byte("(unnamed)")
 
 func (f *finder) addName(name ber.Element) {
-	const vmdSpecific, domainSpecific, aaSpecific = ber.Context | 0, ber.Context | 1, ber.Context | 2
+	const vmdSpecific, domainSpecific, aaSpecific = ber.Context + 0, ber.Context + 1, ber.Context + 2
 	switch name.Tag {
 	case vmdSpecific, aaSpecific:
 		f.add(object{item: name.Content})

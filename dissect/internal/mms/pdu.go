@@ -51,9 +51,9 @@ func (m *pdu) parse(p *ber.Parser, octets []byte) bool {
 		m.service = p.First(m.content)
 		return m.service.Tag.Class() == ber.Context
 	case confirmedError:
-		return m.setID(p.Find(m.content, ber.Context|0)) && m.setError(p, p.Find(m.content, ber.Context|2))
+		return m.setID(p.Find(m.content, ber.Context+0)) && m.setError(p, p.Find(m.content, ber.Context+2))
 	case cancelError:
-		return m.setID(p.Find(m.content, ber.Context|0)) && m.setError(p, p.Find(m.content, ber.Context|1))
+		return m.setID(p.Find(m.content, ber.Context+0)) && m.setError(p, p.Find(m.content, ber.Context+1))
 	case initiateError, concludeError:
 		return m.setError(p, m.content)
 	case reject:
@@ -69,7 +69,7 @@ func (m *pdu) parse(p *ber.Parser, octets []byte) bool {
 
 // The members of an initiate request and response.
 const (
-	localDetail = ber.Context | iota
+	localDetail = ber.Context + iota
 	outstandingCalling
 	outstandingCalled
 )
@@ -82,13 +82,13 @@ func (m *pdu) setID(content []byte) (ok bool) {
 }
 
 func (m *pdu) setError(p *ber.Parser, serviceError []byte) bool {
-	m.problem = p.First(p.Find(serviceError, ber.Context|0))
+	m.problem = p.First(p.Find(serviceError, ber.Context+0))
 	return m.hasProblem()
 }
 
 func (m *pdu) parseReject(p *ber.Parser) bool {
 	var rest []byte
-	if m.problem, rest = p.Next(m.content); m.problem.Tag == ber.Context|0 {
+	if m.problem, rest = p.Next(m.content); m.problem.Tag == ber.Context+0 {
 		m.setID(m.problem.Content)
 		m.problem = p.First(rest)
 	}
@@ -130,7 +130,7 @@ func (m *pdu) telling(p *ber.Parser) bool {
 func (m *pdu) results(p *ber.Parser) []byte {
 	switch service := m.service.Tag.Number(); {
 	case m.kind == confirmedResponse && service == read:
-		return p.Find(m.service.Content, ber.Context|1)
+		return p.Find(m.service.Content, ber.Context+1)
 	case m.kind == confirmedResponse && service == write:
 		return m.service.Content
 	case m.kind == unconfirmed && service == informationReport:
@@ -140,4 +140,4 @@ func (m *pdu) results(p *ber.Parser) []byte {
 	return nil
 }
 
-const failure = ber.Context | 0
+const failure = ber.Context + 0

@@ -144,7 +144,7 @@ func (s *Session) end(m *message, how, reason string) {
 		s.remark += " (" + reason + ")"
 	}
 	if advice := adviceOnRefusal(reason); advice != "" {
-		s.remark += ": " + advice
+		s.remark += "; " + advice
 	}
 }
 

@@ -80,7 +80,7 @@ func TestUnanswered(t *testing.T) {
 		findings []string
 	}{
 		"overdue":           {late, false, []string{"warning s7.unanswered: the request in frame 1"}},
-		"the capture ends":  {func(f *payloadtest.Flow) { f.Wait(time.Second) }, false, nil},
+		"the capture ends":  {func(f *payloadtest.Flow) { f.Wait(time.Second / 2) }, false, nil},
 		"closed at once":    {func(*payloadtest.Flow) {}, true, []string{"note s7.unanswered"}},
 		"one direction":     {func(f *payloadtest.Flow) { late(f); f.Out.Flow.PDUs[record.Server] = 0 }, true, nil},
 		"answers were lost": {func(f *payloadtest.Flow) { late(f); f.Lost(record.Server) }, true, nil},
@@ -141,7 +141,7 @@ func TestVerdictNamesTheFailureWithACure(t *testing.T) {
 	f.Client(traffic.S7Read(2, word))
 	f.Server(traffic.S7ReadAnswer(2, traffic.S7Failure(0x0a)))
 	payloadtest.Equal(t, f.Finish(true).Remark,
-		"2 requests failed, such as read MW20 (object does not exist): check that the block is loaded in the CPU.")
+		"2 requests failed, among them read MW20 (object does not exist); check that the block is loaded in the CPU.")
 }
 
 func FuzzChoice(f *testing.F) {

@@ -1,7 +1,10 @@
 // Package q931 decodes the call signalling of H.323: Q.931 messages, as H.225.0 profiles them.
 package q931
 
-import "encoding/binary"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 const discriminator = 0x08
 
@@ -93,7 +96,7 @@ func (m *message) keep(id byte, content []byte) {
 	case id == calledElement && m.called == nil:
 		m.called = afterGroup(content)
 	case id == displayElement && m.display == nil:
-		m.display = content
+		m.display = bytes.TrimRight(content, "\x00")
 	case id == causeElement && m.cause == nil:
 		value := afterGroup(content)
 		m.cause = value[:min(1, len(value))]

@@ -49,6 +49,7 @@ func (m *message) describeJob(out *proto.Out) {
 	case read, write:
 		if len(m.params) >= 2 {
 			out.Number(itemCountField, int(m.params[1]), m.params[1:2])
+			out.Quiet()
 		}
 	case control, stop:
 		m.describeProgram(out)
@@ -116,12 +117,21 @@ func (m *message) describeBlocks(out *proto.Out, room []byte) {
 
 func (m *message) describeItems(out *proto.Out, room []byte) {
 	opened := false
-	for w := m.items(); w.next() && len(w.spec)+len(w.code) > 0; {
+	w := m.items()
+	if m.service >= userService && w.left > 0 {
+		if out.Number(itemCountField, w.left, nil); m.role != push {
+			out.Quiet()
+		}
+	}
+	for w.next() && len(w.spec)+len(w.code) > 0 {
 		if !opened {
 			out.Open(itemsField, nil)
 			opened = true
 		}
 		out.Open(itemField, m.place(w.spec))
+		if m.role == push && w.code[0] == success {
+			out.Quiet() // values without addresses say little
+		}
 		if len(w.spec) > 0 {
 			w.describeAddress(out, room, m.place(w.spec))
 		}

@@ -43,7 +43,7 @@ var (
 	blockField  = blocksField.Text("", "A block, such as DB1, or a type of block", proto.Brief("%"))
 	moreField   = layer.Flag("more", "More parts of the block or answer follow", proto.Brief("more follows"))
 
-	itemCountField = layer.Number("item_count", "Number of items", proto.Wireshark("s7comm.param.itemcount"))
+	itemCountField = layer.Number("item_count", "Number of items", proto.Wireshark("s7comm.param.itemcount"), proto.Brief("of % items"))
 	itemsField     = layer.List("items", "Variables that are read or written; an answer repeats its request's addresses")
 	itemField      = itemsField.Object("", "One variable")
 	addressField   = itemField.Text("address", "Address in STEP 7 notation; for several elements, that of their first bit", proto.Brief("%"))

@@ -67,6 +67,8 @@ func TestHealthyDialogue(t *testing.T) {
 		payloadtest.Equal(t, f.Send(record.Side(i%2), payloadtest.TSDU, step.tsdu), step.line)
 	}
 	payloadtest.Equal(t, f.Server(traffic.Hex("3207 0000 0000 0008 0000 01001010 00000200")), "S7 push mode change RUN")
+	payloadtest.Equal(t, f.Server(traffic.Hex("3207 0000 0000 000c 0010 000112081202010200000000 ff09000c 0002 ff0400103000 05000000")),
+		"S7 push cyclic read of 2 items (address out of range)")
 	status := f.Finish(true)
 	payloadtest.Equal(t, status.Payload+status.Remark, "s7")
 	f.WantFields("requests=10", "errors=0", "unanswered=0", "changes=5")
@@ -101,7 +103,7 @@ func TestFailures(t *testing.T) {
 		},
 		"written item": {
 			traffic.S7Write(1, word, 0, 0), traffic.S7WriteAnswer(1, 5),
-			"S7 answer write MW20 (address out of range) in 1 ms", "note s7.item_error", "1 of 2 requests failed, write MW20 (address out of range)",
+			"S7 answer write MW20 (address out of range) in 1 ms", "note s7.item_error", "1 of 2 requests failed: write MW20 (address out of range)",
 		},
 		"PUT/GET": {
 			traffic.S7Read(1, word), traffic.S7Refusal(1, 0x8104),

@@ -93,7 +93,7 @@ func spell(text []byte, r *record.Record, values []record.Value) []byte {
 type Decode func(f *Flow, pdu []byte)
 
 // TSDU decodes a TSDU.
-func TSDU(f *Flow, pdu []byte) { f.Decoder.TSDU(f.Out, f.Channel, pdu) }
+func TSDU(f *Flow, pdu []byte) { f.TSDU(f.Out, f.Channel, pdu) }
 
 // Send decodes a PDU, and returns its summary.
 func (f *Flow) Send(from record.Side, decode Decode, pdu []byte) string {
