@@ -9,7 +9,7 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-var errNoLayout = errors.New("its headers have no fixed places; use -Y instead")
+var errNoLayout = errors.New("the places of its headers are not known")
 
 // framing is the way in which a link names the protocol that it carries.
 type framing uint8
