@@ -28,7 +28,7 @@ func coded(f *record.Field, names []string) *record.Field {
 }
 
 var (
-	cotpType   = coded(field("cotp.type", record.Enum), []string{0x8: "DR", 0xd: "CC", 0xe: "CR", 0xf: "DT"})
+	cotpType   = coded(field("cotp.type", record.Enum), []string{0x1: "ED", 0x8: "DR", 0xd: "CC", 0xe: "CR", 0xf: "DT"})
 	srcRef     = alias(field("cotp.src_ref", record.Number), "cotp.srcref")
 	dstRef     = field("cotp.dst_ref", record.Number)
 	number     = alias(field("cotp.number", record.Number), "cotp.tpdu-number")

@@ -48,7 +48,7 @@ func TestComplete(t *testing.T) {
 		"cotp.eot |":                  "== != and xor or",
 		"verdict |c":                  "contains",
 		"frame |=":                    "==",
-		"cotp.type ==|":               "DR CC CR DT",
+		"cotp.type ==|":               "ED DR CC CR DT",
 		"cotp.type == |c":             "CC CR",
 		"cotp.type not |":             "in",
 		"cotp.type in |":              "{",

@@ -17,8 +17,8 @@ type source struct {
 	typ record.Type
 	// field is the field that the values are from; nil once they have been changed.
 	field *record.Field
-	// enveloped says that the field is kept in the Record itself, not in its Values.
-	enveloped bool
+	// shortcut, if not nil, does the work of some without the reader.
+	shortcut func(s source, passes predicate) condition
 	// ids lists the finding ids, if the values are such.
 	ids []string
 	// width, if not zero, says that a Number stands for so many octets.
@@ -53,9 +53,11 @@ func newSource(kind record.Kind, f *record.Field) source {
 	case f.Type == record.Object:
 		return source{read: readLayer(f), typ: record.Octets, field: f}
 	case slices.Contains(record.Envelope(kind), f):
-		return source{read: readEnvelope(f), typ: f.Type, field: f, enveloped: true}
-	default:
+		return source{read: readEnvelope(f), typ: f.Type, field: f, shortcut: someInEnvelope}
+	case f.Type == record.Text || f.Type == record.Octets:
 		return source{read: readValues(f), typ: f.Type, field: f}
+	default:
+		return source{read: readValues(f), typ: f.Type, field: f, shortcut: someNumber}
 	}
 }
 
@@ -123,27 +125,35 @@ func (s source) derive(typ record.Type, change func(record.Scalar) (record.Scala
 // predicate tests one value.
 type predicate func(record.Scalar) bool
 
-// some is true if a value of the source passes. The commonest sources go round
-// the reader, since handing a Scalar through it takes longer than all the rest.
+// some is true if a value of the source passes.
 func (s source) some(passes predicate) condition {
-	switch {
-	case s.enveloped:
-		return someInEnvelope(s.field, s.family, passes)
-	case s.field != nil && !s.holdsOctets():
-		return someNumber(s.field, passes)
-	default:
-		return someRead(s.read, passes)
+	if s.shortcut != nil {
+		return s.shortcut(s, passes)
+	}
+	read := s.read
+	return func(r *record.Record) bool {
+		for value, next := read(r, 0); next > 0; value, next = read(r, next) {
+			if passes(value) {
+				return true
+			}
+		}
+		return false
 	}
 }
 
-func someInEnvelope(f *record.Field, family int, passes predicate) condition {
+// The commonest sources have shortcuts, since handing a Scalar through a
+// reader takes longer than all the rest of a comparison.
+
+func someInEnvelope(s source, passes predicate) condition {
+	f, family := s.field, s.family
 	return func(r *record.Record) bool {
 		var room [1]record.Scalar
 		return len(r.AppendScalars(room[:0], f)) > 0 && (family == 0 || room[0].IP.BitLen() == family) && passes(room[0])
 	}
 }
 
-func someNumber(f *record.Field, passes predicate) condition {
+func someNumber(s source, passes predicate) condition {
+	f := s.field
 	return func(r *record.Record) bool {
 		for i := range r.Values {
 			if v := &r.Values[i]; v.Field == f && passes(record.Scalar{Num: v.Num}) {
@@ -154,15 +164,16 @@ func someNumber(f *record.Field, passes predicate) condition {
 	}
 }
 
-func someRead(read reader, passes predicate) condition {
-	return func(r *record.Record) bool {
-		for value, next := read(r, 0); next > 0; value, next = read(r, next) {
-			if passes(value) {
-				return true
-			}
+// where returns the source with values only in the records that pass a test.
+func (s source) where(test condition) source {
+	inner := s.read
+	s.shortcut, s.read = nil, func(r *record.Record, at int) (record.Scalar, int) {
+		if !test(r) {
+			return record.Scalar{}, 0
 		}
-		return false
+		return inner(r, at)
 	}
+	return s
 }
 
 func (s source) present() condition {

@@ -34,6 +34,21 @@ func (n *Names) addWiresharkNames(aliases map[string][]source) {
 			aliases[recoded.name] = convert(sources, recoded.change)
 		}
 	}
+	for name, scope := range scopes {
+		// A scope compiles if the catalogue has its protocol.
+		if filter, err := n.Compile(scope); err == nil && aliases[name] != nil {
+			aliases[name] = convert(aliases[name], func(s source) source { return s.where(filter.test) })
+		}
+	}
+}
+
+// scopes says where each name applies when Wireshark has several for one field.
+var scopes = map[string]string{
+	"cotp.tpdu-number":      "cotp.type in {DT, ED}",
+	"cotp.next-tpdu-number": "cotp.type in {AK, EA, RJ}",
+	"x25.clear_cause":       "x25.type == CLEAR",
+	"x25.reset_cause":       "x25.type == RESET",
+	"x25.restart_cause":     "x25.type == RESTART",
 }
 
 // recodings are the fields that Wireshark gives in another form.

@@ -1,0 +1,60 @@
+package filter
+
+import (
+	"testing"
+
+	"github.com/tpktdump/tpktdump/dissect"
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
+
+// These tests hold the package against the real catalogue.
+
+func TestWiresharkTablesFitTheCatalogue(t *testing.T) {
+	n := NewNames(dissect.Catalogue())
+	for _, recoded := range recodings {
+		if n.sources[recoded.path] == nil {
+			t.Errorf("%s stands for %s, which is no field", recoded.name, recoded.path)
+		}
+	}
+	for name, scope := range scopes {
+		if _, err := n.Compile(name + " and " + scope); err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+	for theirs := range wiresharkValues {
+		if n.sources["cotp.type"][0].codesNamed(theirs) == nil && n.sources["x25.type"][0].codesNamed(theirs) == nil {
+			t.Errorf("%q names no code", theirs)
+		}
+	}
+}
+
+func TestEveryNameAndCodeCanBeTyped(t *testing.T) {
+	n := NewNames(dissect.Catalogue())
+	for name, sources := range n.sources {
+		if _, err := n.Compile(name); err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+		f := sources[0].field
+		if f == nil || f.Path != name {
+			continue
+		}
+		for code, codeName := range f.Names {
+			if codeName == "" {
+				continue
+			}
+			if expr := Equals(f, record.Scalar{Num: uint64(code)}); !compiles(n, expr) {
+				t.Errorf("%s does not compile", expr)
+			}
+		}
+		for _, suggestion := range sources[0].suggestions() {
+			if expr := name + " == " + suggestion; !compiles(n, expr) {
+				t.Errorf("%s does not compile", expr)
+			}
+		}
+	}
+}
+
+func compiles(n *Names, expr string) bool {
+	_, err := n.Compile(expr)
+	return err == nil
+}
