@@ -1,0 +1,93 @@
+package main
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/tpktdump/tpktdump/dissect"
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
+
+var update = flag.Bool("update", false, "refresh the files in testdata")
+
+const promisedPath = "testdata/promised.txt"
+
+// TestPromises holds the program to the names that scripts depend on. With
+// -update it lists new ones; it never takes one off the list.
+func TestPromises(t *testing.T) {
+	content, err := os.ReadFile(promisedPath)
+	if err != nil {
+		t.Fatal(err)
+	}
+	promised := strings.FieldsFunc(string(content), func(c rune) bool { return c == '\r' || c == '\n' })
+	current := promises()
+	for _, line := range missingFrom(current, promised) {
+		t.Errorf("promised, but gone or changed: %s", line)
+	}
+	added := missingFrom(promised, current)
+	if !*update {
+		for _, line := range added {
+			t.Errorf("new, so list it with -update: %s", line)
+		}
+		return
+	}
+	all := slices.Concat(promised, added)
+	slices.Sort(all)
+	if err := os.WriteFile(promisedPath, []byte(strings.Join(slices.Compact(all), "\n")+"\n"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func missingFrom(list, wanted []string) []string {
+	return slices.DeleteFunc(slices.Clone(wanted), func(line string) bool { return slices.Contains(list, line) })
+}
+
+// promises returns a line for each flag, finding id, key and enum value.
+func promises() []string {
+	var lines []string
+	new(flags).define().VisitAll(func(f *pflag.Flag) {
+		lines = append(lines, fmt.Sprintf("flag --%s %s", f.Name, f.Value.Type()))
+		if f.Shorthand != "" {
+			lines = append(lines, fmt.Sprintf("flag -%s --%s", f.Shorthand, f.Name))
+		}
+	})
+	catalogue := dissect.Catalogue()
+	for _, rule := range catalogue.Findings {
+		lines = append(lines, "finding "+rule.ID)
+	}
+	for kind, fields := range catalogue.Fields {
+		for _, f := range fields {
+			lines = appendKeyPromises(lines, "key "+kind.String()+" ."+f.Name, f)
+		}
+	}
+	return lines
+}
+
+var promisedTypes = map[record.Type]string{
+	record.Number: "integer", record.Flag: "boolean", record.Enum: "enum", record.Text: "text",
+	record.Octets: "hex", record.Duration: "seconds", record.Time: "time", record.Address: "address",
+	record.Object: "object", record.List: "list", record.Counts: "counts",
+}
+
+func appendKeyPromises(lines []string, key string, f *record.Field) []string {
+	lines = append(lines, key+" "+promisedTypes[f.Type])
+	for _, name := range f.Names {
+		if f.Type == record.Enum && name != "" {
+			lines = append(lines, key+" enum "+name)
+		}
+	}
+	for _, child := range f.Children {
+		step := "." + child.Name
+		if f.Type == record.List {
+			step = "[]"
+		}
+		lines = appendKeyPromises(lines, key+step, child)
+	}
+	return lines
+}
