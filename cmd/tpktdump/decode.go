@@ -71,9 +71,6 @@ func (c *command) printEach(p *pipeline.Pipeline, source capture.Source, file *e
 
 // decodeAndWrite is decode with -w. Files are read twice, to get the frames that come before a flow's first match.
 func (c *command) decodeAndWrite() (pipeline.Result, error) {
-	if c.flags.write == "-" && terminalWidth(c.stdout) > 0 {
-		return pipeline.Result{}, usagef("-w - would write pcapng to the terminal: redirect it, or name a file")
-	}
 	file, err := extract.Create(c.flags.write, c.flags.files, c.stdout)
 	if err != nil {
 		return pipeline.Result{}, err
