@@ -65,13 +65,13 @@ func (c *Census) Unreadable() error {
 	if unknown := c.results[reassembly.UnknownLink]; unknown == 0 || unknown < c.frames-c.filtered {
 		return nil
 	}
-	return errors.New("cannot read its " + c.unknownLinks() + "; capture on the network interface instead")
+	return errors.New("cannot read or filter its " + c.unknownLinks() + "; capture on the network interface instead")
 }
 
 // Warnings lists the frames that may have mattered but could not be used.
 func (c *Census) Warnings() (warnings []string) {
 	if len(c.links) > 0 && c.Unreadable() == nil {
-		warnings = append(warnings, "skipped "+c.unknownLinks()+", which cannot be read")
+		warnings = append(warnings, "skipped "+c.unknownLinks()+", which cannot be read or filtered")
 	}
 	if n := c.results[reassembly.TooDeep]; n > 0 {
 		warnings = append(warnings, "skipped "+counted(n, "frame")+" with too many tunnels or tags, one inside the other")
@@ -94,7 +94,7 @@ func (c *Census) Explain() string {
 	ports := c.busiestPorts()
 	switch {
 	case c.filtered == c.frames:
-		return found + ": the capture filter let none through"
+		return found + ": the capture filter let none through; as in tcpdump, tagged frames need \"vlan and ...\""
 	case c.tcp+c.osi == 0 && c.elsewhere > 0:
 		return found + ": all host pairs belong to other shards"
 	case c.tcp == 0:

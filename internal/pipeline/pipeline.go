@@ -104,9 +104,12 @@ func (p *Pipeline) read(source capture.Source) error {
 
 func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) error {
 	if p.config.Capture != nil {
-		if matched, err := p.config.Capture.Match(frame); !matched {
+		if matched, err := p.config.Capture.Match(frame); err != nil {
+			p.census.countUnused(frame, reassembly.UnknownLink) // the filter has no meaning there
+			return nil
+		} else if !matched {
 			p.census.filtered++
-			return err
+			return nil
 		}
 	}
 	if result := p.decoder.Decode(frame, packet); result != reassembly.Carried {

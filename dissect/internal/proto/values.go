@@ -1,6 +1,10 @@
 package proto
 
-import "github.com/tpktdump/tpktdump/dissect/record"
+import (
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
 
 // The methods here add values to the record. Each takes at, the octets that
 // the value was read from, or nil if it was worked out. at must be cut from the
@@ -91,21 +95,24 @@ func (o *Out) Octets(f Field, at []byte) {
 // Text adds a Text. It copies text, and leaves escaping to the outputs.
 func (o *Out) Text(f Field, text, at []byte) {
 	if o.Detailed {
-		addText(o, f.Field, text, at)
+		copy(o.addText(f.Field, len(text), at), text)
 	}
 }
 
 // String is Text for a string.
 func (o *Out) String(f Field, text string, at []byte) {
 	if o.Detailed {
-		addText(o, f.Field, text, at)
+		copy(o.addText(f.Field, len(text), at), text)
 	}
 }
 
-func addText[T string | []byte](o *Out, f *record.Field, text T, at []byte) {
+// addText adds a Text value, and returns the room for its characters.
+func (o *Out) addText(f *record.Field, length int, at []byte) []byte {
 	strings := &o.rec.Buffers[record.Strings]
-	o.add(f, uint64(len(*strings))<<32|uint64(len(text)), at)
-	*strings = append(*strings, text...)
+	start := len(*strings)
+	o.add(f, uint64(start)<<32|uint64(length), at)
+	*strings = slices.Grow(*strings, length)[:start+length]
+	return (*strings)[start:]
 }
 
 // Coded adds a number and, from the field's names, its NAME_text.
@@ -122,14 +129,14 @@ func (o *Out) CodedAs(f Field, code int, name string, at []byte) {
 			name = record.Unknown
 		}
 		o.add(f.Field, uint64(code), at)
-		addText(o, f.Explained, name, at)
+		copy(o.addText(f.Explained, len(name), at), name)
 	}
 }
 
 // Explain adds the NAME_text of the value of f that was just added.
 func (o *Out) Explain(f Field, text, at []byte) {
 	if o.Detailed {
-		addText(o, f.Explained, text, at)
+		copy(o.addText(f.Explained, len(text), at), text)
 	}
 }
 
