@@ -60,8 +60,8 @@ func describeOID(out *proto.Out, room []byte, f proto.Field, content []byte) {
 	}
 }
 
-// describe adds the mms layer. It reads with parsers of its own, so that the
-// findings are the same whether or not anybody wants the fields.
+// describe adds the mms layer. It reads responses with parsers of its own, so
+// that the findings are the same whether or not anybody wants the fields.
 func (m *message) describe(octets []byte) {
 	out := m.out
 	out.Open(layer, octets)
@@ -100,7 +100,9 @@ func (m *message) describeService() {
 	switch m.kind {
 	case confirmedRequest:
 		out.Number(requestedField, service, content)
-		m.describeObjects(service, content, true)
+		if !m.describeObjects(service, content, true) {
+			m.Damaged = true
+		}
 	case confirmedResponse:
 		out.Number(respondedField, service, content)
 	}
@@ -109,8 +111,9 @@ func (m *message) describeService() {
 	}
 }
 
-// describeObjects lists the names in a request; own is false if that is not the current PDU.
-func (m *message) describeObjects(service int, content []byte, own bool) {
+// describeObjects lists the names in a request, and reports whether they
+// were sound. own is false if the request is not the current PDU.
+func (m *message) describeObjects(service int, content []byte, own bool) bool {
 	out, room := m.out, m.log.Room()
 	listed, hasParts := false, false
 	whole := eachObject(service, content, func(o object) {
@@ -126,7 +129,7 @@ func (m *message) describeObjects(service int, content []byte, own bool) {
 		hasParts = hasParts || o.hasParts()
 	})
 	if !listed {
-		return
+		return whole
 	}
 	out.Close()
 	if !whole {
@@ -135,6 +138,7 @@ func (m *message) describeObjects(service int, content []byte, own bool) {
 	if own && hasParts {
 		describeParts(out, service, content)
 	}
+	return whole
 }
 
 func describeParts(out *proto.Out, service int, content []byte) {

@@ -28,7 +28,8 @@ func (m *message) decode(octets []byte) {
 		return
 	}
 	service := m.service.Tag.Number()
-	if !eachObject(service, m.service.Content, func(object) {}) {
+	// describe has checked the names if it ran.
+	if !m.out.Detailed && !eachObject(service, m.service.Content, func(object) {}) {
 		m.Damaged = true
 	}
 	if service < len(changingServices) && changingServices[service] {

@@ -56,11 +56,7 @@ func (f *finder) gather(service int, content []byte) {
 		f.addVariables(content)
 	case getNameList:
 		f.add(object{domain: f.Find(f.Find(content, ber.Context+1), ber.Context+1)})
-	case defineNamedVariableList:
-		name, members := f.Next(content)
-		f.addName(name)
-		f.addVariables(members)
-	case defineNamedVariable, getNamedVariableListAttributes, defineNamedType,
+	case defineNamedVariable, defineNamedVariableList, getNamedVariableListAttributes, defineNamedType,
 		getNamedTypeAttributes, reportJournalStatus:
 		f.addName(f.First(content))
 	case getVariableAccessAttributes, readJournal, writeJournal, initializeJournal, createJournal, deleteJournal:
