@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect"
@@ -22,7 +23,8 @@ func TestWiresharkTablesFitTheCatalogue(t *testing.T) {
 		}
 	}
 	for theirs := range wiresharkValues {
-		if n.sources["cotp.type"][0].codesNamed(theirs) == nil && n.sources["x25.type"][0].codesNamed(theirs) == nil {
+		takesIt := func(path string) bool { return n.sources[path][0].codesNamed(theirs) != nil }
+		if !slices.ContainsFunc([]string{"cotp.type", "x25.type", "s7.rosctr", "s7.function"}, takesIt) {
 			t.Errorf("%q names no code", theirs)
 		}
 	}

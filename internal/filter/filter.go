@@ -35,6 +35,7 @@ func (n *Names) Compile(expr string) (*Filter, error) {
 }
 
 // Match reports whether the filter selects a record. The summary always passes.
+// On a PDU only regular expressions, lower, upper and joined slices allocate.
 func (f *Filter) Match(r *record.Record) bool {
 	return r.Kind == record.Summary || f.test(r)
 }

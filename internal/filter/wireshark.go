@@ -126,6 +126,9 @@ var wiresharkValues = map[string]string{
 	"Reset Confirmation":                "RESET_CONFIRM",
 	"Restart Confirmation":              "RESTART_CONFIRM",
 	"Registration Confirmation":         "REGISTRATION_CONFIRM",
+	"Ack_Data":                          "answer",
+	"Read Var":                          "read",
+	"Write Var":                         "write",
 }
 
 const belowTransport = "a display filter sees PDUs, findings and flows, not the headers of frames; "
