@@ -21,6 +21,7 @@ const (
 	tour = "j \x1b[6~ \r \x1b[F \x1b[H v v 3 \x1b[F \x1b[5~ \x1b[H 1 t t"
 	// slowFilter looks at every PDU, and keeps most flows.
 	slowFilter = "!(frame == 2)"
+	atRest     = "at rest"
 	keyGap     = 20 * time.Millisecond
 	idleTime   = 3 * time.Second
 )
@@ -45,16 +46,16 @@ func measure(s *session, began time.Time) error {
 		return err
 	}
 	fmt.Printf("first rows           %v\n", time.Since(began).Round(time.Millisecond))
-	if err := pressWhile(s, "loading", "Loading", began); err != nil {
+	if err := pressWhile(s, "loading", began); err != nil {
 		return err
 	}
-	if err := pressWhile(s, "at rest", "", time.Now()); err != nil {
+	if err := pressWhile(s, atRest, time.Now()); err != nil {
 		return err
 	}
 	if _, err := s.terminal.WriteString("/" + slowFilter + "\r"); err != nil {
 		return err
 	}
-	if err := pressWhile(s, "filtering", "Filtering", time.Now()); err != nil {
+	if err := pressWhile(s, "filtering", time.Now()); err != nil {
 		return err
 	}
 	time.Sleep(time.Second)
@@ -65,8 +66,8 @@ func measure(s *session, began time.Time) error {
 	return nil
 }
 
-// pressWhile takes the tour until the screen no longer shows a word; with no word, once.
-func pressWhile(s *session, phase, word string, began time.Time) error {
+// pressWhile takes the tour until the status line shows no work under way.
+func pressWhile(s *session, phase string, began time.Time) error {
 	var delays []time.Duration
 	var took time.Duration
 	for busy := true; busy; {
@@ -77,8 +78,8 @@ func pressWhile(s *session, phase, word string, began time.Time) error {
 			}
 			delays = append(delays, delay)
 			time.Sleep(keyGap)
-			if busy = busy && word != ""; busy {
-				if busy, err = s.shows(word); err != nil {
+			if busy {
+				if busy, err = s.showsAny("Loading", "Filtering", "Sorting"); err != nil {
 					return err
 				}
 				took = time.Since(began)
@@ -86,7 +87,7 @@ func pressWhile(s *session, phase, word string, began time.Time) error {
 		}
 	}
 	slices.Sort(delays)
-	if word != "" {
+	if phase != atRest {
 		fmt.Printf("%-20s %v\n", phase, took.Round(10*time.Millisecond))
 	}
 	fmt.Printf("%-20s median %v, worst %v, of %d\n", "keys "+phase,

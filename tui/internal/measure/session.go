@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -91,9 +92,9 @@ func (s *session) press(key string) (time.Duration, error) {
 	return time.Since(began), err
 }
 
-func (s *session) shows(text string) (bool, error) {
+func (s *session) showsAny(words ...string) (bool, error) {
 	drawn, err := s.probe(redrawKey)
-	return bytes.Contains(drawn, []byte(text)), err
+	return slices.ContainsFunc(words, func(word string) bool { return bytes.Contains(drawn, []byte(word)) }), err
 }
 
 func (s *session) procFile(name string) string {

@@ -14,6 +14,10 @@ import (
 // rows may need a block for each, so blocks must be quick to expand.
 const blockSize = 64 << 10
 
+// slabSize is the memory that is allocated at once for compressed blocks. One
+// by one, their odd sizes would fragment the heap.
+const slabSize = 4 << 20
+
 // Entry is what is known of a record without unpacking it.
 type Entry struct {
 	Flow     *Flow
@@ -44,8 +48,8 @@ func (b *block) size() int { return len(b.data) + len(b.entries)*int(unsafe.Size
 type log struct {
 	sealed  []block // compressed, and never changed
 	growing block
-	size    int // of the sealed blocks
-	scratch []byte
+	size    int    // of the sealed blocks
+	slab    []byte // the room that is left for compressed blocks
 }
 
 func (l *log) add(id ID, entry Entry, packed []byte) {
@@ -61,8 +65,11 @@ func (l *log) add(id ID, entry Entry, packed []byte) {
 }
 
 func (l *log) seal() {
-	l.scratch = s2.Encode(l.scratch[:cap(l.scratch)], l.growing.data)
-	sealed := block{l.growing.first, slices.Clone(l.growing.entries), slices.Clone(l.scratch)}
+	if most := s2.MaxEncodedLen(len(l.growing.data)); len(l.slab) < most {
+		l.slab = make([]byte, max(most, slabSize))
+	}
+	sealed := block{l.growing.first, slices.Clone(l.growing.entries), s2.Encode(l.slab, l.growing.data)}
+	l.slab = l.slab[len(sealed.data):]
 	l.sealed = append(l.sealed, sealed)
 	l.size += sealed.size()
 	l.growing.entries, l.growing.data = l.growing.entries[:0], l.growing.data[:0]

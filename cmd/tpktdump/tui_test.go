@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/capture"
+	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// browsedCapture has two flows, the second from frame 6, and returns the frames of that one.
+func browsedCapture(client string) (pcap []byte, second [][]byte) {
+	var c traffic.Capture
+	other := c.DialCOTP("192.0.2.10:49152", "192.0.2.20:102", 1, 2)
+	c.DialCOTP(client, "192.0.2.21:102", 1, 2).Client.Close()
+	for _, frame := range c.Frames[5:] {
+		second = append(second, frame.Data)
+	}
+	other.Server.Reset()
+	return c.Pcap(), second
+}
+
+// readForBrowsing reads an input as --tui does, and returns the ends of the flow from frame 6.
+func readForBrowsing(t *testing.T, path string, stdin []byte) (b *browsing, flow *record.Ends) {
+	t.Helper()
+	b = &browsing{command: &command{stdin: bytes.NewReader(stdin), flags: flags{files: []string{path}}}}
+	if err := b.prepareCapture(); err != nil {
+		t.Fatal(err)
+	}
+	err := b.read(t.Context(), func(r *record.Record) {
+		if r.Kind == record.Flow && r.Ends.Flow == 6 {
+			flow = r.Ends
+		}
+	})
+	if err = errors.Join(err, b.source.Close()); err != nil {
+		t.Fatal(err)
+	}
+	return b, flow
+}
+
+func writeBrowsed(t *testing.T, path string, pcap []byte) {
+	t.Helper()
+	if err := os.WriteFile(path, pcap, 0o644); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestTUISavesAFlowFromAFileOrAPipe(t *testing.T) {
+	pcap, want := browsedCapture("192.0.2.11:49153")
+	path := filepath.Join(t.TempDir(), "two.pcap")
+	writeBrowsed(t, path, pcap)
+	for _, input := range []string{path, "-"} {
+		b, flow := readForBrowsing(t, input, pcap)
+		finding := &record.Record{Kind: record.Finding, Ends: flow, Frame: 9, Rule: &record.Rule{ID: "some.finding"}}
+		var saved bytes.Buffer
+		if _, err := b.saveFlow(t.Context(), &saved, flow, slices.Values([]*record.Record{finding})); err != nil {
+			t.Fatal(err)
+		}
+		if !strings.Contains(saved.String(), "some.finding") {
+			t.Errorf("%s: the finding is in no comment", input)
+		}
+		var got [][]byte
+		source, frame := capture.Open([]string{"-"}, capture.Options{Stdin: &saved}), reassembly.Frame{}
+		for source.Next(&frame) == nil {
+			got = append(got, slices.Clone(frame.Data))
+		}
+		if err := source.Close(); err != nil || !slices.EqualFunc(got, want, bytes.Equal) {
+			t.Errorf("%s: saved %d frames, want %d; %v", input, len(got), len(want), err)
+		}
+	}
+}
+
+func TestTUIDoesNotSaveFromAChangedFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ring.pcap")
+	before, _ := browsedCapture("192.0.2.11:49153")
+	after, _ := browsedCapture("192.0.2.12:49153")
+	writeBrowsed(t, path, before)
+	b, flow := readForBrowsing(t, path, nil)
+	writeBrowsed(t, path, after)
+	if _, err := b.saveFlow(t.Context(), io.Discard, flow, slices.Values([]*record.Record{})); err == nil || !strings.Contains(err.Error(), "has changed") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestTUIWithoutATerminalPointsToJSON(t *testing.T) {
+	var stderr strings.Builder
+	if status := run([]string{"--tui", "any.pcap"}, nil, io.Discard, &stderr); status != exitUsage || !strings.Contains(stderr.String(), "--json") {
+		t.Errorf("status %d, and %q", status, &stderr)
+	}
+}
