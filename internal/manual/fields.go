@@ -14,7 +14,7 @@ import (
 var typeNames = map[record.Type]string{
 	record.Number: "number", record.Flag: "flag", record.Enum: "name", record.Text: "text", record.Octets: "octets",
 	record.Duration: "seconds", record.Time: "time", record.Address: "address", record.Object: "group",
-	record.List: "list", record.Counts: "counts",
+	record.Counts: "counts",
 }
 
 // entry is a field as users see it: a List and its element are one.
@@ -23,36 +23,85 @@ type entry struct {
 	aliases            []string
 }
 
-func appendEntries(entries []entry, fields []*record.Field) []entry {
-	for _, f := range fields {
-		e := entry{path: f.Path, typ: typeNames[f.Type], meaning: f.Meaning, aliases: f.Aliases}
-		if f.Type == record.List {
-			f = f.Children[0]
-			e.typ, e.aliases = "list of "+strings.TrimSuffix(typeNames[f.Type], "s")+"s", slices.Concat(e.aliases, f.Aliases)
-		}
-		if f.Type == record.Enum {
-			names := slices.DeleteFunc(slices.Clone(f.Names), func(name string) bool { return name == "" })
-			e.meaning += ": " + strings.Join(names, ", ")
-		}
-		if f.Bulk {
-			e.meaning += " (in JSON only with -x)"
-		}
-		entries = appendEntries(append(entries, e), f.Children)
-	}
-	return entries
+// section is the fields of one layer, or those that a kind of record has outside its layers.
+type section struct {
+	title   string
+	entries []entry
 }
 
-// Fields lists each field once, on a line of its own: name, type, meaning and Wireshark's names.
+var sectionTitles = map[record.Kind]string{
+	record.PDU: "PDUs", record.Finding: "Findings", record.Flow: "Flows", record.Summary: "Summary",
+}
+
+// sections gives a field that several kinds of record share under the first of them.
+func sections(catalogue record.Catalogue, kinds ...record.Kind) []section {
+	var all []section
+	listed := map[string]bool{}
+	for _, kind := range kinds {
+		own := len(all)
+		all = append(all, section{title: sectionTitles[kind]})
+		for _, f := range catalogue.Fields[kind] {
+			switch {
+			case listed[f.Path]:
+			case kind == record.PDU && f.Type == record.Object:
+				all = append(all, section{title: f.Path, entries: entries(f, f.Meaning)})
+			default:
+				all[own].entries = append(all[own].entries, entries(f, f.Meaning)...)
+			}
+			listed[f.Path] = true
+		}
+	}
+	return all
+}
+
+// entries returns a field and then, sorted, all inside it.
+func entries(f *record.Field, meaning string) []entry {
+	e := entry{path: f.Path, typ: typeNames[f.Type], meaning: meaning, aliases: f.Aliases}
+	if f.Type == record.List {
+		f = f.Children[0]
+		e.typ, e.aliases = typeNames[f.Type]+"[]", slices.Concat(e.aliases, f.Aliases)
+	}
+	if f.Type == record.Enum {
+		names := slices.DeleteFunc(slices.Clone(f.Names), func(name string) bool { return name == "" })
+		e.meaning += ": " + strings.Join(names, ", ")
+	}
+	if f.Bulk {
+		e.meaning += " (in JSON only with -x)"
+	}
+	all := []entry{e}
+	for _, child := range f.Children {
+		all = append(all, entries(child, meaningAmong(f.Children, child))...)
+	}
+	slices.SortStableFunc(all[1:], func(a, b entry) int { return strings.Compare(a.path, b.path) })
+	return all
+}
+
+// meaningAmong points from a NAME_text to the sibling that it explains.
+func meaningAmong(siblings []*record.Field, f *record.Field) string {
+	for _, sibling := range siblings {
+		if sibling.Explained == f {
+			return sibling.Path + " in words"
+		}
+	}
+	return f.Meaning
+}
+
+// Fields is the text of --fields. Under headings that start with #, each field
+// that a filter can name has one line: name, type, meaning and Wireshark's names.
+// The completions read the first two columns.
 func Fields(catalogue record.Catalogue) []byte {
 	var text bytes.Buffer
-	listed := map[string]bool{}
-	for kind := record.PDU; kind < record.Summary; kind++ {
-		for _, e := range appendEntries(nil, catalogue.Fields[kind]) {
-			if listed[e.path] {
-				continue
-			}
-			listed[e.path] = true
-			fmt.Fprintf(&text, "%-34s %-8s %s", e.path, e.typ, e.meaning)
+	for i, s := range sections(catalogue, record.PDU, record.Finding, record.Flow) {
+		if i > 0 {
+			text.WriteByte('\n')
+		}
+		fmt.Fprintf(&text, "# %s\n", s.title)
+		width := 0
+		for _, e := range s.entries {
+			width = max(width, len(e.path))
+		}
+		for _, e := range s.entries {
+			fmt.Fprintf(&text, "%-*s  %-8s  %s", width, e.path, e.typ, e.meaning)
 			if len(e.aliases) > 0 {
 				fmt.Fprintf(&text, " [Wireshark: %s]", strings.Join(e.aliases, ", "))
 			}
