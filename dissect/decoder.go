@@ -124,6 +124,13 @@ func (d *decoder) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 	out.End()
 }
 
+func (d *decoder) Inspect(from int, pdu []byte, length int) proto.Evidence {
+	if session, ok := d.flow.session.(proto.Discerning); ok {
+		return session.Inspect(record.Side(from^d.client), pdu, length)
+	}
+	return d.protocol.Inspect(pdu, length)
+}
+
 func (d *decoder) Unframed(head []byte, at *reassembly.Chunk) int {
 	out, dir := d.turnTo(at), &d.directions[at.From]
 	if mixed, ok := d.flow.session.(proto.Interleaved); ok {

@@ -37,15 +37,6 @@ type probe struct {
 	startedYet [2]bool
 }
 
-// trial cuts a connection as if it were one protocol, and counts the signs for it.
-type trial struct {
-	probe    *probe
-	protocol *protocol
-	cutters  [2]stream.Cutter
-	votes    int
-	failed   bool
-}
-
 func newProbe(f *tcpFlow) *probe {
 	p := &probe{flow: f, trials: make([]trial, 0, len(f.analyzer.protocols))}
 	for _, protocol := range f.analyzer.protocols {
@@ -182,6 +173,9 @@ func (p *probe) finish() {
 		}
 		return
 	}
+	if p.winner.knowsServer {
+		f.assumeServer(p.winner.server)
+	}
 	f.decodeAs(p.winner.protocol)
 	for from, passed := range p.passed {
 		f.decoder.directions[from].passed = passed
@@ -201,59 +195,3 @@ func (p *probe) reportStranger() {
 	out := f.analyzer.turnTo(f.flow, f.side(p.headAt.From), p.headAt.Frame, p.headAt.Time)
 	out.Report(foreign, "port %d carries %s", f.conn.Ends[f.client^1].Port, f.stranger)
 }
-
-// expected reports whether a plausible header is enough.
-func (t *trial) expected() bool {
-	return t.protocol == t.probe.flow.expected && (!t.probe.misplaced || t.probe.flow.forced)
-}
-
-func (t *trial) onUsualPort() bool {
-	ends := &t.probe.flow.conn.Ends
-	return slices.Contains(t.protocol.usualPorts, ends[0].Port) || slices.Contains(t.protocol.usualPorts, ends[1].Port)
-}
-
-// PDU and the methods after it implement stream.Sink.
-func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
-	if t.failed || t.probe.winner != nil {
-		return
-	}
-	length := len(octets)
-	if framed, ok := t.protocol.Protocol.(proto.Framed); ok {
-		length = framed.Measure(octets)
-	}
-	evidence := t.protocol.Inspect(octets, length)
-	if evidence >= t.protocol.grade && (!partial || evidence >= proto.Sound) {
-		t.votes++
-	}
-	switch {
-	case evidence == proto.Request:
-		t.probe.flow.assumeServer(at.From ^ 1)
-		t.probe.winner = t
-	case t.expected() || t.votes > 0 && t.onUsualPort() || t.protocol.quorum > 0 && t.votes >= t.protocol.quorum:
-		t.probe.winner = t
-	case evidence == proto.Unsound || t.protocol.quorum == 0:
-		t.failed = true
-	}
-	if evidence == proto.Answer && !t.failed {
-		t.probe.flow.assumeServer(at.From)
-	}
-}
-
-func (t *trial) Unframed(head []byte, _ *reassembly.Chunk) int {
-	if t.probe.winner != nil {
-		return proto.Rest
-	}
-	t.votes = 0
-	if framed, ok := t.protocol.Protocol.(proto.Framed); ok && t.expected() {
-		if framed.BadHeader(t.probe.flow.analyzer.mute, head[:proto.HeaderSize]) {
-			t.probe.winner = t
-			return proto.Rest
-		}
-		t.probe.misplaced = true
-	}
-	return 0
-}
-
-func (*trial) Skipped(int64, bool, *reassembly.Chunk) {}
-func (*trial) Unsure(*reassembly.Chunk)               {}
-func (*trial) Crowded(int, *reassembly.Chunk)         {}

@@ -148,6 +148,9 @@ func (f *tcpFlow) End(cause reassembly.Cause) {
 	if f.decoder != nil {
 		for _, side := range [...]record.Side{record.Client, record.Server} {
 			f.decoder.end(f.lastChunk(f.end(side)), f.stoppedSending(f.end(side)))
+			if f.conn.Missed(f.end(side)) {
+				f.flow.session.Lost(side)
+			}
 		}
 	}
 	out := f.analyzer.turnTo(f.flow, ending.By, f.conn.LastFrame, f.conn.LastTime)

@@ -185,6 +185,8 @@ func (f *flags) checkColumn(catalogue record.Catalogue, name string, field *reco
 	}
 	isEnd := slices.Contains([]string{"src", "sport", "dst", "dport"}, field.Path)
 	switch {
+	case field.Type == record.Object && field.Path != field.Name:
+		return fmt.Errorf("-e: %s is a group: name one of its fields, such as %s", name, field.Children[0].Path)
 	case isEnd || f.flows && within(record.Flow) || !f.flows && within(record.PDU):
 		return nil
 	case within(record.Flow):

@@ -70,6 +70,12 @@ type Session interface {
 	End(out *Out, end Ending)
 }
 
+// Discerning is a Session that can judge a possible PDU better than its
+// Protocol, from what the flow has carried so far. It is asked after gaps.
+type Discerning interface {
+	Inspect(from record.Side, pdu []byte, length int) Evidence
+}
+
 // Interleaved is a Session in whose stream there is more than its PDUs.
 type Interleaved interface {
 	// Foreign is asked about octets that do not start with a header. It returns

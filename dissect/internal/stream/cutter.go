@@ -12,6 +12,8 @@ import (
 type Sink interface {
 	// PDU takes a PDU; a partial one is only its start, but has its header.
 	PDU(octets []byte, partial bool, at *reassembly.Chunk)
+	// Inspect grades what may be a PDU of that sender, as proto.Protocol does.
+	Inspect(from int, pdu []byte, length int) proto.Evidence
 	// Unframed is shown the octets that stand where a header should. It returns
 	// how many to step over, proto.Rest to stop for good, or 0 to search.
 	Unframed(head []byte, at *reassembly.Chunk) int

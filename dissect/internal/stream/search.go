@@ -9,12 +9,8 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-const (
-	// maxCandidates is how many possible headers may wait for the octets that would prove them.
-	maxCandidates = 64
-	// longChain is how many PDUs in a row prove the first, wherever they end.
-	longChain = 6
-)
+// maxCandidates is how many possible headers may wait for the octets that would prove them.
+const maxCandidates = 64
 
 // search holds the octets in which the next header is looked for.
 type search struct {
@@ -43,46 +39,14 @@ func (c *Cutter) startSearch() {
 
 // onEdge reports whether a segment starts or ends at that place.
 func (s *search) onEdge(place int) bool {
-	i := sort.Search(len(s.segments), func(i int) bool { return s.segments[i].end >= place })
-	return place == 0 && !s.trimmed || i < len(s.segments) && s.segments[i].end == place
+	return place == 0 && !s.trimmed || s.nextEdge(place) == place
 }
 
-// proof is how well the octets so far show that a PDU starts at some place.
-type proof uint8
+// nextEdge returns the first end of a segment at or after a place within the octets.
+func (s *search) nextEdge(place int) int { return s.segments[s.segmentAt(place)].end }
 
-const (
-	refuted   proof = iota
-	undecided       // more octets are needed
-	likely          // a well-formed PDU, and a header after it
-	proven          // its chain of PDUs ends with a segment, or is long
-)
-
-// judge follows the chain of PDUs from a place.
-func (s *search) judge(framed proto.Framed, start int) proof {
-	result, wellFormed := undecided, false
-	for place, count := start, 1; place+proto.HeaderSize <= len(s.octets); count++ {
-		length := framed.Measure(s.octets[place:])
-		if length == 0 {
-			return refuted
-		}
-		if wellFormed {
-			result = likely
-		}
-		evidence := framed.Inspect(s.octets[place:min(place+length, len(s.octets))], length)
-		if place == start {
-			// Without a well-formed content, only the edges of segments can vouch for a header.
-			if wellFormed = evidence >= proto.Sound; evidence == proto.Unsound && !s.onEdge(start) {
-				return refuted
-			}
-		}
-		if place += length; place > len(s.octets) {
-			break
-		}
-		if s.onEdge(place) && (wellFormed || s.onEdge(start)) || count == longChain && evidence != proto.Unsound {
-			return proven
-		}
-	}
-	return result
+func (s *search) segmentAt(place int) int {
+	return sort.Search(len(s.segments), func(i int) bool { return s.segments[i].end >= place })
 }
 
 func (c *Cutter) feedSearch(data []byte, at *reassembly.Chunk) {
@@ -93,7 +57,7 @@ func (c *Cutter) feedSearch(data []byte, at *reassembly.Chunk) {
 	s.octets = append(s.octets, data...)
 	s.segments = append(s.segments, segment{end: len(s.octets), at: *at})
 	s.segments[len(s.segments)-1].at.Data = nil
-	if start, found := s.find(c.framed); found {
+	if start, found := c.find(); found {
 		c.resume(start)
 	} else {
 		s.trim()
@@ -102,11 +66,12 @@ func (c *Cutter) feedSearch(data []byte, at *reassembly.Chunk) {
 
 // find returns the first place that is proved to start a PDU. A far-reaching
 // candidate does not hold up one that is proven, but it does one that is only likely.
-func (s *search) find(framed proto.Framed) (start int, found bool) {
+func (c *Cutter) find() (start int, found bool) {
+	s := c.search
 	waiting := s.candidates
 	s.candidates = s.candidates[:0]
 	for _, place := range waiting {
-		if s.consider(framed, place) {
+		if c.consider(place) {
 			return place, true
 		}
 	}
@@ -117,15 +82,16 @@ func (s *search) find(framed proto.Framed) (start int, found bool) {
 			s.scanned = last + 1
 			break
 		}
-		if s.scanned += zero; s.consider(framed, s.scanned) {
+		if s.scanned += zero; c.consider(s.scanned) {
 			return s.scanned, true
 		}
 	}
 	return 0, false
 }
 
-func (s *search) consider(framed proto.Framed, place int) (accepted bool) {
-	switch result := s.judge(framed, place); {
+func (c *Cutter) consider(place int) (accepted bool) {
+	s := c.search
+	switch result := c.judge(place); {
 	case result == proven || result == likely && len(s.candidates) == 0:
 		return true
 	case result != refuted && len(s.candidates) < maxCandidates:
@@ -179,10 +145,8 @@ func (c *Cutter) resume(start int) {
 func (c *Cutter) settle(at *reassembly.Chunk) {
 	for s := c.search; s != nil; s = c.search {
 		i := slices.IndexFunc(s.candidates, func(place int) bool {
-			rest := s.octets[place:]
-			length := c.framed.Measure(rest)
-			wellFormed := c.framed.Inspect(rest[:min(length, len(rest))], length) >= proto.Sound
-			return wellFormed && (s.onEdge(place) || length == len(rest)+at.Cut) || s.judge(c.framed, place) == likely
+			length, evidence := c.examine(place)
+			return evidence >= proto.Sound && (s.onEdge(place) || place+length == len(s.octets)+at.Cut) || c.judge(place) == likely
 		})
 		if i < 0 {
 			s.scanned, s.candidates = len(s.octets), s.candidates[:0]

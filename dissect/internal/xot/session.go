@@ -1,6 +1,8 @@
 package xot
 
 import (
+	"cmp"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -13,6 +15,8 @@ type session struct {
 	content content
 	pvc     *pvc // nil unless a PVC set-up was seen
 	pvcs    pvcTable
+	// channels holds the modulo and LCN of each side's last packet; 0 before the first.
+	channels [2]uint16
 }
 
 func (s *session) Decode(out *proto.Out, pdu []byte) {
@@ -31,6 +35,7 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 		s.Lost(out.From)
 		return
 	}
+	s.channels[out.From] = channelOf(octets)
 	var packet x25.Packet
 	packet.Parse(octets, length)
 	if packet.Type == x25.PVCSetup {
@@ -51,6 +56,23 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 		s.content.follow(out, &packet, &s.circuit)
 		packet.Emit(out, -1)
 	}
+}
+
+// channelOf returns the first two octets of a packet without the Q and D bits.
+func channelOf(packet []byte) uint16 { return uint16(packet[0]&0x3f)<<8 | uint16(packet[1]) }
+
+// Inspect implements proto.Discerning: all packets of one side are on one channel.
+func (s *session) Inspect(from record.Side, pdu []byte, length int) proto.Evidence {
+	evidence, octets := inspect(pdu, length), pdu[proto.HeaderSize:]
+	switch {
+	case evidence == proto.Unsound || len(octets) < x25.MinPacket:
+		return evidence
+	case channelOf(octets) == cmp.Or(s.channels[from], s.channels[from.Peer()]):
+		return max(evidence, proto.Sound)
+	case s.channels[from] != 0:
+		return proto.Unsound
+	}
+	return evidence
 }
 
 // checkAlone has the rules that need neither the sender nor the circuit's state.

@@ -57,9 +57,11 @@ func startsOtherProtocol(header []byte) bool {
 	return header[0] == 3 && header[1] == 0 || header[0] == 0x16 && header[1] == 3
 }
 
-// Inspect is wary: an XOT header looks like any 32-bit length, and a quarter of
+func (*protocol) Inspect(pdu []byte, length int) proto.Evidence { return inspect(pdu, length) }
+
+// inspect is wary: an XOT header looks like any 32-bit length, and a quarter of
 // all octet strings start like a DATA packet.
-func (*protocol) Inspect(pdu []byte, length int) proto.Evidence {
+func inspect(pdu []byte, length int) proto.Evidence {
 	octets := pdu[proto.HeaderSize:]
 	if len(octets) < x25.MinPacket {
 		return proto.Opaque

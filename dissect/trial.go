@@ -1,0 +1,87 @@
+package dissect
+
+import (
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/stream"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// trial cuts a connection as if it were one protocol, and counts the signs for it.
+type trial struct {
+	probe    *probe
+	protocol *protocol
+	cutters  [2]stream.Cutter
+	votes    int
+	failed   bool
+	// searched is set if the next PDU was found by a search, which tries many places.
+	searched bool
+	// server is the end that a request or an answer has shown to be it.
+	server      int
+	knowsServer bool
+}
+
+// expected reports whether a plausible header is enough.
+func (t *trial) expected() bool {
+	return t.protocol == t.probe.flow.expected && (!t.probe.misplaced || t.probe.flow.forced)
+}
+
+func (t *trial) onUsualPort() bool {
+	ends := &t.probe.flow.conn.Ends
+	return slices.Contains(t.protocol.usualPorts, ends[0].Port) || slices.Contains(t.protocol.usualPorts, ends[1].Port)
+}
+
+// PDU and the methods after it implement stream.Sink.
+func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
+	if t.failed || t.probe.winner != nil {
+		return
+	}
+	length := len(octets)
+	if framed, ok := t.protocol.Protocol.(proto.Framed); ok {
+		length = framed.Measure(octets)
+	}
+	evidence := t.protocol.Inspect(octets, length)
+	if evidence >= t.protocol.grade && (!partial || evidence >= proto.Sound) {
+		t.votes++
+	}
+	// A protocol whose header is weak must show its request where a PDU has to start.
+	requested := evidence == proto.Request && (!t.searched || t.protocol.grade == proto.Opaque)
+	switch t.searched = false; {
+	case requested || t.expected() || t.votes > 0 && t.onUsualPort() || t.protocol.quorum > 0 && t.votes >= t.protocol.quorum:
+		t.probe.winner = t
+	case evidence == proto.Unsound || t.protocol.quorum == 0:
+		t.failed = true
+	}
+	switch evidence {
+	case proto.Request:
+		t.server, t.knowsServer = at.From^1, true
+	case proto.Answer:
+		t.server, t.knowsServer = at.From, true
+	default:
+	}
+}
+
+func (t *trial) Inspect(_ int, pdu []byte, length int) proto.Evidence {
+	return t.protocol.Inspect(pdu, length)
+}
+
+func (t *trial) Unframed(head []byte, _ *reassembly.Chunk) int {
+	if t.probe.winner != nil {
+		return proto.Rest
+	}
+	t.votes = 0
+	if framed, ok := t.protocol.Protocol.(proto.Framed); ok && t.expected() {
+		if framed.BadHeader(t.probe.flow.analyzer.mute, head[:proto.HeaderSize]) {
+			t.probe.winner = t
+			return proto.Rest
+		}
+		t.probe.misplaced = true
+	}
+	return 0
+}
+
+func (t *trial) Skipped(int64, bool, *reassembly.Chunk) { t.searched = true }
+
+func (*trial) Unsure(*reassembly.Chunk)       {}
+func (*trial) Crowded(int, *reassembly.Chunk) {}
