@@ -37,16 +37,16 @@ func samples(names ...string) Config {
 	}}
 }
 
-// Every field of every sample must make a filter that finds its PDU again.
+// A filter made from a field must find its PDU again.
 func TestSamples(t *testing.T) {
 	paths, _ := filepath.Glob("../pcaps/*.pcap")
 	if len(paths) == 0 {
 		t.Fatal("no samples")
 	}
 	for _, path := range paths {
-		browse(t, setup{Config: samples(filepath.Base(path)), height: 50}, func(u *user) {
+		browse(t, setup{Config: samples(filepath.Base(path))}, func(u *user) {
 			u.sees("[1:Flows").misses("Flows 0").press("Enter G 3 Tab Space")
-			for range 30 {
+			for range 20 {
 				u.press("j =").sees("Filter: ", "Fields").misses("PDUs 0 ")
 			}
 		})

@@ -52,10 +52,11 @@ func measure(s *session, began time.Time) error {
 	if err := pressWhile(s, atRest, time.Now()); err != nil {
 		return err
 	}
-	if _, err := s.terminal.WriteString("/" + slowFilter + "\r"); err != nil {
+	if _, err := s.terminal.WriteString("/" + slowFilter); err != nil {
 		return err
 	}
-	if err := pressWhile(s, "filtering", time.Now()); err != nil {
+	time.Sleep(time.Duration(len(slowFilter)) * keyGap)
+	if err := pressWhile(s, "filtering", time.Now(), "\r"); err != nil {
 		return err
 	}
 	time.Sleep(time.Second)
@@ -66,12 +67,12 @@ func measure(s *session, began time.Time) error {
 	return nil
 }
 
-// pressWhile takes the tour until the status line shows no work under way.
-func pressWhile(s *session, phase string, began time.Time) error {
+// pressWhile presses the first keys, and takes the tour until the status line shows no work under way.
+func pressWhile(s *session, phase string, began time.Time, first ...string) error {
 	var delays []time.Duration
 	var took time.Duration
-	for busy := true; busy; {
-		for _, key := range strings.Split(tour, " ") {
+	for busy := true; busy; first = nil {
+		for _, key := range append(first, strings.Split(tour, " ")...) {
 			delay, err := s.press(key)
 			if err != nil {
 				return err
