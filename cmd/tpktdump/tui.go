@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -26,7 +27,10 @@ const (
 	// snapshotEvery is how often the open flows are brought up to date while frames keep coming.
 	snapshotEvery = 250 * time.Millisecond
 	// browsingGCPercent leaves less room for garbage than Go's usual 100, because most of the heap is there to stay.
-	browsingGCPercent = 40
+	browsingGCPercent = 25
+	// browsingThreads gives reading, filtering and collecting a thread each, and leaves one for the keys.
+	// On fewer cores the system lets a key in at once, where Go would have it wait its turn.
+	browsingThreads = 4
 )
 
 // browse runs the terminal interface.
@@ -51,6 +55,7 @@ func (c *command) browse() error {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(browsingGCPercent)
 	}
+	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), browsingThreads))
 	err := tui.Run(ctx, b.config)
 	if b.source != nil {
 		err = errors.Join(err, b.source.Close())
