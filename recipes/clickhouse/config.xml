@@ -1,0 +1,28 @@
+<!-- A throwaway server on loopback, which keeps everything in its working folder. -->
+<yandex>
+    <listen_host>127.0.0.1</listen_host>
+    <path>./data/</path>
+    <tmp_path>./data/tmp/</tmp_path>
+    <mark_cache_size>268435456</mark_cache_size>
+    <logger>
+        <level>information</level>
+        <console>1</console>
+    </logger>
+    <profiles>
+        <default/>
+    </profiles>
+    <quotas>
+        <default/>
+    </quotas>
+    <users>
+        <default>
+            <password>@PASSWORD@</password>
+            <networks>
+                <ip>127.0.0.1</ip>
+            </networks>
+            <profile>default</profile>
+            <quota>default</quota>
+        </default>
+    </users>
+    <tcp_port>@PORT@</tcp_port>
+</yandex>
