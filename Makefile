@@ -1,9 +1,15 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
-LDFLAGS := -s -w -X main.version=$(VERSION)
+PREFIX ?= /usr/local
 GOLANGCI_LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 1m
+# What the recipes read, and where GNU parallel runs them; ":" is this machine.
+CAPTURES ?= $(wildcard pcaps/*.pcap)
+CAPTURE ?= build/plant.pcap
+SSHLOGIN ?= :
+RATES ?= 50000 200000 top
 
-.PHONY: run build test race lint fuzz generate clean
+.PHONY: run build test race lint fuzz generate picture pgo install uninstall dist deb check-deb check-sensor \
+	recipes recipe-shards recipe-files recipe-clickhouse bench bench-live bench-tui clean
 
 run: build ## decode three samples
 	./tpktdump pcaps/s7-refused.pcap
@@ -12,7 +18,7 @@ run: build ## decode three samples
 	./tpktdump -c 2 pcaps/xot-pvc.pcap
 
 build: ## a static ./tpktdump
-	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o tpktdump ./cmd/tpktdump
+	scripts/build.sh $(VERSION) tpktdump
 
 test:
 	CGO_ENABLED=0 go test ./...
@@ -27,8 +33,62 @@ lint:
 fuzz: ## every fuzz target, for FUZZTIME each
 	scripts/fuzz.sh $(FUZZTIME)
 
-generate: ## samples, transcripts and the generated pages
+generate: ## samples, the reference pages, the manual page and the completions
 	go generate ./...
+
+picture: ## the terminal interface, for the README
+	go test ./tui -run '^TestPicture$$' -picture $(CURDIR)/docs/tui.svg
+
+pgo: ## the profile that guides every build
+	scripts/pgo.sh
+
+# Rebuilt only when stale, so that "sudo make install" after "make build" needs no Go.
+tpktdump: go.mod $(shell find . -name '*.go' -o -name '*.pgo')
+	$(MAKE) build
+
+install: tpktdump ## under DESTDIR and PREFIX
+	scripts/install.sh install '$(DESTDIR)' '$(PREFIX)' tpktdump
+
+uninstall:
+	scripts/install.sh uninstall '$(DESTDIR)' '$(PREFIX)'
+
+dist: ## archives and checksums in dist/; TARGETS picks the systems
+	scripts/dist.sh $(VERSION) $(TARGETS)
+
+deb: ## a Debian package in dist/
+	scripts/deb.sh $(VERSION)
+
+check-deb: deb ## unpack it elsewhere and use it
+	scripts/check-deb.sh dist/tpktdump_*_$$(dpkg --print-architecture).deb
+
+check-sensor: build ## the unit's command with and without CAP_NET_RAW; needs root
+	scripts/check-sensor.sh ./tpktdump
+
+recipes: recipe-shards recipe-files recipe-clickhouse
+
+recipe-shards: build $(CAPTURE)
+	recipes/shards.sh ./tpktdump $(CAPTURE) build/shards.json '$(SSHLOGIN)'
+
+recipe-files: build
+	@recipes/files.sh ./tpktdump build/files '$(SSHLOGIN)' $(CAPTURES)
+
+recipe-clickhouse: build $(CAPTURE)
+	recipes/clickhouse.sh ./tpktdump $(CAPTURE)
+
+build/plant.pcap: $(wildcard bench/*.go)
+	mkdir -p build
+	go run ./bench -write plant -frames 50000 >$@
+
+bench: build ## speed and memory beside the installed peers; try BENCHFLAGS=-h
+	go run ./bench $(BENCHFLAGS)
+
+bench-live: build $(CAPTURE) ## frames kept at RATES; needs root
+	bench/live.sh ./tpktdump $(CAPTURE) $(RATES)
+
+bench-tui: build $(CAPTURE) ## how soon the terminal interface answers
+	go run ./tui/internal/measure ./tpktdump $(CAPTURE)
 
 clean:
 	rm -rf tpktdump build dist
+
+.DELETE_ON_ERROR:

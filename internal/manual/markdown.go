@@ -40,7 +40,7 @@ func FieldsPage(catalogue record.Catalogue) []byte {
 			page.row(code(e.path), e.typ, prose(e.meaning), code(e.aliases...))
 		}
 	}
-	return page.Bytes()
+	return page.text.Bytes()
 }
 
 const findingsIntroduction = `A finding follows the PDU that caused it. A healthy capture has no error and no warning.
@@ -68,25 +68,25 @@ func FindingsPage(catalogue record.Catalogue) []byte {
 		}
 		page.row(code(rule.ID), rule.Severity.String(), prose(rule.Meaning), prose(rule.Ref), prose(rule.Cure))
 	}
-	return page.Bytes()
+	return page.text.Bytes()
 }
 
 // markdown is a page of tables.
-type markdown struct{ bytes.Buffer }
+type markdown struct{ text bytes.Buffer }
 
 func newPage(title, introduction string) *markdown {
 	page := &markdown{}
-	fmt.Fprintf(page, "# %s\n\n<!-- %s -->\n\n%s", title, generated, introduction)
+	fmt.Fprintf(&page.text, "# %s\n\n<!-- %s -->\n\n%s", title, generated, introduction)
 	return page
 }
 
 func (m *markdown) table(title string, columns ...string) {
-	fmt.Fprintf(m, "\n## %s\n\n", title)
+	fmt.Fprintf(&m.text, "\n## %s\n\n", title)
 	m.row(columns...)
-	fmt.Fprintf(m, "|%s\n", strings.Repeat(" --- |", len(columns)))
+	fmt.Fprintf(&m.text, "|%s\n", strings.Repeat(" --- |", len(columns)))
 }
 
-func (m *markdown) row(cells ...string) { fmt.Fprintf(m, "| %s |\n", strings.Join(cells, " | ")) }
+func (m *markdown) row(cells ...string) { fmt.Fprintf(&m.text, "| %s |\n", strings.Join(cells, " | ")) }
 
 // prose keeps plain text from being read as markup.
 func prose(text string) string {

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Remakes cmd/tpktdump/default.pgo, the profile that go build uses unasked.
+set -euo pipefail
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+go test ./cmd/tpktdump -pgo off -run '^$' -bench '^BenchmarkProfile$' -benchtime "${BENCHTIME:-20s}" \
+	-o "$work/test" -cpuprofile "$work/profile" | tee "$work/log"
+# A pattern that matches nothing also passes, with an empty profile.
+if ! grep -q ' ns/op' "$work/log"; then
+	echo "$0: BenchmarkProfile did not run" >&2
+	exit 1
+fi
+cp "$work/profile" cmd/tpktdump/default.pgo
