@@ -54,7 +54,7 @@ func (d *decoder) receive(chunk *reassembly.Chunk, fromStart bool) {
 	}
 	dir.cutter.Feed(chunk)
 	if chunk.Cut > 0 && !dir.cutter.Stopped() {
-		dir.cutter.Lose(int64(chunk.Cut), chunk)
+		dir.cutter.Cut(chunk)
 		dir.lostBy = afterSnapshot
 		d.turnTo(chunk).Report(snaplen, "the capture kept only %d of this segment's %d octets", len(chunk.Data), len(chunk.Data)+chunk.Cut)
 	}
@@ -75,9 +75,7 @@ func (d *decoder) reportBefore(dir *direction, chunk *reassembly.Chunk) {
 		return
 	}
 	if chunk.Gap > 0 {
-		at := *chunk
-		at.Cut = 0 // that comes after the data
-		dir.cutter.Lose(chunk.Gap, &at)
+		dir.cutter.Skip(chunk)
 		dir.lostBy = afterGap
 		if chunk.Crowded {
 			d.turnTo(chunk).Report(gap, "%d octets are missing from the capture, and too much data waits to look for them longer", chunk.Gap)
@@ -139,7 +137,7 @@ func (d *decoder) Unframed(head []byte, at *reassembly.Chunk) int {
 		}
 	}
 	dir.lostBy = strayOctets
-	if framed, ok := d.protocol.Protocol.(proto.Framed); ok && framed.BadHeader(out, head[:proto.HeaderSize]) {
+	if framed := d.protocol.framed(); framed != nil && framed.BadHeader(out, head[:proto.HeaderSize]) {
 		dir.lostBy = alreadyReported
 	}
 	d.Unsure(at)

@@ -51,12 +51,11 @@ func (p *probe) receive(chunk *reassembly.Chunk) {
 	p.keep(chunk)
 	for i := range p.trials {
 		t := &p.trials[i]
-		cutter := &t.cutters[chunk.From]
 		if !p.startedYet[chunk.From] {
-			*cutter = stream.NewCutter(t.protocol.Protocol, t, &p.flow.analyzer.streams, p.flow.conn.FromStart(chunk.From))
+			t.cutters[chunk.From] = stream.NewCutter(t.protocol.Protocol, t, &p.flow.analyzer.streams, p.flow.conn.FromStart(chunk.From))
 		}
 		if !t.failed && p.winner == nil {
-			feed(cutter, chunk)
+			t.feed(chunk)
 		}
 	}
 	p.startedYet[chunk.From] = true
@@ -66,24 +65,23 @@ func (p *probe) receive(chunk *reassembly.Chunk) {
 	case p.exhausted(hopeful):
 		p.finish()
 		p.flow.conn.Ignore()
-	case p.misplaced && !hopeful:
-		p.reportStranger()
+	default:
+		p.detach(chunk)
+		if p.misplaced && !hopeful {
+			p.reportStranger()
+		}
 	}
 }
 
-func feed(cutter *stream.Cutter, chunk *reassembly.Chunk) {
-	if chunk.Gap > 0 {
-		cutter.Lose(chunk.Gap, &reassembly.Chunk{From: chunk.From})
-	}
-	cutter.Feed(chunk)
-	if chunk.Cut > 0 {
-		cutter.Lose(int64(chunk.Cut), chunk)
+// detach copies what is kept of the latest chunk, whose octets are not ours.
+func (p *probe) detach(chunk *reassembly.Chunk) {
+	if n := len(p.kept); n > 0 && p.kept[n-1].From == chunk.From {
+		p.kept[n-1].Data = bytes.Clone(p.kept[n-1].Data)
 	}
 }
 
 func (p *probe) keep(chunk *reassembly.Chunk) {
-	copied := *chunk
-	copied.Data = bytes.Clone(chunk.Data)
+	copied := *chunk // its Data is copied later, if it is still needed then
 	p.kept = append(p.kept, copied)
 	p.keptSize[chunk.From] += len(copied.Data)
 	p.seen += len(copied.Data) + 1
@@ -106,25 +104,27 @@ func (p *probe) trim(from int) (hopeful bool) {
 			if t.votes > 0 || t == p.winner {
 				return true
 			}
-			_, framed := t.protocol.Protocol.(proto.Framed)
-			hopeful = hopeful || framed && t.cutters[from].Aligned()
+			hopeful = hopeful || t.protocol.framed() != nil && t.cutters[from].Aligned()
 			needed = max(needed, t.cutters[from].Holding())
 		}
 	}
-	done := false
-	p.kept = slices.DeleteFunc(p.kept, func(old reassembly.Chunk) bool {
+	for i := 0; i < len(p.kept) && p.keptSize[from] > needed; i++ {
+		old := &p.kept[i]
 		if old.From != from {
-			return false
+			continue
 		}
-		// A gap at the very start is kept, to be reported.
-		if done = done || p.keptSize[from]-len(old.Data) < needed || len(old.Data) == 0; done {
-			return false
+		dropped := min(len(old.Data), p.keptSize[from]-needed)
+		if dropped < len(old.Data) && needed >= proto.HeaderSize {
+			break // the edges of its segment help to prove a PDU
 		}
-		p.keptSize[from] -= len(old.Data)
-		p.passed[from] += int64(len(old.Data))
-		p.flow.analyzer.streams.Reserve(-len(old.Data))
-		return true
-	})
+		p.keptSize[from] -= dropped
+		p.passed[from] += int64(dropped)
+		p.flow.analyzer.streams.Reserve(-dropped)
+		if old.Data, old.Gap = old.Data[dropped:], 0; len(old.Data) == 0 {
+			p.kept = slices.Delete(p.kept, i, i+1)
+			i--
+		}
+	}
 	return hopeful
 }
 

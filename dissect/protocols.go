@@ -31,6 +31,12 @@ type protocol struct {
 	synRule *record.Rule
 }
 
+// framed returns nil for a protocol whose PDUs have no length header.
+func (p *protocol) framed() proto.Framed {
+	framed, _ := p.Protocol.(proto.Framed)
+	return framed
+}
+
 func newProtocols(transport *cotp.Shared) []*protocol {
 	const q931Port, rdpPort, xotPort = 1720, 3389, 1998
 	onCircuit := func(flow *proto.Flow) proto.Session { return transport.Open(flow, cotp.X25) }

@@ -22,6 +22,24 @@ type trial struct {
 	knowsServer bool
 }
 
+// maxRequestLetter is the most octets that are held to see whether a letter is a connect request.
+const maxRequestLetter = 1 << 10
+
+func (t *trial) feed(chunk *reassembly.Chunk) {
+	cutter := &t.cutters[chunk.From]
+	if t.protocol.framed() == nil && !t.expected() && chunk.Flags&reassembly.PSH == 0 && cutter.Holding()+len(chunk.Data) > maxRequestLetter {
+		t.failed = true
+		return
+	}
+	if chunk.Gap > 0 {
+		cutter.Skip(chunk)
+	}
+	cutter.Feed(chunk)
+	if chunk.Cut > 0 {
+		cutter.Cut(chunk)
+	}
+}
+
 // expected reports whether a plausible header is enough.
 func (t *trial) expected() bool {
 	return t.protocol == t.probe.flow.expected && (!t.probe.misplaced || t.probe.flow.forced)
@@ -38,7 +56,7 @@ func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 		return
 	}
 	length := len(octets)
-	if framed, ok := t.protocol.Protocol.(proto.Framed); ok {
+	if framed := t.protocol.framed(); framed != nil {
 		length = framed.Measure(octets)
 	}
 	evidence := t.protocol.Inspect(octets, length)
@@ -63,7 +81,13 @@ func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 }
 
 func (t *trial) Inspect(_ int, pdu []byte, length int) proto.Evidence {
-	return t.protocol.Inspect(pdu, length)
+	// Bulk data has a long false header every few segments, and each would keep it all in memory.
+	const longestOpaque, longestHeader = 4200, 260
+	evidence := t.protocol.Inspect(pdu, length)
+	if evidence == proto.Opaque && length > longestOpaque && len(pdu) > longestHeader {
+		return proto.Unsound
+	}
+	return evidence
 }
 
 func (t *trial) Unframed(head []byte, _ *reassembly.Chunk) int {
@@ -71,7 +95,7 @@ func (t *trial) Unframed(head []byte, _ *reassembly.Chunk) int {
 		return proto.Rest
 	}
 	t.votes = 0
-	if framed, ok := t.protocol.Protocol.(proto.Framed); ok && t.expected() {
+	if framed := t.protocol.framed(); framed != nil && t.expected() {
 		if framed.BadHeader(t.probe.flow.analyzer.mute, head[:proto.HeaderSize]) {
 			t.probe.winner = t
 			return proto.Rest

@@ -19,6 +19,7 @@ type Conn struct {
 	FirstTime, LastTime           int64
 	Controls                      []Control
 
+	key     connKey
 	halves  [2]half
 	stream  Stream
 	twin    *Conn // the next connection with the same ends on another network

@@ -18,8 +18,8 @@ func decodePlain(frame *Frame, packet *Packet) bool {
 	packet.Frame, packet.Time = frame.Number, frame.Time
 	packet.Payload, packet.Missing = data[start:end], 0
 	packet.Network, packet.Carrier = 0, TCP
-	packet.Src.set(ipAddress, data[ip+12:ip+16])
-	packet.Dst.set(ipAddress, data[ip+16:ip+20])
+	packet.Src.setIPv4(data[ip+12:])
+	packet.Dst.setIPv4(data[ip+16:])
 	packet.SrcPort, packet.DstPort = be16(data[tcp:]), be16(data[tcp+2:])
 	packet.Seq, packet.Ack = be32(data[tcp+4:]), be32(data[tcp+8:])
 	packet.Flags = Flags(data[tcp+13]) & allFlags

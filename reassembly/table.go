@@ -1,7 +1,6 @@
 package reassembly
 
 import (
-	"bytes"
 	"cmp"
 	"time"
 
@@ -12,6 +11,7 @@ import (
 type Table struct {
 	open   func(*Conn) Stream
 	conns  map[connKey]*Conn
+	recent [recentSlots]*Conn // a cache of conns, several times as fast
 	stages [stageCount]aging.Queue[*Conn]
 	timing timing
 	now    int64
@@ -22,8 +22,8 @@ type Table struct {
 	chunk  Chunk
 }
 
-// connKey holds the two ends in a fixed order.
-type connKey [2]End
+// connKey holds the two ends, each with its port, in a fixed order.
+type connKey struct{ a, b Address }
 
 // stage decides how long a connection may be silent, and which others can push it out.
 type stage uint8
@@ -70,11 +70,30 @@ func NewTable(open func(*Conn) Stream, live bool) *Table {
 	return &Table{open: open, conns: map[connKey]*Conn{}, timing: timingFor(live)}
 }
 
-func keyOf(src, dst End) (key connKey, flipped bool) {
-	if src.Port > dst.Port || src.Port == dst.Port && bytes.Compare(src.Address.octets[:], dst.Address.octets[:]) > 0 {
-		return connKey{dst, src}, true
+// of sets the key of a segment, and reports whether its sender comes second.
+func (k *connKey) of(p *Packet) (flipped bool) {
+	src, dst := p.Src.withPort(p.SrcPort), p.Dst.withPort(p.DstPort)
+	if flipped = dst.before(src); flipped {
+		src, dst = dst, src
 	}
-	return connKey{src, dst}, false
+	k.a, k.b = src, dst
+	return flipped
+}
+
+// slot returns the key's place in Table.recent.
+func (k *connKey) slot() uint64 {
+	return mix(k.a.low+k.a.middle+k.a.high+(k.b.low+k.b.middle)<<16+k.b.high>>16) % recentSlots
+}
+
+const recentSlots = 1024
+
+// lookup returns the newest connection with that key, or nil.
+func (t *Table) lookup(key *connKey) *Conn {
+	recent := &t.recent[key.slot()]
+	if c := *recent; c == nil || c.key.a != key.a || c.key.b != key.b {
+		*recent = t.conns[*key]
+	}
+	return *recent
 }
 
 // sender returns the index in Ends of the sender of a segment whose key was flipped or not.
@@ -87,8 +106,9 @@ func (c *Conn) sender(flipped bool) int {
 
 // Add takes a TCP segment, and returns its connection's Stream, or nil if it has none.
 func (t *Table) Add(p *Packet) Stream {
-	key, flipped := keyOf(End{p.Src, p.SrcPort}, End{p.Dst, p.DstPort})
-	c := t.conns[key].choose(p, flipped)
+	var key connKey
+	flipped := key.of(p)
+	c := t.lookup(&key).choose(p, flipped)
 	if c != nil && c.replacedBy(p, c.sender(flipped)) {
 		t.drop(c, Replaced)
 		c = nil
@@ -142,12 +162,12 @@ func (c *Conn) choose(p *Packet, flipped bool) *Conn {
 }
 
 func (t *Table) create(p *Packet, key connKey, flipped bool) *Conn {
-	c := &Conn{Ends: [2]End{{p.Src, p.SrcPort}, {p.Dst, p.DstPort}}, flipped: flipped, Handshake: p.Flags&SYN != 0}
+	c := &Conn{Ends: [2]End{{p.Src, p.SrcPort}, {p.Dst, p.DstPort}}, key: key, flipped: flipped, Handshake: p.Flags&SYN != 0}
 	if p.Flags&(SYN|ACK) == SYN|ACK {
 		c.Ends[0], c.Ends[1], c.flipped = c.Ends[1], c.Ends[0], !flipped
 	}
 	c.FirstFrame, c.FirstTime, c.LastTime, c.entry.Item = p.Frame, p.Time, p.Time, c
-	c.twin, t.conns[key] = t.conns[key], c
+	c.twin, t.conns[key], t.recent[key.slot()] = t.conns[key], c, c
 	for twin, n := c.twin, 1; twin != nil; twin, n = twin.twin, n+1 {
 		if n == maxTwins {
 			t.drop(twin, Crowded)
@@ -200,7 +220,8 @@ func (t *Table) end(c *Conn, cause Cause) {
 func (t *Table) drop(c *Conn, cause Cause) {
 	t.end(c, cause)
 	c.entry.Remove()
-	key, _ := keyOf(c.Ends[0], c.Ends[1])
+	key := c.key
+	t.recent[key.slot()] = nil
 	switch first := t.conns[key]; {
 	case first != c:
 		for first.twin != c {

@@ -131,7 +131,7 @@ func (c *command) explainNothing(result pipeline.Result) {
 		c.say(c.inputName() + ": " + noStreamInHex)
 	case result.Totals.Flows == 0:
 		c.say(c.inputName() + ": " + result.Census.Explain())
-	case !f.flows && !f.ladder:
+	case !f.flows && !f.ladder && !f.tui:
 		c.say(c.inputName() + ": " + result.Census.Explain() + "\nconnections were attempted: --flows says what became of them")
 	}
 }

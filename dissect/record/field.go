@@ -26,6 +26,9 @@ type Field struct {
 	Meaning string   // one line for the manual
 	Aliases []string // Wireshark's names for it
 	Type    Type
+	// Index is a small number that differs among the protocols' fields, to index
+	// tables by. It may change from one release to the next.
+	Index int
 
 	// Names gives the name of each code of an Enum or a coded Number; "" where there is none.
 	Names []string

@@ -1,6 +1,8 @@
 package output
 
 import (
+	"encoding/binary"
+	"slices"
 	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -16,9 +18,28 @@ var plainInJSON = func() (table [256]bool) {
 	return table
 }()
 
+// isPlain reports whether no format needs to escape text. It tests eight octets at a time.
+func isPlain(text []byte) bool {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	if len(text) < 8 {
+		return !slices.ContainsFunc(text, func(c byte) bool { return !plainInJSON[c] })
+	}
+	for next := 0; next < len(text); next += 8 {
+		word := binary.LittleEndian.Uint64(text[min(next, len(text)-8):])
+		// Each term sets an octet's top bit if it is: not ASCII, DEL, a control, a quote, a backslash.
+		if (word|(word+ones)|(word-' '*ones)|(word^'"'*ones-ones)|(word^'\\'*ones-ones))&tops != 0 {
+			return false
+		}
+	}
+	return true
+}
+
 // AppendEscaped adds text so that it cannot act on a terminal: control and
 // invisible characters, and octets that are not UTF-8, become escapes.
 func AppendEscaped(dst, text []byte) []byte {
+	if isPlain(text) {
+		return append(dst, text...)
+	}
 	for {
 		plain := 0
 		for plain < len(text) && text[plain]-' ' <= '~'-' ' {
@@ -46,6 +67,9 @@ func AppendEscaped(dst, text []byte) []byte {
 // appendJSONString adds a quoted string. An octet that is not UTF-8 is read as Latin-1.
 func appendJSONString(dst, text []byte) []byte {
 	dst = append(dst, '"')
+	if isPlain(text) {
+		return append(append(dst, text...), '"')
+	}
 	for {
 		plain := 0
 		for plain < len(text) && plainInJSON[text[plain]] {

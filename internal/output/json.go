@@ -1,6 +1,10 @@
 package output
 
-import "github.com/tpktdump/tpktdump/dissect/record"
+import (
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
 
 // JSON prints one object per line.
 type JSON struct {
@@ -8,6 +12,8 @@ type JSON struct {
 	Bulk bool
 
 	times   clock
+	keys    keyCache
+	routes  routeCache
 	scalars []record.Scalar
 }
 
@@ -23,7 +29,7 @@ func (j *JSON) Append(dst []byte, r *record.Record) []byte {
 	if r.Kind == record.PDU {
 		dst = j.appendPDUEnvelope(dst, r)
 	} else {
-		dst = j.appendEnvelope(append(dst, '{'), r)
+		dst = j.appendEnvelope(append(dst, '{'), r, envelopes[r.Kind])
 	}
 	dst = closeWith(j.appendValues(dst, r, r.Values), '}')
 	dst[len(dst)-1] = '\n'
@@ -37,28 +43,13 @@ func closeWith(dst []byte, bracket byte) []byte {
 	return append(dst, bracket, ',')
 }
 
-// appendPDUEnvelope is appendEnvelope spelled out, for the kind that nearly all records are.
+// appendPDUEnvelope is appendEnvelope made fast, for the kind that nearly all records are.
 func (j *JSON) appendPDUEnvelope(dst []byte, r *record.Record) []byte {
 	dst = append(dst, `{"type":"pdu",`...)
 	if r.Ends != nil {
-		src, peer := &r.Ends.Side[r.From], &r.Ends.Side[r.From.Peer()]
 		dst = j.times.appendRFC3339(append(dst, `"time":"`...), r.Time)
-		dst = appendUint(append(dst, `","frame":`...), r.Frame)
-		dst = appendUint(append(dst, `,"flow":`...), r.Ends.Flow)
-		if r.From == record.Client {
-			dst = append(dst, `,"dir":"c2s","src":"`...)
-		} else {
-			dst = append(dst, `,"dir":"s2c","src":"`...)
-		}
-		dst = append(append(dst, src.Address...), '"')
-		if r.Ends.TCP {
-			dst = appendUint(append(dst, `,"sport":`...), uint64(src.Port))
-		}
-		dst = append(append(append(dst, `,"dst":"`...), peer.Address...), '"')
-		if r.Ends.TCP {
-			dst = appendUint(append(dst, `,"dport":`...), uint64(peer.Port))
-		}
-		dst = append(dst, ',')
+		dst = append(appendUint(append(dst, `","frame":`...), r.Frame), ',')
+		dst = append(dst, j.routes.of(r, j.appendRoute)...)
 	}
 	if r.Partial {
 		dst = append(dst, `"partial":true,`...)
@@ -66,8 +57,17 @@ func (j *JSON) appendPDUEnvelope(dst []byte, r *record.Record) []byte {
 	return dst
 }
 
-func (j *JSON) appendEnvelope(dst []byte, r *record.Record) []byte {
-	for _, f := range envelopes[r.Kind] {
+// routeFields are those of the envelope that all PDUs of one direction share.
+var routeFields = slices.DeleteFunc(record.Envelope(record.PDU), func(f *record.Field) bool {
+	return slices.Contains([]string{"type", "time", "frame", "partial"}, f.Name)
+})
+
+func (j *JSON) appendRoute(dst []byte, r *record.Record) []byte {
+	return j.appendEnvelope(dst, r, routeFields)
+}
+
+func (j *JSON) appendEnvelope(dst []byte, r *record.Record, fields []*record.Field) []byte {
+	for _, f := range fields {
 		j.scalars = r.AppendScalars(j.scalars[:0], f)
 		switch {
 		case f.Type == record.Counts:
@@ -83,10 +83,6 @@ func (j *JSON) appendEnvelope(dst []byte, r *record.Record) []byte {
 	return dst
 }
 
-func appendKey(dst []byte, name string) []byte {
-	return append(append(append(dst, '"'), name...), '"', ':')
-}
-
 func (j *JSON) appendValues(dst []byte, r *record.Record, values []record.Value) []byte {
 	for i := 0; i < len(values); i++ {
 		v := &values[i]
@@ -94,14 +90,20 @@ func (j *JSON) appendValues(dst []byte, r *record.Record, values []record.Value)
 		if f.Bulk && !j.Bulk {
 			continue
 		}
-		if f.Name != "" {
-			dst = appendKey(dst, f.Name)
-		}
+		dst = j.keys.append(dst, f)
 		switch f.Type {
 		case record.Number:
 			dst = append(appendUint(dst, v.Num), ',')
 		case record.Text:
 			dst = append(appendJSONString(dst, r.Bytes(v)), ',')
+		case record.Flag:
+			if v.Num != 0 {
+				dst = append(dst, "true,"...)
+			} else {
+				dst = append(dst, "false,"...)
+			}
+		case record.Enum:
+			dst = append(append(append(dst, '"'), f.NameOf(v.Num)...), '"', ',')
 		case record.Object:
 			dst = closeWith(j.appendValues(append(dst, '{'), r, values[i+1:][:v.Num]), '}')
 			i += int(v.Num)

@@ -1,29 +1,47 @@
 package output
 
-import (
-	"strconv"
-	"time"
-)
+import "time"
 
-// appendUint is strconv.AppendUint, shortened for the small numbers that most fields hold.
+// appendUint does what strconv.AppendUint does, in a third of the time.
 func appendUint(dst []byte, n uint64) []byte {
-	switch {
-	case n < 10:
+	if n < 10 {
 		return append(dst, '0'+byte(n))
-	case n < 100:
-		return append(dst, '0'+byte(n/10), '0'+byte(n%10))
-	case n < 1000:
-		return append(dst, '0'+byte(n/100), '0'+byte(n/10%10), '0'+byte(n%10))
 	}
-	return strconv.AppendUint(dst, n, 10)
+	return appendLargeUint(dst, n)
 }
 
-// appendThousands adds n, which is below 1000^groups, with three digits for each group.
-func appendThousands(dst []byte, n uint32, groups int) []byte {
-	if groups > 1 {
-		dst, n = appendThousands(dst, n/1000, groups-1), n%1000
+func appendLargeUint(dst []byte, n uint64) []byte {
+	switch {
+	case n < 100:
+		return append(dst, triples[n][1], triples[n][2])
+	case n < 1000:
+		return appendTriple(dst, uint32(n))
 	}
-	return append(dst, '0'+byte(n/100), '0'+byte(n/10%10), '0'+byte(n%10))
+	return appendTriple(appendUint(dst, n/1000), uint32(n%1000))
+}
+
+// triples holds the three digits of each number below 1000.
+var triples = func() (table [1000][3]byte) {
+	for n := range table {
+		table[n] = [3]byte{'0' + byte(n/100), '0' + byte(n/10%10), '0' + byte(n%10)}
+	}
+	return table
+}()
+
+func appendTriple(dst []byte, n uint32) []byte {
+	digits := &triples[n]
+	return append(dst, digits[0], digits[1], digits[2])
+}
+
+// appendThousands adds n, which is below 1000^groups, with three digits for each of 1 to 3 groups.
+func appendThousands(dst []byte, n uint32, groups int) []byte {
+	if groups > 2 {
+		dst = appendTriple(dst, n/1e6)
+	}
+	if groups > 1 {
+		dst = appendTriple(dst, n/1e3%1e3)
+	}
+	return appendTriple(dst, n%1e3)
 }
 
 func appendHexNumber(dst []byte, n uint64, digits int) []byte {
@@ -36,21 +54,24 @@ func appendHexNumber(dst []byte, n uint64, digits int) []byte {
 	return dst
 }
 
-// appendDecimal adds n divided by 1000^groups, without trailing zeros.
-func appendDecimal(dst []byte, n uint64, groups int) []byte {
-	unit := [...]uint64{1, 1e3, 1e6, 1e9}[groups]
-	dst = appendUint(dst, n/unit)
-	if n%unit == 0 {
+// appendDecimal adds a number with a fraction of that many groups, without trailing zeros.
+func appendDecimal(dst []byte, whole, fraction uint64, groups int) []byte {
+	dst = appendUint(dst, whole)
+	if fraction == 0 {
 		return dst
 	}
-	dst = appendThousands(append(dst, '.'), uint32(n%unit), groups)
+	dst = appendThousands(append(dst, '.'), uint32(fraction), groups)
 	for dst[len(dst)-1] == '0' {
 		dst = dst[:len(dst)-1]
 	}
 	return dst
 }
 
-func appendSeconds(dst []byte, nanoseconds uint64) []byte { return appendDecimal(dst, nanoseconds, 3) }
+func appendSeconds(dst []byte, nanoseconds uint64) []byte {
+	return appendDecimal(dst, nanoseconds/1e9, nanoseconds%1e9, 3)
+}
+
+func appendThousandths(dst []byte, n uint64) []byte { return appendDecimal(dst, n/1e3, n%1e3, 1) }
 
 // AppendDuration adds a span of time as people say it: "0.25 ms", "12.5 s", "3h05m".
 func AppendDuration(dst []byte, nanoseconds int64) []byte {
@@ -60,9 +81,9 @@ func AppendDuration(dst []byte, nanoseconds int64) []byte {
 	}
 	switch {
 	case d < time.Second:
-		return append(appendDecimal(dst, uint64(d/time.Microsecond), 1), " ms"...)
+		return append(appendThousandths(dst, uint64(d/time.Microsecond)), " ms"...)
 	case d < 100*time.Second:
-		return append(appendDecimal(dst, uint64(d/time.Millisecond), 1), " s"...)
+		return append(appendThousandths(dst, uint64(d/time.Millisecond)), " s"...)
 	case d < time.Hour:
 		return appendSexagesimal(dst, uint64(d/time.Second), 'm', 's')
 	}
@@ -75,7 +96,7 @@ func appendSexagesimal(dst []byte, n uint64, large, small byte) []byte {
 
 // clock formats times in UTC. It keeps the text of the last second, which most records share.
 type clock struct {
-	second int64
+	second int64  // in nanoseconds
 	text   []byte // up to the decimal point
 }
 
@@ -85,11 +106,11 @@ const (
 )
 
 func (c *clock) split(nanoseconds int64) (second []byte, fraction uint32) {
-	t := time.Unix(0, nanoseconds)
-	if t.Unix() != c.second || c.text == nil {
-		c.second, c.text = t.Unix(), t.UTC().AppendFormat(c.text[:0], secondLayout)
+	if uint64(nanoseconds-c.second) >= uint64(time.Second) || c.text == nil {
+		t := time.Unix(0, nanoseconds).UTC()
+		c.second, c.text = nanoseconds-int64(t.Nanosecond()), t.AppendFormat(c.text[:0], secondLayout)
 	}
-	return c.text, uint32(t.Nanosecond())
+	return c.text, uint32(nanoseconds - c.second)
 }
 
 // appendRFC3339 adds date and time with nine decimals.

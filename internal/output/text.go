@@ -11,6 +11,7 @@ type Text struct {
 	tree, dump bool
 	colors     palette
 	times      clock
+	routes     routeCache
 }
 
 // TextOptions chooses what Text adds to the line of a PDU.
@@ -60,6 +61,10 @@ func (t *Text) appendPlace(dst []byte, r *record.Record) []byte {
 		}
 	}
 	dst = append(t.colors.faint.end(appendUint(dst, r.Frame)), ' ', ' ')
+	return append(dst, t.routes.of(r, appendArrow)...)
+}
+
+func appendArrow(dst []byte, r *record.Record) []byte {
 	dst = append(AppendEndpoint(dst, r.Ends, r.From), " > "...)
 	return append(AppendEndpoint(dst, r.Ends, r.From.Peer()), ' ', ' ')
 }

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"io"
+	"slices"
 	"sync"
 	"time"
 
@@ -61,10 +62,11 @@ func (b *batch) nextOrder() uint32 {
 
 func (b *batch) addPacket(packet *reassembly.Packet, partition int) {
 	share := &b.shares[partition%len(b.shares)]
-	share.events = append(share.events, event{packet: *packet, partition: int32(partition), order: b.nextOrder()})
-	start := len(b.payloads)
+	share.events = slices.Grow(share.events, 1)[:len(share.events)+1]
+	added, start := &share.events[len(share.events)-1], len(b.payloads)
 	b.payloads = append(b.payloads, packet.Payload...)
-	share.events[len(share.events)-1].packet.Payload = b.payloads[start:]
+	added.packet, added.partition, added.order = *packet, int32(partition), b.nextOrder()
+	added.packet.Payload = b.payloads[start:]
 }
 
 func (b *batch) addTick(elapsed time.Duration) {

@@ -72,7 +72,7 @@ func (p *Pipeline) Print(source capture.Source, out io.Writer, newFormat func() 
 func (s *parallel) prepare(options dissect.Options, newFormat func() output.Format, workers int) (analyzers []*dissect.Analyzer) {
 	s.free, s.queued = make(chan *batch, batchesInFlight), make(chan *batch, batchesInFlight)
 	for range batchesInFlight {
-		s.free <- &batch{shares: make([]share, workers)}
+		s.free <- &batch{shares: make([]share, workers), payloads: make([]byte, 0, batchOctets)}
 	}
 	s.filling = <-s.free
 	for index := range workers {

@@ -39,10 +39,7 @@ type serial struct {
 // Each passes every record to hooks, on the calling goroutine. After an error
 // from the source, all that came before it has still been passed on.
 func (p *Pipeline) Each(source capture.Source, hooks Hooks) (Result, error) {
-	s := &serial{hooks: hooks, source: source, decoder: &p.decoder}
-	for range partitions {
-		s.analyzers = append(s.analyzers, dissect.New(p.config.Dissect, s.emit))
-	}
+	s := p.newSerial(source, hooks)
 	p.stage = s
 	err := p.read(source)
 	result := p.finish(source, s.analyzers)
@@ -54,6 +51,14 @@ func (p *Pipeline) Each(source capture.Source, hooks Hooks) (Result, error) {
 		err = nil
 	}
 	return result, err
+}
+
+func (p *Pipeline) newSerial(source capture.Source, hooks Hooks) *serial {
+	s := &serial{hooks: hooks, source: source, decoder: &p.decoder}
+	for range partitions {
+		s.analyzers = append(s.analyzers, dissect.New(p.config.Dissect, s.emit))
+	}
+	return s
 }
 
 func (s *serial) emit(r *record.Record) {

@@ -2,6 +2,7 @@ package proto
 
 import (
 	"strings"
+	"sync/atomic"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -30,7 +31,7 @@ func Hex(digits int) Option {
 	return func(f *record.Field) { f.HexDigits = digits }
 }
 
-// Bulk marks user data, which is printed only with -x.
+// Bulk marks an Octets field as user data, which is printed only with -x.
 func Bulk(f *record.Field) { f.Bulk = true }
 
 // Root returns a holder for top-level fields that are not a layer, such as
@@ -42,8 +43,12 @@ func Layer(name, meaning string, options ...Option) Field {
 	return Root().Object(name, meaning, options...)
 }
 
+// defined counts the fields, to give each its Index.
+var defined atomic.Int32
+
 func (f Field) child(name string, typ record.Type, meaning string, options []Option) Field {
 	child := &record.Field{Name: name, Path: strings.Trim(f.Path+"."+name, "."), Type: typ, Meaning: meaning}
+	child.Index = int(defined.Add(1))
 	for _, option := range options {
 		option(child)
 	}

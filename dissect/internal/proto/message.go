@@ -9,7 +9,37 @@ const (
 )
 
 // Budget counts the octets that an analyzer holds for unfinished messages.
-type Budget struct{ held int }
+// It also keeps the buffers of finished ones, to be used again.
+type Budget struct {
+	held int
+	// retired buffers may still be read by the current PDU; spare ones are free.
+	retired, spare [][]byte
+	spareSize      int
+}
+
+const (
+	maxSpare   = 512 << 10 // octets of capacity
+	maxRetired = 4         // buffers
+)
+
+// recycle is called between PDUs.
+func (b *Budget) recycle() {
+	for i, buffer := range b.retired {
+		if b.spareSize+cap(buffer) <= maxSpare {
+			b.spare, b.spareSize = append(b.spare, buffer[:0]), b.spareSize+cap(buffer)
+		}
+		b.retired[i] = nil
+	}
+	b.retired = b.retired[:0]
+}
+
+func (b *Budget) buffer() (buffer []byte) {
+	if last := len(b.spare) - 1; last >= 0 {
+		buffer, b.spare[last], b.spare = b.spare[last], nil, b.spare[:last]
+		b.spareSize -= cap(buffer)
+	}
+	return buffer
+}
 
 // Take reserves octets, if there is room for them.
 func (b *Budget) Take(octets int) bool {
@@ -40,7 +70,7 @@ type Message struct {
 
 // Add adds a part. After the last one it returns the message and its length,
 // and starts anew. The message is nil if it could not be held, and valid until
-// the next call. The length is -1 before the last part, and if a part was lost.
+// the next PDU. The length is -1 before the last part, and if a part was lost.
 func (m *Message) Add(out *Out, part []byte, last bool) (whole []byte, length int64) {
 	if last && m.length == 0 && !m.torn {
 		return part, int64(len(part))
@@ -71,6 +101,9 @@ func (m *Message) hold(out *Out, part []byte) {
 		m.dropped = true
 		return
 	}
+	if m.held == nil {
+		m.held = budget.buffer()
+	}
 	m.held = append(m.held, part...)
 }
 
@@ -89,13 +122,10 @@ func (m *Message) Reset(budget *Budget) {
 	m.length, m.dropped, m.torn = 0, false, false
 }
 
-// keptCapacity is the largest buffer that an idle Message keeps for its next use.
-const keptCapacity = 16 << 10
-
 func (m *Message) release(budget *Budget) {
 	budget.Return(len(m.held))
-	m.held = m.held[:0]
-	if cap(m.held) > keptCapacity {
-		m.held = nil
+	if m.held != nil && len(budget.retired) < maxRetired {
+		budget.retired = append(budget.retired, m.held)
 	}
+	m.held = nil
 }

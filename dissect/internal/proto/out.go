@@ -56,6 +56,9 @@ func NewOut(emit func(*record.Record), wantPDUs bool) *Out {
 func (o *Out) Begin(wire []byte) {
 	o.inPDU = true
 	o.Flow.Octets[o.From] += uint64(len(wire))
+	if len(o.Flow.Memory.retired) > 0 {
+		o.Flow.Memory.recycle()
+	}
 	if o.Detailed {
 		o.reset(wire)
 	}

@@ -28,12 +28,14 @@ func (o *Out) Keep(octets []byte) []byte {
 }
 
 func (o *Out) add(f *record.Field, num uint64, at []byte) {
-	value := record.Value{Field: f, Num: num, In: o.in}
+	// Filling the value in place is twice as fast as appending a finished one.
+	o.rec.Values = append(o.rec.Values, record.Value{})
+	value := &o.rec.Values[len(o.rec.Values)-1]
+	value.Field, value.Num, value.In = f, num, o.in
 	if len(at) > 0 {
 		start := cap(o.rec.Buffers[o.in]) - cap(at)
 		value.Start, value.End = uint32(start), uint32(start+len(at))
 	}
-	o.rec.Values = append(o.rec.Values, value)
 }
 
 // Open starts a layer, an Object or a List, which holds all values until Close.

@@ -98,7 +98,8 @@ func (c *Cutter) Feed(chunk *reassembly.Chunk) {
 		c.remember(chunk)
 		if grown := holding > c.reserved; !c.account() && grown || holding > maxLetter {
 			c.sink.Crowded(holding, chunk)
-			c.Lose(0, chunk)
+			c.torn = true
+			c.lose(0, chunk)
 		}
 	}
 }
@@ -214,22 +215,32 @@ func (c *Cutter) feedLetter(data []byte, at *reassembly.Chunk) {
 	}
 }
 
-// Lose says that the next octets are missing. The PDU that they cut short is passed on as partial.
-func (c *Cutter) Lose(octets int64, at *reassembly.Chunk) {
+// Skip steps over the Gap before a chunk.
+func (c *Cutter) Skip(chunk *reassembly.Chunk) {
+	// Only a letter that was under way is known to go on after the gap.
+	c.torn = c.torn || len(c.held) > 0
+	c.lose(chunk.Gap, chunk)
+}
+
+// Cut steps over the octets that a snapshot left out after a chunk.
+func (c *Cutter) Cut(chunk *reassembly.Chunk) {
+	c.torn = chunk.Flags&reassembly.PSH == 0
+	c.lose(int64(chunk.Cut), chunk)
+}
+
+// lose steps over missing octets. The PDU that they cut short is passed on as partial.
+func (c *Cutter) lose(octets int64, at *reassembly.Chunk) {
 	if c.stopped {
 		return
 	}
 	if c.search != nil {
-		c.settle(at)
+		c.settle(octets)
 	}
 	held := len(c.held)
 	c.skip += int64(c.flush())
 	c.account()
 	switch {
 	case c.framed == nil:
-		// A snapshot shows whether the letter ends in the part that it cut. After a
-		// gap, only a letter that was under way is known to go on.
-		c.torn = octets == int64(at.Cut) && at.Flags&reassembly.PSH == 0 || octets != int64(at.Cut) && (held > 0 || c.torn)
 		c.sink.Unsure(at)
 	case c.search == nil && c.skip >= octets && (c.skip > 0 || held == 0 || held >= proto.HeaderSize):
 		c.skip -= octets
@@ -257,7 +268,7 @@ func (c *Cutter) flush() (missing int) {
 // had come, and how many were still to come, or 0 if that is not known.
 func (c *Cutter) End(at *reassembly.Chunk) (got, missing int) {
 	if c.search != nil {
-		c.settle(at)
+		c.settle(0)
 	}
 	if c.search != nil && c.search.skipped > 0 {
 		c.sink.Skipped(c.search.skipped, false, at)

@@ -140,13 +140,14 @@ func (c *Cutter) resume(start int) {
 	c.pool.spare = s
 }
 
-// settle decides when no more octets will follow on. It accepts a well-formed
-// start of a PDU that begins a segment, or a likely one; or else it drops all.
-func (c *Cutter) settle(at *reassembly.Chunk) {
+// settle decides when the next octets are missing, or the stream ends. It accepts
+// a well-formed PDU that begins a segment or ends with the missing octets, or a
+// likely one; or else it drops all.
+func (c *Cutter) settle(missing int64) {
 	for s := c.search; s != nil; s = c.search {
 		i := slices.IndexFunc(s.candidates, func(place int) bool {
 			length, evidence := c.examine(place)
-			return evidence >= proto.Sound && (s.onEdge(place) || place+length == len(s.octets)+at.Cut) || c.judge(place) == likely
+			return evidence >= proto.Sound && (s.onEdge(place) || int64(place+length-len(s.octets)) == missing) || c.judge(place) == likely
 		})
 		if i < 0 {
 			s.scanned, s.candidates = len(s.octets), s.candidates[:0]

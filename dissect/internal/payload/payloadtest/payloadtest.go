@@ -34,7 +34,7 @@ func newFlow(t testing.TB, detailed bool) *Flow {
 	f := &Flow{t: t}
 	f.Out = proto.NewOut(f.keep, detailed)
 	ends := &record.Ends{TCP: true, Side: [2]record.Endpoint{{Port: 49152}, {Port: 102}}}
-	f.Out.Flow = &proto.Flow{Ends: ends, FromStart: [2]bool{true, true}, PDUs: [2]uint64{1, 1}}
+	f.Out.Flow = &proto.Flow{Ends: ends, Memory: new(proto.Budget), FromStart: [2]bool{true, true}, PDUs: [2]uint64{1, 1}}
 	return f
 }
 
