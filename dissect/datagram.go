@@ -19,30 +19,31 @@ func (a *Analyzer) addDatagram(p *reassembly.Packet) (member Membership) {
 		member.Earlier = unit.Frames[:max(len(unit.Frames)-1, 0)]
 	}
 	for rest := unit.Data; len(rest) > 0; {
-		route := cotp.RouteOf(rest)
-		first := len(rest) == len(unit.Data)
+		route := cotp.RouteOf(rest, unit.Partial)
 		tpdu := rest[:route.Length]
 		rest = rest[route.Length:]
-		f := a.routeDatagram(p, route)
+		f, from := a.routeDatagram(p, &route)
 		if f == nil {
 			continue
 		}
-		out := a.turnTo(f.flow, f.sideOf(p.Src), p.Frame, p.Time)
-		out.Partial = unit.Partial && len(rest) == 0
-		out.Ahead = f.PDUs[out.From.Peer()] == 0
+		out := a.turnTo(f.flow, from, p.Frame, p.Time)
+		out.Partial, out.Ahead = unit.Partial && len(rest) == 0, f.PDUs[from.Peer()] == 0
+		counted := f.Octets[from]
 		out.Begin(p.Payload)
+		f.Octets[from] = counted + uint64(len(tpdu)) // a datagram may hold several TPDUs, or a part of one
 		if p.Carrier == reassembly.CLNP {
 			unit.Describe(out)
 		}
-		if first {
+		if member.Flow == 0 {
 			member.Flow = f.Ends.Flow
 			unit.Check(out)
 		}
-		f.session.Decode(out, tpdu)
+		f.transport.Decode(out, tpdu)
 		if out.Partial {
 			out.Report(snaplen, "the capture kept only the start of this datagram")
 		}
 		out.End()
+		a.datagrams.touch(f, p)
 	}
 	return member
 }
@@ -58,7 +59,7 @@ func (a *Analyzer) endDatagramFlow(f *datagramFlow, cause reassembly.Cause) {
 	a.datagrams.remove(f)
 	out := a.turnTo(f.flow, record.Client, f.lastFrame, f.last)
 	f.session.End(out, proto.Ending{})
-	if cause == reassembly.Crowded && !f.released {
+	if cause == reassembly.Crowded && !f.transport.Released() {
 		reportCrowdedOut(out, f.flow)
 	}
 	a.reportDatagramFlow(f, cause, false)

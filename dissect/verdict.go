@@ -28,7 +28,7 @@ type evidence struct {
 	stranger     string
 }
 
-// promptly is how soon a server that hangs up on a silent client is turning it away, not timing it out.
+// promptly is how soon a server that hangs up is turning the client away, not timing it out.
 const promptly = int64(5 * time.Second)
 
 // judge sets the outcome, who closed, and the verdict.
@@ -66,7 +66,11 @@ func (e *evidence) judgeRequest() (record.Outcome, string) {
 	request := cmp.Or(e.Request, "the connect request")
 	switch {
 	case e.ending.Closed && e.ending.By == record.Server:
-		return record.Refused, proto.Sentence(fmt.Sprintf("The server %s the connection right after %s", e.verb(), request), e.Advice)
+		when := "right after"
+		if e.lasted >= promptly {
+			when = "without answering"
+		}
+		return record.Refused, proto.Sentence(fmt.Sprintf("The server %s the connection %s %s", e.verb(), when, request), e.Advice)
 	case e.oneWay && e.tcp:
 		return record.Unanswered, fmt.Sprintf("No answer to %s was seen, but only one direction was captured.", request)
 	case e.ending.Closed:
@@ -98,6 +102,8 @@ func (e *evidence) judgeConversation() (record.Outcome, string) {
 		opening = "TCP connected, but no PDU was captured"
 	case e.Phase == proto.Silent:
 		opening = "Data was exchanged"
+	case e.Request != "" && e.Phase != proto.Connected:
+		opening = "The answer to its request is not in the capture"
 	case e.Phase != proto.Connected:
 		opening = "Its set-up is not in the capture"
 	}

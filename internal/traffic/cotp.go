@@ -42,6 +42,11 @@ func DR(dstRef, srcRef int, reason byte, params ...[]byte) []byte {
 	return TPDU([]byte{0x80}, be16(dstRef), be16(srcRef), []byte{reason}, slices.Concat(params...))
 }
 
+// ER is an error report.
+func ER(dstRef int, cause byte, params ...[]byte) []byte {
+	return TPDU([]byte{0x70}, be16(dstRef), []byte{cause}, slices.Concat(params...))
+}
+
 // DT0 is a class 0 DT that ends its TSDU.
 func DT0(data []byte) []byte { return append([]byte{2, 0xf0, 0x80}, data...) }
 

@@ -106,3 +106,16 @@ func (s Station) LAN(to Station, pdu []byte) []byte {
 func (c *Capture) OverCLNP(from, to Station, tpdus ...[]byte) {
 	c.Add(from.LAN(to, from.CLNP(to, Segment{Unit: len(c.Frames)}, slices.Concat(tpdus...))))
 }
+
+// OverLAN adds a frame with TPDUs on the inactive network subset.
+func (c *Capture) OverLAN(from, to Station, tpdus ...[]byte) {
+	c.Add(from.LAN(to, append([]byte{0}, slices.Concat(tpdus...)...)))
+}
+
+// OverIP adds a frame with TPDUs on IP protocol 29.
+func (c *Capture) OverIP(from, to Station, tpdus ...[]byte) {
+	const isoTransport = 29
+	address := func(s Station) netip.Addr { return netip.AddrFrom4([4]byte{192, 0, 2, byte(s)}) }
+	ethernet, ip := ipHeaders(address(from), address(to), isoTransport)
+	c.Add(serialize(ethernet, ip, gopacket.Payload(slices.Concat(tpdus...))))
+}

@@ -7,22 +7,30 @@ import (
 
 // Inspect grades the first octets of what may be TPDUs of that total length.
 func Inspect(octets []byte, length int, carrier Carrier) proto.Evidence {
+	evidence, rest := inspectFirst(octets, length, carrier)
+	for len(rest) > 0 {
+		var next proto.Evidence
+		next, rest = inspectFirst(rest, length-len(octets)+len(rest), carrier)
+		evidence = min(evidence, next)
+	}
+	return evidence
+}
+
+func inspectFirst(octets []byte, length int, carrier Carrier) (evidence proto.Evidence, rest []byte) {
 	var t tpdu
-	rest := t.parse(octets, carrier == RFC983)
+	rest = t.parse(octets, carrier == RFC983)
 	t.takeNegotiation()
 	switch {
 	case len(octets) < length && (t.fault == tooShort || t.fault == pastEnd && int(octets[0]) < length):
-		return proto.Opaque // too little to tell
+		return proto.Opaque, nil // too little to tell
 	case t.fault != sound || !t.usual():
-		return proto.Unsound
-	case len(rest) > 0:
-		return min(Inspect(rest, length-len(t.octets), carrier), proto.Sound)
+		return proto.Unsound, nil
 	case t.kind == cr:
-		return proto.Request
+		return proto.Request, nil
 	case t.kind == cc:
-		return proto.Answer
+		return proto.Answer, nil
 	}
-	return proto.Sound
+	return proto.Sound, rest
 }
 
 // usual reports whether the bits that a receiver ignores are as senders set them.
@@ -54,32 +62,56 @@ func (t *tpdu) takeNegotiation() []byte {
 	return negotiation
 }
 
-// Resembles reports whether octets start as a CR, CC or class 0 DT does, even if they do not parse.
-func Resembles(octets []byte) bool {
+// Resembles reports whether the first octets of a TPDU of that length start as a
+// CR, CC or class 0 DT does, even if they do not parse.
+func Resembles(octets []byte, length int) bool {
 	if len(octets) < 2 {
 		return false
 	}
 	code := kind(octets[1] >> 4)
-	return octets[1] == byte(dt)<<4 && octets[0] == 2 || (code == cr || code == cc) && int(octets[0]) == len(octets)-1 && len(octets) >= 7
+	return octets[1] == byte(dt)<<4 && octets[0] == 2 || (code == cr || code == cc) && int(octets[0]) == length-1 && length >= 7
 }
+
+// Role is what a TPDU means for the life of its flow.
+type Role uint8
+
+// The roles.
+const (
+	Unaddressed    Role = iota // it has no reference that can be read
+	Connectionless             // UD
+	Request                    // CR
+	Confirm                    // CC
+	Refusal                    // a DR from an end that has no reference
+	Addressed                  // any other
+)
 
 // Route is what tells, without TCP, which transport connection a TPDU belongs to.
 type Route struct {
 	Length         int // of this TPDU; others may follow it
-	DstRef, SrcRef uint16
-	// Request and Confirm mark a CR and a CC; Release a DR or DC. These have a SrcRef.
-	Request, Confirm, Release bool
-	// Sound is set if the TPDU parses, which it must to start a flow.
-	Sound bool
+	Number         uint32
+	DstRef, SrcRef uint16 // 0 if there is none
+	Role           Role
+	// Plausible is set if the octets are surely a TPDU, which they must be to start a flow.
+	Plausible bool
 }
 
-// RouteOf returns the route of the first TPDU in octets.
-func RouteOf(octets []byte) Route {
+// RouteOf returns the route of the first TPDU in octets; cut means that the capture kept only those.
+func RouteOf(octets []byte, cut bool) Route {
 	var t tpdu
 	t.parse(octets, false)
-	return Route{
-		Length: len(t.octets), DstRef: t.dstRef, SrcRef: t.srcRef,
-		Request: t.fixed && t.kind == cr, Confirm: t.fixed && t.kind == cc, Release: t.fixed && (t.kind == dr || t.kind == dc),
-		Sound: t.fault == sound && t.usual(),
+	route := Route{Length: len(t.octets), Number: t.number, DstRef: t.dstRef, SrcRef: t.srcRef, Role: Addressed}
+	route.Plausible = t.fixed && t.usual() && (t.fault == sound || cut && t.fault == pastEnd || t.kind == cr && t.dstRef == 0)
+	switch {
+	case !t.fixed || t.layout == short:
+		route.Role = Unaddressed
+	case t.kind == ud:
+		route.Role = Connectionless
+	case t.kind == cr:
+		route.Role = Request
+	case t.kind == cc:
+		route.Role = Confirm
+	case t.refuses():
+		route.Role = Refusal
 	}
+	return route
 }

@@ -5,9 +5,10 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-func termsOf(out *proto.Out, t *tpdu) terms {
+func (s *Session) termsOf(out *proto.Out, t *tpdu) terms {
 	read := terms{
 		seen: t.fault == sound, class: int8(t.class()), format: t.detail & (extendedBit | noFlowControlBit),
 		size: t.size(), preferred: t.preferredSize(), checksummed: t.parameter(checksumCode) != nil,
@@ -18,9 +19,11 @@ func termsOf(out *proto.Out, t *tpdu) terms {
 	for _, octet := range t.parameter(alternativesCode) {
 		read.alternatives |= 1 << (octet >> 4)
 	}
-	if t.class() > highestClass && t.fault == sound {
-		out.Report(badParameter, "%v for class %d, but the classes end at 4", t.kind, t.class())
-		read.seen = false
+	if t.class() > highestClass {
+		if read.seen && s.carrier != RFC983 { // which ignores the class
+			out.Report(badParameter, "%v for class %d, but the classes end at 4", t.kind, t.class())
+		}
+		read.seen, read.class = false, unknownClass
 	}
 	return read
 }
@@ -44,8 +47,8 @@ func (s *Session) request(out *proto.Out, c *connection, t *tpdu) {
 	if c.requests++; c.requests > 1 {
 		return
 	}
-	c.proposal = termsOf(out, t)
-	if !c.choice.seen {
+	c.proposal = s.termsOf(out, t)
+	if !c.confirmed {
 		c.class = c.proposal.class
 	}
 	c.noteTSAPs(t)
@@ -60,13 +63,13 @@ func (s *Session) confirm(out *proto.Out, c *connection, t *tpdu) {
 	if c.choice.seen || c.ended() {
 		return // sent again, or it crossed a DR
 	}
-	c.state, c.choice = open, termsOf(out, t)
+	c.state, c.confirmed, c.choice = open, true, s.termsOf(out, t)
 	c.class = c.choice.class
 	if c.requests == 0 {
 		c.noteTSAPs(t)
 	}
 	s.announce(out, c, t)
-	c.ends[c.caller].lastSent = out.Time // inactivity timers start here
+	c.ends[record.Client].lastSent, c.ends[record.Server].lastSent = out.Time, out.Time // inactivity timers start here
 	if s.carrier == RFC983 || s.flow.Ends == nil {
 		return
 	}
@@ -75,7 +78,7 @@ func (s *Session) confirm(out *proto.Out, c *connection, t *tpdu) {
 		c.maxSize = int(min(size, 1<<30))
 	}
 	if c.negotiated() && !out.Ahead {
-		checkChoice(out, &c.proposal, &c.choice)
+		s.checkChoice(out, c)
 	}
 }
 
@@ -91,8 +94,10 @@ func (p *terms) allows(class int8) bool {
 	return class <= p.class && offered&(1<<class) != 0
 }
 
-func checkChoice(out *proto.Out, proposal, choice *terms) {
+func (s *Session) checkChoice(out *proto.Out, c *connection) {
+	proposal, choice := &c.proposal, &c.choice
 	if !proposal.allows(choice.class) {
+		c.blamedFormat = true
 		out.Report(classMismatch, "the CC chooses class %d, which a CR for class %d did not offer", choice.class, proposal.class)
 		return
 	}
@@ -100,19 +105,20 @@ func checkChoice(out *proto.Out, proposal, choice *terms) {
 	if proposed, chosen := max(proposal.size, proposal.preferred), max(choice.size, choice.preferred); proposed > 0 && chosen > proposed {
 		out.Report(sizeIncreased, "the CC names a TPDU size of %d, but the CR proposed only %d", chosen, proposed)
 	}
-	if option := unproposedOption(proposal, choice); option != "" {
+	if option := s.unproposedOption(proposal, choice); option != "" {
+		c.blamedFormat = true
 		out.Report(optionNotProposed, "the CC turns on %s, which the CR did not propose", option)
 	}
 }
 
-func unproposedOption(proposal, choice *terms) string {
+func (s *Session) unproposedOption(proposal, choice *terms) string {
 	format, options := choice.format&^proposal.format, choice.options&^proposal.options
 	switch {
 	case choice.class < 2:
 		return ""
 	case format&extendedBit != 0:
 		return "extended formats"
-	case format&noFlowControlBit != 0 && choice.class == 2:
+	case format&noFlowControlBit != 0 && choice.class == 2 && !s.shared.Profile: // which has its own finding
 		return "running without flow control"
 	case options&noChecksumBit != 0 && choice.class == 4:
 		return "running without checksums"
@@ -123,10 +129,10 @@ func unproposedOption(proposal, choice *terms) string {
 }
 
 // expeditedAgreed reports whether EDs are allowed. With no option parameter they
-// are, except in class 0 (RFC 2126 §6.6).
+// are (RFC 905 §13.3.4), except in class 0 (RFC 1006 §5).
 func (c *connection) expeditedAgreed() bool {
-	wanted := func(t *terms) bool { return !t.hasOptions || t.options&expeditedBit != 0 }
-	return wanted(&c.proposal) && wanted(&c.choice) && (c.class != 0 || c.proposal.hasOptions)
+	wanted := func(t *terms) bool { return t.options&expeditedBit != 0 || !t.hasOptions && c.class != 0 }
+	return wanted(&c.proposal) && wanted(&c.choice)
 }
 
 func (c *connection) checksumAgreed() bool {
@@ -140,15 +146,11 @@ func (c *connection) flowControlled() bool {
 
 // checkAgreement holds a TPDU against what the CR and CC settled.
 func (s *Session) checkAgreement(out *proto.Out, c *connection, t *tpdu) {
-	own, peer := &c.ends[out.From], &c.ends[out.From.Peer()]
-	silence := time.Duration(out.Time - own.lastSent)
-	own.lastSent = out.Time
+	if c.class == 4 || s.carrier == Datagram {
+		s.checkTiming(out, c, t)
+	}
 	if !c.choice.seen || c.state != open || s.carrier == RFC983 || s.flow.Ends == nil || t.kind == cr || t.kind == cc {
 		return
-	}
-	if c.class == 4 && peer.inactivity > 0 && silence > peer.inactivity && !c.damaged {
-		out.Report(inactivityExceeded, "the %v was silent for %v, but the %v gives up after %v",
-			out.From, silence.Round(time.Millisecond), out.From.Peer(), peer.inactivity)
 	}
 	if c.blamedFormat || t.fault != sound {
 		return

@@ -39,11 +39,10 @@ func (s *Session) pair(owner record.Side) hostPair {
 
 // claim notes the reference in a CR or CC, and checks that it was free to be used.
 func (s *Session) claim(out *proto.Out, t *tpdu) {
-	// On X.25 the addresses are those of routers, with any number of hosts behind them.
-	if t.class() != 4 && !s.shared.Profile || t.class() == 0 || s.flow.Ends == nil || s.carrier == X25 {
+	if t.class() != 4 && !s.shared.Profile || t.class() == 0 || s.flow.Ends == nil || t.fault != sound {
 		return
 	}
-	history := s.shared.history(s.pair(out.From))
+	history := s.history(out.From)
 	for i, use := range slices.Backward(history.uses) {
 		if use.ref != t.srcRef {
 			continue
@@ -61,14 +60,18 @@ func (s *Session) claim(out *proto.Out, t *tpdu) {
 	history.uses = append(history.uses, referenceUse{ref: t.srcRef, claimed: out.Time})
 }
 
-func (s *Shared) history(pair hostPair) *referenceHistory {
-	history := s.references[pair]
+func (s *Session) history(owner record.Side) *referenceHistory {
+	if s.carrier == X25 {
+		return &s.references[owner]
+	}
+	shared, pair := s.shared, s.pair(owner)
+	history := shared.references[pair]
 	if history == nil {
-		if s.references == nil || len(s.references) == maxHistories {
-			s.references = map[hostPair]*referenceHistory{}
+		if shared.references == nil || len(shared.references) == maxHistories {
+			shared.references = map[hostPair]*referenceHistory{}
 		}
 		history = &referenceHistory{}
-		s.references[pair] = history
+		shared.references[pair] = history
 	}
 	return history
 }
@@ -78,11 +81,10 @@ func (s *Session) freeze(c *connection, side record.Side, now int64) {
 	if c.class != 4 || c.state != released || s.flow.Ends == nil {
 		return
 	}
-	if history := s.shared.references[s.pair(side)]; history != nil {
-		for i := range history.uses {
-			if use := &history.uses[i]; use.ref == c.ends[side].ref && use.released == 0 {
-				use.released = now
-			}
+	uses := s.history(side).uses
+	for i := range uses {
+		if use := &uses[i]; use.ref == c.ends[side].ref && use.released == 0 {
+			use.released = now
 		}
 	}
 }

@@ -2,6 +2,7 @@ package cotp
 
 import (
 	"slices"
+	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -16,7 +17,7 @@ var (
 	profileFlowControl = rules.Define(record.Error, "rfc1007.flow_control", "RFC 1007 §4.4.1.7",
 		"Class 2 was proposed or chosen without flow control.", "Turn on explicit flow control.")
 	profileChecksum = rules.Define(record.Error, "rfc1007.checksum_in_class2", "RFC 1007 §4.4.2.1",
-		"A CR or CC for class 2 or 0 has a checksum.", "Send checksums in class 4 only.")
+		"A TPDU of class 2 or 0 has a checksum.", "Send checksums in class 4 only.")
 	profileAlternative = rules.Define(record.Error, "rfc1007.alternative_class", "RFC 1007 §4.4.1.1, §4.4.2",
 		"Alternative classes where the profile allows none, or other than it allows.",
 		"Offer only class 2 or 0, only in a CR, and only on a connection-oriented network.")
@@ -36,33 +37,45 @@ var (
 		"Classes 2 and 4 share one network connection.", "Give each class its own network connection.")
 )
 
-// checkProfile holds a control TPDU, which has been applied to c, against RFC 1007.
+// crossingTime is how long after an ER its receiver's TPDUs may have been sent before it arrived.
+const crossingTime = time.Second
+
+// checkProfile holds a TPDU, which has been applied to c, against RFC 1007.
 func (s *Session) checkProfile(out *proto.Out, c *connection, t *tpdu) {
 	if t.fault != sound {
 		return
 	}
 	switch {
-	case t.kind == cr && c.requests == 1:
-		s.checkProfileTerms(out, t, &c.proposal, nil)
-	case t.kind == cc && c.state == open && !c.choiceChecked:
+	case t.kind == cr && c.requests == 1 && c.proposal.seen:
+		s.checkProfileTerms(out, c, t)
+	case t.kind == cc && c.choice.seen && !c.choiceChecked:
 		c.choiceChecked = true
-		s.checkProfileTerms(out, t, &c.choice, &c.proposal)
+		s.checkProfileTerms(out, c, t)
 		s.checkMixing(out, c)
 	case t.kind == dr && c.state == refused && c.proposal.seen && c.proposal.class%2 == 1 && t.detail != reasonNegotiation:
 		out.Report(profileClass, "a CR for class %d must be refused with reason 130, not %d", c.proposal.class, t.detail)
 	case t.kind == er && c.class == 2:
 		out.Report(profileER, "ER in class 2, where a protocol error must end the connection without one")
-	case t.kind == ak && c.endedWith == er && c.endedBy != out.From && !c.blamedFormat && out.Time-c.endedAt > int64(minFreeze):
-		c.blamedFormat = true
+	case t.kind == ak && c.endedWith == er && c.endedBy != out.From && !c.blamedAfterER && time.Duration(out.Time-c.endedAt) > crossingTime:
+		c.blamedAfterER = true
 		out.Report(profileAfterER, "AK long after the %v's ER, which should have ended the connection", c.endedBy)
+	case t.layout != unnumbered && c.class == 2 && c.negotiated() && !c.blamedChecksum && t.parameter(checksumCode) != nil:
+		c.blamedChecksum = true
+		out.Report(profileChecksum, "%v with a checksum in class 2", t.kind)
 	}
 }
 
 // checkProfileTerms checks a CR, or a CC with the proposal that it answers. A CC
 // that only goes along with a faulty CR is not blamed again.
-func (s *Session) checkProfileTerms(out *proto.Out, t *tpdu, own, proposal *terms) {
-	confirming := proposal != nil
+func (s *Session) checkProfileTerms(out *proto.Out, c *connection, t *tpdu) {
+	own, proposal, confirming := &c.proposal, &c.proposal, t.kind == cc
+	if confirming {
+		own = &c.choice
+	}
 	switch {
+	case confirming && proposal.seen && proposal.class%2 == 1:
+		out.Report(profileClass, "a CR for class %d must be refused, but it gets a CC", proposal.class)
+		return
 	case own.class%2 == 1:
 		out.Report(profileClass, "%v for class %d, which the profile does not have", t.kind, own.class)
 		return
@@ -80,13 +93,14 @@ func (s *Session) checkProfileTerms(out *proto.Out, t *tpdu, own, proposal *term
 	if class2 && own.format&noFlowControlBit != 0 && (!confirming || proposal.format&noFlowControlBit == 0) {
 		out.Report(profileFlowControl, "%v for class 2 without flow control", t.kind)
 	}
-	if own.class != 4 && own.checksummed {
+	if own.class != 4 && own.checksummed && !c.blamedChecksum {
+		c.blamedChecksum = true
 		out.Report(profileChecksum, "%v for class %d with a checksum", t.kind, own.class)
 	}
-	s.checkProfileParameters(out, t, own)
+	s.checkProfileParameters(out, t, own, proposal)
 }
 
-func (s *Session) checkProfileParameters(out *proto.Out, t *tpdu, own *terms) {
+func (s *Session) checkProfileParameters(out *proto.Out, t *tpdu, own, proposal *terms) {
 	alternatives, options := uint8(1<<0), byte(expeditedBit)
 	discouraged := [...]byte{protectionCode, throughputCode, transitDelayCode, errorRateCode}
 	if own.class == 4 {
@@ -101,6 +115,9 @@ func (s *Session) checkProfileParameters(out *proto.Out, t *tpdu, own *terms) {
 		out.Report(profileAlternative, "alternative classes on a connectionless network")
 	case own.alternatives&^alternatives != 0:
 		out.Report(profileAlternative, "a CR for class %d offers an alternative that the profile does not allow", own.class)
+	}
+	if t.kind == cc {
+		options |= proposal.options
 	}
 	if own.options&^options != 0 {
 		out.Report(profileOptions, "%v for class %d with the additional options 0x%02x", t.kind, own.class, own.options)
@@ -120,11 +137,10 @@ func (s *Session) checkMixing(out *proto.Out, c *connection) {
 	}
 }
 
-// checkSubsequence is called for an AK that reduces credit; unordered means that
-// neither its number nor its subsequence number is higher than the last one's.
+// checkSubsequence is called for an AK or RJ that reduces credit.
 func (s *Session) checkSubsequence(out *proto.Out, c *connection, t *tpdu, unordered bool) {
 	// On datagrams it may be an old AK that was overtaken.
-	if s.shared.Profile && c.class == 4 && t.kind == ak && unordered && s.carrier != Datagram {
+	if s.shared.Profile && c.confirmed && c.class == 4 && t.kind == ak && unordered && s.carrier != Datagram {
 		out.Report(profileSubsequence, "AK that reduces credit without a higher subsequence number")
 	}
 }

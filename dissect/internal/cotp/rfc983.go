@@ -2,6 +2,7 @@ package cotp
 
 import (
 	"encoding/binary"
+	"fmt"
 	"net/netip"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
@@ -21,9 +22,12 @@ var (
 	invalidCode = rules.Define(record.Error, "rfc983.invalid_code", "RFC 983 §6",
 		"A TPDU other than CR, CC, DR, DT and ED on TPKT version 1.",
 		"Have the sender use TPKT version 3 if it needs ISO's other TPDUs.")
-	unexpectedTPDU = rules.Define(record.Error, "rfc983.unexpected_tpdu", "RFC 983 §5, §7",
-		"A TPDU that its sender may not send in this state, or on this one of the two TCP connections.",
-		"Mend the sender: one CR, one answer, then DTs on the first connection and EDs on the second, and nothing after a DR.")
+	unexpectedTPDU = rules.Define(record.Error, "rfc983.unexpected_tpdu", "RFC 983 §5",
+		"A TPDU that its sender may not send in this state.",
+		"Mend the sender: one CR, one answer, then data, and nothing after a DR.")
+	wrongChannel = rules.Define(record.Note, "rfc983.wrong_channel", "RFC 983 §5, §7",
+		"An ED is on the main TCP connection, or another TPDU on the expedited one. Receivers are urged to accept it.",
+		"Have the sender keep the second connection for EDs, and for them alone.")
 )
 
 // TSAP attributes (RFC 983 §6).
@@ -79,7 +83,10 @@ var (
 )
 
 func (s *Session) describeRFC983(out *proto.Out, t *tpdu) {
-	calling, called := t.parameter(callingTSAPCode), t.parameter(calledTSAPCode)
+	var calling, called []byte
+	if t.kind == cr || t.kind == cc {
+		calling, called = t.parameter(callingTSAPCode), t.parameter(calledTSAPCode)
+	}
 	if calling == nil && called == nil && s.expedited.main == 0 {
 		return
 	}
@@ -112,41 +119,47 @@ func (f *tsapFields) describe(out *proto.Out, tsap []byte) {
 	out.Close()
 }
 
+func (k kind) inRFC983() bool { return k == cr || k == cc || k == dr || k == dt || k == ed }
+
+func reportInvalidCode(out *proto.Out, t *tpdu) {
+	name := t.kind.String()
+	if name == "" {
+		name = fmt.Sprintf("the code 0x%02x", t.octets[1])
+	}
+	out.Report(invalidCode, "%s on TPKT version 1, which has only CR, CC, DR, DT and ED", name)
+}
+
 // checkRFC983 applies the rules of version 1, and reports whether the TPDU counts for its connection.
 func (s *Session) checkRFC983(out *proto.Out, t *tpdu) bool {
-	switch t.kind {
-	case cr, cc, dr, dt, ed:
-	default:
-		out.Report(invalidCode, "%v on TPKT version 1, which has only CR, CC, DR, DT and ED", t.kind)
-		return false
+	c := s.latest()
+	if s.flow.Ends == nil {
+		c = nil // pasted hex does not say who sent what
 	}
-	if why := s.misplaced(out, t); why != "" && s.flow.Ends != nil {
+	if why := misplaced(out, c, t); why != "" {
 		out.Report(unexpectedTPDU, "%v %s", t.kind, why)
 		return t.kind == dt
 	}
-	if t.fault == sound && (t.kind == cr || t.kind == cc) {
+	switch {
+	case s.expedited.main != 0 && t.kind != ed:
+		out.Report(wrongChannel, "%v on the expedited connection, which is for EDs", t.kind)
+	case t.kind == ed && c != nil && c.requests > 0:
+		out.Report(wrongChannel, "ED on the main connection; it belongs on the second one")
+	case t.fault == sound && (t.kind == cr || t.kind == cc):
 		s.checkAddresses(out, t)
 	}
 	return true
 }
 
-// misplaced says why a TPDU may not come here (RFC 983 §5), or returns "".
-func (s *Session) misplaced(out *proto.Out, t *tpdu) string {
-	if s.expedited.main != 0 && t.kind != ed {
-		return "on the expedited connection, which carries only EDs"
-	}
-	if len(s.connections) == 0 {
-		return ""
-	}
-	switch c := s.connections[0]; {
+// misplaced says why a TPDU may not come now (RFC 983 §5), or returns "".
+func misplaced(out *proto.Out, c *connection, t *tpdu) string {
+	switch {
+	case c == nil:
 	case c.ended() && c.endedBy == out.From:
 		return "after its sender's own DR"
 	case t.kind == cr && c.requests > 0:
 		return "on a TCP connection that already has its CR"
-	case t.kind == cc && (c.choice.seen || c.requests > 0 && c.caller == out.From):
+	case t.kind == cc && (c.confirmed || c.requests > 0 && c.caller == out.From):
 		return "that answers no waiting CR"
-	case t.kind == ed && c.requests > 0:
-		return "on the main connection; it belongs on the second one"
 	}
 	return ""
 }

@@ -49,9 +49,9 @@ var (
 	optionNotProposed = rules.Define(record.Error, "cotp.option_not_proposed", "RFC 905 §6.5.4, table 4",
 		"A CC turns on an option that the CR did not propose.",
 		"Give both ends the same options.")
-	frozenReference = rules.Define(record.Warning, "cotp.frozen_reference", "RFC 1008 §8.1.4",
+	frozenReference = rules.Define(record.Note, "cotp.frozen_reference", "RFC 1008 §8.1.4",
 		"A class 4 reference was used again so soon after its release that late TPDUs of the old connection could be taken for the new one's.",
-		"Have the sender take its references in turn, or lengthen its reference timer.")
+		"None is needed on a LAN. Otherwise have the sender take its references in turn, or lengthen its reference timer.")
 	tooManyConnections = rules.Define(record.Note, "limit.connections", "",
 		"One flow has more open transport connections than are followed. The oldest is forgotten.",
 		"None; its TPDUs are still decoded.")
@@ -60,7 +60,7 @@ var (
 // Moving data.
 var (
 	sizeExceeded = rules.Define(record.Error, "cotp.size_exceeded", "RFC 905 §13.7.5",
-		"A TPDU is larger than the size that was agreed.",
+		"A TPDU is larger than the size that was agreed. It is a note if only the default of 128 octets is exceeded, which does not hold on TCP.",
 		"The sender must split its TSDUs by the size in the CC, which counts the header too.")
 	wrongFormat = rules.Define(record.Error, "cotp.wrong_format", "RFC 905 §13.7.2",
 		"A TPDU has a type or format that the agreed class and options do not have.",
@@ -69,13 +69,13 @@ var (
 		"A DT lies beyond the highest window edge that the receiver granted.",
 		"The sender must wait for an AK with more credit.")
 	badNumber = rules.Define(record.Error, "cotp.bad_number", "RFC 905 §6.10",
-		"In class 2 with flow control, a DT's number does not follow the one before.",
+		"In class 2 with flow control, a DT's number does not follow the one before. It is a note if the sender does not count at all.",
 		"Mend the sender's numbering; it starts at 0 and counts each DT.")
 	expeditedNotNegotiated = rules.Define(record.Error, "cotp.expedited_not_negotiated", "RFC 905 §6.11, §13.8",
 		"An ED was sent although expedited data was not agreed.",
 		"Turn on expedited data at both ends, or do not use it.")
-	retransmission = rules.Define(record.Warning, "cotp.retransmission", "RFC 1008 §8.1.1",
-		"A class 4 DT was seen before. It is not added to its TSDU again.",
+	retransmission = rules.Define(record.Warning, "cotp.retransmission", "RFC 1008 §8.2.5",
+		"A class 4 DT was seen before. It is not added to its TSDU again. It is a note where the capture holds each frame twice.",
 		"Look for loss on the path, or lengthen the sender's retransmission timer.")
 	creditReduced = rules.Define(record.Note, "cotp.credit_reduced", "RFC 1008 §8.2",
 		"The receiver took back credit that it had granted.",
@@ -86,7 +86,7 @@ var (
 	inactivityExceeded = rules.Define(record.Warning, "cotp.inactivity_exceeded", "RFC 1008 §8.1.2",
 		"One end was silent for longer than the inactivity timer that its peer announced.",
 		"Make the silent end's window timer a fraction of the peer's inactivity timer, or look for an outage.")
-	lateAck = rules.Define(record.Note, "cotp.late_ack", "RFC 1008 §8.1.1",
+	lateAck = rules.Define(record.Note, "cotp.late_ack", "RFC 1008 §8.3.1.1",
 		"An AK came more than twice as late as its sender's announced acknowledge time, which invites retransmissions.",
 		"Have that end announce the time that it really takes.")
 )

@@ -1,7 +1,6 @@
 package cotp
 
 import (
-	"github.com/tpktdump/tpktdump/dissect/internal/fletcher"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -40,12 +39,16 @@ type Session struct {
 	connections []*connection // oldest first
 	opened      int           // also those no longer listed
 	refused     int
+	spoilt      int // TPDUs with a wrong checksum
 	// blind is set once a CR or CC may have gone unseen.
 	blind        bool
 	sawUnitData  bool
 	blamedNoCR   bool
+	blamedRef    [2]bool // by sender
 	mixedClasses bool
 	expedited    expeditedChannel
+	// references is used on X.25, where the addresses are those of routers and not of hosts.
+	references [2]referenceHistory
 }
 
 // Open starts following a flow.
@@ -55,11 +58,15 @@ func (s *Shared) Open(flow *proto.Flow, carrier Carrier) *Session {
 
 // Decode implements proto.Session for one NSDU. Each TPDU in it gets a record.
 func (s *Session) Decode(out *proto.Out, nsdu []byte) {
-	mark := out.Mark()
+	mark, cut := out.Mark(), out.Partial
 	for {
 		var t tpdu
 		nsdu = t.parse(nsdu, s.carrier == RFC983)
+		out.Partial = cut && len(nsdu) == 0
 		s.decode(out, &t)
+		if out.Partial && t.fixed && !t.kind.carriesData() {
+			s.Lost(out.From) // other TPDUs may have followed it
+		}
 		if len(nsdu) == 0 {
 			return
 		}
@@ -75,15 +82,16 @@ func (s *Session) decode(out *proto.Out, t *tpdu) {
 		checksum = s.checkParameters(out, t)
 	}
 	done := delivery{length: -1}
-	if t.fault != sound && !out.Partial {
-		reportMalformed(out, t)
-	}
 	switch {
-	case checksum == checksumBad: // the receiver discards it
-	case t.fixed:
-		done = s.track(out, t)
+	case s.carrier == RFC983 && t.fault != tooShort && !t.kind.inRFC983():
+		reportInvalidCode(out, t)
+	case checksum == checksumBad:
+		s.discard(out, t)
 	default:
-		s.Lost(out.From)
+		if t.fault != sound && !out.Partial {
+			reportMalformed(out, t)
+		}
+		done = s.track(out, t)
 	}
 	if out.Detailed {
 		t.describe(out, s.carrier, checksum, done.length)
@@ -94,12 +102,18 @@ func (s *Session) decode(out *proto.Out, t *tpdu) {
 	if negotiation != nil {
 		s.Payload.Negotiation(out, t.kind == cc, negotiation)
 	}
+	s.deliver(out, &done)
+	if done.backlog != nil {
+		s.catchUp(out, done.backlog, done.channel)
+	}
+}
+
+func (s *Session) deliver(out *proto.Out, done *delivery) {
 	if len(done.tsdu) > 0 {
 		out.Enter(record.TSDU, done.tsdu)
 		s.Payload.TSDU(out, done.channel, done.tsdu)
-	}
-	if done.backlog != nil {
-		done.backlog.catchUp(s, out, done.channel)
+	} else if done.missed {
+		s.Payload.Lost(out.From)
 	}
 }
 
@@ -108,83 +122,63 @@ type delivery struct {
 	tsdu    []byte
 	length  int64 // of the TSDU that a DT completes; else negative
 	channel uint16
+	missed  bool // a TSDU ends here, but it is not all there
 	// backlog is set if DTs that came early can now follow.
 	backlog *transfer
 }
 
-type checksumState uint8
-
-const (
-	unchecked checksumState = iota
-	checksumBad
-	checksumGood
-)
-
-func (s *Session) checkParameters(out *proto.Out, t *tpdu) checksumState {
-	if t.fault != sound {
-		return unchecked
+// discard follows a TPDU with a wrong checksum. Its receiver should drop it, but
+// it may have been whole when it got there, so nothing after it is blamed on it.
+func (s *Session) discard(out *proto.Out, t *tpdu) {
+	s.spoilt++
+	s.noteAttempt(out, t)
+	s.blind = s.blind || t.kind == cr || t.kind == cc
+	s.doubt()
+	if c := s.find(out.From.Peer(), t.dstRef); c != nil && t.kind == dt && t.eot {
+		c.ends[out.From].markBoundary(t.numbering().add(t.number, 1))
 	}
-	state := unchecked
-	if !out.Partial && t.parameter(checksumCode) != nil {
-		if !fletcher.Valid(t.octets) {
-			out.Report(badChecksum, "the checksum of this %v is wrong, so the receiver will discard it", t.kind)
-			return checksumBad
-		}
-		state = checksumGood
-	}
-	for code, value := range parameters(t.variable) {
-		switch rule := &parameterRules[code]; {
-		case rule.legal != nil && !rule.legal(value):
-			out.Report(badParameter, "the %s parameter of this %v has an impossible value: [% x]", rule.name, t.kind, value)
-		case rule.legal == nil && t.kind != cr && s.carrier != RFC983:
-			out.Report(unknownParameter, "%v with the undefined parameter 0x%02x", t.kind, code)
-		}
-	}
-	return state
 }
 
-func reportMalformed(out *proto.Out, t *tpdu) {
-	switch t.fault {
-	case tooShort:
-		out.Report(malformed, "%d octets are too few for a TPDU", len(t.octets))
-	case unknownKind:
-		out.Report(malformed, "0x%02x is no TPDU code", t.octets[1])
-	case pastEnd:
-		out.Report(malformed, "the length indicator of this %v is %d, but only %d octets follow it", t.kind, t.octets[0], len(t.octets)-1)
-	case badIndicator:
-		out.Report(malformed, "no %v has a length indicator of %d", t.kind, t.octets[0])
-	default:
-		out.Report(malformed, "a parameter of this %v runs past the end of the header, whose length indicator is %d", t.kind, t.octets[0])
+// doubt says that a TPDU was sent that could not be applied to its connection.
+func (s *Session) doubt() {
+	for _, c := range s.connections {
+		c.damaged = true
 	}
 }
 
 // track applies a TPDU to its connection.
 func (s *Session) track(out *proto.Out, t *tpdu) delivery {
-	if s.carrier == RFC983 && !s.checkRFC983(out, t) {
+	switch {
+	case !t.fixed:
+		s.noteAttempt(out, t)
+		s.Lost(out.From)
 		return delivery{length: -1}
-	}
-	if t.kind == ud {
+	case s.carrier == RFC983 && !s.checkRFC983(out, t):
+		return delivery{length: -1}
+	case t.kind == ud:
 		s.sawUnitData = true
 		return delivery{length: -1, tsdu: t.data}
 	}
 	c := s.route(out, t)
 	if c == nil {
-		return delivery{length: -1}
+		return delivery{length: -1, missed: t.kind == dt}
 	}
 	if t.layout != short || c.class != 0 {
 		s.checkAgreement(out, c, t)
 	}
-	if t.kind == dt {
-		return s.data(out, c, t)
+	if c.state != open && t.layout != unnumbered {
+		s.transferWithoutConfirm(out, c, t)
 	}
-	s.control(out, c, t)
+	done := delivery{length: -1, channel: c.channel}
+	if t.kind == dt {
+		done = s.data(out, c, t)
+	} else if s.control(out, c, t); t.kind != ed {
+		done.tsdu = t.data
+	}
 	if s.shared.Profile && s.carrier != RFC983 {
 		s.checkProfile(out, c, t)
 	}
-	if t.kind == ed {
-		return delivery{length: -1}
-	}
-	return delivery{length: -1, tsdu: t.data, channel: c.channel}
+	return done
 }
 
 func (s *Session) control(out *proto.Out, c *connection, t *tpdu) {
@@ -206,21 +200,6 @@ func (s *Session) control(out *proto.Out, c *connection, t *tpdu) {
 	}
 }
 
-func checkUserData(out *proto.Out, t *tpdu) {
-	limit := len(t.data)
-	switch {
-	case (t.kind == cr || t.kind == cc) && t.class() != 0: // RFC 1006 lifts the limit in class 0
-		limit = 32
-	case t.kind == dr:
-		limit = 64
-	case t.kind == ed:
-		limit = 16
-	}
-	if len(t.data) > limit {
-		out.Report(userDataTooLong, "%v with %d octets of user data; at most %d are allowed", t.kind, len(t.data), limit)
-	}
-}
-
 // Lost implements proto.Session.
 func (s *Session) Lost(from record.Side) {
 	s.blind = true
@@ -233,6 +212,11 @@ func (s *Session) Lost(from record.Side) {
 // End implements proto.Session.
 func (s *Session) End(out *proto.Out, end proto.Ending) {
 	for _, c := range s.connections {
+		for side := range c.ends {
+			if len(c.ends[side].early) > 0 {
+				s.Payload.Lost(record.Side(side))
+			}
+		}
 		c.free(s.flow.Memory)
 	}
 	s.stopExpecting()

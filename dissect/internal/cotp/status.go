@@ -26,17 +26,24 @@ func (s *Session) Status() proto.Status {
 	return status
 }
 
-// telling returns the connection that speaks for the flow: the latest that is in use, or else the latest.
+// telling returns the connection that speaks for the flow: the latest that is in
+// use or awaited, or else the last to be released, or else the latest.
 func (s *Session) telling() *connection {
-	if len(s.connections) == 0 {
-		return nil
-	}
+	latest := s.latest()
+	var last *connection
 	for _, c := range slices.Backward(s.connections) {
-		if c.class >= 2 && (c.state == open || c.state == joined) {
+		multiplexes := c.class >= 2 || c.class == unknownClass && c.ends[record.Client].hasRef && c.ends[record.Server].hasRef
+		if multiplexes && (c.state == open || c.state == joined) {
 			return c
 		}
+		if c.state == released && (last == nil || c.endedAt > last.endedAt) {
+			last = c
+		}
 	}
-	return s.connections[len(s.connections)-1]
+	if last != nil && latest.ended() {
+		return last
+	}
+	return latest
 }
 
 func (s *Session) sumUp(c *connection, status *proto.Status) {
@@ -46,8 +53,10 @@ func (s *Session) sumUp(c *connection, status *proto.Status) {
 	switch {
 	case c.state == requested || c.state == refused || c.state == abandoned:
 		status.Phase = proto.Requested
-	case c.choice.seen || c.requests > 0 && !s.blind && !s.blamedNoCR:
+	case c.confirmed:
 		status.Phase = proto.Connected
+	case s.blamedNoCR:
+		status.Phase = proto.Silent
 	default:
 		status.Phase = proto.Joined
 	}
@@ -90,12 +99,14 @@ func (s *Session) judgeEnding(c *connection, status *proto.Status) (record.Outco
 		request = "the connection"
 	}
 	why, advice := s.explainEnding(c, status.Advice)
-	orderly := c.endedWith == dc || c.endedWith == dr && (c.endDetail == reasonNormal || c.endDetail == reasonUnspecified)
+	orderly := c.endedWith == dr && (c.endDetail == reasonNormal || c.endDetail == reasonUnspecified)
 	switch {
 	case c.state == abandoned:
 		return record.Unanswered, proto.Sentence(fmt.Sprintf("The %v gave up on %s, which got no answer", c.endedBy, request), status.Advice)
 	case c.state == refused:
 		return record.Refused, proto.Sentence(fmt.Sprintf("The %v refused %s with %s", c.endedBy, request, why), advice)
+	case c.endedWith == dc:
+		return record.Closed, fmt.Sprintf("The %v disconnected; only the confirmation was captured, so its reason is not known.", c.endedBy)
 	case orderly:
 		return record.Closed, fmt.Sprintf("The %v disconnected in good order.", c.endedBy)
 	}
@@ -135,17 +146,23 @@ const minStall = 2
 func (s *Session) remark(c *connection) string {
 	for side := record.Client; side <= record.Server; side++ {
 		switch end := &c.ends[side]; {
-		case end.stalled >= minStall:
-			return fmt.Sprintf("The %v's last data was sent again %d times and never acknowledged: check the path and the %v.", side, end.stalled, side.Peer())
+		case !end.window.known || c.ends[side.Peer()].aks == 0 && !c.negotiated():
+			// The peer may not be in the capture.
+		case end.stalled >= minStall && end.window.lower != end.next:
+			return fmt.Sprintf("The %v sent data again %d times, and no acknowledgement was seen: check the path and the %v.", side, end.stalled, side.Peer())
 		case end.window.closedSince != 0:
 			return fmt.Sprintf("At the end the %v was granting no credit, so the %v could not send.", side.Peer(), side)
 		}
 	}
 	switch {
+	case s.blamedNoCR && !c.confirmed:
+		return "The data was sent with no transport connection open: the CR and CC must come first."
+	case s.spoilt > 0:
+		return fmt.Sprintf("%d %s a wrong checksum.", s.spoilt, proto.Plural(s.spoilt, "TPDU had", "TPDUs had"))
 	case s.refused > 0 && s.opened > 1:
 		return fmt.Sprintf("%d of its %d transport connections %s refused.", s.refused, s.opened, proto.Plural(s.refused, "was", "were"))
 	case c.requests > 1 && (c.state == requested || c.state == abandoned):
-		return fmt.Sprintf("The CR was sent %d times.", c.requests)
+		return fmt.Sprintf("The CR was seen %d times.", c.requests)
 	}
 	return ""
 }

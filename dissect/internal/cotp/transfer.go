@@ -4,22 +4,23 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
 // transfer is one end of a connection: what it announced, and the data that it sends.
 type transfer struct {
 	tsdu   proto.Message
-	window window    // granted by the peer
-	early  []earlyDT // DTs that overtook one before them
+	window window // granted by the peer
+	resequencer
 
-	ref      uint16
-	hasRef   bool
-	counting bool   // next is known
-	next     uint32 // number of the next new DT
+	ref    uint16
+	hasRef bool
 
 	ackTime, inactivity time.Duration // as announced; 0 if not
+	last                signature
 	lastSent            int64
-	unackedSince        int64 // time of the oldest DT that has no AK; 0 if there is none
+	pause               time.Duration // before the last TPDU
+	unackedSince        int64         // time of the oldest DT that has no AK; 0 if there is none
 
 	dts, aks, eds, retransmissions uint64
 	// stalled counts the retransmissions since the last AK that brought progress.
@@ -53,63 +54,65 @@ func (t *tpdu) numbering() numbering {
 
 func (n numbering) add(a, b uint32) uint32 { return (a + b) & uint32(n) }
 
-// distance returns how far a lies after b; it is negative if a lies before.
+// distance returns how far a lies after b; it is negative if a lies before. The
+// last quarter of the circle counts as before: no window reaches further back,
+// but a capture can miss any number of DTs.
 func (n numbering) distance(a, b uint32) int64 {
-	d := int64((a - b) & uint32(n))
-	if d > int64(n)/2 {
-		return d - int64(n) - 1
+	d := (a - b) & uint32(n)
+	if d >= uint32(n-n/4) {
+		return int64(d) - int64(n) - 1
 	}
-	return d
+	return int64(d)
+}
+
+// defaultSize is the TPDU size if none is named (RFC 905 §13.3.4). On TCP it is all that a TPKT holds.
+const defaultSize = 128
+
+func (s *Session) checkSize(out *proto.Out, c *connection, t *tpdu) {
+	switch size := len(t.octets); {
+	case c.maxSize > 0 && size > c.maxSize:
+		out.Report(sizeExceeded, "DT of %d octets, but %d were agreed", size, c.maxSize)
+	case c.maxSize == 0 && !s.onTCP() && size > defaultSize && c.negotiated() && !c.blamedDefault && c.proposal.size+c.proposal.preferred == 0:
+		c.blamedDefault = true
+		out.ReportAs(record.Note, sizeExceeded, "DT of %d octets, but neither end named a size, and a strict receiver then takes only %d", size, defaultSize)
+	}
 }
 
 func (s *Session) data(out *proto.Out, c *connection, t *tpdu) delivery {
 	own := &c.ends[out.From]
 	own.dts++
-	if c.state != open {
-		s.dataWithoutConfirm(out, c)
-	}
-	if c.maxSize > 0 && len(t.octets) > c.maxSize {
-		out.Report(sizeExceeded, "DT of %d octets, but %d were agreed", len(t.octets), c.maxSize)
+	s.checkSize(out, c, t)
+	class := c.class
+	if !c.confirmed && class != 0 {
+		class = unknownClass // the CC may have chosen another than the CR's
 	}
 	switch {
-	case t.layout == short && c.class != 1 || t.layout == version1:
-		if t.number != 0 && (c.class == 0 || s.carrier == RFC1006) {
+	case s.carrier == RFC983: // every DT is a whole TSDU
+		return own.append(out, t.data, true, t.whole(out), c.channel)
+	case t.layout == short && class != 1:
+		if t.number != 0 && (class == 0 || s.carrier == RFC1006) {
 			out.Report(class0Number, "class 0 DT with the number %d in place of 0", t.number)
 		}
-	case s.flow.Ends == nil:
-	case c.class == 2:
+	case s.flow.Ends == nil || class == 0 || class == 2 && !c.flowControlled():
+		// The numbers mean nothing (RFC 905 §10.2.4.1).
+	case class == 2 && s.carrier != Datagram:
 		s.countReliably(out, c, t)
-	case c.class != unknownClass && c.class != 0 || s.carrier == Datagram || t.parameter(checksumCode) != nil:
+	case class != unknownClass || s.carrier == Datagram || t.parameter(checksumCode) != nil:
 		return s.dataInAnyOrder(out, c, t)
 	}
-	return own.append(out, t.data, t.eot, t.fault == sound && !out.Partial, c.channel)
+	return own.append(out, t.data, t.eot, t.whole(out), c.channel)
 }
 
-func (s *Session) dataWithoutConfirm(out *proto.Out, c *connection) {
-	if c.ended() {
-		return
-	}
-	c.state = joined
-	onTCP := s.carrier == RFC1006 || s.carrier == RFC983
-	if onTCP && !s.blamedNoCR && s.sawStart(out) && !c.choice.seen {
-		if s.blamedNoCR = true; c.requests == 0 {
-			out.Report(dataBeforeConnect, "DT on a new TCP connection, with no CR and CC before it")
-		} else {
-			out.Report(dataBeforeConnect, "DT before the CR was answered by a CC")
-		}
-	}
-	if out.Ahead {
-		s.blamedNoCR = true // the CC may lie in what was not captured
-	}
-}
+// whole reports whether the user data is all there.
+func (t *tpdu) whole(out *proto.Out) bool { return t.fault == sound && !out.Partial }
 
 // append adds the data of the next DT in order to the TSDU.
 func (e *transfer) append(out *proto.Out, data []byte, eot, whole bool, channel uint16) delivery {
 	if whole {
 		tsdu, length := e.tsdu.Add(out, data, eot)
-		return delivery{tsdu: tsdu, length: length, channel: channel}
+		return delivery{tsdu: tsdu, length: length, channel: channel, missed: eot && tsdu == nil}
 	}
-	done := delivery{length: -1, channel: channel}
+	done := delivery{length: -1, channel: channel, missed: eot}
 	if out.Partial && eot && !e.tsdu.Unfinished() {
 		done.tsdu = data // its start still says what was asked
 	}
@@ -121,16 +124,21 @@ func (e *transfer) append(out *proto.Out, data []byte, eot, whole bool, channel 
 
 // countReliably follows the numbers of class 2, which has no retransmission.
 func (s *Session) countReliably(out *proto.Out, c *connection, t *tpdu) {
-	if !c.flowControlled() {
-		return // the numbers mean nothing (RFC 905 §10.2.4.1)
-	}
 	own := &c.ends[out.From]
-	if own.counting && t.number != own.next && c.negotiated() && !c.damaged && !c.blamedFormat {
-		out.Report(badNumber, "DT number %d, but %d was next", t.number, own.next)
+	checkCredit(out, c, t)
+	switch {
+	case !own.counting || t.number == own.next:
+	case c.damaged && own.tsdu.Unfinished() && t.number != 0:
+		own.tsdu.Tear(s.flow.Memory)
+	case c.negotiated() && !c.damaged && !c.blamedFormat && !own.window.overrun:
+		severity := record.Error
+		if t.number == 0 {
+			severity = record.Note // peers that trust the network often never count
+		}
 		c.damaged = true
+		out.ReportAs(severity, badNumber, "DT number %d, but %d was next", t.number, own.next)
 	}
 	own.counting, own.next = true, t.numbering().add(t.number, 1)
-	checkCredit(out, c, t)
 }
 
 func (s *Session) expedite(out *proto.Out, c *connection) {

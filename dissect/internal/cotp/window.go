@@ -1,8 +1,6 @@
 package cotp
 
 import (
-	"time"
-
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
 
@@ -12,7 +10,7 @@ type window struct {
 	highest       uint32 // the highest upper edge ever granted
 	subsequence   uint16
 	known         bool
-	overrun       bool  // a DT beyond it was reported, and no AK has come since
+	overrun       bool  // a DT beyond it was reported, and the edge has not moved since
 	closedSince   int64 // 0 while it is open
 	closedFor     int64
 }
@@ -46,41 +44,46 @@ func checkCredit(out *proto.Out, c *connection, t *tpdu) {
 func (s *Session) acknowledge(out *proto.Out, c *connection, t *tpdu) {
 	own, sender := &c.ends[out.From], &c.ends[out.From.Peer()]
 	own.aks++
+	if s.flow.Ends == nil || t.fault != sound {
+		c.damaged = true
+		return
+	}
 	w, numbers := &sender.window, t.numbering()
-	credit, subsequence := uint32(t.credit), uint16(bigEndian(t.parameter(subsequenceCode)))
-	progress := numbers.distance(t.number, w.lower)
-	if s.flow.Ends == nil || w.known && !c.damaged && (progress < 0 || progress == 0 && subsequence < w.subsequence) {
+	subsequence := uint16(bigEndian(t.parameter(subsequenceCode)))
+	progress, upper := numbers.distance(t.number, w.lower), numbers.add(t.number, uint32(t.credit))
+	if !w.known || numbers.distance(upper, w.highest) > 0 {
+		w.highest, w.overrun = upper, false
+	}
+	if w.known && (progress < 0 || progress == 0 && subsequence < w.subsequence) {
 		return // overtaken by a later one (RFC 905 §12.2.3.7)
 	}
 	if progress > 0 {
 		sender.stalled = 0
 		checkAckTime(out, c, own.ackTime, sender)
 	}
-	upper := numbers.add(t.number, credit)
-	if was := numbers.add(w.lower, w.credit); w.known && c.class != 1 && numbers.distance(upper, was) < 0 && !c.damaged {
-		out.Report(creditReduced, "the %v moves the window's edge back from %d to %d", out.From, was, upper)
-		s.checkSubsequence(out, c, t, progress == 0 && subsequence == w.subsequence)
+	if !c.confirmed || c.flowControlled() {
+		s.noteCredit(out, c, t, progress == 0 && subsequence == w.subsequence)
 	}
-	if !w.known || numbers.distance(upper, w.highest) > 0 {
-		w.highest = upper
+	w.known, w.lower, w.credit, w.subsequence = true, t.number, uint32(t.credit), subsequence
+	if c.class != 2 && sender.counting && numbers.distance(t.number, sender.next) > 0 && !out.Ahead {
+		c.damaged = true // the peer got a DT that the capture missed, or has yet to show
+		s.Payload.Lost(out.From.Peer())
 	}
-	w.known, w.lower, w.credit, w.subsequence, w.overrun = true, t.number, credit, subsequence, false
-	if credit > 0 {
+}
+
+// noteCredit compares an AK or RJ with the window that it replaces. unordered
+// means that neither its number nor its subsequence number is higher.
+func (s *Session) noteCredit(out *proto.Out, c *connection, t *tpdu, unordered bool) {
+	sender, numbers := &c.ends[out.From.Peer()], t.numbering()
+	w := &sender.window
+	if was, is := numbers.add(w.lower, w.credit), numbers.add(t.number, uint32(t.credit)); w.known && numbers.distance(is, was) < 0 {
+		out.Report(creditReduced, "the %v moves the window's edge back from %d to %d", out.From, was, is)
+		s.checkSubsequence(out, c, t, unordered)
+	}
+	if t.credit > 0 {
 		sender.reopen(out.Time)
 	} else if w.closedSince == 0 {
 		w.closedSince = out.Time
 		out.Report(windowClosed, "the %v grants no credit, so the %v must wait", out.From, out.From.Peer())
 	}
-	if c.class != 2 && sender.counting && numbers.distance(t.number, sender.next) > 0 && !out.Ahead {
-		s.giveUpOnMissing(c, out.From.Peer(), t.number) // the peer got a DT that the capture missed
-	}
-}
-
-// checkAckTime allows twice the announced time, since the path from the capture to the receiver adds to it.
-func checkAckTime(out *proto.Out, c *connection, announced time.Duration, sender *transfer) {
-	waited := time.Duration(out.Time - sender.unackedSince)
-	if announced > 0 && sender.unackedSince != 0 && waited > 2*announced && !c.damaged && sender.retransmissions == 0 {
-		out.Report(lateAck, "AK after %v, but the %v announced an acknowledge time of %v", waited.Round(time.Millisecond), out.From, announced)
-	}
-	sender.unackedSince = 0
 }

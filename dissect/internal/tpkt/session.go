@@ -41,8 +41,11 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 		s.transport.Decode(out, body)
 		return
 	}
-	s.sawPlain = s.sawPlain || len(body) > 0
-	if !out.Partial {
+	if out.Partial { // it may have been a CR or CC, cut too short to tell
+		s.lost[out.From] = true
+		s.sawPlain = s.sawPlain || payload.IsPlain(body)
+	} else {
+		s.sawPlain = s.sawPlain || len(body) > 0
 		out.Number(dataLengthField, len(body), body)
 		out.Octets(dataField, body)
 	}
@@ -55,7 +58,7 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 func (s *session) holdsTransport(pdu []byte, length int) bool {
 	body := pdu[proto.HeaderSize:]
 	switch {
-	case pdu[0] == version1 || cotp.Resembles(body):
+	case pdu[0] == version1 || cotp.Resembles(body, length-proto.HeaderSize):
 		return true
 	case s.sawPlain || payload.IsPlain(body):
 		return false

@@ -1,0 +1,122 @@
+package dissect
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// repeatTime is how late a CR for a connection under way is still a repeat, not a restart.
+const repeatTime = int64(10 * time.Second)
+
+// routeDatagram returns the flow of a TPDU and its sender, or nil if the octets
+// are neither plausible nor between two hosts that have a flow.
+func (a *Analyzer) routeDatagram(p *reassembly.Packet, route *cotp.Route) (*datagramFlow, record.Side) {
+	f, from := a.datagrams.find(p, route)
+	if f != nil && route.Role == cotp.Request && route.Plausible && f.restartedBy(p, from) {
+		a.endDatagramFlow(f, reassembly.Replaced)
+		f = nil
+	}
+	if !route.Plausible {
+		return f, from
+	}
+	if f == nil {
+		if from = record.Client; route.Role == cotp.Confirm || route.Role == cotp.Refusal {
+			from = record.Server
+		}
+		f = a.startDatagramFlow(p, from)
+		f.connectionless = route.Role == cotp.Connectionless
+	}
+	f.learn(route, from)
+	return f, from
+}
+
+// restartedBy reports whether a CR with the flow's reference starts a new connection.
+func (f *datagramFlow) restartedBy(p *reassembly.Packet, from record.Side) bool {
+	late, released := p.Time-f.start > repeatTime, f.transport.Released()
+	if from == record.Client && !f.called && !f.underWay {
+		return late // the answer overtook it
+	}
+	return from != record.Client || released || f.underWay && (late || !f.called && !f.confirmed)
+}
+
+func (f *datagramFlow) learn(route *cotp.Route, from record.Side) {
+	f.refs[from], f.refs[from.Peer()] = cmp.Or(f.refs[from], route.SrcRef), cmp.Or(f.refs[from.Peer()], route.DstRef)
+	f.numbers[from] = route.Number
+	switch {
+	case route.Role == cotp.Request:
+		f.called = true
+	case route.Role == cotp.Confirm && !f.confirmed:
+		f.confirmed, f.refs[from] = true, route.SrcRef // it knows better than any pairing
+	case from == record.Client:
+		f.underWay = true
+	}
+}
+
+// waiting reports whether the flow has only CRs so far.
+func (f *datagramFlow) waiting() bool { return f.called && !f.underWay && f.PDUs[record.Server] == 0 }
+
+// fit grades a flow, in which a TPDU would come from that side, as the TPDU's own. The highest wins.
+type fit uint8
+
+const (
+	noFit      fit = iota
+	sameHosts      // for what names no connection
+	lacksRef       // the flow has yet to learn the reference that the TPDU is sent to
+	numbersFit     // as lacksRef, and the TPDU acknowledges the flow's last one
+	bySource
+	byDestination
+)
+
+func (f *datagramFlow) fit(route *cotp.Route, from record.Side) fit {
+	own, peer := f.refs[from], f.refs[from.Peer()]
+	switch {
+	case f.connectionless != (route.Role == cotp.Connectionless) && route.Plausible:
+		return noFit
+	case route.Role == cotp.Connectionless || route.Role == cotp.Unaddressed:
+		return sameHosts
+	case route.Role == cotp.Request && route.SrcRef == own && (own != 0 || f.called && from == record.Client):
+		return bySource
+	case route.Role != cotp.Request && route.DstRef != 0 && route.DstRef == peer:
+		return byDestination
+	case route.Role != cotp.Confirm && route.SrcRef != 0 && route.SrcRef == own:
+		return bySource
+	case !route.Plausible:
+		return sameHosts
+	case route.Role == cotp.Request || f.transport.Released():
+		return noFit
+	}
+	return f.guess(route, from)
+}
+
+// guess pairs the directions where the CC was not seen, since each shows only its receiver's reference.
+func (f *datagramFlow) guess(route *cotp.Route, from record.Side) fit {
+	own, peer := f.refs[from], f.refs[from.Peer()]
+	switch {
+	case route.DstRef == 0 && (peer == 0 || from == record.Server && f.waiting()):
+		return lacksRef
+	case peer != 0 || route.Role == cotp.Confirm || route.SrcRef != 0 && own != 0:
+		return noFit
+	case f.waiting() && route.Number != 0:
+		return noFit // it belongs to an older connection
+	case route.Number == f.numbers[from.Peer()]+1:
+		return numbersFit
+	}
+	return lacksRef
+}
+
+// find returns the flow that fits a TPDU best, or of several the last to be active, and the sender's side.
+func (t *datagramTable) find(p *reassembly.Packet, route *cotp.Route) (found *datagramFlow, from record.Side) {
+	best := noFit
+	for side, pair := range [...]addressPair{record.Client: {p.Src, p.Dst}, record.Server: {p.Dst, p.Src}} {
+		for _, f := range t.pairs[pair] {
+			if grade := f.fit(route, record.Side(side)); grade > best || grade == best && found != nil && f.lastFrame > found.lastFrame {
+				found, from, best = f, record.Side(side), grade
+			}
+		}
+	}
+	return found, from
+}
