@@ -22,7 +22,7 @@ func inspectFirst(octets []byte, length int, carrier Carrier) (evidence proto.Ev
 	t.takeNegotiation()
 	switch {
 	case len(octets) < length && (t.fault == tooShort || t.fault == pastEnd && int(octets[0]) < length):
-		return proto.Opaque, nil // too little to tell
+		return t.inspectCut(length), nil
 	case t.fault != sound || !t.usual():
 		return proto.Unsound, nil
 	case t.kind == cr:
@@ -31,6 +31,18 @@ func inspectFirst(octets []byte, length int, carrier Carrier) (evidence proto.Ev
 		return proto.Answer, nil
 	}
 	return proto.Sound, rest
+}
+
+// inspectCut grades a header that is not all there. That is too little to tell,
+// except for a CR or CC whose length indicator fills its carrier exactly.
+func (t *tpdu) inspectCut(length int) proto.Evidence {
+	switch {
+	case t.kind != cr && t.kind != cc || !Resembles(t.octets, length) || !t.usual():
+		return proto.Opaque
+	case t.kind == cr && t.fixed && t.dstRef == 0:
+		return proto.Request
+	}
+	return proto.Sound
 }
 
 // usual reports whether the bits that a receiver ignores are as senders set them.
