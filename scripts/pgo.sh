@@ -4,7 +4,11 @@ set -euo pipefail
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-go test ./cmd/tpktdump -pgo off -run '^$' -bench '^BenchmarkProfile$' -benchtime "${BENCHTIME:-20s}" \
+go run ./bench -write plant -frames 500000 >"$work/plant.pcap"
+for kind in xot office; do
+	go run ./bench -write "$kind" -frames 200000 >"$work/$kind.pcap"
+done
+PROFILE_CAPTURES=$work go test ./cmd/tpktdump -trimpath -pgo off -run '^$' -bench '^BenchmarkProfile$' -benchtime "${BENCHTIME:-20s}" \
 	-o "$work/test" -cpuprofile "$work/profile" | tee "$work/log"
 # A pattern that matches nothing also passes, with an empty profile.
 if ! grep -q ' ns/op' "$work/log"; then

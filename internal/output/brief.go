@@ -42,10 +42,16 @@ type brief struct {
 }
 
 func (b *brief) word(text string) {
-	if len(b.text) > b.start {
+	switch {
+	case len(b.text) == b.start:
+	case b.separator == " ":
+		b.text = append(b.text, ' ')
+	default:
 		b.text = append(b.text, b.separator...)
 	}
-	b.text = b.color.paint(b.text, text)
+	if text != "" {
+		b.text = b.color.paint(b.text, text)
+	}
 	b.separator, b.color = " ", ""
 }
 
@@ -55,21 +61,21 @@ func (b *brief) addNext(values []record.Value) []record.Value {
 	f := v.Field
 	if isContainer(f) {
 		inner, rest := inside(values)
-		if !v.Quiet {
+		if silentList := f.Type == record.List && f.Children[0].Brief == nil && !isContainer(f.Children[0]); !v.Quiet && !silentList {
 			b.addContainer(f, inner)
 		}
 		return rest
 	}
 	shown, rest := v, values[1:]
+	if f.Brief == nil || v.Quiet || f.Type == record.Flag && v.Num == 0 {
+		return rest // a NAME_text has no Brief of its own
+	}
 	text := explanation(values)
 	if text != nil {
 		rest = rest[1:]
 		if !isIdentifier(v) && string(b.record.Bytes(text)) != record.Unknown {
 			shown = text
 		}
-	}
-	if f.Brief == nil || v.Quiet || f.Type == record.Flag && v.Num == 0 {
-		return rest
 	}
 	b.word(f.Brief.Before)
 	if f.Type != record.Flag {
@@ -108,25 +114,32 @@ func (b *brief) addContainer(f *record.Field, inner []record.Value) {
 }
 
 func (b *brief) addElements(elements []record.Value) {
-	var shown, more uint64
-	for len(elements) > 0 {
+	for shown := 0; len(elements) > 0 && shown < briefElements; {
 		before := len(b.text)
 		if shown > 0 {
 			b.separator = ", "
 		}
-		elements = b.addNext(elements)
-		switch {
-		case len(b.text) == before:
-		case shown < briefElements:
+		if elements = b.addNext(elements); len(b.text) > before {
 			shown++
-		default:
-			b.text = b.text[:before]
-			more++
 		}
 	}
-	if more > 0 {
+	if more := countShown(elements); more > 0 {
 		b.text = append(appendUint(append(b.text, " and "...), more), " more"...)
 	}
+}
+
+// countShown counts the values that would add to the summary, without what is inside them.
+func countShown(values []record.Value) (count uint64) {
+	for len(values) > 0 {
+		v, inner, rest := &values[0], values[:0], values[1:]
+		if isContainer(v.Field) {
+			inner, rest = inside(values)
+		}
+		if values = rest; !v.Quiet && (v.Field.Brief != nil || countShown(inner) > 0) {
+			count++
+		}
+	}
+	return count
 }
 
 func (b *brief) addScalar(v *record.Value) {

@@ -3,115 +3,102 @@ package pipeline
 import (
 	"io"
 	"slices"
-	"sync"
 	"time"
 
+	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// A batch is large enough to make handing it over cheap, and small enough to stay in the cache.
-const (
-	batchEvents     = 2048
-	batchOctets     = 256 << 10
-	batchesInFlight = 8
-	// keptText is the largest output buffer that is used again.
-	keptText = 4 << 20
+// A batch is large enough to make moving the analyzers between cores cheap, and
+// small enough to stay in the cache.
+var (
+	batchPlaces = 4096
+	batchOctets = 1024 << 10
 )
 
-// batch is a run of packets and ticks, split among the workers.
+// keptText is the largest output buffer that is used again.
+const keptText = 8 << 20
+
+// batch is a run of packets and ticks, sorted by partition, and what they printed.
 type batch struct {
-	shares   []share // by worker
+	events   [partitions][]event
 	payloads []byte
-	events   int
-	urgent   bool
-	working  sync.WaitGroup
+	text     []byte
+	// places holds, in the order of the input, the part of text that each event printed.
+	places []place
 }
 
-// share is one worker's part of a batch, and what it printed for that.
-type share struct {
-	events []event
-	text   []byte
-	marks  []mark
-	// Workers write to their shares at once, so each gets cache lines of its own.
-	_ [64]byte
-}
-
-const allPartitions = -1
-
-// event is a packet for one partition or, for all, a tick with the time in packet.Time.
+// event is a packet or, if that has no Carrier, a tick with the time in packet.Time.
 type event struct {
-	packet    reassembly.Packet
-	partition int32
-	order     uint32 // a tick takes one place for each partition
+	packet reassembly.Packet
+	place  int
 }
 
-// mark says that the text of the event at that place in the order ends here.
-type mark struct {
-	order uint32
-	end   int
+type place struct{ start, end int }
+
+// newBatch makes room up front: growing the buffers would cost more, in page faults, than a short capture takes.
+func newBatch() batch {
+	const largestPacket = 1 << 16
+	return batch{payloads: make([]byte, 0, batchOctets+largestPacket), text: make([]byte, 0, 4*batchOctets)}
 }
 
-func (b *batch) hasRoom(octets int) bool {
-	return b.events < batchEvents && (len(b.payloads)+octets <= batchOctets || b.events == 0)
-}
+func (b *batch) full() bool { return len(b.places) >= batchPlaces || len(b.payloads) >= batchOctets }
 
-func (b *batch) nextOrder() uint32 {
-	b.events++
-	return uint32(b.events * partitions)
+// addEvent returns the packet of a new event, to be filled in.
+func (b *batch) addEvent(partition int) *reassembly.Packet {
+	events := &b.events[partition]
+	*events = slices.Grow(*events, 1)[:len(*events)+1]
+	added := &(*events)[len(*events)-1]
+	added.place, b.places = len(b.places), append(b.places, place{})
+	return &added.packet
 }
 
 func (b *batch) addPacket(packet *reassembly.Packet, partition int) {
-	share := &b.shares[partition%len(b.shares)]
-	share.events = slices.Grow(share.events, 1)[:len(share.events)+1]
-	added, start := &share.events[len(share.events)-1], len(b.payloads)
+	added, start := b.addEvent(partition), len(b.payloads)
 	b.payloads = append(b.payloads, packet.Payload...)
-	added.packet, added.partition, added.order = *packet, int32(partition), b.nextOrder()
-	added.packet.Payload = b.payloads[start:]
+	*added = *packet
+	added.Payload = b.payloads[start:]
 }
 
 func (b *batch) addTick(elapsed time.Duration) {
-	tick := event{packet: reassembly.Packet{Time: int64(elapsed)}, partition: allPartitions, order: b.nextOrder()}
-	for i := range b.shares {
-		b.shares[i].events = append(b.shares[i].events, tick)
+	for partition := range b.events {
+		*b.addEvent(partition) = reassembly.Packet{Time: int64(elapsed)}
 	}
 }
 
-func (s *share) mark(order uint32, end int) {
-	if n := len(s.marks); n == 0 && end > 0 || n > 0 && end > s.marks[n-1].end {
-		s.marks = append(s.marks, mark{order, end})
+// analyze gives a partition's events to its analyzer, which prints to b.text.
+func (b *batch) analyze(partition int, analyzer *dissect.Analyzer) {
+	for i := range b.events[partition] {
+		event, start := &b.events[partition][i], len(b.text)
+		if event.packet.Carrier != 0 {
+			analyzer.Add(&event.packet)
+		} else {
+			analyzer.Advance(time.Duration(event.packet.Time))
+		}
+		if len(b.text) > start {
+			b.places[event.place] = place{start, len(b.text)}
+		}
 	}
 }
 
-// writeTo merges the workers' texts.
 func (b *batch) writeTo(out io.Writer) error {
-	var next, written [partitions]int // by worker: its next mark, and the end of its last
-	for {
-		first, order := -1, ^uint32(0)
-		for i := range b.shares {
-			if marks := b.shares[i].marks; next[i] < len(marks) && marks[next[i]].order < order {
-				first, order = i, marks[next[i]].order
-			}
+	for _, place := range b.places {
+		if place.start == place.end {
+			continue
 		}
-		if first < 0 {
-			return nil
-		}
-		share := &b.shares[first]
-		end := share.marks[next[first]].end
-		if _, err := out.Write(share.text[written[first]:end]); err != nil {
+		if _, err := out.Write(b.text[place.start:place.end]); err != nil {
 			return err
 		}
-		next[first]++
-		written[first] = end
 	}
+	return nil
 }
 
 func (b *batch) reset() {
-	b.payloads, b.events = b.payloads[:0], 0
-	for i := range b.shares {
-		share := &b.shares[i]
-		share.events, share.text, share.marks = share.events[:0], share.text[:0], share.marks[:0]
-		if cap(share.text) > keptText {
-			share.text = nil
-		}
+	for partition := range b.events {
+		b.events[partition] = b.events[partition][:0]
+	}
+	b.payloads, b.text, b.places = b.payloads[:0], b.text[:0], b.places[:0]
+	if cap(b.text) > keptText {
+		b.text = nil
 	}
 }

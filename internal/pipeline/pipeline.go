@@ -41,12 +41,14 @@ type Pipeline struct {
 	config  Config
 	stage   stage
 	decoder reassembly.Decoder
+	frame   reassembly.Frame
+	packet  reassembly.Packet
 	clock   clock
 	census  Census
 	frames  atomic.Uint64
 }
 
-// stage is what follows the reading goroutine's work on each frame.
+// stage is what takes the frames once they are decoded.
 type stage interface {
 	// add takes a frame; packet is nil if it carries nothing to analyse.
 	add(frame *reassembly.Frame, packet *reassembly.Packet, partition int) error
@@ -77,29 +79,25 @@ func (p *Pipeline) Idle() {
 	p.stage.flush()
 }
 
-// read feeds the stage until the source ends.
-func (p *Pipeline) read(source capture.Source) error {
+// step gives the stage the next frame, or reports that the input has ended, and why if that is an error.
+func (p *Pipeline) step(source capture.Source) (ended bool, err error) {
 	const framesPerUpdate = 1 << 10
-	var frame reassembly.Frame
-	var packet reassembly.Packet
-	defer func() { p.frames.Store(p.census.frames) }()
-	for {
-		if err := source.Next(&frame); err != nil {
-			if errors.Is(err, io.EOF) {
-				return nil
-			}
-			return err
-		}
+	if err = source.Next(&p.frame); err == nil {
 		if p.census.frames++; p.census.frames%framesPerUpdate == 0 {
 			p.frames.Store(p.census.frames)
 		}
-		if p.clock.observe(frame.Time) {
+		if p.clock.observe(p.frame.Time) {
 			p.stage.advance(p.clock.elapsed)
 		}
-		if err := p.route(&frame, &packet); err != nil {
-			return err
+		if err = p.route(&p.frame, &p.packet); err == nil {
+			return false, nil
 		}
 	}
+	p.frames.Store(p.census.frames)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return true, err
 }
 
 func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) error {

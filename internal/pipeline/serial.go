@@ -41,7 +41,10 @@ type serial struct {
 func (p *Pipeline) Each(source capture.Source, hooks Hooks) (Result, error) {
 	s := p.newSerial(source, hooks)
 	p.stage = s
-	err := p.read(source)
+	var err error
+	for ended := false; !ended; {
+		ended, err = p.step(source)
+	}
 	result := p.finish(source, s.analyzers)
 	s.emit(&record.Record{Kind: record.Summary, Totals: &result.Totals})
 	if err == nil {

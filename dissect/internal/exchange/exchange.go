@@ -15,8 +15,9 @@ const (
 	MaxPending = 64
 	// MaxSubject is how much of one request is kept for its answer to repeat.
 	MaxSubject = 1 << 10
-	// maxSubjects is the same for all waiting requests together.
-	maxSubjects = 4 << 10
+	// maxLong is how many waiting requests may keep more than shortSubject octets.
+	maxLong      = 16
+	shortSubject = 64
 )
 
 // A request is overdue once it has waited minPatience, and patienceFactor
@@ -44,6 +45,7 @@ type Request struct {
 	// Subject is a copy of the octets that say what the request is about, or of their start.
 	Subject []byte
 
+	own   []byte // the slot's buffer for a short Subject
 	key   Key
 	time  int64
 	frame uint64
@@ -54,15 +56,14 @@ type Request struct {
 
 // Log follows the requests of one flow. The zero value is empty.
 type Log struct {
-	pending  []Request // oldest first; the slots past its length keep their buffers
-	subjects int       // the capacity of all those buffers
+	pending []Request // oldest first; the slots past its length keep their buffers
+	long    int       // how many have a shared buffer
 	// overtaken is set for a side when an answer was captured before its request.
 	overtaken [2]bool
 
 	requests, errors, unanswered, changes uint64
 	firstUnanswered                       uint64 // a frame number
 	times                                 times
-	latest                                text
 	chief                                 trouble
 }
 
@@ -85,18 +86,20 @@ func (l *Log) Ask(out *proto.Out, key Key, service int, subject []byte) *Request
 	r := &l.pending[len(l.pending)-1]
 	r.Service, r.key, r.time, r.frame, r.from = service, key, out.Time, out.Frame, out.From
 	r.excused = l.overtaken[out.From]
-	l.keep(r, subject[:min(len(subject), MaxSubject)])
+	l.keep(r, subject, &out.Flow.Memory.Requests)
 	return r
 }
 
 // keep copies as much of subject as the limits allow.
-func (l *Log) keep(r *Request, subject []byte) {
-	const granule = 64
-	if len(subject) > cap(r.Subject) {
-		size := (len(subject) + granule - 1) / granule * granule
-		if grown := l.subjects + size - cap(r.Subject); grown <= maxSubjects {
-			r.Subject, l.subjects = make([]byte, size), grown
+func (l *Log) keep(r *Request, subject []byte, shared *proto.Buffers) {
+	if r.Subject = r.own; len(subject) > shortSubject && l.long < maxLong {
+		if r.Subject = shared.Get(); r.Subject == nil {
+			r.Subject = make([]byte, MaxSubject)
 		}
+		l.long++
+	} else if r.own == nil {
+		r.own = make([]byte, shortSubject)
+		r.Subject = r.own
 	}
 	r.Subject = r.Subject[:copy(r.Subject[:cap(r.Subject)], subject)]
 }
@@ -117,7 +120,7 @@ func (l *Log) Excuse(from record.Side) {
 	}
 }
 
-// Answer returns the request that the current PDU answers, or nil. It is valid until the next Ask.
+// Answer returns the request that the current PDU answers, or nil. It is valid until the next Ask or PDU.
 func (l *Log) Answer(out *proto.Out, key Key, service int) *Request {
 	asker := out.From.Peer()
 	if out.Flow.Ends == nil {
@@ -129,7 +132,7 @@ func (l *Log) Answer(out *proto.Out, key Key, service int) *Request {
 		return nil
 	}
 	l.overtaken[asker] = false
-	r := l.remove(i)
+	r := l.remove(out, i)
 	if out.Flow.Ends != nil {
 		l.times.add(max(out.Time-r.time, 0))
 	}
@@ -152,7 +155,7 @@ func (l *Log) find(key Key, from record.Side) int {
 }
 
 // remove moves a request to the first free slot, and returns it there.
-func (l *Log) remove(i int) *Request {
+func (l *Log) remove(out *proto.Out, i int) *Request {
 	last := len(l.pending) - 1
 	if i < last {
 		r := l.pending[i]
@@ -161,12 +164,16 @@ func (l *Log) remove(i int) *Request {
 	}
 	r := &l.pending[last]
 	l.pending = l.pending[:last]
+	if cap(r.Subject) > shortSubject {
+		out.Flow.Memory.Requests.Retire(r.Subject)
+		l.long--
+	}
 	return r
 }
 
 // abandon drops a request whose number or slot is needed.
 func (l *Log) abandon(out *proto.Out, i int) {
-	if r := l.remove(i); r.owed(out.Flow) && l.overdue(r, out.Time) {
+	if r := l.remove(out, i); r.owed(out.Flow) && l.overdue(r, out.Time) {
 		l.countUnanswered(r)
 		out.Report(r.key.Protocol.unanswered, "the request in frame %d got no answer in %v", r.frame, waited(r, out.Time))
 	}
@@ -208,7 +215,7 @@ func (l *Log) End(out *proto.Out, end proto.Ending) {
 	if first != nil {
 		l.reportLeft(out, first, count)
 	}
-	l.pending, l.subjects = nil, 0
+	l.pending, l.long = nil, 0
 }
 
 func (l *Log) reportLeft(out *proto.Out, first *Request, count int) {

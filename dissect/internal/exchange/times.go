@@ -24,7 +24,9 @@ type times struct {
 	count             uint64
 	shortest, longest int64
 	exact             []int64
-	buckets           *[bucketCount]uint32
+	// buckets holds only those from first to the last in use.
+	buckets []uint32
+	first   int
 }
 
 func (t *times) add(span int64) {
@@ -37,20 +39,30 @@ func (t *times) add(span int64) {
 		t.exact = append(t.exact, span)
 		return
 	}
-	if t.buckets == nil {
-		t.buckets = new([bucketCount]uint32)
-		for _, earlier := range t.exact {
-			t.buckets[bucketOf(earlier)]++
-		}
-		t.exact = nil
+	for _, earlier := range t.exact {
+		*t.bucket(earlier)++
 	}
-	bucket := &t.buckets[bucketOf(span)]
+	t.exact = nil
+	bucket := t.bucket(span)
 	if *bucket == math.MaxUint32 {
 		for i := range t.buckets {
 			t.buckets[i] /= 2
 		}
 	}
 	*bucket++
+}
+
+// bucket returns the counter for a span, after widening the buckets to hold it.
+func (t *times) bucket(span int64) *uint32 {
+	index := bucketOf(span)
+	if t.buckets == nil {
+		t.first = index
+	}
+	if before, after := t.first-index, index+1-t.first-len(t.buckets); before > 0 || after > 0 {
+		t.buckets = slices.Concat(make([]uint32, max(before, 0)), t.buckets, make([]uint32, max(after, 0)))
+		t.first = min(t.first, index)
+	}
+	return &t.buckets[index-t.first]
 }
 
 func bucketOf(span int64) int {
@@ -73,8 +85,9 @@ func (t *times) percentile(percent uint64) int64 {
 	for _, n := range t.buckets {
 		total += uint64(n)
 	}
-	for bucket, n := range t.buckets[:bucketCount-1] {
-		if below += uint64(n); below*100 >= total*percent {
+	for i, n := range t.buckets {
+		bucket := t.first + i
+		if below += uint64(n); below*100 >= total*percent && bucket < bucketCount-1 {
 			const microsecond = 1000 // finer digits would only be noise
 			return min(max(middleOf(bucket)/microsecond*microsecond, t.shortest), t.longest)
 		}

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"time"
 )
 
@@ -34,9 +36,9 @@ func TestExtremeTimes(t *testing.T) {
 		for range exactTimes + 1 {
 			summary.add(span)
 		}
-		summary.buckets[bucketOf(span)] = math.MaxUint32
+		*summary.bucket(span) = math.MaxUint32
 		summary.add(span)
-		if got := summary.percentile(50); got != span || summary.buckets[bucketOf(span)] == 0 {
+		if got := summary.percentile(50); got != span || *summary.bucket(span) == 0 {
 			t.Errorf("median of %d: got %d", span, got)
 		}
 	}
@@ -47,10 +49,10 @@ func TestSubjectsAreBounded(t *testing.T) {
 	held := 0
 	for range MaxPending {
 		var r Request
-		log.keep(&r, make([]byte, MaxSubject))
+		log.keep(&r, make([]byte, 2*MaxSubject), new(proto.Buffers))
 		held += cap(r.Subject)
 	}
-	if held != maxSubjects {
-		t.Errorf("%d octets are held, want %d", held, maxSubjects)
+	if want := maxLong*MaxSubject + (MaxPending-maxLong)*shortSubject; held != want {
+		t.Errorf("%d octets are held, want %d", held, want)
 	}
 }

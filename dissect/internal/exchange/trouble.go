@@ -7,34 +7,17 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// text is printed through a pointer, which unlike a slice costs no allocation
-// to pass: a client may poll a missing address for months.
-type text struct{ octets []byte }
-
-func (t *text) String() string { return string(t.octets) }
-
 // trouble is the failure that the verdict names.
 type trouble struct {
 	what, advice string
 	rank         int
 }
 
-// Room returns an empty buffer in which to word a value or a failure without
-// allocating. It is valid until the next call of Room or Fail.
-func (l *Log) Room() []byte {
-	const size = 192 // holds the longest name of IEC 61850, with a service and an error
-	if l.latest.octets == nil {
-		l.latest.octets = make([]byte, size)
-	}
-	return l.latest.octets[:0]
-}
-
 // Fail counts and reports an answer that tells of an error. what reads like
 // "read DB5.DBX10.3 (object does not exist)"; advice may be empty.
 func (l *Log) Fail(out *proto.Out, rule *record.Rule, what []byte, advice string) {
 	l.errors++
-	l.latest.octets = append(l.latest.octets[:0], what...)
-	out.Report(rule, "request failed: %s", &l.latest)
+	out.Report(rule, "request failed: %s", out.Phrase(what))
 
 	// Tools probe for features and meet errors in the ordinary course, so the
 	// verdict prefers a grave error, and then one that has a known cure.

@@ -114,7 +114,7 @@ func (m *message) describeService() {
 // describeObjects lists the names in a request, and reports whether they
 // were sound. own is false if the request is not the current PDU.
 func (m *message) describeObjects(service int, content []byte, own bool) bool {
-	out, room := m.out, m.log.Room()
+	out, room := m.out, m.out.Room()
 	listed, hasParts := false, false
 	whole := eachObject(service, content, func(o object) {
 		if !listed {

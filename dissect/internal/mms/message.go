@@ -106,14 +106,14 @@ func (m *message) reportProblem() {
 	if m.kind == reject {
 		rule = rejected
 	}
-	what := append(m.appendProblem(append(m.appendWhat(m.log.Room(), 0), " ("...)), ')')
+	what := append(m.appendProblem(append(m.appendWhat(m.out.Room(), 0), " ("...)), ')')
 	_, name := m.problemNames()
 	m.log.Fail(m.out, rule, what, adviceOn(name))
 }
 
 func (m *message) reportAccess(index, problem int) {
 	name := nameIn(accessErrorNames, problem)
-	what := append(appendCode(append(m.appendWhat(m.log.Room(), index), " ("...), name, problem), ')')
+	what := append(appendCode(append(m.appendWhat(m.out.Room(), index), " ("...), name, problem), ')')
 	m.log.Fail(m.out, accessFailed, what, adviceOn(name))
 }
 

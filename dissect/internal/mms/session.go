@@ -117,7 +117,7 @@ func (s *Session) decodeAssociation(m *message, sp *spdu) {
 		s.application = name
 	}
 	sp.describe(m.out, &a)
-	a.describe(m.out, m.log.Room())
+	a.describe(m.out, m.out.Room())
 	isMMS := len(a.value) > 0 && s.admit(m, a.value)
 	if isMMS {
 		m.decode(a.value)

@@ -8,51 +8,6 @@ const (
 	MaxMessageTotal = 4 << 20 // all messages of one analyzer
 )
 
-// Budget counts the octets that an analyzer holds for unfinished messages.
-// It also keeps the buffers of finished ones, to be used again.
-type Budget struct {
-	held int
-	// retired buffers may still be read by the current PDU; spare ones are free.
-	retired, spare [][]byte
-	spareSize      int
-}
-
-const (
-	maxSpare   = 512 << 10 // octets of capacity
-	maxRetired = 4         // buffers
-)
-
-// recycle is called between PDUs.
-func (b *Budget) recycle() {
-	for i, buffer := range b.retired {
-		if b.spareSize+cap(buffer) <= maxSpare {
-			b.spare, b.spareSize = append(b.spare, buffer[:0]), b.spareSize+cap(buffer)
-		}
-		b.retired[i] = nil
-	}
-	b.retired = b.retired[:0]
-}
-
-func (b *Budget) buffer() (buffer []byte) {
-	if last := len(b.spare) - 1; last >= 0 {
-		buffer, b.spare[last], b.spare = b.spare[last], nil, b.spare[:last]
-		b.spareSize -= cap(buffer)
-	}
-	return buffer
-}
-
-// Take reserves octets, if there is room for them.
-func (b *Budget) Take(octets int) bool {
-	if b.held+octets > MaxMessageTotal {
-		return false
-	}
-	b.held += octets
-	return true
-}
-
-// Return frees octets that Take reserved.
-func (b *Budget) Return(octets int) { b.held -= octets }
-
 // MessageRules holds the finding that Message raises.
 var MessageRules Rules
 
@@ -102,7 +57,7 @@ func (m *Message) hold(out *Out, part []byte) {
 		return
 	}
 	if m.held == nil {
-		m.held = budget.buffer()
+		m.held = budget.messages.Get()
 	}
 	m.held = append(m.held, part...)
 }
@@ -124,8 +79,6 @@ func (m *Message) Reset(budget *Budget) {
 
 func (m *Message) release(budget *Budget) {
 	budget.Return(len(m.held))
-	if m.held != nil && len(budget.retired) < maxRetired {
-		budget.retired = append(budget.retired, m.held)
-	}
+	budget.messages.Retire(m.held)
 	m.held = nil
 }

@@ -36,6 +36,8 @@ type Out struct {
 	inPDU     bool
 	discarded bool
 	pending   []pendingFinding
+	room      [roomSize]byte
+	phrase    phrase
 	texts     []byte
 	finding   record.Record
 	wantPDUs  bool
@@ -56,9 +58,8 @@ func NewOut(emit func(*record.Record), wantPDUs bool) *Out {
 func (o *Out) Begin(wire []byte) {
 	o.inPDU = true
 	o.Flow.Octets[o.From] += uint64(len(wire))
-	if len(o.Flow.Memory.retired) > 0 {
-		o.Flow.Memory.recycle()
-	}
+	o.Flow.Memory.messages.recycle()
+	o.Flow.Memory.Requests.recycle()
 	if o.Detailed {
 		o.reset(wire)
 	}

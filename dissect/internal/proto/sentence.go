@@ -1,5 +1,7 @@
 package proto
 
+import "fmt"
+
 // Sentence ends a statement, with the advice after a colon if there is any.
 func Sentence(statement, advice string) string {
 	if advice == "" {
@@ -14,4 +16,22 @@ func Plural(count int, one, many string) string {
 		return one
 	}
 	return many
+}
+
+// Room returns an empty buffer in which to word a value or a finding without
+// allocating. It is valid until the next call.
+func (o *Out) Room() []byte { return o.room[:0] }
+
+// roomSize holds the longest name of IEC 61850, with a service and an error.
+const roomSize = 256
+
+type phrase []byte
+
+func (p *phrase) String() string { return string(*p) }
+
+// Phrase makes text an argument for Report that, unlike a slice, costs no
+// allocation: a client may poll a missing address for months.
+func (o *Out) Phrase(text []byte) fmt.Stringer {
+	o.phrase = text
+	return &o.phrase
 }

@@ -69,7 +69,7 @@ func (s *Session) negotiate(out *proto.Out, log *exchange.Log, kind byte, at []b
 
 func describeProtocols(out *proto.Out, log *exchange.Log, f proto.Field, bits uint32, at []byte) {
 	out.Number64(f, uint64(bits), at)
-	out.Explain(f, appendProtocols(log.Room(), bits), at)
+	out.Explain(f, appendProtocols(out.Room(), bits), at)
 }
 
 func appendProtocols(text []byte, bits uint32) []byte {

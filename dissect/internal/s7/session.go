@@ -31,7 +31,7 @@ func Decode(out *proto.Out, log *exchange.Log, channel uint16, tsdu []byte, blam
 	m.classify()
 	m.pair(out, log, channel)
 	if out.Detailed {
-		m.describe(out, tsdu, log.Room())
+		m.describe(out, tsdu, out.Room())
 	}
 	if m.role == request && changesDevice(m.service) {
 		log.Change(out)
@@ -120,7 +120,7 @@ func (m *message) reportFailure(out *proto.Out, log *exchange.Log) {
 	for items := m.items(); items.next(); {
 		if len(items.code) > 0 && items.code[0] != success {
 			code := items.code[0]
-			what := appendReason(m.appendWhat(log.Room(), &items.item), returnCodeNames[code], items.code)
+			what := appendReason(m.appendWhat(out.Room(), &items.item), returnCodeNames[code], items.code)
 			log.Fail(out, itemFailed, what, returnCodeAdvice[code])
 			return
 		}
@@ -130,7 +130,7 @@ func (m *message) reportFailure(out *proto.Out, log *exchange.Log) {
 func (m *message) reportError(out *proto.Out, log *exchange.Log, code int) {
 	items := m.items()
 	items.next()
-	what := m.appendWhat(log.Room(), &items.item)
+	what := m.appendWhat(out.Room(), &items.item)
 	if code == notServed && m.kind() != userData && (m.service == read || m.service == write || m.service == exchange.AnyService) {
 		log.Fail(out, putGetRefused, append(what, " (PUT/GET not permitted, error 0x8104)"...),
 			"permit PUT/GET access in the CPU's protection settings")

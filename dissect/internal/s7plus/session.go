@@ -96,6 +96,6 @@ func reportFailure(out *proto.Out, log *exchange.Log, function, code int) {
 	if name == "" {
 		name = "an unknown function"
 	}
-	what := strconv.AppendInt(append(append(log.Room(), name...), " (error -"...), int64(code), 10)
+	what := strconv.AppendInt(append(append(out.Room(), name...), " (error -"...), int64(code), 10)
 	log.Fail(out, requestFailed, append(what, ')'), "")
 }

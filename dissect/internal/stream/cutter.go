@@ -29,14 +29,15 @@ type Sink interface {
 const (
 	maxLetter = 1 << 20 // a PDU with no length header
 	maxHeld   = 4 << 20 // all Cutters of one Pool
-	// keptCapacity is the largest buffer that a Cutter keeps between PDUs.
-	keptCapacity = 2 << 10
+	// A Pool keeps this many buffers, of up to this size, for the next PDUs that span segments.
+	maxBuffers, keptCapacity = 8, 16 << 10
 )
 
 // Pool is what the Cutters of one analyzer share. The zero value is ready.
 type Pool struct {
-	held  int
-	spare *search
+	held    int
+	spare   *search
+	buffers [][]byte
 }
 
 // Reserve counts octets that are held elsewhere, or frees them if negative, and
@@ -151,7 +152,7 @@ func (c *Cutter) cut(data []byte, at *reassembly.Chunk) (rest []byte) {
 			return data[length:]
 		}
 	}
-	c.held = append(c.held, data...)
+	c.hold(data)
 	return nil
 }
 
@@ -183,9 +184,17 @@ func fill(held, data []byte, length int) (filled, rest []byte) {
 }
 
 func (c *Cutter) release() {
-	if c.held = c.held[:0]; cap(c.held) > keptCapacity {
-		c.held = nil
+	if c.held != nil && cap(c.held) <= keptCapacity && len(c.pool.buffers) < maxBuffers {
+		c.pool.buffers = append(c.pool.buffers, c.held[:0])
 	}
+	c.held = nil
+}
+
+func (c *Cutter) hold(data []byte) {
+	if last := len(c.pool.buffers) - 1; c.held == nil && last >= 0 {
+		c.held, c.pool.buffers = c.pool.buffers[last], c.pool.buffers[:last]
+	}
+	c.held = append(c.held, data...)
 }
 
 func (c *Cutter) unframed(head []byte, at *reassembly.Chunk) {
@@ -204,7 +213,7 @@ func (c *Cutter) feedLetter(data []byte, at *reassembly.Chunk) {
 	case c.torn:
 		c.torn = !last
 	case !last:
-		c.held = append(c.held, data...)
+		c.hold(data)
 	case len(c.held) == 0:
 		c.sink.PDU(data, false, at)
 	default:

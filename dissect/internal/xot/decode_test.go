@@ -207,7 +207,7 @@ func FuzzSession(f *testing.F) {
 		if flow.Out.Flow.Ends != nil {
 			flow.Described()
 		}
-		if *flow.Out.Flow.Memory != (proto.Budget{}) || len(flow.Session.(*session).pvcs) > 0 {
+		if !flow.Out.Flow.Memory.Take(proto.MaxMessageTotal) || len(flow.Session.(*session).pvcs) > 0 {
 			t.Error("memory is held after the end")
 		}
 	})
