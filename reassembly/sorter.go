@@ -1,6 +1,7 @@
 package reassembly
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	"github.com/google/gopacket"
@@ -32,6 +33,10 @@ type lane struct {
 	// where sequence numbers wrap, so a lane's never do.
 	base int64
 	end  uint32 // the highest sequence number put
+	// gathered holds the last octets put, from sequence number gatheredAt on. Every
+	// segment takes a page of its own, so small ones in a row are joined first.
+	gathered   []byte
+	gatheredAt uint32
 }
 
 // laneSpan keeps a lane's sequence numbers below the last quarter, which the assembler takes for a wrap.
@@ -51,17 +56,38 @@ func (s *sorter) open(offset int64) lane {
 	return l
 }
 
-func (s *sorter) put(l *lane, offset int64, octets []byte) {
-	if len(octets) == 0 {
+// put adds octets that overlap no others, and returns how much memory they may take.
+func (s *sorter) put(l *lane, offset int64, octets []byte) (cost int) {
+	seq := uint32(offset-l.base) + 1
+	l.end, cost = max(l.end, seq+uint32(len(octets))), len(octets)
+	if len(l.gathered) == 0 || seq != l.gatheredAt+uint32(len(l.gathered)) {
+		s.submit(l, len(l.gathered))
+		l.gatheredAt, cost = seq, cost+pageSize
+	}
+	l.gathered = append(l.gathered, octets...)
+	s.submit(l, len(l.gathered)/pageSize*pageSize)
+	return cost
+}
+
+// submit gives the assembler that many of the gathered octets.
+func (s *sorter) submit(l *lane, size int) {
+	if size == 0 {
 		return
 	}
-	seq := uint32(offset-l.base) + 1
-	l.end = max(l.end, seq+uint32(len(octets)))
-	s.send(l.flow, layers.TCP{Seq: seq, BaseLayer: layers.BaseLayer{Payload: octets}})
+	s.send(l.flow, layers.TCP{Seq: l.gatheredAt, BaseLayer: layers.BaseLayer{Payload: l.gathered[:size]}})
+	l.gatheredAt += uint32(size)
+	if rest := l.gathered[size:]; cap(l.gathered) > 4*pageSize {
+		l.gathered = bytes.Clone(rest)
+	} else {
+		l.gathered = append(l.gathered[:0], rest...)
+	}
 }
 
 // take returns the first octets that were put and not yet taken, even if a hole lies before them.
 func (s *sorter) take(l *lane, size int) []byte {
+	if len(s.ready) < size {
+		s.submit(l, len(l.gathered))
+	}
 	if len(s.ready) < size {
 		// There is no flush for one connection. At its page limit, though, the
 		// assembler answers any segment out of order by releasing the first run.

@@ -16,10 +16,10 @@ type Table struct {
 	timing timing
 	now    int64
 
-	sorter sorter
-	holes  aging.Queue[*waiting]
-	pages  int
-	chunk  Chunk
+	sorter      sorter
+	holes       aging.Queue[*waiting]
+	waitingCost int
+	chunk       Chunk
 }
 
 // connKey holds the two ends, each with its port, in a fixed order.

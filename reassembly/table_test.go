@@ -115,16 +115,27 @@ func TestAHoleIsLostWhenAcknowledgedOrOld(t *testing.T) {
 }
 
 func TestWaitingIsBoundedAndFreed(t *testing.T) {
+	const segments = 2 * maxWaitingEach / pageSize
 	r := newRig(t, 1, false)
-	for i := range int64(2 * maxPagesEach) {
+	for i := range int64(segments) {
 		r.send(2*i+1, 1, 0)
-		if r.pages > maxPagesEach {
-			t.Fatalf("%d pages wait", r.pages)
+		if r.waitingCost > maxWaitingEach {
+			t.Fatalf("%d octets wait", r.waitingCost)
 		}
 	}
 	r.Advance(100 * time.Hour)
-	r.want(2*maxPagesEach, 2*maxPagesEach)
-	if !r.ended || r.pages != 0 || len(r.conns) != 0 {
-		t.Errorf("ended %v, with %d pages and %d connections left", r.ended, r.pages, len(r.conns))
+	r.want(segments, segments)
+	if !r.ended || r.waitingCost != 0 || len(r.conns) != 0 {
+		t.Errorf("ended %v, with %d octets and %d connections left", r.ended, r.waitingCost, len(r.conns))
 	}
+}
+
+func TestAWindowOfSmallSegmentsCanWait(t *testing.T) {
+	const size, segments = 30, 20_000
+	r := newRig(t, 1, false)
+	for i := range int64(segments) {
+		r.send((i+1)*size, size, 0)
+	}
+	r.send(0, size, 0)
+	r.want((segments+1)*size, 0)
 }

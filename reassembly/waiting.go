@@ -8,10 +8,13 @@ import (
 	"github.com/tpktdump/tpktdump/internal/aging"
 )
 
-// Limits on the segments that wait behind holes, in the assembler's pages.
+// Limits on the memory for segments that wait behind holes. The second fits the
+// 3,072 pages that the assembler has after it first grows.
 const (
-	maxPagesEach  = 2048 // one direction of one connection
-	maxPagesTotal = 3000 // one Table
+	maxWaitingEach  = 4 << 20 // one direction of one connection
+	maxWaitingTotal = 5 << 20 // one Table
+	// pieceCost is what a piece takes beside its octets.
+	pieceCost = 100
 )
 
 // maxRivals is how many later copies of a piece are compared with it.
@@ -24,7 +27,7 @@ type waiting struct {
 	conn   *Conn
 	from   int
 	pieces []piece // in order, never overlapping
-	pages  int
+	cost   int
 	lane   lane
 	entry  aging.Entry[*waiting]
 }
@@ -33,6 +36,7 @@ type waiting struct {
 type piece struct {
 	start     int64
 	size, cut int // octets captured, and left out after them
+	cost      int
 	arrived   int64
 	origin    origin
 	rivals    []rival
@@ -45,8 +49,6 @@ type rival struct {
 }
 
 func (p *piece) end() int64 { return p.start + int64(p.size+p.cut) }
-
-func (p *piece) pages() int { return p.size/pageSize + 1 }
 
 func (p *piece) contested(octets []byte) bool {
 	return slices.ContainsFunc(p.rivals, func(r rival) bool { return crc32.ChecksumIEEE(octets[r.from:r.to]) != r.sum })
@@ -66,10 +68,10 @@ func (t *Table) wait(c *Conn, from int, start int64, data []byte, cut int, o ori
 	t.insert(own.waiting, start, data, cut, o)
 	t.drain(c, from, 0, false)
 	t.skipAcknowledged(c, from)
-	for own.waiting != nil && own.waiting.pages > maxPagesEach {
+	for own.waiting != nil && own.waiting.cost > maxWaitingEach {
 		t.skipHole(c, from, true)
 	}
-	for t.pages > maxPagesTotal {
+	for t.waitingCost > maxWaitingTotal {
 		oldest := t.holes.Oldest()
 		t.skipHole(oldest.conn, oldest.from, true)
 	}
@@ -99,10 +101,10 @@ func (t *Table) insert(w *waiting, start int64, data []byte, cut int, o origin) 
 		}
 		octets := captured(at, to)
 		fresh.size, fresh.cut = len(octets), int(to-at)-len(octets)
+		fresh.cost = pieceCost + t.sorter.put(&w.lane, at, octets)
 		w.pieces = slices.Insert(w.pieces, i, fresh)
-		w.pages += fresh.pages()
-		t.pages += fresh.pages()
-		t.sorter.put(&w.lane, at, octets)
+		w.cost += fresh.cost
+		t.waitingCost += fresh.cost
 		at = to
 	}
 }
@@ -116,8 +118,8 @@ func (t *Table) drain(c *Conn, from int, gap int64, crowded bool) {
 		octets := t.sorter.take(&w.lane, next.size)
 		t.chunk = Chunk{Gap: gap, Data: octets, Cut: next.cut, Conflict: next.contested(octets), Crowded: crowded}
 		t.deliver(c, from, &next.origin)
-		w.pages -= next.pages()
-		t.pages -= next.pages()
+		w.cost -= next.cost
+		t.waitingCost -= next.cost
 		w.pieces = w.pieces[1:]
 	}
 	if len(w.pieces) == 0 {

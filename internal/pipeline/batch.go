@@ -11,9 +11,9 @@ import (
 
 // A batch is large enough to make moving the analyzers between cores cheap, and
 // small enough to stay in the cache.
-var (
-	batchPlaces = 4096
-	batchOctets = 1024 << 10
+const (
+	batchPlaces = 2048
+	batchOctets = 512 << 10
 )
 
 // keptText is the largest output buffer that is used again.
@@ -39,7 +39,7 @@ type place struct{ start, end int }
 // newBatch makes room up front: growing the buffers would cost more, in page faults, than a short capture takes.
 func newBatch() batch {
 	const largestPacket = 1 << 16
-	return batch{payloads: make([]byte, 0, batchOctets+largestPacket), text: make([]byte, 0, 4*batchOctets)}
+	return batch{payloads: make([]byte, 0, batchOctets+largestPacket), text: make([]byte, 0, 3*batchOctets)}
 }
 
 func (b *batch) full() bool { return len(b.places) >= batchPlaces || len(b.payloads) >= batchOctets }

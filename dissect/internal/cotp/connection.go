@@ -27,10 +27,12 @@ const unknownClass = -1
 
 // connection is one transport connection.
 type connection struct {
-	channel uint16
-	state   state
-	caller  record.Side
-	class   int8 // as proposed, then as chosen
+	channel   uint16
+	state     state
+	caller    record.Side
+	class     int8 // as proposed, then as chosen
+	confirmed bool // a CC was seen, at least as far as its class
+	maxSize   int  // 0 if not known
 	// ends holds what each side announced and sent.
 	ends [2]transfer
 
@@ -38,13 +40,11 @@ type connection struct {
 	callingTSAP      []byte
 	calledTSAP       []byte
 	requests         int // CRs seen
-	maxSize          int // 0 if not known
 
 	// damaged is set once TPDUs of the connection may have gone unseen.
 	damaged bool
 	// doubled is set if the capture seems to hold each datagram twice.
-	doubled   bool
-	confirmed bool // a CC was seen, at least as far as its class
+	doubled bool
 	// blamedFormat is set after a finding that the ends disagree on the terms.
 	blamedFormat                                 bool
 	blamedSilence, blamedDefault                 bool

@@ -70,7 +70,7 @@ func (r *resequencer) dropEarly(memory *proto.Budget) {
 
 // dataInAnyOrder handles a DT of a class that recovers from errors, where DTs
 // may come twice or out of order.
-func (s *Session) dataInAnyOrder(out *proto.Out, c *connection, t *tpdu) delivery {
+func (s *Session) dataInAnyOrder(out *proto.Out, c *connection, t *tpdu, done *delivery) {
 	own := &c.ends[out.From]
 	if own.numbers != 0 && own.numbers != t.numbering() {
 		own.lose(s.flow.Memory) // numbers of the two formats do not compare
@@ -80,11 +80,12 @@ func (s *Session) dataInAnyOrder(out *proto.Out, c *connection, t *tpdu) deliver
 	}
 	if own.repeats(t.number) {
 		noteRepeat(out, c, t)
-		return delivery{length: -1}
+		return
 	}
 	distance := own.numbers.distance(t.number, own.next)
 	if distance < 0 { // it is from before the capture's first, or was given up
-		return delivery{length: -1, missed: true}
+		done.missed = true
+		return
 	}
 	if distance > 0 {
 		s.giveUpOnMissing(out, c, distance)
@@ -94,9 +95,10 @@ func (s *Session) dataInAnyOrder(out *proto.Out, c *connection, t *tpdu) deliver
 		checkCredit(out, c, t)
 	}
 	if t.number != own.next {
-		return own.holdEarly(out, t, c.channel)
+		own.holdEarly(out, t, done)
+	} else {
+		own.takeInTurn(out, t, done)
 	}
-	return own.takeInTurn(out, t, c.channel)
 }
 
 func noteRepeat(out *proto.Out, c *connection, t *tpdu) {
@@ -113,30 +115,28 @@ func noteRepeat(out *proto.Out, c *connection, t *tpdu) {
 }
 
 // takeInTurn appends the DT that is next. If it was the last part missing, its record gets the TSDU.
-func (e *transfer) takeInTurn(out *proto.Out, t *tpdu, channel uint16) delivery {
+func (e *transfer) takeInTurn(out *proto.Out, t *tpdu, done *delivery) {
 	e.step()
-	done := e.append(out, t.data, t.eot, t.whole(out), channel)
+	e.append(out, t.data, t.eot, t.whole(out), done)
 	for ended := t.eot; !ended && e.findEarly(e.next) >= 0; {
-		done, ended = e.takeEarly(out, channel)
+		ended = e.takeEarly(out, done)
 	}
 	if e.findEarly(e.next) >= 0 {
 		// The record refers to the TSDU after the backlog has used its buffer again.
 		done.tsdu, done.backlog = bytes.Clone(done.tsdu), e
 	}
-	return done
 }
 
 // holdEarly keeps a DT for its turn. If it ends a TSDU that came early as a whole, its record gets that.
-func (e *transfer) holdEarly(out *proto.Out, t *tpdu, channel uint16) delivery {
+func (e *transfer) holdEarly(out *proto.Out, t *tpdu, done *delivery) {
 	early := earlyDT{number: t.number, eot: t.eot}
 	if t.whole(out) && out.Flow.Memory.Take(len(t.data)) {
 		early.data, early.whole = bytes.Clone(t.data), true
 	}
 	e.early = append(e.early, early)
-	done := delivery{length: -1, channel: channel}
 	first, whole := e.startOfTSDU(t.number)
 	if !t.eot || !whole {
-		return done
+		return
 	}
 	var joined proto.Message
 	for number := first; done.length < 0; number = e.numbers.add(number, 1) {
@@ -144,7 +144,6 @@ func (e *transfer) holdEarly(out *proto.Out, t *tpdu, channel uint16) delivery {
 		part.done = true
 		done.tsdu, done.length = joined.Add(out, part.data, part.eot)
 	}
-	return done
 }
 
 // startOfTSDU returns the first DT of an early DT's TSDU, if all from there to that one are held.
@@ -160,7 +159,7 @@ func (r *resequencer) startOfTSDU(number uint32) (first uint32, whole bool) {
 }
 
 // takeEarly appends the early DT whose turn has come, and reports whether it ends a TSDU.
-func (e *transfer) takeEarly(out *proto.Out, channel uint16) (done delivery, ended bool) {
+func (e *transfer) takeEarly(out *proto.Out, done *delivery) (ended bool) {
 	i := e.findEarly(e.next)
 	early := e.early[i]
 	e.early = slices.Delete(e.early, i, i+1)
@@ -168,9 +167,10 @@ func (e *transfer) takeEarly(out *proto.Out, channel uint16) (done delivery, end
 	out.Flow.Memory.Return(len(early.data))
 	if early.done {
 		e.tsdu.Reset(out.Flow.Memory)
-		return delivery{length: -1, channel: channel}, early.eot
+	} else {
+		e.append(out, early.data, early.eot, early.whole, done)
 	}
-	return e.append(out, early.data, early.eot, early.whole, channel), early.eot
+	return early.eot
 }
 
 // catchUp passes on the TSDUs of early DTs. Their records are gone, so the
@@ -179,7 +179,8 @@ func (s *Session) catchUp(out *proto.Out, sender *transfer, channel uint16) {
 	detailed := out.Detailed
 	out.Detailed = false
 	for sender.findEarly(sender.next) >= 0 {
-		done, _ := sender.takeEarly(out, channel)
+		done := delivery{length: -1, channel: channel}
+		sender.takeEarly(out, &done)
 		s.deliver(out, &done)
 	}
 	out.Detailed = detailed

@@ -91,7 +91,7 @@ func (s *Session) decode(out *proto.Out, t *tpdu) {
 		if t.fault != sound && !out.Partial {
 			reportMalformed(out, t)
 		}
-		done = s.track(out, t)
+		s.track(out, t, &done)
 	}
 	if out.Detailed {
 		t.describe(out, s.carrier, checksum, done.length)
@@ -146,22 +146,24 @@ func (s *Session) doubt() {
 	}
 }
 
-// track applies a TPDU to its connection.
-func (s *Session) track(out *proto.Out, t *tpdu) delivery {
+// track applies a TPDU to its connection, and fills in done. Returning that by
+// value, through several calls, would cost more than all the checks.
+func (s *Session) track(out *proto.Out, t *tpdu, done *delivery) {
 	switch {
 	case !t.fixed:
 		s.noteAttempt(out, t)
 		s.Lost(out.From)
-		return delivery{length: -1}
+		return
 	case s.carrier == RFC983 && !s.checkRFC983(out, t):
-		return delivery{length: -1}
+		return
 	case t.kind == ud:
-		s.sawUnitData = true
-		return delivery{length: -1, tsdu: t.data}
+		s.sawUnitData, done.tsdu = true, t.data
+		return
 	}
 	c := s.route(out, t)
 	if c == nil {
-		return delivery{length: -1, missed: t.kind == dt}
+		done.missed = t.kind == dt
+		return
 	}
 	if t.layout != short || c.class != 0 {
 		s.checkAgreement(out, c, t)
@@ -169,16 +171,15 @@ func (s *Session) track(out *proto.Out, t *tpdu) delivery {
 	if c.state != open && t.layout != unnumbered {
 		s.transferWithoutConfirm(out, c, t)
 	}
-	done := delivery{length: -1, channel: c.channel}
+	done.channel = c.channel
 	if t.kind == dt {
-		done = s.data(out, c, t)
+		s.data(out, c, t, done)
 	} else if s.control(out, c, t); t.kind != ed {
 		done.tsdu = t.data
 	}
 	if s.shared.Profile && s.carrier != RFC983 {
 		s.checkProfile(out, c, t)
 	}
-	return done
 }
 
 func (s *Session) control(out *proto.Out, c *connection, t *tpdu) {

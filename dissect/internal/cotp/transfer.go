@@ -10,6 +10,7 @@ import (
 // transfer is one end of a connection: what it announced, and the data that it sends.
 type transfer struct {
 	tsdu   proto.Message
+	dts    uint64
 	window window // granted by the peer
 	resequencer
 
@@ -22,7 +23,7 @@ type transfer struct {
 	pause               time.Duration // before the last TPDU
 	unackedSince        int64         // time of the oldest DT that has no AK; 0 if there is none
 
-	dts, aks, eds, retransmissions uint64
+	aks, eds, retransmissions uint64
 	// stalled counts the retransmissions since the last AK that brought progress.
 	stalled int
 }
@@ -78,7 +79,7 @@ func (s *Session) checkSize(out *proto.Out, c *connection, t *tpdu) {
 	}
 }
 
-func (s *Session) data(out *proto.Out, c *connection, t *tpdu) delivery {
+func (s *Session) data(out *proto.Out, c *connection, t *tpdu, done *delivery) {
 	own := &c.ends[out.From]
 	own.dts++
 	s.checkSize(out, c, t)
@@ -88,7 +89,8 @@ func (s *Session) data(out *proto.Out, c *connection, t *tpdu) delivery {
 	}
 	switch {
 	case s.carrier == RFC983: // every DT is a whole TSDU
-		return own.append(out, t.data, true, t.whole(out), c.channel)
+		own.append(out, t.data, true, t.whole(out), done)
+		return
 	case t.layout == short && class != 1:
 		if t.number != 0 && (class == 0 || s.carrier == RFC1006) {
 			out.Report(class0Number, "class 0 DT with the number %d in place of 0", t.number)
@@ -98,28 +100,29 @@ func (s *Session) data(out *proto.Out, c *connection, t *tpdu) delivery {
 	case class == 2 && s.carrier != Datagram:
 		s.countReliably(out, c, t)
 	case class != unknownClass || s.carrier == Datagram || t.parameter(checksumCode) != nil:
-		return s.dataInAnyOrder(out, c, t)
+		s.dataInAnyOrder(out, c, t, done)
+		return
 	}
-	return own.append(out, t.data, t.eot, t.whole(out), c.channel)
+	own.append(out, t.data, t.eot, t.whole(out), done)
 }
 
 // whole reports whether the user data is all there.
 func (t *tpdu) whole(out *proto.Out) bool { return t.fault == sound && !out.Partial }
 
 // append adds the data of the next DT in order to the TSDU.
-func (e *transfer) append(out *proto.Out, data []byte, eot, whole bool, channel uint16) delivery {
+func (e *transfer) append(out *proto.Out, data []byte, eot, whole bool, done *delivery) {
 	if whole {
-		tsdu, length := e.tsdu.Add(out, data, eot)
-		return delivery{tsdu: tsdu, length: length, channel: channel, missed: eot && tsdu == nil}
+		done.tsdu, done.length = e.tsdu.Add(out, data, eot)
+		done.missed = eot && done.tsdu == nil
+		return
 	}
-	done := delivery{length: -1, channel: channel, missed: eot}
+	done.missed = eot
 	if out.Partial && eot && !e.tsdu.Unfinished() {
 		done.tsdu = data // its start still says what was asked
 	}
 	if e.tsdu.Tear(out.Flow.Memory); eot {
 		e.tsdu.Reset(out.Flow.Memory)
 	}
-	return done
 }
 
 // countReliably follows the numbers of class 2, which has no retransmission.

@@ -59,6 +59,9 @@ func (m *Message) hold(out *Out, part []byte) {
 	if m.held == nil {
 		m.held = budget.messages.Get()
 	}
+	if need := len(m.held) + len(part); need > cap(m.held) {
+		m.held = append(make([]byte, 0, min(2*need, MaxMessage)), m.held...) // append's small steps leave too much garbage
+	}
 	m.held = append(m.held, part...)
 }
 
