@@ -85,7 +85,7 @@ func (k *connKey) slot() uint64 {
 	return mix(k.a.low+k.a.middle+k.a.high+(k.b.low+k.b.middle)<<16+k.b.high>>16) % recentSlots
 }
 
-const recentSlots = 1024
+const recentSlots = 256
 
 // lookup returns the newest connection with that key, or nil.
 func (t *Table) lookup(key *connKey) *Conn {

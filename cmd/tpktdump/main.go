@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/internal/output"
@@ -29,9 +28,8 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 var errFindings = errors.New("findings")
 
 func main() {
-	// Nearly all of the heap is the state of open flows, so the usual doubling would only waste memory.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
+		tightenLargeHeap()
 	}
 	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -26,8 +25,6 @@ import (
 const (
 	// snapshotEvery is how often the open flows are brought up to date while frames keep coming.
 	snapshotEvery = 250 * time.Millisecond
-	// browsingGCPercent leaves less room for garbage than Go's usual 100, because most of the heap is there to stay.
-	browsingGCPercent = 25
 	// browsingThreads gives reading, filtering and collecting a thread each, and leaves one for the keys.
 	// On fewer cores the system lets a key in at once, where Go would have it wait its turn.
 	browsingThreads = 4
@@ -52,9 +49,6 @@ func (c *command) browse() error {
 
 	ctx, release := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
 	defer release()
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(browsingGCPercent)
-	}
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), browsingThreads))
 	err := tui.Run(ctx, b.config)
 	if b.source != nil {

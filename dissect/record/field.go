@@ -21,28 +21,27 @@ const (
 // Field defines one field. Every output, the filters, the schema and the
 // manual are made from these definitions.
 type Field struct {
-	Name    string   // the JSON key; empty for the element of a List
-	Path    string   // the name in filters and -e; an element has the path of its List
-	Meaning string   // one line for the manual
-	Aliases []string // Wireshark's names for it
-	Type    Type
+	Type Type
+	// Bulk marks user data, which is printed only on request (-x).
+	Bulk bool
 	// Index is a small number that differs among the protocols' fields, to index
 	// tables by. It may change from one release to the next.
 	Index int
-
-	// Names gives the name of each code of an Enum or a coded Number; "" where there is none.
-	Names []string
-	// Explained is the NAME_text field, whose value follows this field's where it has one.
-	Explained *Field
-	// Children are the fields of an Object, or the one element of a List.
-	Children []*Field
-
 	// Brief says how the one-line summary shows the field; nil leaves it out.
 	Brief *Brief
 	// HexDigits, if not zero, is the width at which people read the number in hex.
 	HexDigits int
-	// Bulk marks user data, which is printed only on request (-x).
-	Bulk bool
+	// Explained is the NAME_text field, whose value follows this field's where it has one.
+	Explained *Field
+	// Names gives the name of each code of an Enum or a coded Number; "" where there is none.
+	Names []string
+
+	Name    string   // the JSON key; empty for the element of a List
+	Path    string   // the name in filters and -e; an element has the path of its List
+	Meaning string   // one line for the manual
+	Aliases []string // Wireshark's names for it
+	// Children are the fields of an Object, or the one element of a List.
+	Children []*Field
 
 	// get reads a field that is kept in the Record itself, not in its Values.
 	get func(*Record) (Scalar, bool)

@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"bytes"
 	"math/bits"
 	"slices"
 	"strings"
@@ -46,10 +47,15 @@ func (n *Names) addWiresharkNames(aliases map[string][]source) {
 var scopes = map[string]string{
 	"cotp.tpdu-number":      "cotp.type in {DT, ED}",
 	"cotp.next-tpdu-number": "cotp.type in {AK, EA, RJ}",
+	"mms.domainId":          namesVariables,
+	"mms.itemId":            namesVariables,
 	"x25.clear_cause":       "x25.type == CLEAR",
 	"x25.reset_cause":       "x25.type == RESET",
 	"x25.restart_cause":     "x25.type == RESTART",
 }
+
+// namesVariables selects the MMS PDUs that hold names of their own, other than those of files.
+const namesVariables = "mms.pdu in {confirmed_request, unconfirmed} and not mms.service in {46, 72..77}"
 
 // recodings are the fields that Wireshark gives in another form.
 var recodings = []struct {
@@ -59,6 +65,8 @@ var recodings = []struct {
 	{"frame.time_epoch", "time", sinceEpoch},
 	{"cotp.src-tsap", "cotp.calling_tsap", tsapAsText},
 	{"cotp.dst-tsap", "cotp.called_tsap", tsapAsText},
+	{"mms.domainId", "mms.objects", domainOfName},
+	{"mms.itemId", "mms.objects", itemOfName},
 	{"x25.mod", "x25.modulo", moduloCode},
 	{"x25.facility.packet_size.called_dte", "x25.facilities.packet_size_from_called", exponent},
 	{"x25.facility.packet_size.calling_dte", "x25.facilities.packet_size_from_calling", exponent},
@@ -90,6 +98,20 @@ func sinceEpoch(s source) source { return source{read: s.read, typ: record.Durat
 func tsapAsText(s source) source {
 	s.quotedHex = true
 	return s
+}
+
+func domainOfName(s source) source {
+	return s.derive(record.Text, func(v record.Scalar) (record.Scalar, bool) {
+		domain, _, found := bytes.Cut(v.Bytes, []byte("/"))
+		return record.Scalar{Bytes: domain}, found
+	})
+}
+
+func itemOfName(s source) source {
+	return s.derive(record.Text, func(v record.Scalar) (record.Scalar, bool) {
+		_, item, found := bytes.Cut(v.Bytes, []byte("/"))
+		return record.Scalar{Bytes: item}, found
+	})
 }
 
 // moduloCode gives the two bits of the general format identifier (X.25 table 5-1).

@@ -104,7 +104,11 @@ func (b *brief) addContainer(f *record.Field, inner []record.Value) {
 		b.addElements(inner)
 	} else {
 		for len(inner) > 0 {
-			inner = b.addNext(inner)
+			if next := inner[0].Field; next.Brief == nil && !isContainer(next) {
+				inner = inner[1:] // most fields have no place in the summary
+			} else {
+				inner = b.addNext(inner)
+			}
 		}
 	}
 	if f.Brief != nil {
@@ -143,6 +147,18 @@ func countShown(values []record.Value) (count uint64) {
 }
 
 func (b *brief) addScalar(v *record.Value) {
+	// The common types are spelled out, to spare them the copying of a Scalar.
+	switch f := v.Field; {
+	case f.Type == record.Number && f.HexDigits == 0:
+		b.text = appendUint(b.text, v.Num)
+		return
+	case f.Type == record.Enum:
+		b.text = append(b.text, f.NameOf(v.Num)...)
+		return
+	case f.Type == record.Text && len(b.record.Bytes(v)) <= briefText:
+		b.text = AppendEscaped(b.text, b.record.Bytes(v))
+		return
+	}
 	value, limit := b.record.Scalar(v), briefText
 	if v.Field.Type == record.Octets {
 		limit = briefOctets

@@ -23,7 +23,8 @@ func (c *keyCache) append(dst []byte, f *record.Field) []byte {
 		return c.learn(dst, f)
 	}
 	k, room := &(*c)[f.Index], dst[len(dst):len(dst)+maxKey]
-	*(*[16]byte)(room), *(*[16]byte)(room[16:]) = k.first, k.last
+	*(*[16]byte)(room) = k.first
+	*(*[16]byte)(room[16:]) = k.last
 	return dst[:len(dst)+k.size]
 }
 

@@ -12,8 +12,6 @@ func AppendScalar(dst []byte, f *record.Field, value record.Scalar) []byte {
 	switch {
 	case f.Type == record.Number && f.HexDigits > 0:
 		return appendHexNumber(append(dst, "0x"...), value.Num, f.HexDigits)
-	case f.Type == record.Number:
-		return appendUint(dst, value.Num)
 	case f.Type == record.Duration:
 		return AppendDuration(dst, int64(value.Num))
 	case f.Type == record.Text:

@@ -12,8 +12,8 @@ import (
 // A batch is large enough to make moving the analyzers between cores cheap, and
 // small enough to stay in the cache.
 const (
-	batchPlaces = 2048
-	batchOctets = 512 << 10
+	batchPlaces = 3072
+	batchOctets = 768 << 10
 )
 
 // keptText is the largest output buffer that is used again.
@@ -39,7 +39,7 @@ type place struct{ start, end int }
 // newBatch makes room up front: growing the buffers would cost more, in page faults, than a short capture takes.
 func newBatch() batch {
 	const largestPacket = 1 << 16
-	return batch{payloads: make([]byte, 0, batchOctets+largestPacket), text: make([]byte, 0, 3*batchOctets)}
+	return batch{payloads: make([]byte, 0, batchOctets+largestPacket), text: make([]byte, 0, 2*batchOctets)}
 }
 
 func (b *batch) full() bool { return len(b.places) >= batchPlaces || len(b.payloads) >= batchOctets }

@@ -1,8 +1,6 @@
 package mms
 
 import (
-	"bytes"
-
 	"github.com/tpktdump/tpktdump/dissect/internal/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
@@ -115,7 +113,7 @@ func (m *message) describeService() {
 // were sound. own is false if the request is not the current PDU.
 func (m *message) describeObjects(service int, content []byte, own bool) bool {
 	out, room := m.out, m.out.Room()
-	listed, hasParts := false, false
+	listed := false
 	whole := eachObject(service, content, func(o object) {
 		if !listed {
 			out.Open(objectsField, nil)
@@ -126,7 +124,6 @@ func (m *message) describeObjects(service int, content []byte, own bool) bool {
 			at = o.place()
 		}
 		out.Text(objectField, o.appendName(room), at)
-		hasParts = hasParts || o.hasParts()
 	})
 	if !listed {
 		return whole
@@ -135,29 +132,7 @@ func (m *message) describeObjects(service int, content []byte, own bool) bool {
 	if !whole {
 		out.Flag(othersField, true, nil)
 	}
-	if own && hasParts {
-		describeParts(out, service, content)
-	}
 	return whole
-}
-
-func describeParts(out *proto.Out, service int, content []byte) {
-	var domain []byte
-	out.Open(domainsField, nil)
-	eachObject(service, content, func(o object) {
-		if o.hasParts() && !bytes.Equal(o.domain, domain) {
-			domain = o.domain
-			out.Text(domainField, domain, domain)
-		}
-	})
-	out.Close()
-	out.Open(itemsField, nil)
-	eachObject(service, content, func(o object) {
-		if o.hasParts() {
-			out.Text(itemField, o.item, o.item)
-		}
-	})
-	out.Close()
 }
 
 func (m *message) describeLimits() {

@@ -39,10 +39,6 @@ var (
 	objectsField = layer.List("objects", "What is named: domain/item, an item, a domain or a file; an answer repeats its request's")
 	objectField  = objectsField.Text("", "One name", proto.Brief("%"))
 	othersField  = layer.Flag("objects_incomplete", "There are more names than were captured, or kept for the answer", proto.Brief("(and others)"))
-	domainsField = layer.List("domains", "The domains of the domain-specific names in this PDU; a run of the same counts once")
-	domainField  = domainsField.Text("", "One domain", proto.Wireshark("mms.domainId"))
-	itemsField   = layer.List("items", "The items of those names")
-	itemField    = itemsField.Text("", "One item", proto.Wireshark("mms.itemId"))
 
 	maxSizeField    = layer.Number("max_pdu_size", "Largest PDU that the sender of an initiate takes", proto.Brief("PDU size %"))
 	maxCallingField = layer.Number("max_outstanding_calling", "Requests that the calling end may have outstanding")

@@ -85,7 +85,7 @@ func TestWithoutTheAssociation(t *testing.T) {
 	for _, tsdu := range [][]byte{data(read), read, indefinite} {
 		f := payloadtest.New(t)
 		f.Client(tsdu)
-		f.WantFields("mms.invoke_id=7", "mms.service=4", "mms.objects=LD/A", "mms.domains=LD", "mms.items=A")
+		f.WantFields("mms.invoke_id=7", "mms.service=4", "mms.objects=LD/A")
 	}
 }
 
