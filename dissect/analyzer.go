@@ -115,6 +115,7 @@ func Close(analyzers ...*Analyzer) (totals record.Totals) {
 	}
 	for _, a := range analyzers {
 		totals.Flows += a.out.Totals.Flows
+		totals.Failed += a.out.Totals.Failed
 		totals.PDUs += a.out.Totals.PDUs
 		for severity, count := range a.out.Totals.Findings {
 			totals.Findings[severity] += count

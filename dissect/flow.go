@@ -51,6 +51,9 @@ func (a *Analyzer) emitFlow(f *flow, report *record.Report, status *proto.Status
 	}
 	if !report.Provisional {
 		a.out.Totals.Flows++
+		if report.Outcome != record.Open && report.Outcome != record.Closed {
+			a.out.Totals.Failed++
+		}
 	}
 	a.turnTo(f, record.Client, 0, last).EmitFlow(report, start, func(out *proto.Out) {
 		if f.session != nil {

@@ -216,16 +216,20 @@ func TestVLANs(t *testing.T) {
 		conn.Server.Send(traffic.TPKT(traffic.CC(1, 1, 0, 0)))
 		return capture
 	}
-	var twoCells, routed, oneWayTagged traffic.Capture
+	var twoCells, twoCellsJoinedLate, routed, oneWayTagged traffic.Capture
 	a, b := cell(1000), cell(2000)
 	for i, frame := range a.Frames {
 		twoCells.Add(tagged(frame.Data, 1))
 		twoCells.Add(tagged(b.Frames[i].Data, 2))
+		if i >= 3 {
+			twoCellsJoinedLate.Add(tagged(frame.Data, 1))
+			twoCellsJoinedLate.Add(tagged(b.Frames[i].Data, 2))
+		}
 		routed.Add(tagged(frame.Data, 1))
 		routed.Add(tagged(frame.Data, 2))
 		oneWayTagged.Add(tagged(frame.Data, frame.Data[11]))
 	}
-	for capture, flows := range map[*traffic.Capture]int{&twoCells: 2, &routed: 1, &oneWayTagged: 1} {
+	for capture, flows := range map[*traffic.Capture]int{&twoCells: 2, &twoCellsJoinedLate: 2, &routed: 1, &oneWayTagged: 1} {
 		if result := dissecttest.Run(t, capture, dissect.Options{}); len(result.Flows) != flows || len(result.PDUs) != 2*flows {
 			t.Errorf("got %d flows and %d PDUs, want %d flows", len(result.Flows), len(result.PDUs), flows)
 		}

@@ -123,7 +123,7 @@ func (c *Conn) note(p *Packet, from int) {
 	c.LastFrame, c.LastTime = p.Frame, max(c.LastTime, p.Time)
 	own := &c.halves[from]
 	if !own.seen {
-		own.seen, own.network, own.reached = true, p.Network, p.Seq
+		own.seen, own.network, own.alias, own.reached = true, p.Network, p.Network, p.Seq
 	}
 	if fresh := p.Flags & (SYN | FIN | RST) &^ own.controls; fresh != 0 {
 		own.controls |= fresh

@@ -10,7 +10,8 @@ type half struct {
 	fin      uint32 // the sequence number of its FIN
 	ack      uint32 // its highest acknowledgement
 	firstAck uint32
-	network  uint32
+	// network is that of its first segment, and alias another on which it was seen.
+	network, alias uint32
 
 	controls  Flags // which of SYN, FIN and RST it has sent
 	seen      bool

@@ -1,7 +1,6 @@
 package reassembly
 
 import (
-	"cmp"
 	"time"
 
 	"github.com/tpktdump/tpktdump/internal/aging"
@@ -39,9 +38,6 @@ const (
 
 // capacities is the most connections that a Table keeps at each stage.
 var capacities = [stageCount]int{opening: 4096, unclaimed: 4096, claimed: 16384, closing: 4096, ended: 512}
-
-// maxTwins is the most connections with the same ends on different networks.
-const maxTwins = 256
 
 // timing holds spans of capture time, in nanoseconds.
 type timing struct {
@@ -132,33 +128,6 @@ func (t *Table) Add(p *Packet) Stream {
 	}
 	t.file(c)
 	return stream
-}
-
-// choose picks the connection of a segment from c and its twins. The network
-// tells twins apart; where it differs, as when a mirror port tags one
-// direction or shows a frame on two VLANs, the sequence numbers decide.
-func (c *Conn) choose(p *Packet, flipped bool) *Conn {
-	for twin := c; twin != nil; twin = twin.twin {
-		if own := &twin.halves[twin.sender(flipped)]; own.seen && own.network == p.Network {
-			return twin
-		}
-	}
-	var unanswered, fitting *Conn
-	for twin := c; twin != nil; twin = twin.twin {
-		from := twin.sender(flipped)
-		own, peer := &twin.halves[from], &twin.halves[from^1]
-		switch {
-		case !own.seen && peer.network == p.Network:
-			unanswered = twin
-		case p.Flags&SYN != 0 && own.fromStart:
-			if own.first == p.Seq+1 {
-				fitting = twin
-			}
-		case twin.fits(p, from, near):
-			fitting = twin
-		}
-	}
-	return cmp.Or(unanswered, fitting)
 }
 
 func (t *Table) create(p *Packet, key connKey, flipped bool) *Conn {

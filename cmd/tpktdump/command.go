@@ -117,11 +117,19 @@ func (c *command) conclude(result pipeline.Result, err error) error {
 	}
 	if totals.PDUs == 0 {
 		c.explainNothing(result)
+	} else if totals.Failed > 0 && c.printsLines() && terminalWidth(c.stderr) > 0 {
+		c.say(fmt.Sprintf("connections that failed: %d of %d; --flows says why", totals.Failed, totals.Flows))
 	}
 	if slices.ContainsFunc(totals.Findings[c.settings.failAt:], func(count uint64) bool { return count > 0 }) {
 		return errFindings
 	}
 	return nil
+}
+
+// printsLines reports whether the output is the default one, which has no verdicts.
+func (c *command) printsLines() bool {
+	f := &c.flags
+	return !f.flows && !f.ladder && !f.tui && !f.json && len(c.settings.columns) == 0 && f.count == 0 && f.write != "-"
 }
 
 func (c *command) explainNothing(result pipeline.Result) {

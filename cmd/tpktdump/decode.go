@@ -42,7 +42,7 @@ func (c *command) pass(work func(*pipeline.Pipeline, capture.Source) (pipeline.R
 	}
 	release := stopOnSignal(source)
 	if files, ok := source.(*capture.Files); !ok {
-		c.say("listening on " + c.flags.iface)
+		c.say("listening on interface " + c.flags.iface)
 	} else if terminalWidth(c.stderr) > 0 && terminalWidth(c.stdout) == 0 {
 		defer progress.Show(c.stderr, func() progress.Reading {
 			done, total := files.Progress()

@@ -151,6 +151,7 @@ func totalField(name, meaning string, get func(*Totals) (uint64, bool)) *Field {
 var summaryFields = []*Field{
 	totalField("frames", "Frames read", func(t *Totals) (uint64, bool) { return t.Frames, true }),
 	totalField("flows", "Flows", func(t *Totals) (uint64, bool) { return t.Flows, true }),
+	totalField("failed_flows", "Flows that were aborted, refused or unanswered", func(t *Totals) (uint64, bool) { return t.Failed, true }),
 	totalField("pdus", "PDUs decoded, printed or not", func(t *Totals) (uint64, bool) { return t.PDUs, true }),
 	totalField("findings", "Findings, with the repeats that got no record", func(t *Totals) (uint64, bool) {
 		return t.Findings[Error] + t.Findings[Warning] + t.Findings[Note], true

@@ -83,6 +83,8 @@ type Record struct {
 // Totals is the content of the summary.
 type Totals struct {
 	Frames, Flows, PDUs uint64
+	// Failed counts the flows that were aborted, refused or unanswered.
+	Failed uint64
 	// Findings counts by Severity, also the repeats that got no record.
 	Findings [SeverityCount]uint64
 	// Unreadable counts the frames of link types that are not known.

@@ -1,5 +1,5 @@
-// Package recordtest makes records of a toy protocol, for testing what shows
-// records without depending on what the dissectors say.
+// Package recordtest checks records, and makes those of a toy protocol for
+// testing what shows records without depending on what the dissectors say.
 package recordtest
 
 import (

@@ -27,11 +27,13 @@ func (s *Session) checkParameters(out *proto.Out, t *tpdu) checksumState {
 		}
 		state = checksumGood
 	}
+	mayBeUnknown := t.kind == cr || s.carrier == RFC983
 	for code, value := range parameters(t.variable) {
 		switch rule := &parameterRules[code]; {
 		case rule.legal != nil && !rule.legal(value):
 			out.Report(badParameter, "the %s parameter of this %v has an impossible value: [% x]", rule.name, t.kind, value)
-		case rule.legal == nil && t.kind != cr && s.carrier != RFC983:
+		case rule.legal == nil && !mayBeUnknown:
+			mayBeUnknown = true // padding reads as several
 			out.Report(unknownParameter, "%v with the undefined parameter 0x%02x", t.kind, code)
 		}
 	}

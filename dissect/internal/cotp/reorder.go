@@ -92,7 +92,7 @@ func (s *Session) dataInAnyOrder(out *proto.Out, c *connection, t *tpdu, done *d
 	}
 	// On datagrams, the AKs that allow a DT may be missing like the DTs before it.
 	if t.number == own.next || s.carrier != Datagram {
-		checkCredit(out, c, t)
+		s.checkCredit(out, c, t)
 	}
 	if t.number != own.next {
 		own.holdEarly(out, t, done)

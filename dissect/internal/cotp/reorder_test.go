@@ -223,3 +223,19 @@ func TestRetransmissionIsNormalInClass3(t *testing.T) {
 	result.WantFindings(t)
 	result.PDUs[5].Want(t, "cotp.tsdu_length=2")
 }
+
+func TestAnAKThatTheCaptureMissedIsNoOverrun(t *testing.T) {
+	for acknowledged, want := range map[int][]string{2: nil, 1: {"cotp.credit_exceeded"}} {
+		l := clnp.open(new(traffic.Capture))
+		l.client(traffic.CR(clientRef, 1, class4))
+		l.server(traffic.CC(clientRef, serverRef, 1, class4))
+		l.client(traffic.Numbered(0xf0, serverRef, 0, true), []byte("a"))
+		l.client(traffic.Numbered(0xf0, serverRef, 1, true), []byte("b"))
+		l.server(traffic.AK(clientRef, acknowledged, 1))
+		result := dissecttest.Run(t, l.Capture, dissect.Options{})
+		result.WantFindings(t, want...)
+		for _, finding := range result.Findings {
+			finding.Want(t, "frame=4", "dir=c2s")
+		}
+	}
+}

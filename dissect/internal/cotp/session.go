@@ -214,6 +214,7 @@ func (s *Session) Lost(from record.Side) {
 func (s *Session) End(out *proto.Out, end proto.Ending) {
 	for _, c := range s.connections {
 		for side := range c.ends {
+			c.ends[side].window.blame(out, record.Side(side))
 			if len(c.ends[side].early) > 0 {
 				s.Payload.Lost(record.Side(side))
 			}

@@ -128,7 +128,7 @@ func (e *transfer) append(out *proto.Out, data []byte, eot, whole bool, done *de
 // countReliably follows the numbers of class 2, which has no retransmission.
 func (s *Session) countReliably(out *proto.Out, c *connection, t *tpdu) {
 	own := &c.ends[out.From]
-	checkCredit(out, c, t)
+	s.checkCredit(out, c, t)
 	switch {
 	case !own.counting || t.number == own.next:
 	case c.damaged && own.tsdu.Unfinished() && t.number != 0:

@@ -2,6 +2,7 @@ package cotp
 
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
 // window is the run of DT numbers that a sender may use (RFC 905 §12.2.3.6).
@@ -10,7 +11,8 @@ type window struct {
 	highest       uint32 // the highest upper edge ever granted
 	subsequence   uint16
 	known         bool
-	overrun       bool  // a DT beyond it was reported, and the edge has not moved since
+	overrun       bool // a DT beyond it was reported, and the edge has not moved since
+	suspect       *overrun
 	closedSince   int64 // 0 while it is open
 	closedFor     int64
 }
@@ -25,7 +27,7 @@ func (e *transfer) reopen(now int64) {
 }
 
 // checkCredit holds a DT against the highest edge granted: a DT may cross an AK that takes credit back.
-func checkCredit(out *proto.Out, c *connection, t *tpdu) {
+func (s *Session) checkCredit(out *proto.Out, c *connection, t *tpdu) {
 	own := &c.ends[out.From]
 	if own.unackedSince == 0 {
 		own.unackedSince = out.Time
@@ -34,9 +36,30 @@ func checkCredit(out *proto.Out, c *connection, t *tpdu) {
 	if !c.negotiated() || !c.flowControlled() || c.damaged || c.blamedFormat || out.Ahead || w.overrun {
 		return
 	}
-	if t.numbering().distance(t.number, w.highest) >= 0 {
-		w.overrun = true
-		out.Report(creditExceeded, "DT number %d, but the %v has granted credit only for numbers below %d", t.number, out.From.Peer(), w.highest)
+	if t.numbering().distance(t.number, w.highest) < 0 {
+		return
+	}
+	w.overrun, w.suspect = true, &overrun{number: t.number, edge: w.highest, frame: out.Frame, time: out.Time}
+	if s.carrier != Datagram {
+		w.blame(out, out.From)
+	}
+}
+
+// overrun is a DT beyond the window. A datagram that the capture missed leaves no
+// gap, so there it is blamed only once the next AK, or the lack of one, shows
+// that no AK had allowed it.
+type overrun struct {
+	number, edge uint32
+	frame        uint64
+	time         int64
+}
+
+// blame reports the suspect DT of a sender, if there is one, at its own frame.
+func (w *window) blame(out *proto.Out, sender record.Side) {
+	if dt := w.suspect; dt != nil {
+		w.suspect = nil
+		out.ReportEarlier(sender, dt.frame, dt.time, creditExceeded,
+			"DT number %d, but the %v has granted credit only for numbers below %d", dt.number, sender.Peer(), dt.edge)
 	}
 }
 
@@ -51,6 +74,10 @@ func (s *Session) acknowledge(out *proto.Out, c *connection, t *tpdu) {
 	w, numbers := &sender.window, t.numbering()
 	subsequence := uint16(bigEndian(t.parameter(subsequenceCode)))
 	progress, upper := numbers.distance(t.number, w.lower), numbers.add(t.number, uint32(t.credit))
+	if w.suspect != nil && numbers.distance(t.number, w.suspect.number) > 0 {
+		w.suspect = nil // the receiver took it, so it had granted the credit
+	}
+	w.blame(out, out.From.Peer())
 	if !w.known || numbers.distance(upper, w.highest) > 0 {
 		w.highest, w.overrun = upper, false
 	}

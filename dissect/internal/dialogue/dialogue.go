@@ -10,6 +10,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/recordtest"
 )
 
 // Step is one PDU, or if PDU is nil, a gap.
@@ -113,31 +114,13 @@ func (f *Flow) take(r *record.Record) {
 		f.findings = append(f.findings, r.Rule.ID)
 		return
 	}
-	f.checkValues(r, r.Values, false)
+	recordtest.Check(f.tb, r)
 	text := new(output.JSON).Append(nil, r)
 	if !json.Valid(text) {
 		f.tb.Errorf("not JSON: %s", text)
 	}
 	f.JSON = append(f.JSON, string(text))
 	f.Lines = append(f.Lines, string(output.AppendBrief(nil, r)))
-}
-
-func (f *Flow) checkValues(r *record.Record, values []record.Value, inList bool) {
-	seen := map[*record.Field]bool{}
-	for len(values) > 0 {
-		v := values[0]
-		if seen[v.Field] && !inList {
-			f.tb.Errorf("%s is there twice", v.Field.Path)
-		}
-		if v.Start > v.End || int(v.End) > len(r.Buffers[v.In]) {
-			f.tb.Fatalf("%s lies outside its buffer", v.Field.Path)
-		}
-		seen[v.Field], values = true, values[1:]
-		if v.Field.Type == record.Object || v.Field.Type == record.List {
-			f.checkValues(r, values[:v.Num], v.Field.Type == record.List)
-			values = values[v.Num:]
-		}
-	}
 }
 
 // The bits of the octet that starts each step of a script.

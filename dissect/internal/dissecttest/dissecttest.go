@@ -6,13 +6,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/recordtest"
 	"github.com/tpktdump/tpktdump/internal/traffic"
-	"github.com/tpktdump/tpktdump/reassembly"
 )
 
 // Record is a record as its JSON line, user data included.
@@ -52,31 +51,20 @@ type Result struct {
 	Totals                record.Totals
 }
 
-// Run decodes a capture. It fails the test at a record that is not valid JSON.
+// Run decodes a capture. It fails the test at a record that is not well formed.
 func Run(t testing.TB, capture *traffic.Capture, options dissect.Options) *Result {
 	t.Helper()
 	result := &Result{}
 	kinds := map[record.Kind]*[]Record{record.PDU: &result.PDUs, record.Finding: &result.Findings, record.Flow: &result.Flows}
 	format := output.JSON{Bulk: true}
-	analyzer := dissect.New(options, func(r *record.Record) {
+	result.Totals = Feed(capture, options, func(r *record.Record) {
+		recordtest.Check(t, r)
 		line := format.Append(nil, r)
 		if !json.Valid(line) {
 			t.Fatalf("not JSON: %s", line)
 		}
 		*kinds[r.Kind] = append(*kinds[r.Kind], Record(line))
 	})
-	var decoder reassembly.Decoder
-	var elapsed time.Duration
-	for i := range capture.Frames {
-		frame := &capture.Frames[i]
-		elapsed = max(elapsed, time.Duration(frame.Time-capture.Frames[0].Time))
-		analyzer.Advance(elapsed)
-		var packet reassembly.Packet
-		if decoder.Decode(frame, &packet) == reassembly.Carried {
-			analyzer.Add(&packet)
-		}
-	}
-	result.Totals = dissect.Close(analyzer)
 	return result
 }
 

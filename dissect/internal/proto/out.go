@@ -46,6 +46,9 @@ type Out struct {
 type pendingFinding struct {
 	rule       *record.Rule
 	severity   record.Severity
+	from       record.Side
+	frame      uint64
+	time       int64
 	start, end int // in Out.texts
 }
 
@@ -126,19 +129,29 @@ func (o *Out) Report(rule *record.Rule, format string, args ...any) {
 	o.ReportAs(rule.Severity, rule, format, args...)
 }
 
+// ReportEarlier raises a finding about an earlier frame, which only what came after could judge.
+func (o *Out) ReportEarlier(from record.Side, frame uint64, time int64, rule *record.Rule, format string, args ...any) {
+	o.report(pendingFinding{rule: rule, severity: rule.Severity, from: from, frame: frame, time: time}, format, args...)
+}
+
 // ReportAs is Report with a severity other than the rule's usual one.
 func (o *Out) ReportAs(severity record.Severity, rule *record.Rule, format string, args ...any) {
-	o.Totals.Findings[severity]++
-	count := o.Flow.tally(rule, severity)
+	o.report(pendingFinding{rule: rule, severity: severity, from: o.From, frame: o.Frame, time: o.Time}, format, args...)
+}
+
+func (o *Out) report(finding pendingFinding, format string, args ...any) {
+	o.Totals.Findings[finding.severity]++
+	count := o.Flow.tally(finding.rule, finding.severity)
 	if count > MaxRepeats {
 		return
 	}
-	start := len(o.texts)
+	finding.start = len(o.texts)
 	o.texts = fmt.Appendf(o.texts, format, args...)
 	if count == MaxRepeats {
 		o.texts = append(o.texts, " (more of these in this flow are only counted)"...)
 	}
-	o.pending = append(o.pending, pendingFinding{rule, severity, start, len(o.texts)})
+	finding.end = len(o.texts)
+	o.pending = append(o.pending, finding)
 	if !o.inPDU {
 		o.flushFindings()
 	}
@@ -147,7 +160,7 @@ func (o *Out) ReportAs(severity record.Severity, rule *record.Rule, format strin
 func (o *Out) flushFindings() {
 	for _, p := range o.pending {
 		o.finding = record.Record{
-			Kind: record.Finding, From: o.From, Ends: o.Flow.Ends, Time: o.Time, Frame: o.Frame,
+			Kind: record.Finding, From: p.from, Ends: o.Flow.Ends, Time: p.time, Frame: p.frame,
 			Rule: p.rule, Severity: p.severity, Text: o.texts[p.start:p.end],
 		}
 		o.emit(&o.finding)

@@ -98,3 +98,10 @@ func FuzzRDP(f *testing.F) {
 	}
 	payloadtest.Fuzz(f, decode, traffic.RDPRequest("alice", 3), traffic.RDPResponse(0), traffic.Hex("64000603eb7002aabb"), traffic.RDPFailure(5))
 }
+
+func TestACutCookieIsLeftOut(t *testing.T) {
+	f := payloadtest.New(t)
+	f.Out.Partial = true
+	payloadtest.Equal(t, f.Send(record.Client, negotiation, []byte("Cookie: mstshash=op")), "RDP [partial]")
+	payloadtest.Equal(t, f.Send(record.Client, negotiation, []byte("Cookie: mstshash=op\r\n")), "RDP user op [partial]")
+}

@@ -21,7 +21,9 @@ type Session struct {
 func (s *Session) Negotiation(out *proto.Out, log *exchange.Log, confirm bool, variablePart []byte) {
 	out.Open(layer, variablePart)
 	line, rest := split(variablePart)
-	describeCookie(out, line)
+	if cut := out.Partial && len(line) == len(variablePart); !cut { // its start could pass for another user
+		describeCookie(out, line)
+	}
 	if isStructure(rest) && confirm == (rest[0] != request) {
 		s.negotiate(out, log, rest[0], rest[4:negotiationSize])
 	} else if len(rest) > 0 && !out.Partial {

@@ -16,6 +16,7 @@ type session struct {
 	flow      *proto.Flow
 	transport *cotp.Session // nil until a TPKT proves to hold COTP
 	plain     payload.Decoder
+	carrier   cotp.Carrier // of transport
 	sawPlain  bool
 	lost      [2]bool
 }
@@ -69,12 +70,23 @@ func (s *session) holdsTransport(pdu []byte, length int) bool {
 }
 
 func (s *session) openTransport(carrier cotp.Carrier) {
-	s.transport = s.shared.Open(s.flow, carrier)
+	s.transport, s.carrier = s.shared.Open(s.flow, carrier), carrier
 	for side, lost := range s.lost {
 		if lost {
 			s.transport.Lost(record.Side(side))
 		}
 	}
+}
+
+// Inspect implements proto.Discerning: once a flow has carried COTP, nothing else will do.
+func (s *session) Inspect(_ record.Side, pdu []byte, length int) proto.Evidence {
+	switch {
+	case s.transport == nil:
+		return Protocol{}.Inspect(pdu, length)
+	case carrierOf(pdu) != s.carrier:
+		return proto.Unsound
+	}
+	return cotp.Inspect(pdu[proto.HeaderSize:], length-proto.HeaderSize, s.carrier)
 }
 
 // Foreign implements proto.Interleaved: RDP mixes its own PDUs in, or goes over to TLS.

@@ -93,7 +93,7 @@ func (p Protocol) Open(flow *proto.Flow) proto.Session {
 	if flow.Ends != nil {
 		client, server := &flow.Ends.Side[record.Client], &flow.Ends.Side[record.Server]
 		if p.Expects(client.IP, netip.AddrPortFrom(server.IP, server.Port)) {
-			s.transport = p.Transport.Open(flow, cotp.RFC983)
+			s.openTransport(cotp.RFC983)
 			s.transport.Adopt()
 		}
 	}

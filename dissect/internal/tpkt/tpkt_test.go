@@ -8,6 +8,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/dissecttest"
 	"github.com/tpktdump/tpktdump/dissect/internal/tpkt"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/recordtest"
 	"github.com/tpktdump/tpktdump/internal/traffic"
 )
 
@@ -86,6 +87,6 @@ func FuzzStream(f *testing.F) {
 	f.Add(traffic.TPKT1(traffic.Hex("03 f0 00 00 78")))
 	f.Add(append(traffic.Hex("03 00 0002"), traffic.TPKT(traffic.AK(1, 0, 1), traffic.DT0(nil))...))
 	f.Fuzz(func(t *testing.T, octets []byte) {
-		dissect.Stream(octets, dissect.Options{RFC1007: true}, func(r *record.Record) { dissecttest.CheckValues(t, r) })
+		dissect.Stream(octets, dissect.Options{RFC1007: true}, func(r *record.Record) { recordtest.Check(t, r) })
 	})
 }

@@ -60,7 +60,7 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("%x is malformed only because it was cut: %s", octets, p.Fault)
 		}
 		out := proto.NewOut(func(*record.Record) {}, true)
-		out.Flow = new(proto.Flow)
+		out.Flow = &proto.Flow{Memory: new(proto.Budget)}
 		out.Begin(octets)
 		p.Check(out)
 		p.Emit(out, -1)

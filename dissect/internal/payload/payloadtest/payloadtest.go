@@ -12,6 +12,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/recordtest"
 )
 
 // Flow is a connection to port 102, captured from its start. Its PDUs are a millisecond apart.
@@ -43,40 +44,8 @@ func (f *Flow) keep(r *record.Record) {
 		f.Findings = append(f.Findings, r.Severity.String()+" "+r.Rule.ID+": "+string(r.Text))
 		return
 	}
-	f.check(r, nil, r.Values)
+	recordtest.Check(f.t, r)
 	f.Line, f.Fields = string(output.AppendBrief(nil, r)), string(spell(nil, r, r.Values))
-}
-
-// check wants each value in its own parent, once, and its place within its buffer.
-func (f *Flow) check(r *record.Record, parent *record.Field, values []record.Value) {
-	var seen []*record.Field
-	for len(values) > 0 {
-		v, inner, rest := first(values)
-		if parent != nil && !slices.Contains(parent.Children, v.Field) {
-			f.t.Errorf("%s is inside %s", v.Field.Path, parent.Path)
-		}
-		if parent == nil || parent.Type != record.List {
-			if slices.Contains(seen, v.Field) {
-				f.t.Errorf("%s appears twice", v.Field.Path)
-			}
-			seen = append(seen, v.Field)
-		}
-		if v.Start > v.End || int(v.End) > len(r.Buffers[v.In]) {
-			f.t.Errorf("%s lies at %d to %d, outside its buffer", v.Field.Path, v.Start, v.End)
-		}
-		if v.Field.Type == record.Enum && v.Field.NameOf(v.Num) == "" {
-			f.t.Errorf("%s has no name for %d", v.Field.Path, v.Num)
-		}
-		f.check(r, v.Field, inner)
-		values = rest
-	}
-}
-
-func first(values []record.Value) (v *record.Value, inner, rest []record.Value) {
-	if v = &values[0]; v.Field.Type == record.Object || v.Field.Type == record.List {
-		return v, values[1 : 1+v.Num], values[1+v.Num:]
-	}
-	return v, nil, values[1:]
 }
 
 // spell writes each value as "path=value;".
