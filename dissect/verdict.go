@@ -145,7 +145,7 @@ func (e *evidence) until() string {
 	case e.cause == reassembly.Replaced:
 		return "before a new connection took its place"
 	case e.cause == reassembly.Idle:
-		return "before it fell silent for good"
+		return "before it fell silent"
 	case e.cause == reassembly.Crowded:
 		return "before too many other connections pushed it out"
 	}

@@ -34,7 +34,7 @@ func (c *command) execute(args []string) (err error) {
 	f.files = append(f.files, set.Args()...)
 	switch {
 	case f.help:
-		return c.print(helpIntroduction + set.FlagUsagesWrapped(helpWidth) + helpConclusion)
+		return c.print(helpIntroduction + manual.Usage(manual.Options(set, nil)) + helpConclusion)
 	case f.version:
 		return c.print("tpktdump " + buildVersion() + "\n")
 	case f.listFields:
@@ -61,8 +61,6 @@ func (c *command) execute(args []string) (err error) {
 	result, err := c.decode()
 	return c.conclude(result, err)
 }
-
-const helpWidth = 100
 
 func (c *command) print(text string) error {
 	_, err := io.WriteString(c.stdout, text)

@@ -61,12 +61,20 @@ func (c *command) printEach(p *pipeline.Pipeline, source capture.Source, file *e
 		hooks.Record = func(r *record.Record) error {
 			matched := c.matches(r)
 			file.Note(r, matched && !out.full())
-			return out.add(r, matched)
+			return unlessClosedPipe(out.add(r, matched))
 		}
-		hooks.Frame, hooks.Flush = file.Frame, func() error { return errors.Join(out.flush(), file.Flush()) }
+		hooks.Frame, hooks.Flush = file.Frame, func() error { return errors.Join(unlessClosedPipe(out.flush()), file.Flush()) }
 	}
 	result, err := p.Each(source, hooks)
-	return result, cmp.Or(out.flush(), err)
+	return result, cmp.Or(unlessClosedPipe(out.flush()), err)
+}
+
+// unlessClosedPipe lets -w finish its file although nobody reads the records any more.
+func unlessClosedPipe(err error) error {
+	if isClosedPipe(err) {
+		return nil
+	}
+	return err
 }
 
 // decodeAndWrite is decode with -w. Files are read twice, to get the frames that come before a flow's first match.

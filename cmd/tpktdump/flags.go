@@ -55,7 +55,7 @@ func (f *flags) define() *pflag.FlagSet {
 	set.BoolVar(&f.ladder, "ladder", false, "print each flow as a ladder diagram")
 	set.BoolVar(&f.tui, "tui", false, "browse in the terminal interface")
 	set.StringVarP(&f.write, "write", "w", "", "write the frames of each matching flow to a pcapng `FILE`")
-	set.StringVar(&f.color, "color", "auto", "`WHEN` to use colour: auto, always or never")
+	set.StringVar(&f.color, "color", "auto", "`WHEN` to use colour: auto (the default), always or never")
 	set.StringVar(&f.failOn, "fail-on", "", "exit 3 on a finding of `SEVERITY` (note, warning, error) or worse")
 
 	set.BoolVar(&f.listFields, "fields", false, "list the fields")
@@ -72,7 +72,7 @@ Usage: tpktdump [flags] [FILE...]
 
 Examples:
   tpktdump plant.pcap                     a line for each PDU and finding
-  tpktdump --flows plant.pcap             what became of each connection, and why
+  tpktdump --flows plant.pcap             how each connection went, and why
   tpktdump --tui plant.pcap               browse it
   tpktdump -i eth0 -f 'port 102'          watch live
   tpktdump -Y changes_device plant.pcap   writes, downloads, starts and stops

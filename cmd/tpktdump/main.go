@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/tpktdump/tpktdump/internal/output"
 )
@@ -28,6 +30,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 var errFindings = errors.New("findings")
 
 func main() {
+	signal.Ignore(syscall.SIGPIPE) // a closed pipe then is an error that run can end quietly on
 	if os.Getenv("GOGC") == "" {
 		tightenLargeHeap()
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -88,5 +90,29 @@ func runExample(t *testing.T, commands, want string) {
 	}
 	if err := shell.Run(); err != nil || stdout.Len()+stderr.Len() == 0 || want != "" && stdout.String() != want {
 		t.Errorf("%s\ngave %v:\n%s%s\nwant:\n%s", commands, err, &stdout, &stderr, want)
+	}
+}
+
+type closedPipe struct{}
+
+func (closedPipe) Write([]byte) (int, error) { return 0, syscall.EPIPE }
+
+func TestAClosedPipeEndsQuietlyButSparesTheFile(t *testing.T) {
+	capture, folder := filepath.Join(root, "pcaps", "outcomes.pcap"), t.TempDir()
+	for _, flags := range [][]string{{"--json"}, {"--flows"}, {"-c", "99"}, {"--ladder"}} {
+		var stderr strings.Builder
+		if status := run(append(flags, capture), nil, closedPipe{}, &stderr); status != exitOK || stderr.Len() > 0 {
+			t.Errorf("%v: status %d, and %q", flags, status, &stderr)
+		}
+	}
+	var files [][]byte
+	for _, stdout := range []io.Writer{io.Discard, closedPipe{}} {
+		path := filepath.Join(folder, "flows.pcapng")
+		run([]string{"-V", "-x", "-w", path, capture}, nil, stdout, io.Discard)
+		content, _ := os.ReadFile(path)
+		files = append(files, content)
+	}
+	if len(files[0]) == 0 || !bytes.Equal(files[0], files[1]) {
+		t.Errorf("-w wrote %d octets, but %d with the pipe closed", len(files[0]), len(files[1]))
 	}
 }

@@ -1,6 +1,11 @@
 package manual
 
-import "github.com/spf13/pflag"
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/pflag"
+)
 
 // Option is a flag, as the manual page and the completions need it.
 type Option struct {
@@ -28,4 +33,26 @@ func (o Option) spellings() []string {
 		return []string{"--" + o.long}
 	}
 	return []string{"-" + o.short, "--" + o.long}
+}
+
+// Usage lists the options for --help, within 80 columns.
+func Usage(options []Option) string {
+	const indent, width = 29, 80
+	var text strings.Builder
+	for _, o := range options {
+		name := strings.Join(o.spellings(), ", ")
+		if o.short == "" {
+			name = "    " + name
+		}
+		line := fmt.Sprintf("  %-*s", indent-2, strings.TrimRight(name+" "+o.value, " "))
+		for word := range strings.FieldsSeq(o.usage) {
+			if len(line)+1+len(word) > width {
+				text.WriteString(line + "\n")
+				line = strings.Repeat(" ", indent)
+			}
+			line += " " + word
+		}
+		text.WriteString(line + "\n")
+	}
+	return text.String()
 }

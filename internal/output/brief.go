@@ -72,8 +72,9 @@ func (b *brief) addNext(values []record.Value) []record.Value {
 	}
 	text := explanation(values)
 	if text != nil {
-		rest = rest[1:]
-		if !isIdentifier(v) && string(b.record.Bytes(text)) != record.Unknown {
+		if rest = rest[1:]; text.Quiet {
+			text = nil
+		} else if !isIdentifier(v) && string(b.record.Bytes(text)) != record.Unknown {
 			shown = text
 		}
 	}

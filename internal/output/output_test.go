@@ -81,7 +81,7 @@ func FuzzEscapes(f *testing.F) {
 
 func TestCellsAreNotFormulas(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", ` "=1`: `' "=1`, "\t=1": `\t=1`,
+		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", `" =1`: `'" =1`, "\t=1": `\t=1`,
 		"a=b": "a=b", "a,\"b\"\nc": `a,"b"\nc`, "a;=1": "a;=1",
 	} {
 		cell := appendCSVCell(nil, appendInert(nil, []byte(text)))

@@ -10,7 +10,7 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// ErrEnough, from a hook, ends a run as if the input had ended there.
+// ErrEnough from a hook ends a run as if the input had ended there.
 var ErrEnough = errors.New("enough was read")
 
 // Hooks receive what Each finds. Only Record must be set. The first error ends the run.

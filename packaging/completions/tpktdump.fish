@@ -28,7 +28,7 @@ complete -c tpktdump -l csv -d 'print CSV with a header: the -e fields, or a usu
 complete -c tpktdump -l ladder -d 'print each flow as a ladder diagram'
 complete -c tpktdump -l tui -d 'browse in the terminal interface'
 complete -c tpktdump -l write -s w -r -F -d 'write the frames of each matching flow to a pcapng FILE'
-complete -c tpktdump -l color -x -a 'auto always never' -d 'WHEN to use colour: auto, always or never'
+complete -c tpktdump -l color -x -a 'auto always never' -d 'WHEN to use colour: auto (the default), always or never'
 complete -c tpktdump -l fail-on -x -a 'note warning error' -d 'exit 3 on a finding of SEVERITY (note, warning, error) or worse'
 complete -c tpktdump -l fields -d 'list the fields'
 complete -c tpktdump -l schema -d 'print the JSON Schema'

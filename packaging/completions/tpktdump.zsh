@@ -39,7 +39,7 @@ _arguments -s -S \
 	'(--tui)--tui[browse in the terminal interface]' \
 	'(-w --write)-w+[write the frames of each matching flow to a pcapng FILE]:FILE:_files' \
 	'(-w --write)--write=[write the frames of each matching flow to a pcapng FILE]:FILE:_files' \
-	'(--color)--color=[WHEN to use colour\: auto, always or never]:WHEN:(auto always never)' \
+	'(--color)--color=[WHEN to use colour\: auto (the default), always or never]:WHEN:(auto always never)' \
 	'(--fail-on)--fail-on=[exit 3 on a finding of SEVERITY (note, warning, error) or worse]:SEVERITY:(note warning error)' \
 	'(--fields)--fields[list the fields]' \
 	'(--schema)--schema[print the JSON Schema]' \

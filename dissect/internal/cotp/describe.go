@@ -138,8 +138,11 @@ func (t *tpdu) describeParameter(out *proto.Out, carrier Carrier, code byte, val
 	case code == callingTSAPCode && t.kind == er:
 		out.Octets(invalidTPDUField, value)
 	case code == callingTSAPCode:
-		describeTSAP(out, callingTSAPField, value, carrier)
-		quietIf(out, t.kind == cc || carrier == RFC983)
+		if describeTSAP(out, callingTSAPField, value, carrier); t.kind == cc || carrier == RFC983 {
+			out.Quiet()
+		} else if isS7TSAP(value) {
+			out.QuietText() // the caller's rack and slot say little
+		}
 	case code == calledTSAPCode:
 		describeTSAP(out, calledTSAPField, value, carrier)
 		quietIf(out, t.kind == cc || carrier == RFC983)

@@ -155,3 +155,10 @@ func (o *Out) Quiet() {
 		values[last-1].Quiet = true
 	}
 }
+
+// QuietText keeps only the NAME_text just added out of the one-line summary.
+func (o *Out) QuietText() {
+	if o.Detailed {
+		o.rec.Values[len(o.rec.Values)-1].Quiet = true
+	}
+}

@@ -52,10 +52,10 @@ func (s *Session) negotiate(out *proto.Out, log *exchange.Log, kind byte, at []b
 	value := binary.LittleEndian.Uint32(at)
 	switch kind {
 	case request:
-		describeProtocols(out, log, requestedField, value, at)
+		describeProtocols(out, requestedField, value, at)
 	case response:
 		s.selected = value
-		describeProtocols(out, log, selectedField, value, at)
+		describeProtocols(out, selectedField, value, at)
 	case failure:
 		s.failed, s.failure = true, value
 		name := failureField.NameOf(uint64(value))
@@ -69,7 +69,7 @@ func (s *Session) negotiate(out *proto.Out, log *exchange.Log, kind byte, at []b
 	}
 }
 
-func describeProtocols(out *proto.Out, log *exchange.Log, f proto.Field, bits uint32, at []byte) {
+func describeProtocols(out *proto.Out, f proto.Field, bits uint32, at []byte) {
 	out.Number64(f, uint64(bits), at)
 	out.Explain(f, appendProtocols(out.Room(), bits), at)
 }
