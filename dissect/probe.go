@@ -101,7 +101,7 @@ func (p *probe) trim(from int) (hopeful bool) {
 	needed := 0
 	for i := range p.trials {
 		if t := &p.trials[i]; !t.failed {
-			if t.votes > 0 || t == p.winner {
+			if t.found || t == p.winner {
 				return true
 			}
 			hopeful = hopeful || t.protocol.framed() != nil && t.cutters[from].Aligned()

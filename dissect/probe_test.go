@@ -103,3 +103,16 @@ func TestNoFalseHits(t *testing.T) {
 		}
 	}
 }
+
+func TestPDUsBeforeTheProofAreKept(t *testing.T) {
+	var capture traffic.Capture
+	conn := capture.Join(client, "192.0.2.20:7000")
+	for n := range byte(3) {
+		conn.Client.Send(traffic.X25Data(n, 0, []byte("DATA proves nothing")))
+		conn.Server.Send(traffic.X25RR(n + 1))
+	}
+	result := dissecttest.Run(t, &capture, dissect.Options{})
+	if result.WantFindings(t); len(result.PDUs) != 6 {
+		t.Errorf("got %d PDUs", len(result.PDUs))
+	}
+}

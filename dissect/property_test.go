@@ -24,13 +24,14 @@ type script struct {
 	ends    []int // of each PDU in stream
 }
 
-func newScript(random *rand.Rand) *script {
+// newScript starts a connection. If it is joined, the capture has none of its set-up.
+func newScript(random *rand.Rand, joined bool) *script {
 	s := &script{capture: &traffic.Capture{}, layer: "cotp"}
 	port, wrap := 102, traffic.TPKT
 	if random.IntN(3) == 0 {
 		s.layer, port, wrap = "x25", 1998, traffic.XOT
 	}
-	if random.IntN(3) == 0 {
+	if random.IntN(3) == 0 && !joined {
 		port = 7000
 	}
 	s.conn = s.capture.Join(client, fmt.Sprint("192.0.2.20:", port))
@@ -42,6 +43,9 @@ func newScript(random *rand.Rand) *script {
 		s.conn.Client.Send(traffic.TPKT(traffic.CR(1, 0, 0)))
 	} else {
 		s.conn.Client.Send(traffic.X25Call("1234", "5678", traffic.X25Limits(12, 7)))
+	}
+	if joined {
+		s.capture.Frames = nil
 	}
 	for i := range 5 + random.IntN(25) {
 		data := make([]byte, 1+random.IntN([]int{20, 300, 3000}[random.IntN(3)]))
@@ -80,8 +84,8 @@ func (s *script) decode(t *testing.T, spans []span) (data []string, result *diss
 		s.conn.Client.Segment(reassembly.ACK, s.stream[part.from:part.to])
 	}
 	result = dissecttest.Run(t, s.capture, dissect.Options{})
-	for _, pdu := range result.PDUs[1:] {
-		if pdu.Get("partial") == "" {
+	for _, pdu := range result.PDUs {
+		if kind := pdu.Get(s.layer + ".type"); pdu.Get("partial") == "" && kind != "CR" && kind != "CALL" {
 			data = append(data, pdu.Get(s.layer+".data"))
 		}
 	}
@@ -93,7 +97,7 @@ const propertyRounds = 150
 func TestAnyCuttingOrderAndRepeatGivesTheSamePDUs(t *testing.T) {
 	for seed := range uint64(propertyRounds) {
 		random := rand.New(rand.NewPCG(seed, 1))
-		s := newScript(random)
+		s := newScript(random, false)
 		spans := s.cut(random)
 		for _, other := range s.cut(random) { // repeats, cut elsewhere
 			if random.IntN(4) == 0 {
@@ -120,7 +124,7 @@ func TestWithLossEveryWholePDUWasSent(t *testing.T) {
 	captured, found := 0, 0
 	for seed := range uint64(propertyRounds) {
 		random := rand.New(rand.NewPCG(seed, 2))
-		s := newScript(random)
+		s := newScript(random, false)
 		spans := s.cut(random)
 		lost := make([]bool, len(s.stream))
 		for range min(1+random.IntN(4), len(spans)-1) {
@@ -148,5 +152,18 @@ func TestWithLossEveryWholePDUWasSent(t *testing.T) {
 	}
 	if found < captured*99/100 {
 		t.Errorf("found only %d of the %d PDUs that were captured whole", found, captured)
+	}
+}
+
+func TestJoiningAnywhereGivesEveryLaterPDU(t *testing.T) {
+	for seed := range uint64(propertyRounds) {
+		random := rand.New(rand.NewPCG(seed, 3))
+		s := newScript(random, true)
+		spans := s.cut(random)
+		spans = spans[random.IntN(len(spans)):]
+		skipped, _ := slices.BinarySearch(append([]int{0}, s.ends...), spans[0].from)
+		if got, _ := s.decode(t, spans); !slices.Equal(got, s.data[min(skipped, len(s.data)):]) {
+			t.Errorf("seed %d: got %d %s PDUs, want the last %d", seed, len(got), s.layer, len(s.data)-skipped)
+		}
 	}
 }

@@ -14,6 +14,7 @@ type trial struct {
 	protocol *protocol
 	cutters  [2]stream.Cutter
 	votes    int
+	found    bool // a PDU, whether or not it got a vote, and nothing against it since
 	failed   bool
 	// searched is set if the next PDU was found by a search, which tries many places.
 	searched bool
@@ -60,7 +61,7 @@ func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 		length = framed.Measure(octets)
 	}
 	evidence := t.protocol.Inspect(octets, length)
-	if evidence >= t.protocol.grade && (!partial || evidence >= proto.Sound) {
+	if t.found = true; evidence >= t.protocol.grade && (!partial || evidence >= proto.Sound) {
 		t.votes++
 	}
 	// A protocol whose header is weak must show its request where a PDU has to start.
@@ -81,11 +82,18 @@ func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 }
 
 func (t *trial) Inspect(_ int, pdu []byte, length int) proto.Evidence {
-	// Bulk data has a long false header every few segments, and each would keep it all in memory.
 	const longestOpaque, longestHeader = 4200, 260
 	evidence := t.protocol.Inspect(pdu, length)
-	if evidence == proto.Opaque && length > longestOpaque && len(pdu) > longestHeader {
-		return proto.Unsound
+	onOwnPort := t.expected() && !t.probe.flow.forced
+	switch {
+	case evidence != proto.Opaque:
+	case t.protocol.grade > proto.Opaque && t.expected():
+		return proto.Sound // where such a protocol is expected, its plainest PDUs will do
+	case len(pdu) < min(length, longestHeader): // too little to tell
+	case onOwnPort:
+		return proto.Unsound // what has no header of its own runs on other ports
+	case length > longestOpaque:
+		return proto.Unsound // bulk data has such a false header every few segments, and each would keep it all in memory
 	}
 	return evidence
 }
@@ -94,7 +102,7 @@ func (t *trial) Unframed(head []byte, _ *reassembly.Chunk) int {
 	if t.probe.winner != nil {
 		return proto.Rest
 	}
-	t.votes = 0
+	t.votes, t.found = 0, false
 	if framed := t.protocol.framed(); framed != nil && t.expected() {
 		if framed.BadHeader(t.probe.flow.analyzer.mute, head[:proto.HeaderSize]) {
 			t.probe.winner = t

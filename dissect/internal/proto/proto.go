@@ -35,6 +35,12 @@ type Framed interface {
 	BadHeader(out *Out, header []byte) bool
 }
 
+// Uniform is a Framed protocol whose PDUs in one stream have something in common.
+type Uniform interface {
+	// Alike reports whether two possible PDUs, or their starts, can be of one stream.
+	Alike(a, b []byte) bool
+}
+
 // Expecting is a Protocol in which one flow announces another.
 type Expecting interface {
 	// Expects reports whether a new TCP connection was announced. Open is called next if so.

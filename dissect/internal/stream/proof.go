@@ -54,14 +54,19 @@ func (c *Cutter) judge(start int) proof {
 			break
 		}
 		var evidence proto.Evidence
-		if length, evidence = c.examine(place); length == 0 {
+		if length, evidence = c.examine(place); length == 0 || !c.alike(start, place) {
 			return refuted
 		}
-		if first >= proto.Sound && evidence != proto.Unsound {
+		if first >= proto.Sound && evidence != proto.Unsound && len(s.octets)-place >= min(length, minProof) {
 			result = likely
 		}
 	}
 	return result
+}
+
+func (c *Cutter) alike(a, b int) bool {
+	uniform, ok := c.framed.(proto.Uniform)
+	return !ok || uniform.Alike(c.search.octets[a:], c.search.octets[b:])
 }
 
 // endsWell reports whether the octets from start to end stop where a segment does, and not by chance.

@@ -58,7 +58,7 @@ func (c *Cutter) feedSearch(data []byte, at *reassembly.Chunk) {
 	s.segments = append(s.segments, segment{end: len(s.octets), at: *at})
 	s.segments[len(s.segments)-1].at.Data = nil
 	if start, found := c.find(); found {
-		c.resume(start)
+		c.resume(c.earliestBefore(start))
 	} else {
 		s.trim()
 	}
@@ -98,6 +98,24 @@ func (c *Cutter) consider(place int) (accepted bool) {
 		s.candidates = append(s.candidates, place)
 	}
 	return false
+}
+
+// earliestBefore returns the first waiting candidate whose well-formed PDUs lead to a proven place, or else that place.
+func (c *Cutter) earliestBefore(proven int) int {
+	for _, start := range c.search.candidates {
+		place := start
+		for place < proven {
+			length, evidence := c.examine(place)
+			if evidence < proto.Sound {
+				break
+			}
+			place += length
+		}
+		if place == proven && c.alike(start, proven) {
+			return start
+		}
+	}
+	return proven
 }
 
 // trim drops the octets before the first that may start a PDU.

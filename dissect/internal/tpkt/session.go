@@ -78,15 +78,15 @@ func (s *session) openTransport(carrier cotp.Carrier) {
 	}
 }
 
-// Inspect implements proto.Discerning: once a flow has carried COTP, nothing else will do.
+// Inspect implements proto.Discerning: where COTP was seen or belongs, nothing else will do.
 func (s *session) Inspect(_ record.Side, pdu []byte, length int) proto.Evidence {
 	switch {
-	case s.transport == nil:
+	case s.transport == nil && (s.sawPlain || s.flow.Ends == nil || s.flow.Ends.Side[record.Server].Port != Port):
 		return Protocol{}.Inspect(pdu, length)
-	case carrierOf(pdu) != s.carrier:
+	case s.transport != nil && carrierOf(pdu) != s.carrier:
 		return proto.Unsound
 	}
-	return cotp.Inspect(pdu[proto.HeaderSize:], length-proto.HeaderSize, s.carrier)
+	return cotp.Inspect(pdu[proto.HeaderSize:], length-proto.HeaderSize, carrierOf(pdu))
 }
 
 // Foreign implements proto.Interleaved: RDP mixes its own PDUs in, or goes over to TLS.

@@ -1,8 +1,6 @@
 package xot
 
 import (
-	"cmp"
-
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -15,8 +13,10 @@ type session struct {
 	content content
 	pvc     *pvc // nil unless a PVC set-up was seen
 	pvcs    pvcTable
-	// channels holds the modulo and LCN of each side's last packet; 0 before the first.
+	// channels holds the modulo and LCN of each side's last packet. One that a
+	// search found may be false, so it counts only once it is repeated.
 	channels [2]uint16
+	settled  [2]bool
 }
 
 func (s *session) Decode(out *proto.Out, pdu []byte) {
@@ -35,7 +35,8 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 		s.Lost(out.From)
 		return
 	}
-	s.channels[out.From] = channelOf(octets)
+	channel := channelOf(octets)
+	s.channels[out.From], s.settled[out.From] = channel, channel == s.channels[out.From] || s.flow.FromStart[out.From]
 	var packet x25.Packet
 	packet.Parse(octets, length)
 	if packet.Type == x25.PVCSetup {
@@ -58,21 +59,16 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 	}
 }
 
-// channelOf returns the first two octets of a packet without the Q and D bits.
-func channelOf(packet []byte) uint16 { return uint16(packet[0]&0x3f)<<8 | uint16(packet[1]) }
-
-// Inspect implements proto.Discerning: all packets of one side are on one channel.
+// Inspect implements proto.Discerning: the flow is known to be XOT, so any packet on its channel is a good sign.
 func (s *session) Inspect(from record.Side, pdu []byte, length int) proto.Evidence {
 	evidence, octets := inspect(pdu, length), pdu[proto.HeaderSize:]
 	switch {
 	case evidence == proto.Unsound || len(octets) < x25.MinPacket:
 		return evidence
-	case channelOf(octets) == cmp.Or(s.channels[from], s.channels[from.Peer()]):
-		return max(evidence, proto.Sound)
-	case s.channels[from] != 0:
+	case s.settled[from] && channelOf(octets) != s.channels[from]:
 		return proto.Unsound
 	}
-	return evidence
+	return max(evidence, proto.Sound)
 }
 
 // checkAlone has the rules that need neither the sender nor the circuit's state.

@@ -59,6 +59,15 @@ func startsOtherProtocol(header []byte) bool {
 
 func (*protocol) Inspect(pdu []byte, length int) proto.Evidence { return inspect(pdu, length) }
 
+// Alike implements proto.Uniform: all packets of one side are on one channel.
+func (*protocol) Alike(a, b []byte) bool {
+	a, b = a[proto.HeaderSize:], b[proto.HeaderSize:]
+	return len(a) < 2 || len(b) < 2 || channelOf(a) == channelOf(b)
+}
+
+// channelOf returns the first two octets of a packet without the Q and D bits.
+func channelOf(packet []byte) uint16 { return uint16(packet[0]&0x3f)<<8 | uint16(packet[1]) }
+
 // inspect is wary: an XOT header looks like any 32-bit length, and a quarter of
 // all octet strings start like a DATA packet.
 func inspect(pdu []byte, length int) proto.Evidence {
