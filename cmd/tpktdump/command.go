@@ -5,12 +5,11 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
-	"slices"
+	"sync/atomic"
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/internal/live"
 	"github.com/tpktdump/tpktdump/internal/manual"
-	"github.com/tpktdump/tpktdump/internal/pipeline"
 	"github.com/tpktdump/tpktdump/internal/schema"
 )
 
@@ -23,6 +22,7 @@ type command struct {
 	stdout, stderr io.Writer
 	flags          flags
 	settings       settings
+	matchedAny     atomic.Bool // the display filter selected some record
 }
 
 func (c *command) execute(args []string) (err error) {
@@ -93,51 +93,5 @@ func (c *command) inputName() string {
 		return "standard input"
 	default:
 		return files[0]
-	}
-}
-
-// conclude tells the user what the records do not, and returns the run's result.
-func (c *command) conclude(result pipeline.Result, err error) error {
-	totals := &result.Totals
-	if result.Census != nil && !isClosedPipe(err) {
-		for _, warning := range result.Census.Warnings() {
-			c.say(c.inputName() + ": " + warning)
-		}
-		if unreadable := result.Census.Unreadable(); unreadable != nil && err == nil {
-			err = fmt.Errorf("%s: %w", c.inputName(), unreadable)
-		}
-	}
-	if totals.Dropped > 0 {
-		c.say(fmt.Sprintf("the kernel dropped %d frames: try a larger -B or a narrower -f", totals.Dropped))
-	}
-	if err != nil {
-		return err
-	}
-	if totals.PDUs == 0 {
-		c.explainNothing(result)
-	} else if totals.Failed > 0 && c.printsLines() && terminalWidth(c.stderr) > 0 {
-		c.say(fmt.Sprintf("connections that failed: %d of %d; --flows says why", totals.Failed, totals.Flows))
-	}
-	if slices.ContainsFunc(totals.Findings[c.settings.failAt:], func(count uint64) bool { return count > 0 }) {
-		return errFindings
-	}
-	return nil
-}
-
-// printsLines reports whether the output is the default one, which has no verdicts.
-func (c *command) printsLines() bool {
-	f := &c.flags
-	return !f.flows && !f.ladder && !f.tui && !f.json && len(c.settings.columns) == 0 && f.count == 0 && f.write != "-"
-}
-
-func (c *command) explainNothing(result pipeline.Result) {
-	f := &c.flags
-	switch {
-	case f.hex:
-		c.say(c.inputName() + ": " + noStreamInHex)
-	case result.Totals.Flows == 0:
-		c.say(c.inputName() + ": " + result.Census.Explain())
-	case !f.flows && !f.ladder && !f.tui:
-		c.say(c.inputName() + ": " + result.Census.Explain() + "\nconnections were attempted: --flows says what became of them")
 	}
 }

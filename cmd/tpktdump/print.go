@@ -32,7 +32,14 @@ func (c *command) newFormat() output.Format {
 }
 
 func (c *command) matches(r *record.Record) bool {
-	return c.settings.display == nil || c.settings.display.Match(r)
+	if c.settings.display == nil {
+		return true
+	}
+	matched := c.settings.display.Match(r)
+	if matched && r.Kind != record.Summary && !c.matchedAny.Load() {
+		c.matchedAny.Store(true)
+	}
+	return matched
 }
 
 // wanted reports whether records of that kind are printed.
