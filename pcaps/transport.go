@@ -101,7 +101,9 @@ func damaged(c *traffic.Capture) {
 }
 
 func rfc983(c *traffic.Capture) {
-	tsap := func(code byte, addresses ...string) []byte { return traffic.Param(code, traffic.TSAP983(addresses...)...) }
+	tsap := func(code byte, addresses ...string) []byte {
+		return traffic.Param(code, traffic.TSAP983(addresses...)...)
+	}
 	conn := c.Dial("192.0.2.10:1500", controller)
 	conn.Client.Send(traffic.TPKT1(traffic.CR(0, 0, 0x40, tsap(0xc1, "192.0.2.10:4100", "192.0.2.10:5001"), tsap(0xc2, "192.0.2.20:3"))))
 	expedited := c.Dial("192.0.2.20:6001", "192.0.2.10:5001")

@@ -38,4 +38,3 @@ func Check(t testing.TB, capture *traffic.Capture, options dissect.Options) {
 		t.Fatalf("totals are %+v, but %+v without PDU records", totals, quick)
 	}
 }
-
