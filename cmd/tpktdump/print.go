@@ -79,6 +79,8 @@ type printer struct {
 	// write takes every record, and whether it is to be shown.
 	write func(r *record.Record, shown bool) error
 	rows  uint64
+	// beyond is set once a row was left out; the findings after it are left out too.
+	beyond bool
 }
 
 func (c *command) newPrinter() *printer {
@@ -105,13 +107,12 @@ func (p *printer) full() bool { return p.command.flags.count > 0 && p.rows == p.
 
 func (p *printer) add(r *record.Record, matched bool) error {
 	shown := matched && p.command.wanted(r.Kind)
-	if r.Kind == p.command.rowKind() {
-		if p.full() {
-			return pipeline.ErrEnough
-		}
-		if shown {
-			p.rows++
-		}
+	switch isRow := r.Kind == p.command.rowKind(); {
+	case isRow && p.full() || r.Kind == record.Finding && p.beyond:
+		p.beyond = true
+		return pipeline.ErrEnough
+	case isRow && shown:
+		p.rows++
 	}
 	if err := p.write(r, shown); err != nil || !p.full() {
 		return err
