@@ -15,4 +15,6 @@ if ! grep -q ' ns/op' "$work/log"; then
 	echo "$0: BenchmarkProfile did not run" >&2
 	exit 1
 fi
-cp "$work/profile" cmd/tpktdump/default.pgo
+# The profile names the test program's temporary folder. Dots of the same length keep its encoding valid.
+gzip -dc "$work/profile" | FOLDER=${TMPDIR:-/tmp} perl -0777 -pe 's{\Q$ENV{FOLDER}\E/go-build\d+/b\d+}{"." x length $&}e' |
+	gzip -9n >cmd/tpktdump/default.pgo
