@@ -21,7 +21,7 @@ build: ## a static ./tpktdump
 	scripts/build.sh $(VERSION) tpktdump
 
 test:
-	CGO_ENABLED=0 go test ./...
+	CGO_ENABLED=0 go test -pgo off ./...
 
 race: ## the concurrent parts under the race detector, which needs a C compiler
 	go test -race ./tui/... ./internal/pipeline ./internal/capture ./internal/progress

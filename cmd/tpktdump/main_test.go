@@ -16,7 +16,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-//go:generate go test -run ^TestTranscripts$ -update
+//go:generate go test -pgo off -run ^TestTranscripts$ -update
 
 // TestMain puts this test binary on the PATH as tpktdump.
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tpktdump": main}) }

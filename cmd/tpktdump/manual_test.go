@@ -13,7 +13,7 @@ import (
 	"github.com/tpktdump/tpktdump/internal/manual"
 )
 
-//go:generate go test -run ^TestReferenceIsUpToDate$ -update
+//go:generate go test -pgo off -run ^TestReferenceIsUpToDate$ -update
 
 // flagChoices has the values that the completions offer.
 var flagChoices = map[string][]string{
