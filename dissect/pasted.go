@@ -25,8 +25,8 @@ func Stream(octets []byte, options Options, emit func(*record.Record)) record.To
 
 func (a *Analyzer) decodeStream(octets []byte, index int) record.Totals {
 	p := a.protocols[index]
-	framed, ok := p.Protocol.(proto.Framed)
-	if !ok || len(octets) < proto.HeaderSize {
+	framed := p.framed()
+	if framed == nil || len(octets) < proto.HeaderSize {
 		return record.Totals{}
 	}
 	f := &flow{Flow: proto.Flow{Memory: &a.messages}}

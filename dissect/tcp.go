@@ -147,8 +147,9 @@ func (f *tcpFlow) End(cause reassembly.Cause) {
 	ending := f.ending()
 	if f.decoder != nil {
 		for _, side := range [...]record.Side{record.Client, record.Server} {
-			f.decoder.end(f.lastChunk(f.end(side)), f.stoppedSending(f.end(side)))
-			if f.conn.Missed(f.end(side)) {
+			end := f.end(side)
+			f.decoder.end(f.lastChunk(end), f.stoppedSending(end))
+			if f.conn.Missed(end) {
 				f.flow.session.Lost(side)
 			}
 		}
