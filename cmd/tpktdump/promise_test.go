@@ -16,17 +16,20 @@ import (
 
 var update = flag.Bool("update", false, "refresh the files in testdata")
 
-const promisedPath = "testdata/promised.txt"
-
-// TestPromises holds the program to the names that scripts depend on. With
-// -update it lists new ones; it never takes one off the list.
+// TestPromises holds the program to the names that scripts depend on.
 func TestPromises(t *testing.T) {
+	checkPromises(t, "testdata/promised.txt", promises())
+}
+
+// checkPromises compares the current lines with a list of promised ones. With
+// -update it lists new ones; it never takes one off the list.
+func checkPromises(t *testing.T, promisedPath string, current []string) {
+	t.Helper()
 	content, err := os.ReadFile(promisedPath)
 	if err != nil {
 		t.Fatal(err)
 	}
 	promised := strings.FieldsFunc(string(content), func(c rune) bool { return c == '\r' || c == '\n' })
-	current := promises()
 	for _, line := range missingFrom(current, promised) {
 		t.Errorf("promised, but gone or changed: %s", line)
 	}
