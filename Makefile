@@ -24,7 +24,7 @@ test:
 	CGO_ENABLED=0 go test -pgo off ./...
 
 race: ## the concurrent parts under the race detector, which needs a C compiler
-	go test -race ./tui/... ./internal/pipeline ./internal/capture ./internal/progress
+	go test -race ./tui/... ./internal/pipeline ./internal/input/capture ./cmd/tpktdump/internal/progress
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }

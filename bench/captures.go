@@ -15,7 +15,7 @@ import (
 	"github.com/google/gopacket/layers"
 	"github.com/google/gopacket/pcapgo"
 
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

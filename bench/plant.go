@@ -5,7 +5,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

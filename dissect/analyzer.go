@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/stream"
 	"github.com/tpktdump/tpktdump/dissect/record"

@@ -1,8 +1,8 @@
 package dissect
 
 import (
-	"github.com/tpktdump/tpktdump/dissect/internal/clnp"
-	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/clnp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/reassembly"

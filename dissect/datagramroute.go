@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/reassembly"
 )

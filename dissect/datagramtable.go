@@ -5,10 +5,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/clnp"
-	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/clnp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/aging"
+	"github.com/tpktdump/tpktdump/internal/container/aging"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

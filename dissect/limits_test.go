@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect"
-	"github.com/tpktdump/tpktdump/dissect/internal/dissecttest"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dissecttest"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

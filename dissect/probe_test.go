@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect"
-	"github.com/tpktdump/tpktdump/dissect/internal/dissecttest"
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dissecttest"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
 func TestRecognition(t *testing.T) {

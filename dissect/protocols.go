@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/clnp"
-	"github.com/tpktdump/tpktdump/dissect/internal/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/clnp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpkt"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
-	"github.com/tpktdump/tpktdump/dissect/internal/tpkt"
-	"github.com/tpktdump/tpktdump/dissect/internal/xot"
+	"github.com/tpktdump/tpktdump/dissect/internal/x25/xot"
 	"github.com/tpktdump/tpktdump/dissect/internal/yellowbook"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect"
-	"github.com/tpktdump/tpktdump/dissect/internal/dissecttest"
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dissecttest"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

@@ -6,7 +6,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
 //go:generate go run .

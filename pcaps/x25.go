@@ -3,7 +3,7 @@ package main
 import (
 	"time"
 
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

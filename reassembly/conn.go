@@ -3,7 +3,7 @@ package reassembly
 import (
 	"time"
 
-	"github.com/tpktdump/tpktdump/internal/aging"
+	"github.com/tpktdump/tpktdump/internal/container/aging"
 )
 
 // Conn is one TCP connection.

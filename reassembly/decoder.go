@@ -5,7 +5,7 @@ import (
 
 	"github.com/google/gopacket/layers"
 
-	"github.com/tpktdump/tpktdump/internal/fragment"
+	"github.com/tpktdump/tpktdump/internal/container/fragment"
 )
 
 // Result says what a Decoder made of a frame.

@@ -4,7 +4,7 @@ import (
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
 
-	"github.com/tpktdump/tpktdump/internal/fragment"
+	"github.com/tpktdump/tpktdump/internal/container/fragment"
 )
 
 const (

@@ -3,7 +3,7 @@ package reassembly
 import (
 	"time"
 
-	"github.com/tpktdump/tpktdump/internal/aging"
+	"github.com/tpktdump/tpktdump/internal/container/aging"
 )
 
 // Table follows TCP connections, and gives each one's octets to a Stream in order.

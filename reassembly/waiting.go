@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/tpktdump/tpktdump/internal/aging"
+	"github.com/tpktdump/tpktdump/internal/container/aging"
 )
 
 // Limits on the memory for segments that wait behind holes. The second fits the

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/tpktdump/tpktdump/internal/cells"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )

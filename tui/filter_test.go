@@ -6,7 +6,7 @@ import (
 
 	"github.com/gdamore/tcell/v2"
 
-	"github.com/tpktdump/tpktdump/internal/recordtest"
+	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
 
 func TestFilterOnPDUsNarrowsTheLadder(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"strconv"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/cells"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"

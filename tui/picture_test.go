@@ -14,7 +14,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/capture"
+	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
 )
 

@@ -4,8 +4,8 @@ import (
 	"strconv"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/ladder"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/output/ladder"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/ladder"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/output/ladder"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"

@@ -3,8 +3,8 @@ package tui
 import (
 	"strings"
 
-	"github.com/tpktdump/tpktdump/internal/ladder"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/output/ladder"
 	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/gdamore/tcell/v2"
 
-	"github.com/tpktdump/tpktdump/internal/cells"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )
 

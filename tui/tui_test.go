@@ -13,7 +13,7 @@ import (
 	"github.com/gdamore/tcell/v2"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/recordtest"
+	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 

@@ -7,10 +7,10 @@ import (
 	"runtime/debug"
 	"sync/atomic"
 
+	"github.com/tpktdump/tpktdump/cmd/tpktdump/internal/manual"
 	"github.com/tpktdump/tpktdump/dissect"
-	"github.com/tpktdump/tpktdump/internal/live"
-	"github.com/tpktdump/tpktdump/internal/manual"
-	"github.com/tpktdump/tpktdump/internal/schema"
+	"github.com/tpktdump/tpktdump/internal/input/live"
+	"github.com/tpktdump/tpktdump/internal/output/schema"
 )
 
 // version is set by the Makefile.

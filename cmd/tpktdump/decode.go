@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"runtime"
 
+	"github.com/tpktdump/tpktdump/cmd/tpktdump/internal/progress"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/capture"
-	"github.com/tpktdump/tpktdump/internal/extract"
+	"github.com/tpktdump/tpktdump/internal/input/capture"
+	"github.com/tpktdump/tpktdump/internal/output/extract"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
-	"github.com/tpktdump/tpktdump/internal/progress"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

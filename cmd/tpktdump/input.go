@@ -9,8 +9,8 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/capture"
-	"github.com/tpktdump/tpktdump/internal/live"
+	"github.com/tpktdump/tpktdump/internal/input/capture"
+	"github.com/tpktdump/tpktdump/internal/input/live"
 )
 
 // openSource opens the files or the interface. idle is called before a wait for

@@ -5,8 +5,8 @@ import (
 	"io"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/cells"
-	"github.com/tpktdump/tpktdump/internal/ladder"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
+	"github.com/tpktdump/tpktdump/internal/output/ladder"
 )
 
 // widestLadder keeps the arrows short enough to follow on a wide terminal.

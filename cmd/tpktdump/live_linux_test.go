@@ -19,8 +19,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tpktdump/tpktdump/internal/live/netnstest"
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/netnstest"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
 // liveChild marks the copy of the test binary that plays the program, in a

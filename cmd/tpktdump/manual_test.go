@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tpktdump/tpktdump/cmd/tpktdump/internal/manual"
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/internal/filter"
-	"github.com/tpktdump/tpktdump/internal/manual"
 )
 
 //go:generate go test -pgo off -run ^TestReferenceIsUpToDate$ -update

@@ -16,9 +16,9 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/capture"
+	"github.com/tpktdump/tpktdump/internal/input/capture"
+	"github.com/tpktdump/tpktdump/internal/input/spool"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
-	"github.com/tpktdump/tpktdump/internal/spool"
 	"github.com/tpktdump/tpktdump/tui"
 )
 

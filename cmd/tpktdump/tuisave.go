@@ -9,10 +9,10 @@ import (
 	"reflect"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/capture"
-	"github.com/tpktdump/tpktdump/internal/extract"
+	"github.com/tpktdump/tpktdump/internal/input/capture"
+	"github.com/tpktdump/tpktdump/internal/input/spool"
+	"github.com/tpktdump/tpktdump/internal/output/extract"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
-	"github.com/tpktdump/tpktdump/internal/spool"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

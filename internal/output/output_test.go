@@ -14,7 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/recordtest"
+	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
 
 func TestNumbersAndTimes(t *testing.T) {

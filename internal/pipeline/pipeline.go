@@ -10,8 +10,8 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/bpf"
-	"github.com/tpktdump/tpktdump/internal/capture"
+	"github.com/tpktdump/tpktdump/internal/input/bpf"
+	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 

@@ -6,13 +6,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/exchange"
-	"github.com/tpktdump/tpktdump/dissect/internal/mms"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/q931"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/rdp"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/s7"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/s7plus"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
-	"github.com/tpktdump/tpktdump/dissect/internal/q931"
-	"github.com/tpktdump/tpktdump/dissect/internal/rdp"
-	"github.com/tpktdump/tpktdump/dissect/internal/s7"
-	"github.com/tpktdump/tpktdump/dissect/internal/s7plus"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 

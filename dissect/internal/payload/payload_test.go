@@ -6,11 +6,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/payloadtest"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
 var (

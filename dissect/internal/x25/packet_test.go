@@ -6,7 +6,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
 // The fields of each packet type and the circuit's checks are tested in package xot, with their carrier.

@@ -4,10 +4,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/dialogue"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dialogue"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/traffic"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
 type steps = []dialogue.Step

@@ -3,7 +3,7 @@ package detail
 import (
 	"strings"
 
-	"github.com/tpktdump/tpktdump/internal/cells"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )
 

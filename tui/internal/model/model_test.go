@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/recordtest"
+	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 

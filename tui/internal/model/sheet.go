@@ -6,7 +6,7 @@ import (
 	"sort"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/ladder"
+	"github.com/tpktdump/tpktdump/internal/output/ladder"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
-	"github.com/tpktdump/tpktdump/internal/recordtest"
+	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
 
 var roomy = Limits{Memory: 1 << 30, Flows: 1 << 20}

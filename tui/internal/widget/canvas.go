@@ -5,7 +5,7 @@ import (
 
 	"github.com/gdamore/tcell/v2"
 
-	"github.com/tpktdump/tpktdump/internal/cells"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 )
 
 // Rect is an area of the screen.

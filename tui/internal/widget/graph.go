@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tpktdump/tpktdump/internal/cells"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 )
 
 // Graph returns a bar for each amount, the greatest at full height. Only nothing is blank.

@@ -6,7 +6,7 @@ import (
 	"github.com/gdamore/tcell/v2"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/cells"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 )
 
 // Tone is the part that a text plays.

@@ -12,7 +12,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
-	"github.com/tpktdump/tpktdump/internal/recordtest"
+	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
 
 // Flow is a connection to port 102, captured from its start. Its PDUs are a millisecond apart.

@@ -1,0 +1,81 @@
+package xot
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dialogue"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
+)
+
+// transportLog stands in for ISO transport, and writes down what it is told.
+type transportLog struct {
+	calls  []string
+	status proto.Status
+}
+
+func openTransport(*proto.Flow) proto.Session { return new(transportLog) }
+
+func (l *transportLog) Decode(_ *proto.Out, pdu []byte) {
+	l.calls = append(l.calls, fmt.Sprintf("%x", pdu))
+}
+func (l *transportLog) Lost(from record.Side)        { l.calls = append(l.calls, "lost:"+from.String()) }
+func (l *transportLog) End(*proto.Out, proto.Ending) { l.calls = append(l.calls, "end") }
+func (l *transportLog) Status() proto.Status         { return l.status }
+func (l *transportLog) Describe(*proto.Out)          {}
+
+var transportCall = client(traffic.X25Call("1234", "", traffic.X25Limits(7, 7), 3, 1, 1, 0))
+
+func TestTransport(t *testing.T) {
+	cr, a, b := traffic.CR(1, 0, 0), []byte{0xa}, []byte{0xb}
+	for _, c := range []struct {
+		name  string
+		start dialogue.Start
+		steps steps
+		want  string
+	}{
+		{name: "named", steps: steps{transportCall, confirm, client(traffic.X25More(0, 0, a)), client(traffic.X25Data(1, 0, b))}, want: "0a0b end"},
+		{name: "by its CR", steps: connected(client(traffic.X25Data(0, 0, cr))), want: "06e00000000100 end"},
+		{name: "a CR on a PAD call", steps: steps{padCall, confirm, client(traffic.X25Data(0, 0, cr))}},
+		{name: "other data", steps: connected(client(traffic.X25Data(0, 0, a)))},
+		{name: "midway, after a tail", start: dialogue.Midway,
+			steps: steps{client(traffic.X25Data(3, 0, traffic.DT0(a))), server(traffic.X25Data(0, 4, a)), server(traffic.X25Data(1, 4, b))},
+			want:  "lost:client lost:server 02f0800a 0b end"},
+		{name: "a part is lost",
+			steps: steps{transportCall, confirm, client(traffic.X25Data(0, 0, a)), gap(client), client(traffic.X25Data(2, 0, a)), client(traffic.X25Data(3, 0, b))},
+			want:  "0a lost:client lost:client 0b end"},
+		{name: "a Reset drops half a message",
+			steps: steps{transportCall, confirm, client(traffic.X25More(0, 0, a)), reset(server), resetConfirm(client), client(traffic.X25Data(0, 0, b))},
+			want:  "0b end"},
+	} {
+		var log transportLog
+		flow := dialogue.Open(t, New(func(*proto.Flow) proto.Session { return &log }), c.start).Play(c.steps...)
+		flow.End(flow.Out, proto.Ending{})
+		if got := strings.Join(log.calls, " "); got != c.want {
+			t.Errorf("%s: the transport got %q, want %q", c.name, got, c.want)
+		}
+	}
+}
+
+func TestPayloadByContent(t *testing.T) {
+	for want, message := range map[string][]byte{
+		"pad":  traffic.X25Qualified(0, 0, 2, 2, 0),
+		"ip":   traffic.X25Data(0, 0, traffic.Hex("4500 0014 0000 0000 4006 0000 c000020a c0000214")),
+		"clnp": traffic.X25Data(0, 0, traffic.Hex("81 09 01 20 1c 0009 0000")),
+		"":     traffic.X25Data(0, 0, []byte("Eleven pipers piping, ten lords a-leaping")),
+	} {
+		if got := open(t, dialogue.Midway).Play(client(message)).Status().Payload; got != want {
+			t.Errorf("%x is taken for %q, want %q", message, got, want)
+		}
+	}
+}
+
+func TestJoinedMessage(t *testing.T) {
+	flow := open(t, dialogue.FromSYN).Play(padCall, confirm, server(traffic.X25More(0, 0, []byte("log"))), server(traffic.X25Data(1, 0, []byte("in:"))))
+	if want := `X.25 DATA lcn 1 ps 1 pr 0 len 3 message 6  PAD "login:"`; flow.Lines[3] != want {
+		t.Errorf("got %q, want %q", flow.Lines[3], want)
+	}
+}
