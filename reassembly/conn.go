@@ -127,7 +127,7 @@ func (c *Conn) note(p *Packet, from int) {
 	}
 	if fresh := p.Flags & (SYN | FIN | RST) &^ own.controls; fresh != 0 {
 		own.controls |= fresh
-		c.Controls = append(c.Controls, Control{Frame: p.Frame, Time: p.Time, From: from, Flags: fresh | p.Flags&ACK})
+		c.Controls = append(c.Controls, Control{Frame: p.Frame, Time: p.Time, ClockStep: p.ClockStep, From: from, Flags: fresh | p.Flags&ACK})
 	}
 	if p.Flags&RST != 0 {
 		c.reset = true

@@ -19,6 +19,7 @@ const (
 	UnknownLink               // its link type is not one that is read
 	Damaged                   // its headers are cut or impossible
 	TooDeep                   // it has more than 8 tunnels or 32 type fields, one inside the other
+	Notice                    // it carries an ICMP error or ARP, and the Packet is filled; only with Decoder.Extended
 )
 
 const (
@@ -29,10 +30,14 @@ const (
 // Decoder steps through the link layers, tunnels and IP fragments of frames.
 // The zero value is ready for use, by one goroutine.
 type Decoder struct {
+	// Extended also hands on the carriers ICMP, ARP and LAPB.
+	Extended bool
+
 	walk
-	joiner  fragment.Joiner[datagramKey]
-	earlier []uint64
-	headers struct {
+	icmpPayload [32]byte
+	joiner      fragment.Joiner[datagramKey]
+	earlier     []uint64
+	headers     struct {
 		ethernet layers.Ethernet
 		tag      layers.Dot1Q
 		llc      layers.LLC
@@ -70,7 +75,7 @@ func (d *Decoder) decodeAny(frame *Frame, packet *Packet) Result {
 	d.found.Frame, d.found.Time = frame.Number, frame.Time
 	d.found.Payload, d.found.Missing = frame.Data, max(frame.Length, len(frame.Data))-len(frame.Data)
 	result := d.link(frame.Link)
-	if result == Carried {
+	if result == Carried || result == Notice {
 		*packet = d.found
 	}
 	return result

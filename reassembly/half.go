@@ -90,7 +90,7 @@ func (t *Table) place(c *Conn, p *Packet, from int, distance int64) {
 			return
 		}
 	}
-	origin := origin{frame: p.Frame, time: p.Time, ack: p.Ack, flags: p.Flags}
+	origin := origin{frame: p.Frame, time: p.Time, clockStep: p.ClockStep, ack: p.Ack, flags: p.Flags}
 	if distance > 0 || own.waiting != nil {
 		t.wait(c, from, own.offset+distance, data, cut, origin)
 		return
@@ -102,16 +102,18 @@ func (t *Table) place(c *Conn, p *Packet, from int, distance int64) {
 
 // origin is what a Chunk tells of the segment that it came from.
 type origin struct {
-	frame uint64
-	time  int64
-	ack   uint32
-	flags Flags
+	frame     uint64
+	time      int64
+	clockStep int64
+	ack       uint32
+	flags     Flags
 }
 
 // deliver completes t.chunk and hands it to the stream.
 func (t *Table) deliver(c *Conn, from int, o *origin) {
 	chunk := &t.chunk
 	chunk.From, chunk.Frame, chunk.Time, chunk.Flags = from, o.frame, o.time, o.flags
+	chunk.ClockStep = o.clockStep
 	chunk.Ahead = o.flags&ACK != 0 && c.halves[from^1].behind(o.ack)
 	c.halves[from].advance(chunk.Gap + int64(len(chunk.Data)+chunk.Cut))
 	if !c.ignored {

@@ -68,6 +68,7 @@ func (d *Decoder) ipv4() Result {
 	_ = ip.DecodeFromBytes(header, gopacket.NilDecodeFeedback)
 	d.found.Src.set(ipAddress, ip.SrcIP)
 	d.found.Dst.set(ipAddress, ip.DstIP)
+	d.found.TTL, d.found.IPID = ip.TTL, ip.Id
 	protocol, last := uint8(ip.Protocol), ip.Flags&layers.IPv4MoreFragments == 0
 	if ip.FragOffset != 0 || !last {
 		if protocol != protocolAH && stepFor(protocol) == nil {
@@ -90,6 +91,7 @@ func (d *Decoder) ipv6() Result {
 	}
 	d.found.Src.set(ipAddress, ip.SrcIP)
 	d.found.Dst.set(ipAddress, ip.DstIP)
+	d.found.TTL, d.found.IPID = ip.HopLimit, 0
 	return d.ipPayload(uint8(ip.NextHeader))
 }
 
@@ -118,6 +120,9 @@ func (d *Decoder) ipPayload(protocol uint8) Result {
 			return Damaged
 		}
 		protocol = header[0]
+	}
+	if protocol == 1 || protocol == 58 {
+		return d.icmp()
 	}
 	step := stepFor(protocol)
 	if step == nil {
@@ -235,6 +240,10 @@ func (d *Decoder) tcp() Result {
 	p, length := &d.found, d.size()-size
 	p.Carrier, p.Flags = TCP, Flags(segment[13])&allFlags
 	p.SrcPort, p.DstPort, p.Seq, p.Ack = uint16(tcp.SrcPort), uint16(tcp.DstPort), tcp.Seq, tcp.Ack
+	p.Window = tcp.Window
+	if p.Flags&SYN != 0 {
+		p.MSS = maximumSegmentSize(segment[tcpSize:min(size, len(segment))])
+	}
 	d.skip(size)
 	d.limit(length)
 	return Carried

@@ -39,6 +39,7 @@ func (d *Decoder) ethernet() Result {
 	if header == nil || d.headers.ethernet.DecodeFromBytes(header, gopacket.NilDecodeFeedback) != nil {
 		return Damaged
 	}
+	d.found.DstMAC, d.found.SrcMAC = [6]byte(header), [6]byte(header[macSize:])
 	kind := uint16(d.headers.ethernet.EthernetType)
 	if kind < firstEtherType {
 		kind = d.headers.ethernet.Length
@@ -59,6 +60,8 @@ func (d *Decoder) etherType(kind uint16, macs macPair) Result {
 		return d.redundancyTag(macs)
 	case etherMPLS, etherMPLSGroup:
 		return d.mpls()
+	case 0x0806:
+		return d.arp()
 	case etherPPPoE:
 		return d.pppoe()
 	case etherPPP:
@@ -85,6 +88,7 @@ func (d *Decoder) vlan(macs macPair) Result {
 	if header == nil || tag.DecodeFromBytes(header, gopacket.NilDecodeFeedback) != nil {
 		return Damaged
 	}
+	d.found.VLAN = tag.VLANIdentifier
 	d.enterNetwork(uint32(tag.VLANIdentifier))
 	return d.etherType(uint16(tag.Type), macs)
 }

@@ -3,12 +3,15 @@ package reassembly
 // Carrier says what a Packet's payload is.
 type Carrier uint8
 
-// The carriers that a Decoder hands on.
+// The carriers that a Decoder hands on. The last three need Decoder.Extended.
 const (
 	TCP         Carrier = iota + 1 // the data of a TCP segment
 	CLNP                           // a whole CLNP PDU, header included
 	Inactive                       // TPDUs on the inactive network subset, after its zero octet
 	IPTransport                    // TPDUs on IP protocol 29
+	ICMP                           // an ICMP or ICMPv6 error; see Packet.ICMP
+	ARP                            // an ARP request or reply; see Packet.ARP
+	LAPB                           // a LAPB frame, from its address octet on; see Packet.LAPB
 )
 
 // Flags are the control bits of a TCP segment.
@@ -26,18 +29,33 @@ const (
 
 // Packet is what a frame carries below its links, tunnels and fragments.
 type Packet struct {
-	Frame   uint64
-	Time    int64
-	Payload []byte
+	Frame uint64
+	Time  int64
+	// ClockStep is the sum of the steps that the capture's clock has made so far,
+	// so Time-ClockStep is a steady clock. A Decoder sets it to zero.
+	ClockStep int64
+	Payload   []byte
 	// Missing counts the payload octets after Payload that the capture did not keep.
-	Missing int
+	Missing  int
+	Src, Dst Address
 	// Network tells apart VLANs and overlay networks that use the same addresses.
 	Network          uint32
 	Seq, Ack         uint32
 	SrcPort, DstPort uint16
-	Src, Dst         Address
-	Flags            Flags
-	Carrier          Carrier
+	// Window is the field of the TCP header, not scaled.
+	Window uint16
+	// MSS is the maximum segment size that a SYN announces, or zero.
+	MSS uint16
+	// IPID is the identification of IPv4, and zero in IPv6.
+	IPID uint16
+	// VLAN is the innermost VLAN id, or zero.
+	VLAN uint16
+	// SrcMAC and DstMAC are those of the innermost link header, or zero where it has none.
+	SrcMAC, DstMAC [6]byte
+	// TTL is the time to live of IPv4, or the hop limit of IPv6.
+	TTL     uint8
+	Flags   Flags
+	Carrier Carrier
 }
 
 // PairHash is the same for both directions between two hosts, on every machine

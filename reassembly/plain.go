@@ -23,5 +23,11 @@ func decodePlain(frame *Frame, packet *Packet) bool {
 	packet.SrcPort, packet.DstPort = be16(data[tcp:]), be16(data[tcp+2:])
 	packet.Seq, packet.Ack = be32(data[tcp+4:]), be32(data[tcp+8:])
 	packet.Flags = Flags(data[tcp+13]) & allFlags
+	packet.ClockStep, packet.VLAN, packet.MSS = 0, 0, 0
+	packet.DstMAC, packet.SrcMAC = [6]byte(data), [6]byte(data[6:])
+	packet.TTL, packet.IPID, packet.Window = data[ip+8], be16(data[ip+4:]), be16(data[tcp+14:])
+	if packet.Flags&SYN != 0 {
+		packet.MSS = maximumSegmentSize(data[tcp+tcpSize : start])
+	}
 	return true
 }

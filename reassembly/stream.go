@@ -8,11 +8,32 @@ type Stream interface {
 	End(cause Cause)
 }
 
+// Observer is a Stream that also wants to see each segment of its connection:
+// resets, repeats and bare acknowledgements too.
+type Observer interface {
+	// Observe is called before the Table acts on the segment, unless the connection
+	// is ignored. from is the sender, as an index into Conn.Ends. The Packet is
+	// valid only during the call.
+	Observe(p *Packet, from int, kind SegmentKind)
+}
+
+// SegmentKind says how a Table takes a segment.
+type SegmentKind uint8
+
+// The kinds of segments.
+const (
+	Ordinary   SegmentKind = iota // as its sender sent it, for the first time or again
+	SecondCopy                    // a mirror port or another tap shows it once more
+	StrayReset                    // a reset far outside the window, which ends nothing
+)
+
 // Chunk is the next run of octets in one direction, with what went wrong before it.
 type Chunk struct {
 	From  int // the sender, as an index into Conn.Ends
 	Frame uint64
 	Time  int64
+	// ClockStep is that of the segment's Packet.
+	ClockStep int64
 	// Gap counts the octets before Data that are missing from the capture.
 	Gap int64
 	// Data is empty if a gap ends the stream, or the snapshot kept none of the segment.
@@ -51,6 +72,8 @@ type End struct {
 type Control struct {
 	Frame uint64
 	Time  int64
-	From  int
-	Flags Flags
+	// ClockStep is that of the segment's Packet.
+	ClockStep int64
+	From      int
+	Flags     Flags
 }

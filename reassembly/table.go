@@ -119,6 +119,9 @@ func (t *Table) Add(p *Packet) Stream {
 		return nil
 	}
 	stream, from := c.stream, c.sender(flipped)
+	if observer, ok := stream.(Observer); ok && !c.ignored {
+		observer.Observe(p, from, Ordinary)
+	}
 	c.note(p, from)
 	if p.Flags&RST == 0 {
 		t.receive(c, p, from)
@@ -128,6 +131,20 @@ func (t *Table) Add(p *Packet) Stream {
 	}
 	t.file(c)
 	return stream
+}
+
+// Quoted returns the Stream of the open connection that an ICMP error quotes, and
+// which of its Ends sent the quoted segment. The Stream is nil if there is none.
+func (t *Table) Quoted(p *Packet) (stream Stream, from int) {
+	var key connKey
+	flipped := key.of(p)
+	for c := t.lookup(&key); c != nil; c = c.twin {
+		from = c.sender(flipped)
+		if !c.ended && c.fits(p, from, far) {
+			return c.stream, from
+		}
+	}
+	return nil, 0
 }
 
 func (t *Table) create(p *Packet, key connKey, flipped bool) *Conn {
