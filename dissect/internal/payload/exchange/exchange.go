@@ -67,11 +67,11 @@ type Log struct {
 	chief                                 trouble
 }
 
-// Ask notes a request in the current PDU.
-func (l *Log) Ask(out *proto.Out, key Key, service int, subject []byte) *Request {
+// AddRequest notes a request in the current PDU.
+func (l *Log) AddRequest(out *proto.Out, key Key, service int, subject []byte) *Request {
 	l.requests++
 	if out.Ahead {
-		l.Excuse(out.From)
+		l.StopExpectingAnswers(out.From)
 	}
 	if i := l.find(key, out.From); i >= 0 {
 		l.abandon(out, i)
@@ -104,15 +104,15 @@ func (l *Log) keep(r *Request, subject []byte, shared *proto.Buffers) {
 	r.Subject = r.Subject[:copy(r.Subject[:cap(r.Subject)], subject)]
 }
 
-// Tell counts a request that is owed no answer.
-func (l *Log) Tell() { l.requests++ }
+// CountUnconfirmed counts a request that is owed no answer.
+func (l *Log) CountUnconfirmed() { l.requests++ }
 
 // Excuse says that the request may go without an answer.
-func (r *Request) Excuse() { r.excused = true }
+func (r *Request) MayGoUnanswered() { r.excused = true }
 
 // Excuse says that the waiting requests of a side may go without an answer,
 // as when the capture has lost part of what its peer sent.
-func (l *Log) Excuse(from record.Side) {
+func (l *Log) StopExpectingAnswers(from record.Side) {
 	for i := range l.pending {
 		if l.pending[i].from == from {
 			l.pending[i].excused = true
@@ -120,8 +120,8 @@ func (l *Log) Excuse(from record.Side) {
 	}
 }
 
-// Answer returns the request that the current PDU answers, or nil. It is valid until the next Ask or PDU.
-func (l *Log) Answer(out *proto.Out, key Key, service int) *Request {
+// MatchAnswer returns the request that the current PDU answers, or nil. It is valid until the next Ask or PDU.
+func (l *Log) MatchAnswer(out *proto.Out, key Key, service int) *Request {
 	asker := out.From.Peer()
 	if out.Flow.Ends == nil {
 		asker = out.From // pasted hex has no directions
@@ -139,8 +139,8 @@ func (l *Log) Answer(out *proto.Out, key Key, service int) *Request {
 	return r
 }
 
-// Change marks the current PDU as one that changes a device. Call it outside any layer.
-func (l *Log) Change(out *proto.Out) {
+// MarkChange marks the current PDU as one that changes a device. Call it outside any layer.
+func (l *Log) MarkChange(out *proto.Out) {
 	l.changes++
 	out.Flag(changesDeviceField, true, nil)
 }

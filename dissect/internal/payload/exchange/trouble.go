@@ -30,8 +30,8 @@ func (l *Log) Fail(out *proto.Out, rule *record.Rule, what []byte, advice string
 	}
 }
 
-// CountError counts a failure that the caller reports and remarks on itself.
-func (l *Log) CountError() { l.errors++ }
+// CountFailure counts a failure that the caller reports and remarks on itself.
+func (l *Log) CountFailure() { l.errors++ }
 
 // AppendRemarks appends a clause on unanswered requests and one on failed requests, if there were any.
 func (l *Log) AppendRemarks(clauses []string) []string {

@@ -1,6 +1,7 @@
 package q931
 
 import (
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -64,7 +65,12 @@ var (
 		"See the cause; check the dial plan and the called end.")
 )
 
-// Catalogue returns the fields and findings of Q.931.
-func Catalogue() proto.Catalogue {
-	return proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules}
+// Protocol describes the payload.
+func Protocol() *contract.Protocol {
+	return &contract.Protocol{
+		Name:          "h323",
+		Catalogue:     proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules},
+		Open:          func() contract.Session { return new(Session) },
+		RecognizeTPKT: Recognize,
+	}
 }

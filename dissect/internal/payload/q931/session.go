@@ -3,8 +3,10 @@ package q931
 import (
 	"fmt"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
 // Session follows one flow, which may carry several calls. The zero value is ready.
@@ -21,9 +23,14 @@ type Session struct {
 // Remark returns a clause on how the first call to fail was released, or else the latest, or "".
 func (s *Session) Remark() string { return s.remark }
 
+func (*Session) Continues([]byte) bool        { return false }
+func (*Session) Lost(record.Side)             {}
+func (s *Session) Amend(status *proto.Status) { status.Remark = s.Remark() }
+
 // Decode adds the layer of a TPKT's body if it is Q.931, and reports whether it
 // parsed. If not, it raises a finding only with blame.
-func (s *Session) Decode(out *proto.Out, log *exchange.Log, body []byte, blame bool) bool {
+func (s *Session) Decode(out *proto.Out, unit contract.Unit) bool {
+	log, body, blame := unit.Log, unit.Octets, unit.MustParse
 	var m message
 	if !m.parse(body) {
 		return false
@@ -34,10 +41,10 @@ func (s *Session) Decode(out *proto.Out, log *exchange.Log, body []byte, blame b
 	key := exchange.Key{Protocol: pairing, ID: uint32(ref)}
 	switch {
 	case m.kind[0] == setup:
-		log.Ask(out, key, setup, nil)
+		log.AddRequest(out, key, setup, nil)
 		s.ref, s.called, s.released = ref, string(m.called), false
 	case toOrigin:
-		log.Answer(out, key, exchange.AnyService).Describe(out)
+		log.MatchAnswer(out, key, exchange.AnyService).Describe(out)
 	}
 	out.Close()
 	s.follow(out, log, &m, ref)
@@ -80,7 +87,7 @@ func (s *Session) follow(out *proto.Out, log *exchange.Log, m *message, ref int)
 	failed := cause != normalClearing && cause != normalUnspecified
 	remark := s.wordRelease(out, cause)
 	if failed {
-		log.CountError()
+		log.CountFailure()
 		out.Report(callFailed, "%s", remark)
 	}
 	if !s.failed {

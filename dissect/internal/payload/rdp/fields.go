@@ -1,6 +1,7 @@
 package rdp
 
 import (
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -58,7 +59,14 @@ var (
 		"Check the client, and any gateway that rewrites the cookie.")
 )
 
-// Catalogue returns the fields and findings of RDP.
-func Catalogue() proto.Catalogue {
-	return proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules}
+// Protocol describes the payload.
+func Protocol() *contract.Protocol {
+	return &contract.Protocol{
+		Name:                  "rdp",
+		Catalogue:             proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules},
+		Open:                  func() contract.Session { return new(Session) },
+		RecognizeTSDU:         func(_ *proto.Out, tsdu []byte) bool { return Recognize(tsdu) },
+		RecognizeVariablePart: IsNegotiation,
+		InterleavedPort:       Port,
+	}
 }

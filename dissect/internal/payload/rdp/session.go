@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -30,9 +31,9 @@ func (s *Session) Negotiation(out *proto.Out, log *exchange.Log, confirm bool, v
 		out.Report(malformed, "%d octets are not the negotiation structure that belongs here", len(rest))
 	}
 	if key := (exchange.Key{Protocol: pairing}); confirm {
-		log.Answer(out, key, exchange.AnyService).Describe(out)
+		log.MatchAnswer(out, key, exchange.AnyService).Describe(out)
 	} else {
-		log.Ask(out, key, 0, nil).Excuse() // the transport tells of a CR that gets no answer
+		log.AddRequest(out, key, 0, nil).MayGoUnanswered() // the transport tells of a CR that gets no answer
 	}
 	out.Close()
 }
@@ -64,7 +65,7 @@ func (s *Session) negotiate(out *proto.Out, log *exchange.Log, kind byte, at []b
 		}
 		out.Number64(failureField, uint64(value), at)
 		out.Explain(failureField, []byte(name), at)
-		log.CountError()
+		log.CountFailure()
 		out.Report(negotiationFailed, "%s", s.Remark())
 	}
 }
@@ -90,17 +91,27 @@ func appendProtocols(text []byte, bits uint32) []byte {
 	return text
 }
 
+func (*Session) Continues([]byte) bool        { return true }
+func (*Session) Lost(record.Side)             {}
+func (s *Session) Amend(status *proto.Status) { status.Remark = s.Remark() }
+
 // Decode adds the layer of a TSDU that is not empty, if it holds a known MCS PDU.
-func Decode(out *proto.Out, tsdu []byte) {
+func (s *Session) Decode(out *proto.Out, unit contract.Unit) bool {
+	tsdu := unit.Octets
+	if unit.Carrier != contract.TSDU {
+		s.Negotiation(out, unit.Log, unit.Carrier == contract.CCVariablePart, tsdu)
+		return true
+	}
 	if kind := mcsKind(tsdu); mcsField.NameOf(uint64(kind)) != "" {
 		out.Open(layer, tsdu)
 		out.Coded(mcsField, kind, tsdu[:1])
 		out.Close()
 	}
+	return true
 }
 
 // Foreign is as in proto.Interleaved.
-func (s *Session) Foreign(head []byte) int {
+func (s *Session) Foreign(_ record.Side, head []byte) int {
 	if s.selected != 0 {
 		return proto.Rest
 	}

@@ -1,6 +1,7 @@
 package s7
 
 import (
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -88,7 +89,12 @@ var (
 		"Permit PUT/GET access in the CPU's protection settings, and download the hardware configuration.")
 )
 
-// Catalogue returns the fields and findings of S7comm.
-func Catalogue() proto.Catalogue {
-	return proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules}
+// Protocol describes the payload.
+func Protocol() *contract.Protocol {
+	return &contract.Protocol{
+		Name:          "s7",
+		Catalogue:     proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules},
+		Open:          func() contract.Session { return new(Session) },
+		RecognizeTSDU: func(out *proto.Out, tsdu []byte) bool { return Recognize(tsdu, out.Partial) },
+	}
 }

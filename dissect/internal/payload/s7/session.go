@@ -3,8 +3,10 @@ package s7
 import (
 	"encoding/hex"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
 // message is a PDU in its place in an exchange.
@@ -18,9 +20,16 @@ type message struct {
 	request *exchange.Request
 }
 
+type Session struct{}
+
+func (*Session) Continues(tsdu []byte) bool { return tsdu[0] == ProtocolID }
+func (*Session) Lost(record.Side)           {}
+func (*Session) Amend(*proto.Status)        {}
+
 // Decode adds the layer of one TSDU, and reports whether it parsed. If not, it
 // raises a finding only with blame.
-func Decode(out *proto.Out, log *exchange.Log, channel uint16, tsdu []byte, blame bool) bool {
+func (*Session) Decode(out *proto.Out, unit contract.Unit) bool {
+	log, channel, tsdu, blame := unit.Log, unit.Channel, unit.Octets, unit.MustParse
 	var m message
 	if !m.split(tsdu) {
 		if blame {
@@ -34,7 +43,7 @@ func Decode(out *proto.Out, log *exchange.Log, channel uint16, tsdu []byte, blam
 		m.describe(out, tsdu, out.Room())
 	}
 	if m.role == request && changesDevice(m.service) {
-		log.Change(out)
+		log.MarkChange(out)
 	}
 	if m.role == answer {
 		m.reportFailure(out, log)
@@ -74,16 +83,16 @@ func (m *message) pair(out *proto.Out, log *exchange.Log, channel uint16) {
 	}
 	switch m.role {
 	case request:
-		asked := log.Ask(out, key, m.service, m.subject)
+		asked := log.AddRequest(out, key, m.service, m.subject)
 		// Not every block that is sent, nor every part of an NC program, is acknowledged.
 		if group := groupOf(m.service); group == sendGroup || group == ncGroup {
-			asked.Excuse()
+			asked.MayGoUnanswered()
 		}
 	case answer:
-		m.request = log.Answer(out, key, m.service)
+		m.request = log.MatchAnswer(out, key, m.service)
 		if m.request == nil && m.kind() != userData && len(m.params) == 0 {
 			key.Space = 1 // a bare ack also turns down user data
-			m.request = log.Answer(out, key, m.service)
+			m.request = log.MatchAnswer(out, key, m.service)
 		}
 		if m.request != nil {
 			m.service, m.subject = m.request.Service, m.request.Subject

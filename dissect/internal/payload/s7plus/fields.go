@@ -1,6 +1,7 @@
 package s7plus
 
 import (
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -51,7 +52,14 @@ var (
 		"See the CPU's diagnostic buffer, and check its protection level.")
 )
 
-// Catalogue returns the fields and findings of S7comm-plus.
-func Catalogue() proto.Catalogue {
-	return proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules}
+// Protocol describes the payload.
+func Protocol() *contract.Protocol {
+	return &contract.Protocol{
+		Name:      "s7plus",
+		Catalogue: proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules},
+		Open:      func() contract.Session { return new(Session) },
+		RecognizeTSDU: func(out *proto.Out, tsdu []byte) bool {
+			return Recognize(tsdu, out.Partial) || contract.OnPort(out.Flow, 102) && IsTLS(tsdu)
+		},
+	}
 }

@@ -3,6 +3,7 @@ package s7plus
 import (
 	"strconv"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -25,9 +26,13 @@ func (s *Session) Remark() string {
 	return ""
 }
 
+func (*Session) Continues(tsdu []byte) bool   { return tsdu[0] == ProtocolID }
+func (s *Session) Amend(status *proto.Status) { status.Remark = s.Remark() }
+
 // Decode adds the layer of one TSDU, and reports whether it parsed. If not, it
 // raises a finding only with blame.
-func (s *Session) Decode(out *proto.Out, log *exchange.Log, channel uint16, tsdu []byte, blame bool) bool {
+func (s *Session) Decode(out *proto.Out, unit contract.Unit) bool {
+	log, channel, tsdu, blame := unit.Log, unit.Channel, unit.Octets, unit.MustParse
 	if s.encrypted = s.encrypted || IsTLS(tsdu); s.encrypted && !Recognize(tsdu, false) {
 		out.Open(layer, tsdu)
 		out.Flag(tlsField, true, nil)
@@ -67,7 +72,7 @@ func (s *Session) decodeFrame(out *proto.Out, log *exchange.Log, channel uint16,
 	}
 	out.Close()
 	if changes {
-		log.Change(out)
+		log.MarkChange(out)
 	}
 }
 
@@ -78,16 +83,16 @@ func (f *frame) decodeCall(out *proto.Out, log *exchange.Log, channel uint16) {
 	key := exchange.Key{Protocol: pairing, ID: uint32(sequence), Channel: channel}
 	switch {
 	case f.data[0] != request:
-		asked := log.Answer(out, key, exchange.AnyService)
+		asked := log.MatchAnswer(out, key, exchange.AnyService)
 		if code, at := f.failure(); code != 0 {
 			out.Number(errorField, code, at)
 			reportFailure(out, log, function, code)
 		}
 		asked.Describe(out)
 	case len(f.data) > flagsOffset && f.data[flagsOffset]&noResponse == 0:
-		log.Ask(out, key, function, nil)
+		log.AddRequest(out, key, function, nil)
 	default:
-		log.Tell()
+		log.CountUnconfirmed()
 	}
 }
 
