@@ -3,7 +3,7 @@ package reassembly
 // Carrier says what a Packet's payload is.
 type Carrier uint8
 
-// The carriers that a Decoder hands on. The last three need Decoder.Extended.
+// The carriers that a Decoder hands on. Those from ICMP on need Decoder.Extended.
 const (
 	TCP         Carrier = iota + 1 // the data of a TCP segment
 	CLNP                           // a whole CLNP PDU, header included
@@ -11,7 +11,8 @@ const (
 	IPTransport                    // TPDUs on IP protocol 29
 	ICMP                           // an ICMP or ICMPv6 error; see Packet.ICMP
 	ARP                            // an ARP request or reply; see Packet.ARP
-	LAPB                           // a LAPB frame, from its address octet on; see Packet.LAPB
+	LAPB                           // a LAPB frame, from its address octet on
+	X25                            // an X.25 packet whose link header the capture left out, or on LLC type 2; there Seq is N(S)+1
 )
 
 // Flags are the control bits of a TCP segment.
