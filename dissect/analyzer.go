@@ -11,6 +11,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/stream"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
@@ -24,6 +25,12 @@ type Options struct {
 	SkipPDUs bool
 	// Live waits less long for missing segments and for connections to end.
 	Live bool
+	// Values also makes a record for each process value that S7 or MMS carries.
+	Values bool
+	// Memory is roughly the most octets that the Analyzer holds; 0 means 16 MB.
+	Memory int
+	// Extras serves the tpktdump command. Its type is internal.
+	Extras extras.Options
 }
 
 // Analyzer decodes the packets of any set of host pairs. It is for one
@@ -44,6 +51,9 @@ type Analyzer struct {
 // New returns an Analyzer that passes each record to emit.
 func New(options Options, emit func(*record.Record)) *Analyzer {
 	a := &Analyzer{options: options, out: proto.NewOut(emit, !options.SkipPDUs), mute: proto.NewOut(func(*record.Record) {}, false)}
+	a.out.WantValues = options.Values
+	a.out.Extras = options.Extras
+	a.messages = proto.NewBudget(cmp.Or(options.Memory, proto.DefaultMemory))
 	a.mute.Flow = &proto.Flow{}
 	a.transport.Profile = options.RFC1007
 	a.protocols = newProtocols(&a.transport)
@@ -116,6 +126,7 @@ func Close(analyzers ...*Analyzer) (totals record.Totals) {
 	for _, a := range analyzers {
 		totals.Flows += a.out.Totals.Flows
 		totals.Failed += a.out.Totals.Failed
+		totals.Degraded += a.out.Totals.Degraded
 		totals.PDUs += a.out.Totals.PDUs
 		for severity, count := range a.out.Totals.Findings {
 			totals.Findings[severity] += count

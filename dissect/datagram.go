@@ -69,5 +69,5 @@ func (a *Analyzer) reportDatagramFlow(f *datagramFlow, cause reassembly.Cause, p
 	report := record.Report{Frames: f.frames, Provisional: provisional}
 	facts := evidence{Status: f.status(), cause: cause, provisional: provisional}
 	facts.judge(&report)
-	a.emitFlow(f.flow, &report, &facts.Status, f.start, f.last)
+	a.emitFlow(f.flow, &report, &facts.Status, proto.Ending{}, f.start, f.last)
 }

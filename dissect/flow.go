@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/diagnose"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/reassembly"
@@ -41,7 +42,7 @@ func (f *flow) status() proto.Status {
 }
 
 // emitFlow completes a report with what all flows have, and emits it.
-func (a *Analyzer) emitFlow(f *flow, report *record.Report, status *proto.Status, start, last int64) {
+func (a *Analyzer) emitFlow(f *flow, report *record.Report, status *proto.Status, ending proto.Ending, start, last int64) {
 	slices.SortFunc(f.Findings, func(x, y record.Tally) int { return cmp.Compare(x.Rule.ID, y.Rule.ID) })
 	report.CommunityID, report.Duration = communityID(f.Ends), last-start
 	report.Protocol, report.Payload = status.Protocol, status.Payload
@@ -49,16 +50,28 @@ func (a *Analyzer) emitFlow(f *flow, report *record.Report, status *proto.Status
 	if status.Remark != "" {
 		report.Verdict += " " + status.Remark
 	}
+	diagnose.Judge(&diagnose.Case{
+		Status: *status, Flow: &f.Flow, Ending: ending, Provisional: report.Provisional,
+		First: proto.Event{Frame: f.Ends.Flow, Time: start}, Last: proto.Event{Frame: f.Ends.Flow, Time: last}, Watched: last,
+	}, report)
+	if report.Outcome != record.Open && report.Outcome != record.Closed {
+		report.Health = record.Failed
+	}
+	report.Activity = f.Activity
 	if !report.Provisional {
 		a.out.Totals.Flows++
-		if report.Outcome != record.Open && report.Outcome != record.Closed {
+		switch report.Health {
+		case record.Failed:
 			a.out.Totals.Failed++
+		case record.Degraded:
+			a.out.Totals.Degraded++
 		}
 	}
 	a.turnTo(f, record.Client, 0, last).EmitFlow(report, start, func(out *proto.Out) {
 		if f.session != nil {
 			f.session.Describe(out)
 		}
+		diagnose.Describe(out, report.Diagnoses)
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/diagnose"
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/clnp"
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpkt"
@@ -12,6 +13,8 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/x25/xot"
 	"github.com/tpktdump/tpktdump/dissect/internal/yellowbook"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report"
+	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
 
 // protocol is a protocol on TCP, with what it takes to recognise it.
@@ -66,7 +69,7 @@ func Protocols() []string {
 // Catalogue returns the definitions of all fields and findings.
 func Catalogue() record.Catalogue {
 	all := proto.Join(
-		tpkt.Catalogue(), xot.Catalogue(), yellowbook.Catalogue(), clnp.Catalogue(), cotp.Catalogue(), payload.Catalogue(),
+		tpkt.Catalogue(), xot.Catalogue(), yellowbook.Catalogue(), clnp.Catalogue(), cotp.Catalogue(), payload.Catalogue(), diagnose.Catalogue(),
 		proto.Catalogue{Rules: rules}, proto.Catalogue{Rules: proto.MessageRules},
 	)
 	slices.SortFunc(all.Rules, func(a, b *record.Rule) int { return cmp.Compare(a.ID, b.ID) })
@@ -76,7 +79,12 @@ func Catalogue() record.Catalogue {
 			record.Finding: record.Envelope(record.Finding),
 			record.Flow:    append(record.Envelope(record.Flow), all.Flow...),
 			record.Summary: record.Envelope(record.Summary),
+
+			record.ProcessValue: append(record.Envelope(record.ProcessValue), proto.ValueFields()...),
+			record.Problem:      append(record.Envelope(record.Problem), report.ProblemFields()...),
+			record.Device:       append(record.Envelope(record.Device), report.DeviceFields()...),
 		},
 		Findings: all.Rules,
+		Causes:   cause.All(),
 	}
 }

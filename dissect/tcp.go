@@ -177,7 +177,7 @@ func (f *tcpFlow) stoppedSending(end int) bool {
 func (f *tcpFlow) ending() proto.Ending {
 	for _, control := range f.conn.Controls {
 		if control.Flags&(reassembly.FIN|reassembly.RST) != 0 {
-			return proto.Ending{Closed: true, By: f.side(control.From), Reset: control.Flags&reassembly.RST != 0}
+			return proto.Ending{Closed: true, By: f.side(control.From), Reset: control.Flags&reassembly.RST != 0, At: proto.Event{Frame: control.Frame, Time: control.Time}}
 		}
 	}
 	return proto.Ending{}
@@ -205,7 +205,7 @@ func (f *tcpFlow) report(cause reassembly.Cause, provisional bool) {
 		port: f.conn.Ends[server].Port, stranger: f.stranger,
 	}
 	facts.judge(&report)
-	f.analyzer.emitFlow(f.flow, &report, &facts.Status, f.conn.FirstTime, f.conn.LastTime)
+	f.analyzer.emitFlow(f.flow, &report, &facts.Status, facts.ending, f.conn.FirstTime, f.conn.LastTime)
 }
 
 func controlName(flags reassembly.Flags) string {

@@ -16,6 +16,8 @@ const (
 	Object                   // holds values of the Children
 	List                     // holds any number of values of its one child
 	Counts                   // finding ids with their counts; Bytes is the id, Num the count
+	Signed                   // Num holds an int64
+	Real                     // Num holds the bits of a finite float64
 )
 
 // Field defines one field. Every output, the filters, the schema and the
@@ -65,6 +67,8 @@ type Catalogue struct {
 	Fields map[Kind][]*Field
 	// Findings is sorted by id.
 	Findings []*Rule
+	// Causes is sorted by id.
+	Causes []*Cause
 }
 
 // Unknown is the NAME_text of a code that has no name.

@@ -1,5 +1,7 @@
 package record
 
+import "github.com/tpktdump/tpktdump/internal/report/activity"
+
 // Outcome says how a flow went.
 type Outcome uint8
 
@@ -35,6 +37,15 @@ type Report struct {
 	Controls []Control
 	// Provisional marks the state so far of a flow that has not ended.
 	Provisional bool
+
+	Health Health
+	// Diagnoses says what is wrong, the deepest cause first.
+	Diagnoses []Diagnosis
+	// Events holds the first few and the last few of TCP's troubles, in the order
+	// they came: retransmissions, keep-alives, zero windows, silences and ICMP errors.
+	Events []Control
+	// Activity serves the tpktdump command's report. Its type is internal, and it may be nil.
+	Activity *activity.Flow
 }
 
 // Tally counts one kind of finding in a flow.
@@ -44,9 +55,9 @@ type Tally struct {
 	Count uint64
 }
 
-// Control is a TCP segment that opens or ends a connection.
+// Control is a frame that tells of TCP itself.
 type Control struct {
-	Name  string // "SYN", "SYN-ACK", "FIN" or "RST"
+	Name  string // "SYN", "SYN-ACK", "FIN" or "RST"; in Events, a few words
 	From  Side
 	Time  int64
 	Frame uint64

@@ -1,5 +1,5 @@
-// Package record defines what the dissectors report: PDUs, findings, flows
-// and a summary, and the definitions of their fields.
+// Package record defines what the dissectors report: PDUs, findings, flows,
+// values and a summary, and the definitions of their fields.
 package record
 
 import "net/netip"
@@ -13,9 +13,15 @@ const (
 	Finding
 	Flow
 	Summary
+	Problem      // one cause at one server, in the report
+	Device       // one host, in the report
+	ProcessValue // a value that was read, written or reported
 )
 
-var kindNames = []string{PDU: "pdu", Finding: "finding", Flow: "flow", Summary: "summary"}
+var kindNames = []string{
+	PDU: "pdu", Finding: "finding", Flow: "flow", Summary: "summary",
+	Problem: "problem", Device: "device", ProcessValue: "value",
+}
 
 func (k Kind) String() string { return kindNames[k] }
 
@@ -58,14 +64,14 @@ type Record struct {
 	From Side
 	// Partial marks a PDU of which only the start was captured.
 	Partial bool
-	// Ends is nil in the summary, and for pasted hex, which also has no Time or Frame.
+	// Ends is nil in the summary, problems and devices, and for pasted hex, which also has no Time or Frame.
 	Ends *Ends
 	// Time (nanoseconds since 1970) and Frame are those of the frame that
 	// brought a PDU's last octet. A flow has those of its first frame.
 	Time  int64
 	Frame uint64
 
-	// Values holds the layers of a PDU, or what its protocol adds to a flow, in
+	// Values holds the layers of a PDU, or all else that is not in the Envelope, in
 	// order: each Object and List is followed by the values inside it.
 	Values []Value
 	// Buffers holds the octets that Values refer to.
@@ -83,8 +89,8 @@ type Record struct {
 // Totals is the content of the summary.
 type Totals struct {
 	Frames, Flows, PDUs uint64
-	// Failed counts the flows that were aborted, refused or unanswered.
-	Failed uint64
+	// Failed and Degraded count the flows of that Health.
+	Failed, Degraded uint64
 	// Findings counts by Severity, also the repeats that got no record.
 	Findings [SeverityCount]uint64
 	// Unreadable counts the frames of link types that are not known.

@@ -17,7 +17,7 @@ const (
 // Value is one decoded field.
 type Value struct {
 	Field *Field
-	// Num is the value of a Number, Flag, Enum or Duration. For an Object or a
+	// Num is the value of a type that is kept in it. For an Object or a
 	// List it counts the values inside, at any depth. Read others with Record.Bytes.
 	Num uint64
 	// Start and End are the octets of buffer In that the value came from; they
@@ -28,10 +28,11 @@ type Value struct {
 	Quiet bool
 }
 
-// Bytes returns the content of a Text or Octets value.
+// Bytes returns the content of a Text, Address or Octets value.
 func (r *Record) Bytes(v *Value) []byte {
-	if v.Field.Type == Text {
-		return r.Buffers[Strings][v.Num>>32:][:uint32(v.Num)]
+	if v.Field.Type == Text || v.Field.Type == Address {
+		start, length := v.Num>>32, uint32(v.Num)
+		return r.Buffers[Strings][start:][:length]
 	}
 	return r.Buffers[v.In][v.Start:v.End]
 }
@@ -45,10 +46,15 @@ type Scalar struct {
 
 // Scalar returns the content of one of the record's Values.
 func (r *Record) Scalar(v *Value) Scalar {
-	if v.Field.Type == Text || v.Field.Type == Octets {
+	switch v.Field.Type {
+	case Text, Octets:
 		return Scalar{Bytes: r.Bytes(v)}
+	case Address:
+		ip, _ := netip.ParseAddr(string(r.Bytes(v))) // an NSAP or a MAC address has none
+		return Scalar{Bytes: r.Bytes(v), IP: ip}
+	default:
+		return Scalar{Num: v.Num}
 	}
-	return Scalar{Num: v.Num}
 }
 
 // AppendScalars appends every value that a field has in the record: none if

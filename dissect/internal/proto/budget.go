@@ -1,55 +1,65 @@
 package proto
 
-// Budget is the memory that the flows of one analyzer share, so that an idle flow holds next to none.
+// DefaultMemory is one analyzer's memory, in octets, if no other amount is given.
+const DefaultMemory = 16 << 20
+
+// The parts of an analyzer's memory that the protocols get, in percent.
+const (
+	messagesPercent    = 12
+	connectionsPercent = 12
+	pendingPercent     = 12
+	namesPercent       = 12
+)
+
+// Budget is the memory that the flows of one analyzer share, so that an idle
+// flow holds next to none. The zero value is of DefaultMemory.
 type Budget struct {
-	held     int // octets of unfinished messages
-	messages Buffers
+	// Connections is for transport connections that are multiplexed on a flow, beyond its first.
+	Connections Quota
+	// Pending is for requests that wait, beyond a flow's first.
+	Pending Quota
+	// Names is for what payloads learn: data sets, types, subscriptions.
+	Names Quota
 	// Requests holds buffers for what an answer repeats of its request.
 	Requests Buffers
+
+	unfinished Quota // TSDUs and messages that are being joined
+	messages   Buffers
+}
+
+// NewBudget divides an analyzer's memory.
+func NewBudget(octets int) Budget {
+	part := func(percent int) Quota { return Quota{limit: octets / 100 * percent} }
+	return Budget{
+		Connections: part(connectionsPercent),
+		Pending:     part(pendingPercent),
+		Names:       part(namesPercent),
+		unfinished:  part(messagesPercent),
+	}
+}
+
+// Take reserves octets for unfinished messages, if there is room for them.
+func (b *Budget) Take(octets int) bool { return b.unfinished.Take(octets) }
+
+// Return frees octets that Take reserved.
+func (b *Budget) Return(octets int) { b.unfinished.Return(octets) }
+
+// Quota counts octets against a limit. The zero value has an eighth of DefaultMemory.
+type Quota struct {
+	held, limit int
 }
 
 // Take reserves octets, if there is room for them.
-func (b *Budget) Take(octets int) bool {
-	if b.held+octets > MaxMessageTotal {
+func (q *Quota) Take(octets int) bool {
+	if q.limit == 0 {
+		q.limit = DefaultMemory / 8
+	}
+	if q.held+octets > q.limit {
 		return false
 	}
-	b.held += octets
+	q.held += octets
 	return true
 }
 
 // Return frees octets that Take reserved.
-func (b *Budget) Return(octets int) { b.held -= octets }
-
-// Buffers keeps buffers to be used again.
-type Buffers struct {
-	// retired buffers may still be read for the current PDU; spare ones are free.
-	retired, spare [][]byte
-	capacity       int // of them all
-}
-
-const maxSpare = 256 << 10
-
-// Get returns an empty buffer, or nil.
-func (b *Buffers) Get() (buffer []byte) {
-	if last := len(b.spare) - 1; last >= 0 {
-		buffer, b.spare[last], b.spare = b.spare[last], nil, b.spare[:last]
-		b.capacity -= cap(buffer)
-	}
-	return buffer
-}
-
-// Retire takes a buffer that is not needed after the current PDU.
-func (b *Buffers) Retire(buffer []byte) {
-	if buffer != nil && b.capacity+cap(buffer) <= maxSpare {
-		b.retired, b.capacity = append(b.retired, buffer[:0]), b.capacity+cap(buffer)
-	}
-}
-
-// recycle is called between PDUs.
-func (b *Buffers) recycle() {
-	if len(b.retired) > 0 {
-		b.spare = append(b.spare, b.retired...)
-		clear(b.retired)
-		b.retired = b.retired[:0]
-	}
-}
+func (q *Quota) Return(octets int) { q.held -= octets }

@@ -2,11 +2,11 @@ package proto
 
 import "github.com/tpktdump/tpktdump/dissect/record"
 
-// Limits on the octets held to join a TSDU or an X.25 message.
-const (
-	MaxMessage      = 1 << 20 // one message
-	MaxMessageTotal = 4 << 20 // all messages of one analyzer
-)
+// MaxMessage is the most octets that are held to join one TSDU or X.25 message.
+const MaxMessage = 1 << 20
+
+// MaxMessageTotal is the limit of a zero Budget for all its messages.
+const MaxMessageTotal = DefaultMemory / 8
 
 // MessageRules holds the finding that Message raises.
 var MessageRules Rules

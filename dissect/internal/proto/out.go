@@ -1,20 +1,23 @@
 package proto
 
 import (
-	"fmt"
-
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/fields"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+	"github.com/tpktdump/tpktdump/internal/report/activity"
 )
-
-// MaxRepeats is how many findings of one id get a record in one flow. More are only counted.
-const MaxRepeats = 100
 
 // Out writes the records of an analyzer, and says where the current PDU came from.
 type Out struct {
+	fields.Builder
+
 	Flow  *Flow
 	From  record.Side
-	Time  int64
 	Frame uint64
+	// Time is the frame's, for printing. Take spans of time from Now.
+	Time int64
+	// ClockStep is how far the capture's clock has been set so far.
+	ClockStep int64
 	// Partial is set if only the start of the PDU was captured.
 	Partial bool
 	// Ahead is set if the sender had received octets that have not been seen
@@ -23,39 +26,32 @@ type Out struct {
 	Ahead bool
 	// Urgent is set if a segment that carried the PDU had URG.
 	Urgent bool
-	// Detailed is false if nobody reads the fields: the methods that add them
-	// then do nothing, and work that only serves them can be skipped.
-	Detailed bool
 
-	Totals record.Totals
+	// WantValues is set if process values are printed.
+	WantValues bool
+	Extras     extras.Options
+	Totals     record.Totals
 
 	emit      func(*record.Record)
-	rec       record.Record
-	in        record.Buffer
-	open      []int // indexes of the values not yet closed
+	wantPDUs  bool
 	inPDU     bool
 	discarded bool
-	pending   []pendingFinding
+	findings  findingQueue
+	values    fields.Builder
 	room      [roomSize]byte
 	phrase    phrase
-	texts     []byte
-	finding   record.Record
-	wantPDUs  bool
-}
-
-type pendingFinding struct {
-	rule       *record.Rule
-	severity   record.Severity
-	from       record.Side
-	frame      uint64
-	time       int64
-	start, end int // in Out.texts
 }
 
 // NewOut returns an Out that passes records to emit; PDUs only if wantPDUs.
 func NewOut(emit func(*record.Record), wantPDUs bool) *Out {
-	return &Out{emit: emit, wantPDUs: wantPDUs, Detailed: wantPDUs}
+	out := &Out{emit: emit, wantPDUs: wantPDUs}
+	out.Detailed = wantPDUs
+	out.values.Detailed = true
+	return out
 }
+
+// Now returns the current frame as an Event.
+func (o *Out) Now() Event { return Event{Frame: o.Frame, Time: o.Time - o.ClockStep} }
 
 // Begin starts the record of a PDU.
 func (o *Out) Begin(wire []byte) {
@@ -64,15 +60,8 @@ func (o *Out) Begin(wire []byte) {
 	o.Flow.Memory.messages.recycle()
 	o.Flow.Memory.Requests.recycle()
 	if o.Detailed {
-		o.reset(wire)
+		o.Start(wire)
 	}
-}
-
-func (o *Out) reset(wire []byte) {
-	o.rec.Values, o.open, o.in = o.rec.Values[:0], o.open[:0], record.Wire
-	buffers := &o.rec.Buffers
-	buffers[record.Wire], buffers[record.Message], buffers[record.TSDU] = wire, nil, nil
-	buffers[record.Strings] = buffers[record.Strings][:0]
 }
 
 // End emits the PDU, and then the findings that it caused.
@@ -82,12 +71,18 @@ func (o *Out) End() {
 		o.Totals.PDUs++
 	}
 	if o.Detailed && !o.discarded {
-		r := &o.rec
-		r.Kind, r.From, r.Partial, r.Ends, r.Time, r.Frame = record.PDU, o.From, o.Partial, o.Flow.Ends, o.Time, o.Frame
+		r := &o.Record
+		r.Kind = record.PDU
+		r.From = o.From
+		r.Partial = o.Partial
+		r.Ends = o.Flow.Ends
+		r.Time = o.Time
+		r.Frame = o.Frame
 		o.emit(r)
 	}
-	o.inPDU, o.discarded = false, false
-	if len(o.pending) > 0 {
+	o.inPDU = false
+	o.discarded = false
+	if len(o.findings.pending) > 0 {
 		o.flushFindings()
 	}
 }
@@ -96,86 +91,63 @@ func (o *Out) End() {
 func (o *Out) Discard() { o.discarded = true }
 
 // Mark is a place in the record being written.
-type Mark struct {
-	values int
-	in     record.Buffer
-}
-
-// Mark returns the place after the layers written so far.
-func (o *Out) Mark() Mark { return Mark{len(o.rec.Values), o.in} }
+type Mark = fields.Mark
 
 // Again ends the record and begins another with the same layers up to mark,
 // for the next of several PDUs in one carrier.
 func (o *Out) Again(mark Mark) {
 	o.End()
 	o.inPDU = true
-	o.rec.Values, o.in, o.rec.Buffers[record.TSDU] = o.rec.Values[:mark.values], mark.in, nil
+	o.Rewind(mark)
 }
 
 // EmitFlow emits the record of the current flow; describe adds its protocol's fields.
 func (o *Out) EmitFlow(report *record.Report, start int64, describe func(*Out)) {
 	o.Detailed = true
-	o.reset(nil)
+	o.Start(nil)
 	describe(o)
-	r := &o.rec
-	r.Kind, r.From, r.Partial, r.Ends, r.Time, r.Frame = record.Flow, record.Client, false, o.Flow.Ends, start, o.Flow.Ends.Flow
+
+	r := &o.Record
+	r.Kind = record.Flow
+	r.From = record.Client
+	r.Partial = false
+	r.Ends = o.Flow.Ends
+	r.Time = start
+	r.Frame = o.Flow.Ends.Flow
 	r.Report = report
 	o.emit(r)
-	r.Report, o.Detailed = nil, o.wantPDUs
+
+	r.Report = nil
+	o.Detailed = o.wantPDUs
 }
 
-// Report raises a finding about the current PDU, or outside one, about the current frame.
-func (o *Out) Report(rule *record.Rule, format string, args ...any) {
-	o.ReportAs(rule.Severity, rule, format, args...)
-}
-
-// ReportEarlier raises a finding about an earlier frame, which only what came after could judge.
-func (o *Out) ReportEarlier(from record.Side, frame uint64, time int64, rule *record.Rule, format string, args ...any) {
-	o.report(pendingFinding{rule: rule, severity: rule.Severity, from: from, frame: frame, time: time}, format, args...)
-}
-
-// ReportAs is Report with a severity other than the rule's usual one.
-func (o *Out) ReportAs(severity record.Severity, rule *record.Rule, format string, args ...any) {
-	o.report(pendingFinding{rule: rule, severity: severity, from: o.From, frame: o.Frame, time: o.Time}, format, args...)
-}
-
-func (o *Out) report(finding pendingFinding, format string, args ...any) {
-	o.Totals.Findings[finding.severity]++
-	count := o.Flow.tally(finding.rule, finding.severity)
-	if count > MaxRepeats {
-		return
+// Activity returns the current flow's, for a layer to add to.
+func (o *Out) Activity() *activity.Flow {
+	if o.Flow.Activity == nil {
+		o.Flow.Activity = new(activity.Flow)
 	}
-	finding.start = len(o.texts)
-	o.texts = fmt.Appendf(o.texts, format, args...)
-	if count == MaxRepeats {
-		o.texts = append(o.texts, " (more of these in this flow are only counted)"...)
-	}
-	finding.end = len(o.texts)
-	o.pending = append(o.pending, finding)
-	if !o.inPDU {
-		o.flushFindings()
+	return o.Flow.Activity
+}
+
+// Changed notes a change that the device has accepted, for the verdict and the report.
+// action is a constant in the past tense, as in activity.Change; object may be nil.
+func (o *Out) Changed(action string, object []byte, asked Event) {
+	o.Activity().AddChange(action, object, asked.Frame, asked.Time+o.ClockStep)
+}
+
+// Answered notes, for the report, that the current PDU answers a request after that many nanoseconds.
+func (o *Out) Answered(waited int64) {
+	if o.Extras.Report {
+		o.Activity().Times.Add(o.Time, waited)
 	}
 }
 
-func (o *Out) flushFindings() {
-	for _, p := range o.pending {
-		o.finding = record.Record{
-			Kind: record.Finding, From: p.from, Ends: o.Flow.Ends, Time: p.time, Frame: p.frame,
-			Rule: p.rule, Severity: p.severity, Text: o.texts[p.start:p.end],
-		}
-		o.emit(&o.finding)
-	}
-	o.pending, o.texts = o.pending[:0], o.texts[:0]
-}
-
-func (f *Flow) tally(rule *record.Rule, severity record.Severity) uint64 {
-	for i := range f.Findings {
-		if t := &f.Findings[i]; t.Rule == rule {
-			t.Count++
-			t.Worst = max(t.Worst, severity)
-			return t.Count
+// Secret says that octets of the current PDU are a password or the like. With
+// Extras.Mask it overwrites them, so call it before adding fields from them.
+func (o *Out) Secret(octets []byte) {
+	if o.Extras.Mask {
+		for i := range octets {
+			octets[i] = '*'
 		}
 	}
-	f.Findings = append(f.Findings, record.Tally{Rule: rule, Worst: severity, Count: 1})
-	return 1
 }

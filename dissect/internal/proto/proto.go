@@ -6,6 +6,7 @@ import (
 	"net/netip"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report/activity"
 )
 
 // Protocol is a protocol that runs straight on TCP. One value serves all the
@@ -63,7 +64,7 @@ const (
 type Session interface {
 	// Decode adds the layers of one PDU to the record that out has begun, and
 	// checks it. With out.Partial, pdu is only its start: decode what is there,
-	// and blame nobody for the rest.
+	// and report nothing about the rest.
 	Decode(out *Out, pdu []byte)
 	// Lost says that PDUs from that side are missing from the capture here.
 	Lost(from record.Side)
@@ -100,6 +101,7 @@ type Ending struct {
 	// By sent the first FIN or RST.
 	By    record.Side
 	Reset bool
+	At    Event // of that FIN or RST
 }
 
 // Flow is what a session may know of its flow.
@@ -107,40 +109,29 @@ type Flow struct {
 	Ends *record.Ends // nil for pasted hex, where all PDUs seem to come from the client
 	// FromStart is true for a side whose stream was captured from its SYN on.
 	FromStart [2]bool
-	// Memory is what all flows together may hold for reassembly.
+	// Memory is what all flows together may hold.
 	Memory *Budget
+	// Pair is shared by the flows between the same two hosts. It may be nil.
+	Pair *Pair
 
 	PDUs, Octets [2]uint64
 	Findings     []record.Tally
+	// Violation is the flow's first finding of severity error, if it has one.
+	Violation *Violation
+	// Activity is nil until there is something to note; see Out.Activity.
+	Activity *activity.Flow
+
+	allowances []allowance
 }
 
-// Phase is how far a connection has come.
-type Phase uint8
+// Pair is what outlasts the connections between two hosts.
+type Pair struct {
+	// Learned belongs to the payload that has learned names from earlier connections.
+	Learned Learned
+}
 
-// The phases.
-const (
-	Silent    Phase = iota // nothing seen that tells
-	Requested              // the connect request waits for its answer
-	Connected              // the request was accepted
-	Joined                 // data flows, but the set-up was not captured
-)
-
-// Status is a session's view of its flow. The dissect package adds what TCP did.
-type Status struct {
-	Protocol, Payload string
-	Phase             Phase
-	// Request names the connect request in a sentence, if one was seen:
-	// "the CR for TSAP 01.02 (rack 0, slot 2)".
-	Request string
-	// Advice follows a colon if the request fails with no stated reason: "check rack and slot".
-	Advice string
-
-	// Outcome is Closed, Aborted or Refused if the protocol itself ended the
-	// connection. Then By did it, and Verdict says so in one sentence.
-	Outcome record.Outcome
-	By      record.Side
-	Verdict string
-
-	// Remark is one more sentence, on trouble while connected; often empty.
-	Remark string
+// Learned is what a payload keeps for a Pair.
+type Learned interface {
+	// Size is how much it has taken from Budget.Names, which is given back when the Pair is forgotten.
+	Size() int
 }

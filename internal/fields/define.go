@@ -1,4 +1,5 @@
-package proto
+// Package fields defines the fields of records, and builds their values.
+package fields
 
 import (
 	"strings"
@@ -38,6 +39,9 @@ func Bulk(f *record.Field) { f.Bulk = true }
 // those that a protocol adds to flows.
 func Root() Field { return Field{&record.Field{Type: record.Object}} }
 
+// Under is Root for fields whose paths, but not their JSON keys, start with a prefix.
+func Under(prefix string) Field { return Field{&record.Field{Type: record.Object, Path: prefix}} }
+
 // Layer defines a protocol's layer.
 func Layer(name, meaning string, options ...Option) Field {
 	return Root().Object(name, meaning, options...)
@@ -59,6 +63,26 @@ func (f Field) child(name string, typ record.Type, meaning string, options []Opt
 // Number defines an unsigned number.
 func (f Field) Number(name, meaning string, options ...Option) Field {
 	return f.child(name, record.Number, meaning, options)
+}
+
+// Signed defines a whole number that may be negative.
+func (f Field) Signed(name, meaning string, options ...Option) Field {
+	return f.child(name, record.Signed, meaning, options)
+}
+
+// Real defines a floating-point number.
+func (f Field) Real(name, meaning string, options ...Option) Field {
+	return f.child(name, record.Real, meaning, options)
+}
+
+// Time defines a point in time.
+func (f Field) Time(name, meaning string, options ...Option) Field {
+	return f.child(name, record.Time, meaning, options)
+}
+
+// Address defines the address of a host.
+func (f Field) Address(name, meaning string, options ...Option) Field {
+	return f.child(name, record.Address, meaning, options)
 }
 
 // Flag defines a boolean.
@@ -111,32 +135,4 @@ func (f Field) Coded(name, meaning string, names []string, options ...Option) Fi
 func (f Field) Explain(child Field) Field {
 	child.Explained = f.Text(child.Name+"_text", "The "+strings.ReplaceAll(child.Name, "_", " ")+" in words").Field
 	return child
-}
-
-// Rules gathers the findings that a package defines.
-type Rules []*record.Rule
-
-// Define adds a finding: its id, the clause, what it means and the usual cure.
-func (r *Rules) Define(severity record.Severity, id, ref, meaning, cure string) *record.Rule {
-	rule := &record.Rule{ID: id, Severity: severity, Ref: ref, Meaning: meaning, Cure: cure}
-	*r = append(*r, rule)
-	return rule
-}
-
-// Catalogue is what one package adds to the catalogue.
-type Catalogue struct {
-	PDU   []*record.Field // layers and other top-level fields of PDU records
-	Flow  []*record.Field // top-level fields of flow records
-	Rules Rules
-}
-
-// Join returns the catalogues as one.
-func Join(parts ...Catalogue) Catalogue {
-	var all Catalogue
-	for _, part := range parts {
-		all.PDU = append(all.PDU, part.PDU...)
-		all.Flow = append(all.Flow, part.Flow...)
-		all.Rules = append(all.Rules, part.Rules...)
-	}
-	return all
 }

@@ -1,0 +1,105 @@
+// Package diagnose reads the facts of all layers of a flow, and says what is
+// wrong with it: its outcome, its health, the ranked causes and the verdict.
+package diagnose
+
+import (
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
+
+// maxFrames is how many frames a diagnosis lists as its proof.
+const maxFrames = 8
+
+// Case is all that is known of one flow.
+type Case struct {
+	proto.Status
+	Flow *proto.Flow
+	// TCP is nil for a flow without it.
+	TCP *tcpfacts.Facts
+	// Ending is the first FIN or RST.
+	Ending proto.Ending
+	// First and Last are the flow's own frames.
+	First, Last proto.Event
+	// Watched is the time, on the steady clock, up to which a frame of the flow would have been seen.
+	Watched int64
+	// Provisional is set while the flow goes on.
+	Provisional bool
+	// OneWay is set if only one direction was captured.
+	OneWay bool
+	// History is what the same two hosts did on their other connections.
+	History History
+
+	layers    []layer // as Status.Layers
+	diagnoses []record.Diagnosis
+}
+
+// History is what two hosts did on their other connections.
+type History struct {
+	// Accepted reports whether the server has said yes to the Target of this flow's lowest set-up.
+	Accepted bool
+	// Worked reports whether the server has carried out any request.
+	Worked bool
+}
+
+// add adds a diagnosis, unless the flow has one of that cause. Health defaults to the
+// cause's mildest, and Advice to the cause's own. Text and Advice are whole sentences.
+func (c *Case) add(d record.Diagnosis) {
+	if c.has(d.Cause) {
+		return
+	}
+	d.Health = max(d.Health, d.Cause.Mildest)
+	if d.Advice == "" {
+		d.Advice = d.Cause.Advice
+	}
+	slices.Sort(d.Frames)
+	d.Frames = slices.Compact(d.Frames)
+	d.Frames = slices.DeleteFunc(d.Frames, func(frame uint64) bool { return frame == 0 })
+	if len(d.Frames) > maxFrames {
+		d.Frames = slices.Delete(d.Frames, maxFrames-1, len(d.Frames)-1) // the last one often ends the story
+	}
+	c.diagnoses = append(c.diagnoses, d)
+}
+
+func (c *Case) has(cause *record.Cause) bool {
+	return slices.ContainsFunc(c.diagnoses, func(d record.Diagnosis) bool { return d.Cause == cause })
+}
+
+// findings counts the flow's findings of one id.
+func (c *Case) findings(id string) uint64 {
+	for _, tally := range c.Flow.Findings {
+		if tally.Rule.ID == id {
+			return tally.Count
+		}
+	}
+	return 0
+}
+
+// factsOf returns the facts of the highest layer of that type, if the flow has one.
+func factsOf[T proto.Facts](c *Case) (facts T, ok bool) {
+	for _, layer := range slices.Backward(c.Layers) {
+		if facts, ok = layer.Own.(T); ok {
+			return facts, true
+		}
+	}
+	return facts, false
+}
+
+// suspect returns a side as a suspect.
+func suspect(side record.Side) record.Suspect {
+	if side == record.Client {
+		return record.SuspectClient
+	}
+	return record.SuspectServer
+}
+
+// frames returns the frames of events, for a diagnosis. Those that did not happen are dropped later.
+func frames(events ...proto.Event) []uint64 {
+	numbers := make([]uint64, len(events))
+	for i, event := range events {
+		numbers[i] = event.Frame
+	}
+	return numbers
+}

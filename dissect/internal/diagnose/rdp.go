@@ -1,0 +1,5 @@
+package diagnose
+
+import "github.com/tpktdump/tpktdump/dissect/internal/proto"
+
+func rdpWording(proto.Facts) layer { return nil }

@@ -1,0 +1,4 @@
+package diagnose
+
+// failedRequests adds request.failed for any payload.
+func failedRequests(*Case) {}

@@ -1,0 +1,40 @@
+// Package cause defines each cause once, for the diagnosis of flows, the report, the schema and the manual.
+package cause
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
+
+// deepestFirst lists every cause, each before those that could follow from it.
+var deepestFirst = []*record.Cause{
+	DuplicateAddress, Prohibited, Unreachable, OneWay, NoAnswer, MTU, IdleTimeout, ForeignReset,
+	PeerStopped, PeerLeak, PeerFull, PeerPortClosed,
+	WrongProtocol, Violation, Mismatch, TooLarge,
+	PeerRestarted, PeerNotReading, PeerSilent,
+	Security, Association, SetupRefused,
+	PeerTimeout, PeerHung, SetupUnanswered,
+	Control, InUse, PeerAborted, PeerHungUp,
+	RequestFailed, PeerResets, RequestUnanswered,
+	Loss, NetSlow, PeerSlow, PeerReconnects,
+}
+
+// All returns the causes, sorted by id.
+func All() []*record.Cause {
+	return slices.SortedFunc(slices.Values(deepestFirst), func(a, b *record.Cause) int { return cmp.Compare(a.ID, b.ID) })
+}
+
+// Compare orders diagnoses: the worse health first, and then the deeper cause.
+func Compare(a, b *record.Diagnosis) int {
+	return cmp.Or(
+		cmp.Compare(b.Health, a.Health),
+		cmp.Compare(slices.Index(deepestFirst, a.Cause), slices.Index(deepestFirst, b.Cause)),
+	)
+}
+
+// Explains reports whether symptom follows from deeper. A mild fault explains no worse one.
+func Explains(deeper, symptom *record.Diagnosis) bool {
+	return deeper.Health >= symptom.Health && slices.Contains(deeper.Cause.Explains, symptom.Cause)
+}

@@ -1,0 +1,45 @@
+package report
+
+import (
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/fields"
+	"github.com/tpktdump/tpktdump/internal/report/cause"
+)
+
+var (
+	problemRoot     = fields.Under("problem")
+	diagnosisFields = cause.DefineFields(problemRoot)
+	serverField     = problemRoot.Address("server", "The server at which it shows; the first of them for a scan")
+	serverPortField = problemRoot.Number("server_port", "Its TCP port")
+	clientsField    = problemRoot.List("clients", "The clients that meet it; at most 16")
+	clientField     = clientsField.Address("", "A client's address")
+	flowsField      = problemRoot.Number("flows", "How many flows show it")
+	firstFlowField  = problemRoot.Number("first_flow", "The number of the first of them")
+	startField      = problemRoot.Time("start", "When the first of them began")
+)
+
+var (
+	deviceRoot       = fields.Under("device")
+	addressField     = deviceRoot.Address("address", "IP address, NSAP in hex or MAC address")
+	roleField        = deviceRoot.Enum("role", "What it is in its flows", roleNames)
+	payloadsField    = deviceRoot.List("payloads", "What its flows carry")
+	payloadField     = payloadsField.Text("", "A payload, or the protocol of a flow that has none")
+	deviceFlowsField = deviceRoot.Number("flows", "Its flows")
+	requestsField    = deviceRoot.Number("requests", "Requests in them")
+	errorsField      = deviceRoot.Number("errors", "Answers that report an error")
+	changesField     = deviceRoot.Number("changes", "Requests that change a device")
+	timesField       = deviceRoot.Object("response_times", "Times from request to answer: its own as a server, or else those that it met")
+	medianField      = timesField.Duration("median", "Their median; within 7% if there are more than 16")
+	p95Field         = timesField.Duration("p95", "Their 95th percentile; within 7% if there are more than 16")
+	maxField         = timesField.Duration("max", "The longest")
+	vendorField      = deviceRoot.Text("vendor", "Its maker, as it says")
+	modelField       = deviceRoot.Text("model", "Its model or order number, as it says")
+	revisionField    = deviceRoot.Text("revision", "Its firmware, as it says")
+	nameField        = deviceRoot.Text("name", "Its name, as it says")
+)
+
+// ProblemFields returns the fields of a problem record that follow its envelope.
+func ProblemFields() []*record.Field { return problemRoot.Children }
+
+// DeviceFields returns the fields of a device record that follow its envelope.
+func DeviceFields() []*record.Field { return deviceRoot.Children }
