@@ -72,9 +72,17 @@ type Membership struct {
 
 // Add decodes a packet.
 func (a *Analyzer) Add(p *reassembly.Packet) Membership {
-	if p.Carrier != reassembly.TCP {
+	switch p.Carrier {
+	case reassembly.TCP:
+		return a.addSegment(p)
+	case reassembly.CLNP, reassembly.Inactive, reassembly.IPTransport:
 		return a.addDatagram(p)
+	default:
+		return Membership{}
 	}
+}
+
+func (a *Analyzer) addSegment(p *reassembly.Packet) Membership {
 	if f, ok := a.tcp.Add(p).(*tcpFlow); ok {
 		return Membership{Flow: f.conn.FirstFrame}
 	}

@@ -46,6 +46,7 @@ type Endpoint struct {
 	Address []byte     // as text: an IP address, an NSAP in hex or a MAC address
 	IP      netip.Addr // valid if Address is an IP address
 	Port    uint16
+	MAC     [6]byte // as in the flow's first frame; zero if its link has none
 }
 
 // Ends identifies a flow. All its records share one Ends, which never changes,
@@ -54,6 +55,7 @@ type Ends struct {
 	Flow uint64      // the number of the flow's first frame
 	Side [2]Endpoint // indexed by Side
 	TCP  bool        // without TCP there are no ports
+	VLAN uint16      // as in the flow's first frame; 0 if it has none
 }
 
 // Record is one thing to report. A Record passed to a callback, and all it
@@ -70,6 +72,9 @@ type Record struct {
 	// brought a PDU's last octet. A flow has those of its first frame.
 	Time  int64
 	Frame uint64
+	// FirstTime and PreviousTime are those of the capture's first frame and of
+	// the frame before Frame. They are 0 unless a filter needs them.
+	FirstTime, PreviousTime int64
 
 	// Values holds the layers of a PDU, or all else that is not in the Envelope, in
 	// order: each Object and List is followed by the values inside it.

@@ -67,7 +67,7 @@ func (o *Out) report(finding pendingFinding, format string, args ...any) {
 		o.Flow.Violation = &Violation{Rule: finding.rule, By: finding.from, At: at, Text: string(queue.texts[finding.start:])}
 	}
 	if count == MaxRepeats {
-		queue.texts = append(queue.texts, " (more of these in this flow are counted, and one a minute is shown)"...)
+		queue.texts = append(queue.texts, " (more of these in this flow are only counted, but for one a minute)"...)
 		o.Flow.allowances = append(o.Flow.allowances, allowance{rule: finding.rule, refilled: o.Now().Time})
 	}
 	finding.end = len(queue.texts)
