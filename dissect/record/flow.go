@@ -37,6 +37,8 @@ type Report struct {
 	Controls []Control
 	// Provisional marks the state so far of a flow that has not ended.
 	Provisional bool
+	// Announced is set if a provisional record of a live capture has told of the same cause.
+	Announced bool
 
 	Health Health
 	// Diagnoses says what is wrong, the deepest cause first.

@@ -29,8 +29,10 @@ type Out struct {
 
 	// WantValues is set if process values are printed.
 	WantValues bool
-	Extras     extras.Options
-	Totals     record.Totals
+	// Value is room for a layer to fill and pass to EmitValue.
+	Value  ProcessValue
+	Extras extras.Options
+	Totals record.Totals
 
 	emit      func(*record.Record)
 	wantPDUs  bool

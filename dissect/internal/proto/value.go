@@ -40,9 +40,10 @@ func ValueFields() []*record.Field { return valueRoot.Children }
 // ProcessValue is one row of --values. Empty members are left out. Keep one and
 // use it again, since its Set methods keep their buffer.
 type ProcessValue struct {
-	// Frame and Time are those of the PDU that carried the value, if that is not the current one.
+	// Frame, Time and From are those of the PDU that carried the value, if that is not the current one.
 	Frame uint64
 	Time  int64
+	From  record.Side
 
 	Operation Operation
 	Name      []byte
@@ -64,6 +65,12 @@ func (v *ProcessValue) Clear() {
 	v.hasText = false
 	v.hasNumber = false
 }
+
+// Text returns the value as text, if it has one.
+func (v *ProcessValue) Text() ([]byte, bool) { return v.text, v.hasText }
+
+// Number returns the value, if it is a number.
+func (v *ProcessValue) Number() (float64, bool) { return v.number, v.hasNumber }
 
 // SetText sets a string, a bit string or a time.
 func (v *ProcessValue) SetText(text []byte) { v.setText(append(v.text[:0], text...)) }
@@ -145,7 +152,7 @@ func (o *Out) EmitValue(v *ProcessValue) {
 	r.Frame = o.Frame
 	r.Time = o.Time
 	if v.Frame != 0 {
-		r.From = record.Client
+		r.From = v.From
 		r.Frame = v.Frame
 		r.Time = v.Time
 	}

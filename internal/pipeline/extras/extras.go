@@ -14,4 +14,16 @@ type Options struct {
 	Mask bool
 	// Report has each flow keep what only the report needs.
 	Report bool
+	// PDUValues says how many process values and names a PDU record lists.
+	PDUValues Detail
 }
+
+// Detail is how much of a long list is wanted.
+type Detail uint8
+
+// The grades of detail.
+const (
+	AllValues   Detail = iota
+	FirstValues        // as many as fit a line
+	NoValues
+)

@@ -3,6 +3,7 @@ package payloadtest
 
 import (
 	"bytes"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -188,7 +189,7 @@ func Fuzz(fuzzer *testing.F, decode Decode, dialogue ...[]byte) {
 		}
 		detailed, status := run(newFlow(t, true))
 		plain, plainStatus := run(newFlow(t, false))
-		Equal(t, plainStatus, status)
+		Equal(t, reflect.DeepEqual(plainStatus, status), true)
 		Equal(t, strings.Join(plain.Findings, "\n"), strings.Join(detailed.Findings, "\n"))
 	})
 }
