@@ -9,6 +9,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/cmd/tpktdump/internal/manual"
 	"github.com/tpktdump/tpktdump/dissect"
+	cmd "github.com/tpktdump/tpktdump/internal/command"
 	"github.com/tpktdump/tpktdump/internal/input/live"
 	"github.com/tpktdump/tpktdump/internal/output/schema"
 )
@@ -54,6 +55,9 @@ func (c *command) execute(args []string) (err error) {
 			return usagef("name a capture file, or an interface with -i")
 		}
 		f.files = []string{"-"}
+	}
+	if err := (cmd.NameFiles{SCL: f.scl, Tags: f.tags}).Load(&c.settings.pipeline.Dissect.Extras, c.say); err != nil {
+		return err
 	}
 	if f.tui {
 		return c.browse()

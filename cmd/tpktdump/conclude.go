@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
@@ -30,7 +29,7 @@ func (c *command) conclude(result pipeline.Result, err error) error {
 	} else if terminalWidth(c.stderr) > 0 && !c.flags.tui {
 		c.hint(totals)
 	}
-	if slices.ContainsFunc(totals.Findings[c.settings.failAt:], func(count uint64) bool { return count > 0 }) {
+	if c.settings.failOn.Reached(totals) {
 		return errFindings
 	}
 	return nil

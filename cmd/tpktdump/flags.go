@@ -21,8 +21,12 @@ type flags struct {
 	count                        uint64
 
 	tree, hexDump, json, flows, csv, tui, ladder bool
+	values                                       bool
+	scl                                          []string
+	tags                                         string
+	failOn                                       []string
 	columns                                      []string
-	write, color, failOn                         string
+	write, color                                 string
 
 	listFields, schema, version, help bool
 }
@@ -47,6 +51,9 @@ func (f *flags) define() *pflag.FlagSet {
 	set.Uint64VarP(&f.count, "count", "c", 0, "stop after `N` printed PDUs (flows, with --flows)")
 
 	set.BoolVar(&f.flows, "flows", false, "print only flows, with their verdicts")
+	set.BoolVar(&f.values, "values", false, "print the values that were read, written and reported")
+	set.StringArrayVar(&f.scl, "scl", nil, "name IEC 61850 values from an ICD, CID or SCD `FILE`")
+	set.StringVar(&f.tags, "tags", "", "name S7 values from the tag list in `FILE`")
 	set.BoolVarP(&f.tree, "verbose", "V", false, "print every field, as a tree")
 	set.BoolVarP(&f.hexDump, "hex-dump", "x", false, "add a hex dump; with --json, the user data")
 	set.BoolVar(&f.json, "json", false, "print one JSON object per line")
@@ -56,7 +63,7 @@ func (f *flags) define() *pflag.FlagSet {
 	set.BoolVar(&f.tui, "tui", false, "browse in the terminal interface")
 	set.StringVarP(&f.write, "write", "w", "", "write the frames of each matching flow to a pcapng `FILE`")
 	set.StringVar(&f.color, "color", "auto", "`WHEN` to use colour: auto (the default), always or never")
-	set.StringVar(&f.failOn, "fail-on", "", "exit 3 on a finding of `SEVERITY` (note, warning, error) or worse")
+	set.StringArrayVar(&f.failOn, "fail-on", nil, "exit 3 at `LEVEL` or worse: note, warning or error for findings, degraded or failed for flows")
 
 	set.BoolVar(&f.listFields, "fields", false, "list the fields")
 	set.BoolVar(&f.schema, "schema", false, "print the JSON Schema")

@@ -43,7 +43,12 @@ func (c *command) matches(r *record.Record) bool {
 }
 
 // wanted reports whether records of that kind are printed.
-func (c *command) wanted(kind record.Kind) bool { return !c.flags.flows || kind >= record.Flow }
+func (c *command) wanted(kind record.Kind) bool {
+	if c.flags.values {
+		return kind == record.ProcessValue || kind == record.Summary
+	}
+	return !c.flags.flows || kind >= record.Flow
+}
 
 // filteredFormat leaves out the records that the flags do not ask for.
 type filteredFormat struct {

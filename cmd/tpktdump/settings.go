@@ -10,6 +10,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	cmd "github.com/tpktdump/tpktdump/internal/command"
 	"github.com/tpktdump/tpktdump/internal/filter"
 	"github.com/tpktdump/tpktdump/internal/input/bpf"
 	"github.com/tpktdump/tpktdump/internal/output"
@@ -22,8 +23,7 @@ type settings struct {
 	capture  *bpf.Filter    // nil without -f
 	display  *filter.Filter // nil without -Y
 	columns  []output.Column
-	// failAt is the mildest severity that fails the run, or SeverityCount for none.
-	failAt record.Severity
+	failOn   cmd.FailOn
 }
 
 func (f *flags) settle() (s settings, err error) {
@@ -77,11 +77,14 @@ func (f *flags) settleAnalysis(s *settings) error {
 	if options.RFC1007 = f.profile == "rfc1007"; f.profile != "" && !options.RFC1007 {
 		return fmt.Errorf("--profile takes rfc1007, not %q", f.profile)
 	}
-	for s.failAt < record.SeverityCount && s.failAt.String() != f.failOn {
-		s.failAt++
+	if f.values {
+		options.Values = true
+		options.SkipPDUs = true
 	}
-	if f.failOn != "" && s.failAt == record.SeverityCount {
-		return fmt.Errorf("--fail-on takes note, warning or error, not %q", f.failOn)
+	for _, level := range f.failOn {
+		if err := s.failOn.Add(level); err != nil {
+			return err
+		}
 	}
 	for _, rule := range f.decodeAs {
 		first, last, name, ok := parseDecodeRule(rule)

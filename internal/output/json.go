@@ -21,6 +21,10 @@ var envelopes = [...][]*record.Field{
 	record.Finding: record.Envelope(record.Finding),
 	record.Flow:    record.Envelope(record.Flow),
 	record.Summary: record.Envelope(record.Summary),
+
+	record.Problem:      record.Envelope(record.Problem),
+	record.Device:       record.Envelope(record.Device),
+	record.ProcessValue: record.Envelope(record.ProcessValue),
 }
 
 // Append implements Format. Each member is written with a comma after it, and
@@ -121,7 +125,7 @@ func (j *JSON) appendScalar(dst []byte, f *record.Field, value record.Scalar) []
 	switch f.Type {
 	case record.Text:
 		return appendJSONString(dst, value.Bytes)
-	case record.Number, record.Flag, record.Duration:
+	case record.Number, record.Signed, record.Real, record.Flag, record.Duration:
 		return appendPlain(dst, f, value, &j.times)
 	default:
 		return append(appendPlain(append(dst, '"'), f, value, &j.times), '"')

@@ -1,6 +1,20 @@
 package output
 
-import "time"
+import (
+	"math"
+	"strconv"
+	"time"
+)
+
+// appendReal adds the shortest text that reads back as x, with an exponent only if it is huge or tiny.
+func appendReal(dst []byte, x float64) []byte {
+	const tiny, huge = 1e-6, 1e21
+	size := math.Abs(x)
+	if x != 0 && (size < tiny || size >= huge) {
+		return strconv.AppendFloat(dst, x, 'e', -1, 64)
+	}
+	return strconv.AppendFloat(dst, x, 'f', -1, 64)
+}
 
 // appendUint does what strconv.AppendUint does, in a third of the time.
 func appendUint(dst []byte, n uint64) []byte {

@@ -2,6 +2,7 @@ package output
 
 import (
 	"encoding/hex"
+	"math"
 	"strconv"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -25,6 +26,10 @@ func appendPlain(dst []byte, f *record.Field, value record.Scalar, times *clock)
 	switch f.Type {
 	case record.Number:
 		return appendUint(dst, value.Num)
+	case record.Signed:
+		return strconv.AppendInt(dst, int64(value.Num), 10)
+	case record.Real:
+		return appendReal(dst, math.Float64frombits(value.Num))
 	case record.Flag:
 		return strconv.AppendBool(dst, value.Num != 0)
 	case record.Enum:

@@ -58,7 +58,11 @@ type stage interface {
 }
 
 // New returns a pipeline. Give its Idle to the source.
-func New(config Config) *Pipeline { return &Pipeline{config: config} }
+func New(config Config) *Pipeline {
+	p := &Pipeline{config: config}
+	p.decoder.Extended = true
+	return p
+}
 
 // Frames counts, roughly, the frames read so far. Any goroutine may call it.
 func (p *Pipeline) Frames() uint64 { return p.frames.Load() }
@@ -110,7 +114,8 @@ func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) err
 			return nil
 		}
 	}
-	if result := p.decoder.Decode(frame, packet); result != reassembly.Carried {
+	result := p.decoder.Decode(frame, packet)
+	if result != reassembly.Carried && result != reassembly.Notice {
 		p.census.countUnused(frame, result)
 		return p.stage.add(frame, nil, 0)
 	}
@@ -119,7 +124,9 @@ func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) err
 		p.census.elsewhere++
 		return p.stage.add(frame, nil, 0)
 	}
-	p.census.count(packet)
+	if result == reassembly.Carried {
+		p.census.count(packet)
+	}
 	return p.stage.add(frame, packet, int(hash%partitions))
 }
 
