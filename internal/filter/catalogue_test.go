@@ -22,6 +22,13 @@ func TestWiresharkTablesFitTheCatalogue(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
+	for name, tests := range presenceTests() {
+		for _, test := range tests {
+			if _, err := n.Compile(test); err != nil {
+				t.Errorf("%s: %v", name, err)
+			}
+		}
+	}
 	for theirs := range wiresharkValues {
 		takesIt := func(path string) bool { return n.sources[path][0].codesNamed(theirs) != nil }
 		if !slices.ContainsFunc([]string{"cotp.type", "x25.type", "s7.rosctr", "s7.function"}, takesIt) {
@@ -44,12 +51,14 @@ func TestEveryNameAndCodeCanBeTyped(t *testing.T) {
 			if codeName == "" {
 				continue
 			}
-			if expr := Equals(f, record.Scalar{Num: uint64(code)}); !compiles(n, expr) {
+			expr := Equals(f, record.Scalar{Num: uint64(code)})
+			if !compiles(n, expr) {
 				t.Errorf("%s does not compile", expr)
 			}
 		}
 		for _, suggestion := range sources[0].suggestions() {
-			if expr := name + " == " + suggestion; !compiles(n, expr) {
+			expr := name + " == " + suggestion
+			if !compiles(n, expr) {
 				t.Errorf("%s does not compile", expr)
 			}
 		}

@@ -20,8 +20,11 @@ func (n *Names) Complete(expr string) (start int, candidates []string) {
 	typed := strings.ToLower(strings.TrimPrefix(expr[start:], `"`))
 	var further []string
 	for _, word := range p.expected {
-		switch at := strings.Index(strings.ToLower(strings.TrimPrefix(word, `"`)), typed); {
-		case slices.Contains(candidates, word) || slices.Contains(further, word):
+		if slices.Contains(candidates, word) || slices.Contains(further, word) {
+			continue
+		}
+		at := strings.Index(strings.ToLower(strings.TrimPrefix(word, `"`)), typed)
+		switch {
 		case at == 0:
 			candidates = append(candidates, word)
 		case at > 0 && len(typed) >= minInfix:
@@ -36,15 +39,16 @@ const minInfix = 3
 
 // lastWord returns where the unfinished token at the end starts, or len(expr) if there is none.
 func lastWord(expr string) int {
-	for at := 0; ; {
-		at = len(expr) - len(strings.TrimLeft(expr[at:], blanks))
-		if at == len(expr) {
-			return at
-		}
+	at := skipBlanks(expr, 0)
+	for at < len(expr) {
 		next, err := scan(expr, at)
-		if err != nil || next.kind == wordToken && next.end == len(expr) {
+		if err != nil {
 			return at
 		}
-		at = next.end
+		if next.kind == wordToken && next.end == len(expr) {
+			return at
+		}
+		at = skipBlanks(expr, next.end)
 	}
+	return at
 }

@@ -2,6 +2,7 @@ package filter
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -33,13 +34,18 @@ func format(field *record.Field, value record.Scalar) string {
 		}
 		return strings.ReplaceAll(fmt.Sprintf("% x", value.Bytes), " ", ":")
 	case record.Address:
-		if ipv4Like.Match(value.Bytes) && !value.IP.IsValid() {
+		isShortNSAP := !value.IP.IsValid() && ipv4Like.Match(value.Bytes)
+		if isShortNSAP {
 			return "0x" + string(value.Bytes)
 		}
 		return wordOrString(string(value.Bytes))
 	case record.Duration:
 		seconds := fmt.Sprintf("%d.%09d", value.Num/1e9, value.Num%1e9)
 		return strings.TrimSuffix(strings.TrimRight(seconds, "0"), ".")
+	case record.Signed:
+		return strconv.FormatInt(int64(value.Num), 10)
+	case record.Real:
+		return strconv.FormatFloat(math.Float64frombits(value.Num), 'g', -1, 64)
 	case record.Time:
 		return strconv.Quote(time.Unix(0, int64(value.Num)).UTC().Format(time.RFC3339Nano))
 	}

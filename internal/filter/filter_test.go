@@ -10,7 +10,7 @@ import (
 )
 
 // matches has, by topic, expressions with the records that they select.
-var matches = map[string][][2]string{
+var matches = map[string][]struct{ expr, selects string }{
 	"presence": {
 		{" ", "cr dt flow gap hex lan v6"},
 		{"cotp", "cr dt lan"},
@@ -43,6 +43,47 @@ var matches = map[string][][2]string{
 		{"cotp.eot == 1 and cotp.eot == True and cotp.eot == 2", "dt"},
 		{"cotp.eot == false", "lan"},
 		{"x25.mod == 2 and x25.facility.packet_size.called_dte == 8", "v6"},
+	},
+	"signed and real numbers": {
+		{"s7.offset == -5 and s7.offset < 0 and s7.offset in {-9..-2} and -6 < s7.offset", "dt"},
+		{"s7.offset > 0", ""},
+		{"s7.items.number == 100.5 and s7.items.number > -1e3 and s7.items.number < 0x65", "dt"},
+		{"s7.offset < cotp.number and cotp.number < s7.items.number", "dt"},
+		{"s7.items.value > 20 and s7.items.value in {99..101} and 101 > s7.items.value", "dt"},
+		{"s7.items.value < 20", ""},
+		{`s7.items.value < "20" and s7.items.value == 100.5`, "dt"},
+	},
+	"diagnoses": {
+		{"cause == net.mtu and health >= degraded", "flow"},
+		{"cause == peer.slow", ""},
+	},
+	"frames": {
+		{"s7 and frame.time_relative == 1.500000001", "dt"},
+		{"frame.time_delta > 0.5", "dt"},
+		{"frame.time_delta < 0", "cr"},
+		{"eth.src == 28:63:36:00:00:02", "dt"},
+		{"eth.dst == 28-63-36-00-00-02", "cr flow gap"},
+		{"eth.addr[0:3] == 00:1b:1b", "cr dt flow gap"},
+		{"not eth and not vlan", "hex lan v6"},
+		{"vlan.id == 7", "cr dt flow gap"},
+		{`frame contains "PLC" and tcp contains 03:00 and tcp.payload[0] == 03`, "dt"},
+		{"ip.host == 198.51.100.20 and ip.src_host == 192.0.2.10", "cr flow gap"},
+	},
+	"expert information": {
+		{"_ws.expert and _ws.expert.message contains missing", "gap"},
+		{`_ws.expert.severity == "Warning" and _ws.expert.severity == 6291456 and _ws.expert.severity > chat`, "gap"},
+		{"_ws.expert.severity >= error or _ws.malformed", ""},
+	},
+	"TCP's flags": {
+		{"tcp.flags.reset == 1 and tcp.connection.rst", "flow"},
+		{"tcp.flags.fin == 1", ""},
+		{"tcp.flags.syn == 1 && tcp.flags.ack == 0 && frame == 1", "flow"},
+		{"tcp.flags.syn == 1 && tcp.flags.reset == 1", ""},
+		{"tcp.flags.reset == 1 && ip.src == 198.51.100.20", "flow"},
+		{"tcp.flags.reset == 1 && ip.src == 192.0.2.10", ""},
+		{"tcp.flags == 0x12 and tcp.srcport == 102", "flow"},
+		{"tcp.flags.reset == 1 && outcome == closed", ""},
+		{"frame == 11", ""},
 	},
 	"codes": {
 		{"cotp.type == CR and cotp.type == cr and cotp.type == 0x0e", "cr"},
@@ -164,8 +205,9 @@ func TestMatch(t *testing.T) {
 	for topic, cases := range matches {
 		t.Run(topic, func(t *testing.T) {
 			for _, c := range cases {
-				if got := strings.Join(selected(t, c[0]), " "); got != c[1] {
-					t.Errorf("%s selects %q, want %q", c[0], got, c[1])
+				got := strings.Join(selected(t, c.expr), " ")
+				if got != c.selects {
+					t.Errorf("%s selects %q, want %q", c.expr, got, c.selects)
 				}
 			}
 		})
@@ -181,6 +223,25 @@ func mustCompile(tb testing.TB, expr string) *Filter {
 	return f
 }
 
+func TestValuesAndProblems(t *testing.T) {
+	value := &record.Record{
+		Kind: record.ProcessValue, Ends: overIPv4,
+		Buffers: [record.BufferCount][]byte{record.Strings: []byte("reportrcb1")},
+		Values:  []record.Value{text(operation, 0, 6), text(reportID, 6, 4)},
+	}
+	if !mustCompile(t, "operation == report and report == rcb1 and ip.addr == 192.0.2.10").Match(value) {
+		t.Error("the value is not selected")
+	}
+	problem := &record.Record{
+		Kind:    record.Problem,
+		Buffers: [record.BufferCount][]byte{record.Strings: []byte("net.mtu192.0.2.10")},
+		Values:  []record.Value{text(problemID, 0, 7), text(clients, 7, 10)},
+	}
+	if !mustCompile(t, "problem.id == net.mtu and problem.clients == 192.0.2.0/24").Match(problem) {
+		t.Error("the problem is not selected")
+	}
+}
+
 func TestSummaryAlwaysMatches(t *testing.T) {
 	if !mustCompile(t, "cotp").Match(&record.Record{Kind: record.Summary, Totals: &record.Totals{}}) {
 		t.Error("the summary was filtered out")
@@ -191,13 +252,13 @@ func TestMatchingAPDUDoesNotAllocate(t *testing.T) {
 	copies := []string{"matches", "~", "lower(", "[0, "}
 	for _, cases := range matches {
 		for _, c := range cases {
-			if slices.ContainsFunc(copies, func(part string) bool { return strings.Contains(c[0], part) }) {
+			if slices.ContainsFunc(copies, func(part string) bool { return strings.Contains(c.expr, part) }) {
 				continue
 			}
-			f := mustCompile(t, c[0])
+			f := mustCompile(t, c.expr)
 			for name, r := range records {
 				if r.Kind == record.PDU && testing.AllocsPerRun(5, func() { f.Match(r) }) > 0 {
-					t.Errorf("%s allocates on %s", c[0], name)
+					t.Errorf("%s allocates on %s", c.expr, name)
 				}
 			}
 		}
@@ -205,15 +266,20 @@ func TestMatchingAPDUDoesNotAllocate(t *testing.T) {
 }
 
 // faults has expressions, the part that the error marks, and part of its message.
-var faults = [][3]string{
+var faults = []struct{ expr, marked, message string }{
 	{"cotp.tpye == CR", "cotp.tpye", "did you mean cotp.type?"},
 	{"tcp.prot == 102", "tcp.prot", "did you mean tcp.port?"},
 	{"src_ref == 1", "src_ref", "did you mean cotp.src_ref?"},
 	{"severity == error", "severity", "did you mean finding.severity?"},
 	{"http", "http", "--fields lists them"},
 	{"tcp.gap", "tcp.gap", "finding.id == tcp.gap"},
-	{"tcp.flags.syn == 1", "tcp.flags.syn", "outcome == refused"},
-	{"vlan.id == 1", "vlan.id", "capture filter, -f"},
+	{"net.mtu", "net.mtu", "cause == net.mtu"},
+	{"cause == net.mut", "net.mut", `there is no cause "net.mut"; did you mean net.mtu?`},
+	{"problem.id == tcp.gap", "tcp.gap", "there is no cause"},
+	{"s7.offset == 1.5", "1.5", "not a whole number"},
+	{"s7.items.number > NaN", "NaN", "not a number"},
+	{"tcp.flags.push == 1", "tcp.flags.push", "tcp.flags.reset"},
+	{"vlan.priority == 1", "vlan.priority", "capture filter, -f"},
 	{"summary.frames > 1", "summary.frames", "no field"},
 	{"cotp.type == CX", "CX", "the choices are ED, DR, CC, CR, DT"},
 	{"cotp.type == 0xe0", "0xe0", "has no code 0xe0"},
@@ -234,7 +300,7 @@ var faults = [][3]string{
 	{"duration > NaN", "NaN", "not a duration"},
 	{"time > 12:00", "12:00", "not a time"},
 	{"time > 1969-01-01", "1969-01-01", "between 1970"},
-	{`frame contains "x"`, "frame", "tpkt contains"},
+	{`ip contains "x"`, "ip", "tpkt contains"},
 	{"tcp == 1", "tcp", "only tests presence"},
 	{"ip in {1}", "ip", "only tests presence"},
 	{"len(cotp.number) > 1", "cotp.number", "which is a number"},
@@ -275,14 +341,15 @@ var faults = [][3]string{
 
 func TestErrors(t *testing.T) {
 	for _, c := range faults {
-		_, err := names.Compile(c[0])
+		_, err := names.Compile(c.expr)
 		var fault *Error
 		if !errors.As(err, &fault) {
-			t.Errorf("%.60s: got %v, want an *Error", c[0], err)
+			t.Errorf("%.60s: got %v, want an *Error", c.expr, err)
 			continue
 		}
-		if marked := c[0][fault.Offset:][:fault.Length]; marked != c[1] || !strings.Contains(fault.Message, c[2]) {
-			t.Errorf("%.60s: %q at %q, want %q at %q", c[0], fault.Message, marked, c[2], c[1])
+		marked := c.expr[fault.Offset:][:fault.Length]
+		if marked != c.marked || !strings.Contains(fault.Message, c.message) {
+			t.Errorf("%.60s: %q at %q, want %q at %q", c.expr, fault.Message, marked, c.message, c.marked)
 		}
 	}
 }
@@ -303,7 +370,8 @@ func TestShow(t *testing.T) {
 		if !errors.As(err, &fault) {
 			t.Fatalf("%s: got %v, want an *Error", expr, err)
 		}
-		if got := fault.Show(expr); got != want {
+		got := fault.Show(expr)
+		if got != want {
 			t.Errorf("got\n%s\nwant\n%s", got, want)
 		}
 	}
@@ -312,14 +380,15 @@ func TestShow(t *testing.T) {
 func FuzzCompile(f *testing.F) {
 	for _, cases := range matches {
 		for _, c := range cases {
-			f.Add(c[0])
+			f.Add(c.expr)
 		}
 	}
 	for _, c := range faults {
-		f.Add(c[0])
+		f.Add(c.expr)
 	}
 	f.Fuzz(func(t *testing.T, expr string) {
-		if start, _ := names.Complete(expr); start < 0 || start > len(expr) {
+		start, _ := names.Complete(expr)
+		if start < 0 || start > len(expr) {
 			t.Fatalf("completion starts at %d", start)
 		}
 		filter, err := names.Compile(expr)
@@ -333,7 +402,8 @@ func FuzzCompile(f *testing.F) {
 		// The opposite does not compile if the expression is empty, or as deep as can be.
 		opposite, err := names.Compile("not (" + expr + ")")
 		for name, r := range records {
-			if matched := filter.Match(r); err == nil && matched == opposite.Match(r) {
+			matched := filter.Match(r)
+			if err == nil && matched == opposite.Match(r) {
 				t.Fatalf("both it and its opposite give %v on %s", matched, name)
 			}
 		}

@@ -36,14 +36,28 @@ func (t token) is(spellings ...string) bool {
 	return false
 }
 
+// isConnective reports whether the token is a word that joins two tests.
+func (t token) isConnective() bool { return t.is("and", "or", "xor") }
+
+// isValue reports whether the token could be a value.
+func (t token) isValue() bool {
+	return t.kind == wordToken || t.kind == stringToken || t.kind == charToken
+}
+
+// isNumeral reports whether the token is a word that starts with a digit, after any minus sign.
+func (t token) isNumeral() bool {
+	unsigned := strings.TrimPrefix(t.text, "-")
+	return t.kind == wordToken && unsigned != "" && isDigit(unsigned[0])
+}
+
 // symbols has each symbol before those that it starts with.
 var symbols = []string{
 	"===", "!==", "==", "!=", "<=", ">=", "&&", "||", "^^", "..",
 	"<", ">", "!", "~", "&", "(", ")", "{", "}", ",",
 }
 
-// strays explains characters that start no token but are likely to be typed.
-var strays = map[rune]string{
+// misplaced explains characters that start no token but are likely to be typed.
+var misplaced = map[rune]string{
 	'=': "to compare, write ==",
 	'|': "for either of two tests, write || or the word or",
 	'#': "the layer operator is not supported: a record has only the innermost of tunnelled headers",
@@ -58,17 +72,21 @@ const blanks = " \t\r\n"
 // tokenize splits an expression. The last token is an endToken.
 func tokenize(expr string) ([]token, error) {
 	var tokens []token
-	for at := 0; ; {
-		at = len(expr) - len(strings.TrimLeft(expr[at:], blanks))
-		if at == len(expr) {
-			return append(tokens, token{span: span{at, at}}), nil
-		}
+	at := skipBlanks(expr, 0)
+	for at < len(expr) {
 		next, err := scan(expr, at)
 		if err != nil {
 			return nil, err
 		}
-		tokens, at = append(tokens, next), next.end
+		tokens = append(tokens, next)
+		at = skipBlanks(expr, next.end)
 	}
+	return append(tokens, token{span: span{at, at}}), nil
+}
+
+// skipBlanks returns the first offset from at on that holds no blank.
+func skipBlanks(expr string, at int) int {
+	return len(expr) - len(strings.TrimLeft(expr[at:], blanks))
 }
 
 func scan(expr string, start int) (token, error) {
@@ -85,21 +103,22 @@ func scan(expr string, start int) (token, error) {
 		if !closed {
 			return token{}, span{start, len(expr)}.errorf("this slice has no closing ]")
 		}
-		return token{span{start, start + len(inside) + 2}, sliceToken, inside}, nil
+		return token{span{start, start + len(inside) + len("[]")}, sliceToken, inside}, nil
 	}
 	for _, symbol := range symbols {
 		if strings.HasPrefix(rest, symbol) {
 			return token{span{start, start + len(symbol)}, symbolToken, symbol}, nil
 		}
 	}
-	if length := wordLength(rest); length > 0 {
+	length := wordLength(rest)
+	if length > 0 {
 		return token{span{start, start + length}, wordToken, rest[:length]}, nil
 	}
-	stray, size := utf8.DecodeRuneInString(rest)
-	if advice, ok := strays[stray]; ok {
-		return token{}, span{start, start + size}.errorf("unexpected %q: %s", stray, advice)
+	character, size := utf8.DecodeRuneInString(rest)
+	if advice, ok := misplaced[character]; ok {
+		return token{}, span{start, start + size}.errorf("unexpected %q: %s", character, advice)
 	}
-	return token{}, span{start, start + size}.errorf("unexpected %q", stray)
+	return token{}, span{start, start + size}.errorf("unexpected %q", character)
 }
 
 // wordLength measures the word that text starts with. Two dots end it, as they make a range.
@@ -132,9 +151,11 @@ func scanQuoted(expr string, start int) (token, error) {
 				_, size := utf8.DecodeRuneInString(expr[at+1:])
 				return token{}, span{at, at + 1 + size}.errorf(`unknown escape: double the backslash, or use a raw string, r"..."`)
 			}
-			content, at = append(content, octets...), at+length
+			content = append(content, octets...)
+			at += length
 		default:
-			content, at = append(content, expr[at]), at+1
+			content = append(content, expr[at])
+			at++
 		}
 	}
 	return token{}, span{start, len(expr)}.errorf("the closing quote is missing")
@@ -146,7 +167,8 @@ func unescape(text string) (octets string, length int) {
 		return text[1:2], 2
 	}
 	// Go wants three octal digits; C and Wireshark take fewer.
-	if digits := len(text[1:]) - len(strings.TrimLeft(text[1:], "01234567")); digits == 1 || digits == 2 {
+	digits := len(text[1:]) - len(strings.TrimLeft(text[1:], "01234567"))
+	if digits == 1 || digits == 2 {
 		value, _ := strconv.ParseUint(text[1:1+digits], 8, 8)
 		return string([]byte{byte(value)}), 1 + digits
 	}
@@ -172,10 +194,11 @@ func scanChar(expr string, start int) (token, error) {
 
 // scanRaw reads r"...", in which a backslash keeps a quote from ending the string, and stays.
 func scanRaw(expr string, start int) (token, error) {
-	for at := start + 2; at < len(expr); at++ {
+	first := start + len(`r"`)
+	for at := first; at < len(expr); at++ {
 		switch expr[at] {
 		case '"':
-			return token{span{start, at + 1}, stringToken, expr[start+2 : at]}, nil
+			return token{span{start, at + 1}, stringToken, expr[first:at]}, nil
 		case '\\':
 			at++
 		}

@@ -29,6 +29,29 @@ func parseNumber(value token) (uint64, error) {
 	return n, nil
 }
 
+// parseSigned reads a whole number, which may be negative.
+func parseSigned(value token) (uint64, error) {
+	n, err := strconv.ParseInt(value.text, 0, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a whole number of at most 64 bits, such as -5 or 0x66", value.text)
+	}
+	return uint64(n), nil
+}
+
+// parseReal reads a finite number as the bits of a float64. Leading zeros do not make it octal.
+func parseReal(value token) (uint64, error) {
+	n, err := strconv.ParseFloat(value.text, 64)
+	if err != nil {
+		var whole int64
+		whole, err = strconv.ParseInt(value.text, 0, 64)
+		n = float64(whole)
+	}
+	if err != nil || math.IsNaN(n) || math.IsInf(n, 0) {
+		return 0, fmt.Errorf("%q is not a number, such as -5, 20.5 or 0x66", value.text)
+	}
+	return math.Float64bits(n), nil
+}
+
 func parseFlag(value token) (uint64, error) {
 	switch strings.ToLower(value.text) {
 	case "true":
@@ -127,7 +150,9 @@ var ipv4Like = regexp.MustCompile(`^\d{1,3}(\.\d{1,3})*$`)
 
 // parseAddress reads an IP address, a subnet or, if family is 0, also a MAC address or an NSAP.
 func parseAddress(text string, family int) (interval, error) {
-	if subnet, ok := parseSubnet(text); ok && (family == 0 || family == subnet.Addr().BitLen()) {
+	subnet, isSubnet := parseSubnet(text)
+	fitsFamily := family == 0 || family == subnet.Addr().BitLen()
+	if isSubnet && fitsFamily {
 		return interval{record.Scalar{IP: subnet.Addr()}, record.Scalar{IP: lastOf(subnet)}}, nil
 	}
 	switch family {

@@ -2,8 +2,8 @@ package filter
 
 import (
 	"fmt"
-	"maps"
 	"slices"
+	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -15,55 +15,139 @@ type Names struct {
 	sources map[string][]source
 	// listed has the paths, in the catalogue's order, and then all other names, sorted.
 	listed []string
-	ids    []string
+
+	findings, causes idList
 }
+
+// idList holds the ids of all findings, or of all causes.
+type idList struct {
+	noun string
+	all  []string
+}
+
+// filteredKinds leaves out the summary, to which no filter applies.
+var filteredKinds = []record.Kind{record.PDU, record.Finding, record.Flow, record.ProcessValue, record.Problem, record.Device}
 
 // NewNames indexes a catalogue.
 func NewNames(catalogue record.Catalogue) *Names {
-	n := &Names{sources: map[string][]source{}}
+	n := &Names{sources: map[string][]source{}, findings: idList{noun: "finding"}, causes: idList{noun: "cause"}}
 	for _, rule := range catalogue.Findings {
-		n.ids = append(n.ids, rule.ID)
+		n.findings.all = append(n.findings.all, rule.ID)
 	}
-	aliases := map[string][]source{}
-	// The summary is left out: no filter applies to it.
-	for _, kind := range []record.Kind{record.PDU, record.Finding, record.Flow} {
+	for _, cause := range catalogue.Causes {
+		n.causes.all = append(n.causes.all, cause.ID)
+	}
+	aliases := aliasPaths{}
+	for _, kind := range filteredKinds {
 		for _, f := range catalogue.Fields[kind] {
 			n.index(kind, f, aliases)
 		}
 	}
-	n.addWiresharkNames(aliases)
-	for _, alias := range slices.Sorted(maps.Keys(aliases)) {
-		if n.sources[alias] == nil {
-			n.sources[alias] = aliases[alias]
-			n.listed = append(n.listed, alias)
-		}
-	}
+	n.widenPlaceFields()
+	n.linkNumbers()
+
+	paths := len(n.listed)
+	n.addAliases(aliases)
+	n.addWiresharkNames()
+	slices.Sort(n.listed[paths:])
 	return n
 }
 
+// aliasPaths gives the paths that each of Wireshark's names stands for.
+type aliasPaths map[string][]string
+
 // index adds a field and all inside it. A List is known by its element, which has the values.
-func (n *Names) index(kind record.Kind, f *record.Field, aliases map[string][]source) {
+func (n *Names) index(kind record.Kind, f *record.Field, aliases aliasPaths) {
 	otherNames := f.Aliases
 	for f.Type == record.List {
 		f = f.Children[0]
 		otherNames = slices.Concat(otherNames, f.Aliases)
 	}
-	if slices.ContainsFunc(n.sources[f.Path], func(s source) bool { return s.field == f }) {
-		return // several kinds of record share it
-	}
-	s := newSource(kind, f)
-	if f.Type == record.Counts || f.Path == "finding.id" {
-		s.ids = n.ids
-	}
-	if n.sources[f.Path] == nil {
-		n.listed = append(n.listed, f.Path)
-	}
-	n.sources[f.Path] = append(n.sources[f.Path], s)
 	for _, alias := range otherNames {
-		aliases[alias] = append(aliases[alias], s)
+		if !slices.Contains(aliases[alias], f.Path) {
+			aliases[alias] = append(aliases[alias], f.Path)
+		}
+	}
+	namesakes := n.sources[f.Path]
+	shared := slices.IndexFunc(namesakes, func(s source) bool { return s.field == f })
+	if shared >= 0 {
+		namesakes[shared].kinds |= kindsOf(kind)
+	} else {
+		s := newSource(kind, f)
+		s.ids = n.idsOf(kind, f)
+		n.define(f.Path, append(namesakes, s))
 	}
 	for _, child := range f.Children {
 		n.index(kind, child, aliases)
+	}
+}
+
+// idsOf returns the ids that a field's values are among, or nil if they are no ids.
+func (n *Names) idsOf(kind record.Kind, f *record.Field) *idList {
+	isProblemID := kind == record.Problem && f.Name == "id"
+	switch {
+	case f.Type == record.Counts || f.Path == "finding.id":
+		return &n.findings
+	case f.Path == "cause" || f.Path == "diagnoses.id" || isProblemID:
+		return &n.causes
+	default:
+		return nil
+	}
+}
+
+// define gives a name its meaning, unless there are no sources.
+func (n *Names) define(name string, sources []source) {
+	if len(sources) == 0 {
+		return
+	}
+	if n.sources[name] == nil {
+		n.listed = append(n.listed, name)
+	}
+	n.sources[name] = sources
+}
+
+// widenPlaceFields notes that some fields can be read from more kinds of record than print them.
+func (n *Names) widenPlaceFields() {
+	widen := func(kinds kindSet, paths ...string) {
+		for _, path := range paths {
+			for i := range n.sources[path] {
+				n.sources[path][i].kinds |= kinds
+			}
+		}
+	}
+	widen(withEnds, "flow", "src", "sport", "dst", "dport")
+	widen(inOneFrame, "frame", "time", "dir")
+}
+
+// linkNumbers lets each text named "value" be ordered by the "number" beside it.
+func (n *Names) linkNumbers() {
+	for path, sources := range n.sources {
+		parent, isValue := strings.CutSuffix(path, "value")
+		numbers := n.sources[parent+"number"]
+		if !isValue || numbers == nil {
+			continue
+		}
+		for i := range sources {
+			if sources[i].typ == record.Text {
+				sources[i].numeric = &numbers[0]
+			}
+		}
+	}
+}
+
+// addAliases adds the names that the fields list for themselves. A path keeps its own meaning.
+func (n *Names) addAliases(aliases aliasPaths) {
+	meanings := map[string][]source{}
+	for alias, paths := range aliases {
+		if n.sources[alias] != nil {
+			continue
+		}
+		for _, path := range paths {
+			meanings[alias] = append(meanings[alias], n.sources[path]...)
+		}
+	}
+	for alias, sources := range meanings {
+		n.define(alias, sources)
 	}
 }
 
@@ -85,26 +169,8 @@ func (n *Names) Lookup(name string) ([]*record.Field, error) {
 }
 
 func (n *Names) resolve(name string) ([]source, error) {
-	if sources := n.sources[name]; sources != nil {
+	if sources, ok := n.sources[name]; ok {
 		return sources, nil
 	}
 	return nil, fmt.Errorf("there is no field %q%s", name, n.advice(name))
-}
-
-// advice ends the message about an unknown name.
-func (n *Names) advice(name string) string {
-	if slices.Contains(n.ids, name) {
-		return "; for that finding, write finding.id == " + name
-	}
-	near, edits := nearest(name, n.listed)
-	if instead := insteadOf(name); instead != "" && (near == "" || edits > 1) {
-		return ": " + instead
-	}
-	if namesake := sameEnding(name, n.listed); namesake != "" && (near == "" || edits > 1) {
-		near = namesake
-	}
-	if near == "" {
-		return "; --fields lists them"
-	}
-	return "; did you mean " + near + "?"
 }

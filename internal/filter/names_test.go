@@ -33,7 +33,8 @@ func TestLookup(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", name, got, want)
 		}
 	}
-	if fields, _ := names.Lookup("s7.items"); !slices.Equal(fields, []*record.Field{item}) {
+	fields, _ := names.Lookup("s7.items")
+	if !slices.Equal(fields, []*record.Field{item}) {
 		t.Errorf("a list gives %v, want its element", fields)
 	}
 }
@@ -54,6 +55,7 @@ func TestComplete(t *testing.T) {
 		"cotp.type in |":              "{",
 		"cotp.type in {CR, |D":        "DR DT",
 		"cotp.eot == |":               "true false",
+		"cause == |":                  "net.mtu peer.slow",
 		"finding.id == |tcp":          "tcp.gap",
 		"findings == |":               "cotp.malformed tcp.gap",
 		`s7.function == |"Read `:      `"Read var"`,
@@ -63,7 +65,8 @@ func TestComplete(t *testing.T) {
 		"nonsense == 1 and |cotp.src": "",
 	} {
 		start, candidates := names.Complete(strings.Replace(marked, "|", "", 1))
-		if got := strings.Join(candidates, " "); start != strings.Index(marked, "|") || got != want {
+		got := strings.Join(candidates, " ")
+		if start != strings.Index(marked, "|") || got != want {
 			t.Errorf("%s: got %q at %d, want %q", marked, got, start, want)
 		}
 	}
@@ -77,7 +80,8 @@ func TestEqualsSelectsItsRecord(t *testing.T) {
 				continue
 			}
 			for _, value := range r.AppendScalars(nil, f) {
-				if expr := Equals(f, value); !slices.Contains(selected(t, expr), name) {
+				expr := Equals(f, value)
+				if !slices.Contains(selected(t, expr), name) {
 					t.Errorf("%s does not select %s", expr, name)
 				}
 			}
@@ -113,7 +117,8 @@ func FuzzEquals(f *testing.F) {
 		}
 		for _, field := range []*record.Field{data, address} {
 			expr := Equals(field, record.Scalar{Bytes: content})
-			if filter := mustCompile(t, expr); !filter.Match(r) || filter.Match(records["cr"]) {
+			filter := mustCompile(t, expr)
+			if !filter.Match(r) || filter.Match(records["cr"]) {
 				t.Errorf("%s selects the wrong records", expr)
 			}
 		}

@@ -1,10 +1,7 @@
 package filter
 
 import (
-	"bytes"
-	"maps"
-	"slices"
-	"strings"
+	"cmp"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -16,6 +13,9 @@ type operand struct {
 	masked  bool
 }
 
+// kinds returns the kinds of record in which the operand can have a value.
+func (o operand) kinds() kindSet { return kindsWith(o.sources) }
+
 // forEach applies build to each source and keeps the results that worked. The
 // fields behind one name may differ in type, so it fails only if all do.
 func forEach[T any](sources []source, build func(source) (T, error)) ([]T, error) {
@@ -23,11 +23,11 @@ func forEach[T any](sources []source, build func(source) (T, error)) ([]T, error
 	var firstErr error
 	for _, s := range sources {
 		result, err := build(s)
-		if err == nil {
-			results = append(results, result)
-		} else if firstErr == nil {
-			firstErr = err
+		if err != nil {
+			firstErr = cmp.Or(firstErr, err)
+			continue
 		}
+		results = append(results, result)
 	}
 	if len(results) == 0 {
 		return nil, firstErr
@@ -38,7 +38,7 @@ func forEach[T any](sources []source, build func(source) (T, error)) ([]T, error
 // mistyped is the error for an operation that an operand's type rules out.
 func (p *parser) mistyped(o operand, s source, operation string) error {
 	advice := ""
-	if s.typ == presenceOnly || s.field != nil && s.field.Path == "frame" {
+	if s.typ == presenceOnly {
 		advice = `; the octets of a PDU are in its layers, as in tpkt contains "text"`
 	}
 	return o.errorf("%s does not apply to %s, which is %s%s", operation, p.quote(o.span), typeNames[s.typ], advice)
@@ -48,9 +48,7 @@ func (p *parser) operand() (operand, error) {
 	defer p.restoreDepth(p.depth)
 	o, err := p.primary()
 	for err == nil && p.peek().kind == sliceToken {
-		if err = p.descend(); err == nil {
-			o, err = p.slice(o)
-		}
+		o, err = p.slice(o)
 	}
 	if err == nil && p.accept("&", "bitwise_and") {
 		return p.mask(o)
@@ -60,7 +58,7 @@ func (p *parser) operand() (operand, error) {
 
 func (p *parser) primary() (operand, error) {
 	p.offer(p.names.listed...)
-	if p.peek().kind != wordToken || p.peek().is("and", "or", "xor") {
+	if p.peek().kind != wordToken || p.peek().isConnective() {
 		return operand{}, p.unexpected("a field")
 	}
 	name := p.take()
@@ -69,76 +67,19 @@ func (p *parser) primary() (operand, error) {
 	}
 	sources, err := p.names.resolve(name.text)
 	if err != nil {
-		return operand{}, name.blame(err)
+		return operand{}, name.locate(err)
 	}
 	return operand{span: name.span, sources: sources}, nil
 }
 
-// functions maps each name to what it does to an operand.
-var functions = map[string]func(*parser, operand) ([]source, error){
-	"count": func(_ *parser, o operand) ([]source, error) { return []source{count(o.sources)}, nil },
-	"len": ofOctets("len()", record.Number, func(octets []byte) record.Scalar {
-		return record.Scalar{Num: uint64(len(octets))}
-	}),
-	"lower": ofOctets("lower()", record.Text, func(octets []byte) record.Scalar {
-		return record.Scalar{Bytes: bytes.ToLower(octets)}
-	}),
-	"upper": ofOctets("upper()", record.Text, func(octets []byte) record.Scalar {
-		return record.Scalar{Bytes: bytes.ToUpper(octets)}
-	}),
-}
-
-func ofOctets(name string, result record.Type, apply func([]byte) record.Scalar) func(*parser, operand) ([]source, error) {
-	return func(p *parser, o operand) ([]source, error) {
-		return forEach(o.sources, func(s source) (source, error) {
-			if !s.holdsOctets() {
-				return source{}, p.mistyped(o, s, name)
-			}
-			return s.derive(result, func(v record.Scalar) (record.Scalar, bool) { return apply(v.Bytes), true }), nil
-		})
-	}
-}
-
-// count has one value, the number of values of the sources; none if that is 0, as in Wireshark.
-func count(sources []source) source {
-	return source{typ: record.Number, read: func(r *record.Record, at int) (record.Scalar, int) {
-		var total uint64
-		for i := 0; at == 0 && i < len(sources); i++ {
-			for _, next := sources[i].read(r, 0); next > 0; _, next = sources[i].read(r, next) {
-				total++
-			}
-		}
-		return record.Scalar{Num: total}, int(min(total, 1))
-	}}
-}
-
-// call parses what follows a function's opening bracket.
-func (p *parser) call(name token) (operand, error) {
-	function, ok := functions[name.text]
-	if !ok {
-		known := strings.Join(slices.Sorted(maps.Keys(functions)), ", ")
-		return operand{}, name.errorf("there is no function %q; the functions are %s", name.text, known)
-	}
+func (p *parser) slice(o operand) (operand, error) {
 	if err := p.descend(); err != nil {
 		return operand{}, err
 	}
-	argument, err := p.operand()
-	if err != nil {
-		return operand{}, err
-	}
-	whole := span{name.start, p.peek().end}
-	if err := p.closeBracket(); err != nil {
-		return operand{}, err
-	}
-	sources, err := function(p, argument)
-	return operand{span: whole, sources: sources}, err
-}
-
-func (p *parser) slice(o operand) (operand, error) {
 	brackets := p.take()
 	cuts, err := parseCuts(brackets.text)
 	if err != nil {
-		return operand{}, brackets.blame(err)
+		return operand{}, brackets.locate(err)
 	}
 	sources, err := forEach(o.sources, func(s source) (source, error) {
 		if !s.holdsOctets() {
@@ -157,7 +98,7 @@ func (p *parser) mask(o operand) (operand, error) {
 	}
 	sources, err := forEach(o.sources, func(s source) (source, error) {
 		switch s.typ {
-		case record.Number, record.Enum, record.Flag:
+		case record.Number, record.Signed, record.Enum, record.Flag:
 			return maskNumber(s, mask)
 		case record.Octets:
 			return maskOctets(s, mask)
@@ -171,7 +112,7 @@ func (p *parser) mask(o operand) (operand, error) {
 func maskNumber(s source, mask token) (source, error) {
 	bits, err := parseNumber(mask)
 	if err != nil {
-		return source{}, mask.blame(err)
+		return source{}, mask.locate(err)
 	}
 	return s.derive(record.Number, func(v record.Scalar) (record.Scalar, bool) {
 		return record.Scalar{Num: v.Num & bits}, true
@@ -184,7 +125,7 @@ const maxMask = 8
 func maskOctets(s source, mask token) (source, error) {
 	octets, err := parseOctets(mask)
 	if err != nil {
-		return source{}, mask.blame(err)
+		return source{}, mask.locate(err)
 	}
 	if len(octets) == 0 || len(octets) > maxMask {
 		return source{}, mask.errorf("a mask has 1 to %d octets", maxMask)

@@ -1,10 +1,6 @@
 package filter
 
-import (
-	"strings"
-
-	"github.com/tpktdump/tpktdump/dissect/record"
-)
+import "strings"
 
 // maxDepth limits how deep brackets, nots, functions and slices may nest, and
 // with it the stack that compiling and matching take.
@@ -77,7 +73,8 @@ func (p *parser) quote(s span) string {
 }
 
 func (p *parser) descend() error {
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		return p.peek().errorf("the filter is nested more than %d deep", maxDepth)
 	}
 	return nil
@@ -93,43 +90,45 @@ func (p *parser) closeBracket() error {
 	return nil
 }
 
-func (p *parser) expression() (condition, error) {
-	test, err := p.chain(0)
+func (p *parser) expression() (*node, error) {
+	tree, err := p.chain(0)
 	if err == nil && p.peek().kind != endToken {
 		return nil, p.unexpected(`"and", "or" or the end`)
 	}
-	return test, err
+	return tree, err
 }
 
-// connectives go from the loosest binding to the tightest.
-var connectives = []struct {
+// precedence goes from the loosest binding to the tightest.
+var precedence = []struct {
 	word, symbol string
-	join         func([]condition) condition
+	connective   connective
 }{
-	{"or", "||", someOf},
-	{"xor", "^^", oddOf},
-	{"and", "&&", eachOf},
+	{"or", "||", orNode},
+	{"xor", "^^", xorNode},
+	{"and", "&&", andNode},
 }
 
 // chain parses terms joined by the connectives from level on.
-func (p *parser) chain(level int) (condition, error) {
-	if level == len(connectives) {
+func (p *parser) chain(level int) (*node, error) {
+	if level == len(precedence) {
 		return p.term()
 	}
-	connective := connectives[level]
-	var parts []condition
-	for more := true; more; more = p.accept(connective.word, connective.symbol) {
+	joint := precedence[level]
+	var parts []*node
+	for {
 		part, err := p.chain(level + 1)
 		if err != nil {
 			return nil, err
 		}
 		parts = append(parts, part)
-		p.offer(connective.word)
+		p.offer(joint.word)
+		if !p.accept(joint.word, joint.symbol) {
+			return join(joint.connective, parts), nil
+		}
 	}
-	return connective.join(parts), nil
 }
 
-func (p *parser) term() (condition, error) {
+func (p *parser) term() (*node, error) {
 	defer p.restoreDepth(p.depth)
 	if err := p.descend(); err != nil {
 		return nil, err
@@ -138,7 +137,10 @@ func (p *parser) term() (condition, error) {
 	switch {
 	case p.accept("not", "!"):
 		inner, err := p.term()
-		return negate(inner), err
+		if err != nil {
+			return nil, err
+		}
+		return newNot(inner), nil
 	case p.accept("("):
 		inner, err := p.chain(0)
 		if err != nil {
@@ -147,41 +149,5 @@ func (p *parser) term() (condition, error) {
 		return inner, p.closeBracket()
 	default:
 		return p.relation()
-	}
-}
-
-func negate(inner condition) condition {
-	return func(r *record.Record) bool { return !inner(r) }
-}
-
-func someOf(parts []condition) condition { return decidedBy(true, parts) }
-
-func eachOf(parts []condition) condition { return decidedBy(false, parts) }
-
-// decidedBy joins parts so that the first to give the decisive result ends the test.
-func decidedBy(decisive bool, parts []condition) condition {
-	if len(parts) == 1 {
-		return parts[0]
-	}
-	return func(r *record.Record) bool {
-		for _, part := range parts {
-			if part(r) == decisive {
-				return decisive
-			}
-		}
-		return !decisive
-	}
-}
-
-func oddOf(parts []condition) condition {
-	if len(parts) == 1 {
-		return parts[0]
-	}
-	return func(r *record.Record) bool {
-		odd := false
-		for _, part := range parts {
-			odd = odd != part(r)
-		}
-		return odd
 	}
 }

@@ -58,9 +58,10 @@ func (p *parser) quantifier() quantifier {
 	}
 }
 
-func (p *parser) relation() (condition, error) {
+func (p *parser) relation() (*node, error) {
 	stated := p.quantifier()
-	if first := p.peek(); first.kind == stringToken || first.kind == wordToken && isDigit(first.text[0]) {
+	startsWithValue := p.peek().kind == stringToken || p.peek().isNumeral()
+	if startsWithValue {
 		return p.reversed(stated)
 	}
 	left, err := p.operand()
@@ -71,6 +72,7 @@ func (p *parser) relation() (condition, error) {
 	if op, ok := p.operator(stated); ok {
 		return p.comparison(left, op)
 	}
+	wordFollows := p.peek().kind == wordToken && !p.peek().isConnective()
 	switch {
 	case p.accept("contains"):
 		return p.search(left, stated, "contains", containing)
@@ -80,14 +82,14 @@ func (p *parser) relation() (condition, error) {
 		return p.membership(left, stated)
 	case p.accept("not"):
 		return p.exclusion(left, stated)
-	case stated != unstated || p.peek().kind == wordToken && !p.peek().is("and", "or", "xor"):
+	case stated != unstated || wordFollows:
 		return nil, p.unexpected("an operator, such as ==, contains or in")
 	case left.masked:
 		return left.test(anyValue, func(source) (predicate, error) {
 			return func(v record.Scalar) bool { return v.Num != 0 }, nil
 		})
 	default:
-		return left.present(), nil
+		return newLeaf(left.present(), left.kinds()), nil
 	}
 }
 
@@ -114,7 +116,7 @@ func (o operand) present() condition {
 }
 
 // test applies to each source's values the predicate that build makes for its type.
-func (o operand) test(q quantifier, build func(source) (predicate, error)) (condition, error) {
+func (o operand) test(q quantifier, build func(source) (predicate, error)) (*node, error) {
 	parts, err := forEach(o.sources, func(s source) (condition, error) {
 		passes, err := build(s)
 		if q == allValues {
@@ -125,25 +127,39 @@ func (o operand) test(q quantifier, build func(source) (predicate, error)) (cond
 	if err != nil {
 		return nil, err
 	}
-	if q == allValues {
-		return eachOf([]condition{negate(someOf(parts)), o.present()}), nil
+	test := someOf(parts)
+	if q == allValues { // none fails, and there is one
+		test = eachOf([]condition{negate(test), o.present()})
 	}
-	return someOf(parts), nil
+	return newLeaf(test, o.kinds()), nil
+}
+
+// byNumber returns the operand with numbers in place of the texts that have one.
+func (o operand) byNumber() operand {
+	o.sources = convert(o.sources, func(s source) source {
+		if s.numeric != nil {
+			return *s.numeric
+		}
+		return s
+	})
+	return o
 }
 
 // value takes a value that is meant for an operand.
 func (p *parser) value(o operand) (token, error) {
-	for _, s := range o.sources {
-		p.offer(s.suggestions()...)
+	if p.peek().kind == endToken {
+		for _, s := range o.sources {
+			p.offer(s.suggestions()...)
+		}
 	}
-	if kind := p.peek().kind; kind != wordToken && kind != stringToken && kind != charToken {
+	if !p.peek().isValue() {
 		return token{}, p.unexpected("a value")
 	}
 	return p.take(), nil
 }
 
 // comparison parses what follows a comparing operator.
-func (p *parser) comparison(left operand, op operator) (condition, error) {
+func (p *parser) comparison(left operand, op operator) (*node, error) {
 	if p.operandIsNext(left.sources[0]) {
 		right, err := p.operand()
 		if err != nil {
@@ -162,24 +178,33 @@ func (p *parser) comparison(left operand, op operator) (condition, error) {
 // also names, as in "closed_by == server" and "protocol == xot".
 func (p *parser) operandIsNext(left source) bool {
 	next := p.peek()
-	if next.kind != wordToken || left.ids != nil || len(left.codesNamed(next.text)) > 0 {
+	if next.kind != wordToken {
 		return false
 	}
-	if after := p.tokens[1]; after.is("(") || after.kind == sliceToken {
+	isKnownValue := left.ids != nil || len(left.codesNamed(next.text)) > 0
+	if isKnownValue {
+		return false
+	}
+	after := p.tokens[1]
+	if after.is("(") || after.kind == sliceToken {
 		return true
 	}
-	if sources := p.names.sources[next.text]; sources != nil {
-		return strings.Contains(next.text, ".") || canCompare(left, sources[0]) && !sources[0].isObject()
-	}
-	// A mistyped field must not pass for text.
 	layer, _, dotted := strings.Cut(next.text, ".")
-	return dotted && slices.ContainsFunc(p.names.sources[layer], source.isObject)
+	sources, isName := p.names.sources[next.text]
+	if dotted {
+		// A mistyped field must not pass for text.
+		return isName || slices.ContainsFunc(p.names.sources[layer], source.isObject)
+	}
+	if !isName || sources[0].isObject() {
+		return false
+	}
+	// The fields of values have everyday names, as in "operation == report".
+	isEverydayWord := left.holdsOctets() && !sources[0].kinds.overlaps(pdus|findings|flows)
+	return canCompare(left, sources[0]) && !isEverydayWord
 }
 
-func (s source) isObject() bool { return s.field != nil && s.field.Type == record.Object }
-
 // reversed parses a comparison that starts with its value, as in "102 == tcp.port".
-func (p *parser) reversed(stated quantifier) (condition, error) {
+func (p *parser) reversed(stated quantifier) (*node, error) {
 	value := p.take()
 	op, ok := p.operator(stated)
 	if !ok {
@@ -193,12 +218,16 @@ func (p *parser) reversed(stated quantifier) (condition, error) {
 	return p.compareWithValue(right, op, value)
 }
 
-func (p *parser) compareWithValue(o operand, op operator, value token) (condition, error) {
+func (p *parser) compareWithValue(o operand, op operator, value token) (*node, error) {
+	ordering := op.passes != same && op.passes != different
+	if ordering && value.isNumeral() {
+		o = o.byNumber()
+	}
 	return o.test(op.quantifier, func(s source) (predicate, error) {
 		if s.typ == presenceOnly {
 			return nil, p.mistyped(o, s, op.spellings[0])
 		}
-		if op.passes != same && op.passes != different {
+		if ordering {
 			bound, err := s.bound(value)
 			return bound.ordered(s.typ, op.passes), err
 		}
@@ -210,7 +239,7 @@ func (p *parser) compareWithValue(o operand, op operator, value token) (conditio
 	})
 }
 
-func (p *parser) compareOperands(left operand, op operator, right operand) (condition, error) {
+func (p *parser) compareOperands(left operand, op operator, right operand) (*node, error) {
 	passes := op.passes
 	if op.quantifier == allValues {
 		passes = ^passes
@@ -223,13 +252,13 @@ func (p *parser) compareOperands(left operand, op operator, right operand) (cond
 			}
 		}
 	}
-	switch {
-	case pairs == nil:
+	if pairs == nil {
 		return nil, span{left.start, right.end}.errorf("%s is %s, but %s is %s",
 			p.quote(left.span), typeNames[left.sources[0].typ], p.quote(right.span), typeNames[right.sources[0].typ])
-	case op.quantifier == allValues:
-		return eachOf([]condition{negate(someOf(pairs)), left.present(), right.present()}), nil
-	default:
-		return someOf(pairs), nil
 	}
+	test := someOf(pairs)
+	if op.quantifier == allValues {
+		test = eachOf([]condition{negate(test), left.present(), right.present()})
+	}
+	return newLeaf(test, left.kinds()&right.kinds()), nil
 }

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"regexp/syntax"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -17,18 +18,25 @@ type searcher func(typ record.Type, pattern token) (func([]byte) bool, error)
 
 // search parses what follows "contains" or "matches". Besides text and octets
 // they look at an address as it is printed, and at the name of a code.
-func (p *parser) search(o operand, q quantifier, operation string, compile searcher) (condition, error) {
+func (p *parser) search(o operand, q quantifier, operation string, compile searcher) (*node, error) {
 	pattern, err := p.value(operand{})
 	if err != nil {
 		return nil, err
 	}
+	o.sources = convert(o.sources, func(s source) source {
+		if s.searched != nil {
+			return *s.searched
+		}
+		return s
+	})
 	return o.test(q, func(s source) (predicate, error) {
-		if !s.holdsOctets() && s.typ != record.Address && s.typ != record.Enum {
+		hasText := s.holdsOctets() || s.typ == record.Address || s.typ == record.Enum
+		if !hasText {
 			return nil, p.mistyped(o, s, operation)
 		}
 		found, err := compile(s.typ, pattern)
 		if err != nil {
-			return nil, pattern.blame(err)
+			return nil, pattern.locate(err)
 		}
 		if s.typ != record.Enum {
 			return func(v record.Scalar) bool { return found(v.Bytes) }, nil
@@ -60,7 +68,7 @@ func matching(typ record.Type, pattern token) (func([]byte) bool, error) {
 		text = widenPattern(text)
 	}
 	re, err := regexp.Compile("(?i)" + text)
-	if fault := (*syntax.Error)(nil); errors.As(err, &fault) {
+	if fault, ok := errors.AsType[*syntax.Error](err); ok {
 		return nil, fmt.Errorf("bad regular expression (the syntax is RE2): %s", fault.Code)
 	}
 	if typ == record.Octets {
@@ -90,9 +98,10 @@ var escapes = regexp.MustCompile(`\\x[89a-fA-F][[:xdigit:]]|\\.`)
 
 func widenPattern(pattern string) string {
 	return escapes.ReplaceAllStringFunc(string(widen([]byte(pattern))), func(escape string) string {
-		if escape[1] != 'x' || len(escape) == len(`\x`) {
+		digits, isHex := strings.CutPrefix(escape, `\x`)
+		if !isHex || digits == "" {
 			return escape
 		}
-		return fmt.Sprintf(`\x{%x%s}`, privateUse>>8, escape[2:])
+		return fmt.Sprintf(`\x{%x%s}`, privateUse>>8, digits)
 	})
 }

@@ -1,10 +1,15 @@
 package filter
 
+import "slices"
+
 // membership parses what follows "in".
-func (p *parser) membership(o operand, q quantifier) (condition, error) {
+func (p *parser) membership(o operand, q quantifier) (*node, error) {
 	members, err := p.set(o)
 	if err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(members, member.isNumericRange) {
+		o = o.byNumber()
 	}
 	return o.test(q, func(s source) (predicate, error) {
 		if s.typ == presenceOnly {
@@ -24,7 +29,7 @@ func (p *parser) membership(o operand, q quantifier) (condition, error) {
 
 // exclusion parses what follows a "not" that comes after an operand. As in
 // Wireshark 4.0, "x not in s" is "not x in s", and so holds where x is absent.
-func (p *parser) exclusion(o operand, q quantifier) (condition, error) {
+func (p *parser) exclusion(o operand, q quantifier) (*node, error) {
 	p.offer("in")
 	if !p.accept("in") {
 		return nil, p.unexpected(`"in"`)
@@ -35,7 +40,10 @@ func (p *parser) exclusion(o operand, q quantifier) (condition, error) {
 		inner = allValues
 	}
 	inside, err := p.membership(o, inner)
-	return negate(inside), err
+	if err != nil {
+		return nil, err
+	}
+	return newNot(inside), nil
 }
 
 // member is one value of a set, or a range.
@@ -43,6 +51,8 @@ type member struct {
 	low, high token
 	isRange   bool
 }
+
+func (m member) isNumericRange() bool { return m.isRange && m.low.isNumeral() && m.high.isNumeral() }
 
 func (p *parser) set(o operand) ([]member, error) {
 	p.offer("{")

@@ -41,17 +41,22 @@ func parseCut(text string) (cut, bool) {
 	if parts == nil || text == "" {
 		return cut{}, false
 	}
-	first, firstOK := parseOffset(parts[1])
-	second, secondOK := parseOffset(parts[3])
-	switch separator := parts[2]; {
+	before := parts[1]
+	separator := parts[2]
+	after := parts[3]
+	first, firstOK := parseOffset(before)
+	second, secondOK := parseOffset(after)
+	switch {
 	case !firstOK || !secondOK:
 		return cut{}, false
 	case separator == "":
 		return cut{first: first, length: 1}, true
 	case separator == "-":
-		backwards := second < first && (first < 0) == (second < 0)
-		return cut{first: first, last: second}, parts[1] != "" && parts[3] != "" && !backwards
-	case parts[3] == "":
+		complete := before != "" && after != ""
+		fromSameEnd := (first < 0) == (second < 0)
+		backwards := fromSameEnd && second < first
+		return cut{first: first, last: second}, complete && !backwards
+	case after == "":
 		return cut{first: first, last: -1}, true
 	default:
 		return cut{first: first, length: second}, second > 0
@@ -66,7 +71,8 @@ func parseOffset(text string) (int, bool) {
 
 // of returns the range, if it lies within the octets.
 func (c cut) of(octets []byte) ([]byte, bool) {
-	start, end := c.first, c.last+1
+	start := c.first
+	end := c.last + 1
 	if c.first < 0 {
 		start += len(octets)
 	}
@@ -86,7 +92,7 @@ func (c cuts) apply(v record.Scalar) (record.Scalar, bool) {
 	for i := 1; ok && i < len(c); i++ {
 		var more []byte
 		more, ok = c[i].of(v.Bytes)
-		joined = append(joined, more...) // copies, as of leaves no spare capacity
+		joined = append(joined, more...) // a range has no spare capacity, so the record is not written to
 	}
 	return record.Scalar{Bytes: joined}, ok
 }

@@ -19,8 +19,16 @@ type source struct {
 	field *record.Field
 	// shortcut, if not nil, does the work of some without the reader.
 	shortcut func(s source, passes predicate) condition
-	// ids lists the finding ids, if the values are such.
-	ids []string
+	// kinds are the kinds of record in which it can have a value.
+	kinds kindSet
+	// ids lists what the values can be, if they are the ids of findings or causes.
+	ids *idList
+	// constants gives names to some values of a Number that no field stands behind.
+	constants map[string]uint64
+	// numeric, if not nil, stands in for a text where it is ordered against a number.
+	numeric *source
+	// searched, if not nil, is what "contains" and "matches" look at in its place.
+	searched *source
 	// width, if not zero, says that a Number stands for so many octets.
 	width int
 	// family, if not zero, is the one length in bits that an Address can have.
@@ -34,6 +42,8 @@ const presenceOnly record.Type = 0
 var typeNames = map[record.Type]string{
 	presenceOnly:    "a word that only tests presence",
 	record.Number:   "a number",
+	record.Signed:   "a number",
+	record.Real:     "a number",
 	record.Flag:     "true or false",
 	record.Enum:     "a named code",
 	record.Text:     "text",
@@ -45,20 +55,61 @@ var typeNames = map[record.Type]string{
 
 func (s source) holdsOctets() bool { return s.typ == record.Text || s.typ == record.Octets }
 
+func (s source) holdsNumbers() bool {
+	return s.typ == record.Number || s.typ == record.Signed || s.typ == record.Real
+}
+
+func (s source) isObject() bool { return s.field != nil && s.field.Type == record.Object }
+
+func kindsWith(sources []source) kindSet {
+	var kinds kindSet
+	for _, s := range sources {
+		kinds |= s.kinds
+	}
+	return kinds
+}
+
+func convert(sources []source, change func(source) source) []source {
+	converted := make([]source, len(sources))
+	for i, s := range sources {
+		converted[i] = change(s)
+	}
+	return converted
+}
+
 // newSource reads a field of a kind of record.
 func newSource(kind record.Kind, f *record.Field) source {
+	s := source{typ: f.Type, field: f, kinds: kindsOf(kind)}
 	switch {
 	case f.Type == record.Counts:
-		return source{read: readTallies, typ: record.Text, field: f}
+		s.typ = record.Text
+		s.read = readTallies
 	case f.Type == record.Object:
-		return source{read: readLayer(f), typ: record.Octets, field: f}
+		s.typ = record.Octets
+		s.read = readLayer(f)
 	case slices.Contains(record.Envelope(kind), f):
-		return source{read: readEnvelope(f), typ: f.Type, field: f, shortcut: someInEnvelope}
-	case f.Type == record.Text || f.Type == record.Octets:
-		return source{read: readValues(f), typ: f.Type, field: f}
+		s.read = readEnvelope(f)
+		s.shortcut = someInEnvelope
+	case s.holdsOctets() || f.Type == record.Address:
+		s.read = readValues(f)
 	default:
-		return source{read: readValues(f), typ: f.Type, field: f, shortcut: someNumber}
+		s.read = readValues(f)
+		s.shortcut = someNumber
 	}
+	return s
+}
+
+// computed returns a source that has at most one value in a record.
+func computed(typ record.Type, kinds kindSet, get func(*record.Record) (record.Scalar, bool)) source {
+	return source{typ: typ, kinds: kinds, read: func(r *record.Record, at int) (record.Scalar, int) {
+		if at > 0 || !kinds.has(r.Kind) {
+			return record.Scalar{}, 0
+		}
+		if value, ok := get(r); ok {
+			return value, 1
+		}
+		return record.Scalar{}, 0
+	}}
 }
 
 func readEnvelope(f *record.Field) reader {
@@ -112,7 +163,7 @@ func readLayer(f *record.Field) reader {
 // A value for which change gives false is left out.
 func (s source) derive(typ record.Type, change func(record.Scalar) (record.Scalar, bool)) source {
 	inner := s.read
-	return source{typ: typ, read: func(r *record.Record, at int) (record.Scalar, int) {
+	return source{typ: typ, kinds: s.kinds, read: func(r *record.Record, at int) (record.Scalar, int) {
 		for value, next := inner(r, at); next > 0; value, next = inner(r, next) {
 			if changed, ok := change(value); ok {
 				return changed, next
@@ -145,10 +196,15 @@ func (s source) some(passes predicate) condition {
 // reader takes longer than all the rest of a comparison.
 
 func someInEnvelope(s source, passes predicate) condition {
-	f, family := s.field, s.family
+	f := s.field
+	family := s.family
 	return func(r *record.Record) bool {
 		var room [1]record.Scalar
-		return len(r.AppendScalars(room[:0], f)) > 0 && (family == 0 || room[0].IP.BitLen() == family) && passes(room[0])
+		if len(r.AppendScalars(room[:0], f)) == 0 {
+			return false
+		}
+		fitsFamily := family == 0 || room[0].IP.BitLen() == family
+		return fitsFamily && passes(room[0])
 	}
 }
 
@@ -156,7 +212,8 @@ func someNumber(s source, passes predicate) condition {
 	f := s.field
 	return func(r *record.Record) bool {
 		for i := range r.Values {
-			if v := &r.Values[i]; v.Field == f && passes(record.Scalar{Num: v.Num}) {
+			v := &r.Values[i]
+			if v.Field == f && passes(record.Scalar{Num: v.Num}) {
 				return true
 			}
 		}
@@ -167,7 +224,8 @@ func someNumber(s source, passes predicate) condition {
 // where returns the source with values only in the records that pass a test.
 func (s source) where(test condition) source {
 	inner := s.read
-	s.shortcut, s.read = nil, func(r *record.Record, at int) (record.Scalar, int) {
+	s.shortcut = nil
+	s.read = func(r *record.Record, at int) (record.Scalar, int) {
 		if !test(r) {
 			return record.Scalar{}, 0
 		}

@@ -12,10 +12,11 @@ import (
 // equalTo returns all that a written value stands for; several codes may
 // share a name. A value that the source can never have is an error.
 func (s source) equalTo(value token) ([]interval, error) {
-	if s.ids != nil && !slices.Contains(s.ids, value.text) {
-		return nil, value.errorf("there is no finding %q%s", value.text, choices(value.text, s.ids))
+	if s.ids != nil && !slices.Contains(s.ids.all, value.text) {
+		return nil, value.errorf("there is no %s %q%s", s.ids.noun, value.text, choices(value.text, s.ids.all))
 	}
-	if codes := s.codesNamed(value.text); len(codes) > 1 {
+	codes := s.codesNamed(value.text)
+	if len(codes) > 1 {
 		return codes, nil
 	}
 	only, err := s.bound(value)
@@ -27,12 +28,13 @@ func (s source) equalTo(value token) ([]interval, error) {
 
 // bound reads a written value as the source's type.
 func (s source) bound(value token) (interval, error) {
-	if codes := s.codesNamed(value.text); len(codes) > 0 {
+	codes := s.codesNamed(value.text)
+	if len(codes) > 0 {
 		return codes[0], nil
 	}
 	parsed, err := s.parse(value)
 	if err != nil {
-		return interval{}, value.blame(err)
+		return interval{}, value.locate(err)
 	}
 	return parsed, nil
 }
@@ -52,6 +54,10 @@ func (s source) parse(value token) (interval, error) {
 		scalar.Bytes, err = parseOctets(value)
 	case record.Flag:
 		scalar.Num, err = parseFlag(value)
+	case record.Signed:
+		scalar.Num, err = parseSigned(value)
+	case record.Real:
+		scalar.Num, err = parseReal(value)
 	case record.Duration:
 		scalar.Num, err = parseDuration(value.text)
 	case record.Time:
@@ -72,7 +78,8 @@ func (s source) parseCode(value token) (uint64, error) {
 		return bigEndian(octets), err
 	}
 	code, err := parseNumber(value)
-	switch names := s.codeNames(); {
+	names := s.codeNames()
+	switch {
 	case err == nil:
 		return code, nil
 	case names != nil:
@@ -101,13 +108,19 @@ func (s source) codeNames() []string {
 // codesNamed returns the codes that have a name, whatever its case and
 // punctuation. For a Number, digits are never a name.
 func (s source) codesNamed(name string) []interval {
-	if s.field == nil || s.typ == record.Number && strings.Trim(name, "0123456789") == "" {
+	if code, ok := s.constants[plain(name)]; ok {
+		return []interval{exactly(record.Scalar{Num: code})}
+	}
+	isNumber := s.typ == record.Number && strings.Trim(name, "0123456789") == ""
+	if s.field == nil || isNumber {
 		return nil
 	}
-	written, ours := plain(name), plain(cmp.Or(wiresharkValues[name], name))
+	written := plain(name)
+	translated := plain(cmp.Or(wiresharkValues[name], name))
 	var codes []interval
-	for code, candidate := range s.field.Names {
-		if candidate = plain(candidate); candidate != "" && (candidate == written || candidate == ours) {
+	for code, codeName := range s.field.Names {
+		candidate := plain(codeName)
+		if candidate != "" && (candidate == written || candidate == translated) {
 			codes = append(codes, exactly(record.Scalar{Num: uint64(code)}))
 		}
 	}
@@ -122,7 +135,7 @@ func plain(name string) string { return punctuation.Replace(strings.ToLower(name
 func (s source) suggestions() []string {
 	switch {
 	case s.ids != nil:
-		return s.ids
+		return s.ids.all
 	case s.typ == record.Flag:
 		return []string{"true", "false"}
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math/bits"
 	"slices"
-	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -16,31 +15,61 @@ const (
 )
 
 // addWiresharkNames adds the names that are more than another word for one field.
-func (n *Names) addWiresharkNames(aliases map[string][]source) {
-	src, dst := n.sources["src"], n.sources["dst"]
-	aliases["addr"] = slices.Concat(src, dst)
-	for protocol, family := range map[string]int{"ip": ipv4, "ipv6": ipv6} {
-		aliases[protocol+".src"] = convert(src, ofFamily(family))
-		aliases[protocol+".dst"] = convert(dst, ofFamily(family))
-		aliases[protocol+".addr"] = convert(aliases["addr"], ofFamily(family))
-		aliases[protocol] = convert(aliases[protocol+".src"], withoutValue)
-	}
-	aliases["port"] = slices.Concat(n.sources["sport"], n.sources["dport"])
-	aliases["tcp.port"] = aliases["port"]
-	aliases["tcp"] = convert(n.sources["sport"], withoutValue)
-	aliases["finding"] = convert(n.sources["finding.id"], withoutValue)
-
+func (n *Names) addWiresharkNames() {
+	n.addAddressNames()
+	n.addFrameNames()
+	n.addTCPFlags()
+	n.addExpertNames()
 	for _, recoded := range recodings {
-		if sources := n.sources[recoded.path]; sources != nil {
-			aliases[recoded.name] = convert(sources, recoded.change)
-		}
+		n.define(recoded.name, convert(n.sources[recoded.path], recoded.change))
 	}
+	// A scope or a test compiles if the catalogue has its protocol.
 	for name, scope := range scopes {
-		// A scope compiles if the catalogue has its protocol.
-		if filter, err := n.Compile(scope); err == nil && aliases[name] != nil {
-			aliases[name] = convert(aliases[name], func(s source) source { return s.where(filter.test) })
+		if tree, err := n.parse(scope); err == nil {
+			n.define(name, convert(n.sources[name], func(s source) source { return s.where(tree.test) }))
 		}
 	}
+	for name, tests := range presenceTests() {
+		n.addPresenceName(name, tests)
+	}
+}
+
+// addPresenceName adds a name that is present where one of some expressions is true.
+func (n *Names) addPresenceName(name string, tests []string) {
+	if n.sources[name] != nil {
+		return
+	}
+	var sources []source
+	for _, test := range tests {
+		tree, err := n.parse(test)
+		if err != nil {
+			continue
+		}
+		sources = append(sources, computed(presenceOnly, tree.possible, func(r *record.Record) (record.Scalar, bool) {
+			return record.Scalar{}, tree.test(r)
+		}))
+	}
+	n.define(name, sources)
+}
+
+func (n *Names) addAddressNames() {
+	src := n.sources["src"]
+	dst := n.sources["dst"]
+	either := slices.Concat(src, dst)
+	n.define("addr", either)
+	for protocol, family := range map[string]int{"ip": ipv4, "ipv6": ipv6} {
+		n.define(protocol, convert(convert(src, ofFamily(family)), withoutValue))
+		n.define(protocol+".src", convert(src, ofFamily(family)))
+		n.define(protocol+".dst", convert(dst, ofFamily(family)))
+		n.define(protocol+".addr", convert(either, ofFamily(family)))
+		// No names are looked up, so a host is its address.
+		n.define(protocol+".src_host", n.sources[protocol+".src"])
+		n.define(protocol+".dst_host", n.sources[protocol+".dst"])
+		n.define(protocol+".host", n.sources[protocol+".addr"])
+	}
+	ports := slices.Concat(n.sources["sport"], n.sources["dport"])
+	n.define("port", ports)
+	n.define("tcp.port", ports)
 }
 
 // scopes says where each name applies when Wireshark has several for one field.
@@ -63,6 +92,7 @@ var recodings = []struct {
 	change     func(source) source
 }{
 	{"frame.time_epoch", "time", sinceEpoch},
+	{"tcp.analysis.initial_rtt", "tcp.rtt", unchanged},
 	{"cotp.src-tsap", "cotp.calling_tsap", tsapAsText},
 	{"cotp.dst-tsap", "cotp.called_tsap", tsapAsText},
 	{"mms.domainId", "mms.objects", domainOfName},
@@ -74,25 +104,20 @@ var recodings = []struct {
 	{"xot.pvc.send_out_pkt_size", "pvc.packet_size_out", exponent},
 }
 
-func convert(sources []source, change func(source) source) []source {
-	converted := make([]source, len(sources))
-	for i, s := range sources {
-		converted[i] = change(s)
-	}
-	return converted
-}
-
 func ofFamily(family int) func(source) source {
 	return func(s source) source {
 		s.family = family
-		s.read = s.derive(s.typ, func(v record.Scalar) (record.Scalar, bool) { return v, v.IP.BitLen() == family }).read
+		keep := func(v record.Scalar) (record.Scalar, bool) { return v, v.IP.BitLen() == family }
+		s.read = s.derive(s.typ, keep).read
 		return s
 	}
 }
 
-func withoutValue(s source) source { return source{read: s.read, typ: presenceOnly} }
+func unchanged(s source) source { return s }
 
-func sinceEpoch(s source) source { return source{read: s.read, typ: record.Duration} }
+func withoutValue(s source) source { return source{read: s.read, typ: presenceOnly, kinds: s.kinds} }
+
+func sinceEpoch(s source) source { return source{read: s.read, typ: record.Duration, kinds: s.kinds} }
 
 // tsapAsText follows Wireshark, where a TSAP is a string: itself if it is printable, or else "0x0102".
 func tsapAsText(s source) source {
@@ -151,36 +176,4 @@ var wiresharkValues = map[string]string{
 	"Ack_Data":                          "answer",
 	"Read Var":                          "read",
 	"Write Var":                         "write",
-}
-
-const belowTransport = "a display filter sees PDUs, findings and flows, not the headers of frames; "
-
-// lacking says what to do without the fields of Wireshark's that lie under each
-// prefix. The first that fits counts.
-var lacking = []struct {
-	prefixes []string
-	instead  string
-}{
-	{[]string{"tcp.stream"}, "connections are told apart by flow, the number of their first frame"},
-	{[]string{"tcp.flags", "tcp.connection", "tcp.completeness"},
-		"TCP's own segments give no records; a flow tells how it opened and ended, as in outcome == refused"},
-	{[]string{"tcp.analysis"}, "TCP is reassembled first; what is lost for good shows as finding.id == tcp.gap"},
-	{[]string{"tcp.payload", "data"}, `search a layer, as in tpkt contains "text"`},
-	{[]string{"tcp.len", "frame.len"}, "the length of a PDU is tpkt.length or xot.length"},
-	{[]string{"_ws"}, "faults are findings, as in finding.severity >= warning"},
-	{[]string{"eth", "vlan", "udp"}, belowTransport + "select those with a capture filter, -f"},
-	{[]string{"frame"}, belowTransport + "it has frame.number and frame.time"},
-	{[]string{"tcp", "ip", "ipv6"}, belowTransport + "of IP and TCP it has the addresses and ports"},
-}
-
-// insteadOf returns advice on a field of Wireshark's that has no match here, or "".
-func insteadOf(name string) string {
-	for _, group := range lacking {
-		for _, prefix := range group.prefixes {
-			if strings.HasPrefix(name+".", prefix+".") {
-				return group.instead
-			}
-		}
-	}
-	return ""
 }
