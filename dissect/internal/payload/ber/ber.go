@@ -2,7 +2,10 @@
 // It neither recurses nor allocates.
 package ber
 
-import "strconv"
+import (
+	"iter"
+	"math"
+)
 
 // Tag is a class and a number, as in Context+4. It leaves out the constructed bit.
 type Tag uint32
@@ -35,12 +38,24 @@ func (t Tag) Number() int { return int(t - t.Class()) }
 // MaxDepth is how deeply elements of indefinite length may nest.
 const MaxDepth = 32
 
+// The parts of the identifier and length octets (X.690 §8.1.2, §8.1.3).
 const (
+	classBitsShift = 6
+	constructedBit = 0x20
+	numberMask     = 0x1f // all set if the number follows in further octets
+	moreBit        = 0x80 // in an octet of a long tag number or of an arc
+	longLengthBit  = 0x80
+
+	shortHeaderSize = 2
+	endMarkSize     = 2
 	maxTagOctets    = 3 // after the first; they fit below the class
 	maxLengthOctets = 4
-	constructed     = 0x20
-	indefinite      = -1
-	maxLength       = 1<<31 - 1
+)
+
+// Two lengths that stand for no number.
+const (
+	indefinite = -1
+	endless    = math.MaxInt32
 )
 
 // Element is a tag and its content.
@@ -58,24 +73,30 @@ type Parser struct {
 // Next returns the first element in octets, and what follows it. The tag is
 // None if there is none. An element that is cut short comes with what there is of it.
 func (p *Parser) Next(octets []byte) (e Element, rest []byte) {
-	if len(octets) >= 2 {
-		first, end := octets[0], 2+int(octets[1])
-		if first&0x1f != 0x1f && octets[1] < 0x80 && end <= len(octets) {
-			return Element{Tag(first>>6)<<classShift | Tag(first&0x1f), octets[2:end]}, octets[end:]
-		}
+	if len(octets) < shortHeaderSize {
+		return p.nextLong(octets)
 	}
-	return p.nextLong(octets)
+	identifier := octets[0]
+	length := octets[1]
+	end := shortHeaderSize + int(length)
+	shortForm := identifier&numberMask != numberMask && length&longLengthBit == 0
+	if !shortForm || end > len(octets) {
+		return p.nextLong(octets)
+	}
+	tag := classOf(identifier) | Tag(identifier&numberMask)
+	return Element{tag, octets[shortHeaderSize:end]}, octets[end:]
 }
 
+// nextLong is the general case of Next.
 func (p *Parser) nextLong(octets []byte) (e Element, rest []byte) {
 	if len(octets) == 0 {
 		return Element{}, nil
 	}
-	tag, length, body := header(octets)
-	const endMarkSize = 2
+	tag, length, body := readHeader(octets)
 	trailer := 0
 	if length == indefinite {
-		length, trailer = measure(body), endMarkSize
+		length = lengthToEndMark(body)
+		trailer = endMarkSize
 	}
 	if tag == None || length > len(body) {
 		p.Damaged = true
@@ -84,61 +105,76 @@ func (p *Parser) nextLong(octets []byte) (e Element, rest []byte) {
 	return Element{tag, body[:length]}, body[length+trailer:]
 }
 
-// header reads an identifier and a length (X.690 §8.1.2, §8.1.3). The tag is None if they are invalid.
-func header(octets []byte) (tag Tag, length int, body []byte) {
-	first, i := octets[0], 1
-	tag = Tag(first & 0x1f)
-	if tag == 0x1f {
-		for tag = 0; ; i++ {
-			if i == len(octets) || i > maxTagOctets {
-				return None, 0, nil
-			}
-			if tag = tag<<7 | Tag(octets[i]&0x7f); octets[i] < 0x80 {
-				break
-			}
-		}
-		i++
-	}
-	if i == len(octets) {
+func classOf(identifier byte) Tag { return Tag(identifier>>classBitsShift) << classShift }
+
+// readHeader reads an identifier and a length. The tag is None if they are invalid.
+func readHeader(octets []byte) (tag Tag, length int, body []byte) {
+	tag, rest := readTag(octets)
+	if len(rest) == 0 {
 		return None, 0, nil
 	}
-	tag |= Tag(first>>6) << classShift
-	form, body := int(octets[i]), octets[i+1:]
-	size := form - 0x80
-	switch {
-	case size < 0:
-		return tag, form, body
-	case size == 0 && first&constructed != 0:
+	form := rest[0]
+	body = rest[1:]
+	if form&longLengthBit == 0 {
+		return tag, int(form), body
+	}
+
+	size := int(form &^ longLengthBit)
+	constructed := octets[0]&constructedBit != 0
+	if size == 0 && constructed {
 		return tag, indefinite, body
-	case size == 0 || size > maxLengthOctets || size > len(body):
+	}
+	if size == 0 || size > maxLengthOctets || size > len(body) {
 		return None, 0, nil
 	}
 	long, _ := Uint(body[:size])
-	return tag, int(min(long, maxLength)), body[size:]
+	return tag, int(min(long, endless)), body[size:]
 }
 
-// measure returns the length of content that ends at an end-of-contents mark
-// (X.690 §8.1.5), or maxLength if it has no end.
-func measure(content []byte) int {
+// readTag reads the identifier octets. Nothing is left if they are invalid.
+func readTag(octets []byte) (tag Tag, rest []byte) {
+	class := classOf(octets[0])
+	number := Tag(octets[0] & numberMask)
+	if number != numberMask {
+		return class | number, octets[1:]
+	}
+	number = 0
+	for i := 1; i < len(octets) && i <= maxTagOctets; i++ {
+		number = number<<7 | Tag(octets[i]&^moreBit)
+		if octets[i]&moreBit == 0 {
+			return class | number, octets[i+1:]
+		}
+	}
+	return None, nil
+}
+
+// lengthToEndMark returns the length of content that ends at an end-of-contents mark (X.690 §8.1.5).
+func lengthToEndMark(content []byte) int {
 	rest := content
-	for depth := 1; depth <= MaxDepth && len(rest) >= 2; {
-		if rest[0] == 0 && rest[1] == 0 {
-			if depth--; depth == 0 {
-				return len(content) - len(rest)
-			}
-			rest = rest[2:]
+	depth := 1
+	for depth <= MaxDepth && len(rest) >= endMarkSize {
+		atEndMark := rest[0] == 0 && rest[1] == 0
+		if atEndMark && depth == 1 {
+			return len(content) - len(rest)
+		}
+		if atEndMark {
+			depth--
+			rest = rest[endMarkSize:]
 			continue
 		}
-		tag, length, body := header(rest)
-		if tag == None || length > len(body) {
-			break
+
+		tag, length, body := readHeader(rest)
+		switch {
+		case tag == None || length > len(body):
+			return endless
+		case length == indefinite:
+			depth++
+			rest = body
+		default:
+			rest = body[length:]
 		}
-		if length == indefinite {
-			depth, length = depth+1, 0
-		}
-		rest = body[length:]
 	}
-	return maxLength
+	return endless
 }
 
 // First returns the first element in octets.
@@ -147,43 +183,37 @@ func (p *Parser) First(octets []byte) Element {
 	return e
 }
 
+// Each yields the elements in octets, with their positions from 0.
+func (p *Parser) Each(octets []byte) iter.Seq2[int, Element] {
+	return func(yield func(int, Element) bool) {
+		for position := 0; len(octets) > 0; position++ {
+			e, rest := p.Next(octets)
+			if !yield(position, e) {
+				return
+			}
+			octets = rest
+		}
+	}
+}
+
+// Count returns the number of elements in octets.
+func (p *Parser) Count(octets []byte) int {
+	count := 0
+	for range p.Each(octets) {
+		count++
+	}
+	return count
+}
+
 // Find returns the content of the first element in octets that has the tag, or nil.
 func (p *Parser) Find(octets []byte, tag Tag) []byte {
-	for len(octets) > 0 {
-		var e Element
-		if e, octets = p.Next(octets); e.Tag == tag {
+	for _, e := range p.Each(octets) {
+		if e.Tag == tag {
 			return e.Content
 		}
 	}
 	return nil
 }
 
-// Uint reads an INTEGER that fits 32 bits. A set top bit is no sign, since
-// many devices leave out the leading zero.
-func Uint(content []byte) (n uint32, ok bool) {
-	const size = 4
-	if len(content) == 0 || len(content) > size+1 || len(content) > size && content[0] != 0 {
-		return 0, false
-	}
-	for _, octet := range content {
-		n = n<<8 | uint32(octet)
-	}
-	return n, true
-}
-
-// AppendOID appends an OBJECT IDENTIFIER in dotted form (X.690 §8.19).
-func AppendOID(text, content []byte) []byte {
-	var arc uint64
-	first := true
-	for _, octet := range content {
-		if arc = arc<<7 | uint64(octet&0x7f); octet >= 0x80 {
-			continue
-		}
-		if first {
-			top := min(arc/40, 2)
-			text, arc, first = append(text, '0'+byte(top)), arc-40*top, false
-		}
-		text, arc = strconv.AppendUint(append(text, '.'), arc, 10), 0
-	}
-	return text
-}
+// Explicit returns the element that an explicit tag wraps.
+func (p *Parser) Explicit(octets []byte, tag Tag) Element { return p.First(p.Find(octets, tag)) }

@@ -1,0 +1,164 @@
+package ber
+
+import (
+	"math"
+	"strconv"
+)
+
+// Uint64 reads an INTEGER that fits 64 bits. A set top bit is no sign, since
+// many devices leave out the leading zero.
+func Uint64(content []byte) (n uint64, ok bool) {
+	const size = 8
+	if len(content) == size+1 && content[0] == 0 {
+		content = content[1:]
+	}
+	if len(content) == 0 || len(content) > size {
+		return 0, false
+	}
+	for _, octet := range content {
+		n = n<<8 | uint64(octet)
+	}
+	return n, true
+}
+
+// Uint is Uint64 for a number that fits 32 bits.
+func Uint(content []byte) (uint32, bool) {
+	const maxOctets = 5 // with a leading zero
+	n, ok := Uint64(content)
+	if !ok || n > math.MaxUint32 || len(content) > maxOctets {
+		return 0, false
+	}
+	return uint32(n), true
+}
+
+// Int reads a signed INTEGER that fits 64 bits.
+func Int(content []byte) (n int64, ok bool) {
+	const size = 8
+	if len(content) == 0 || len(content) > size {
+		return 0, false
+	}
+	n = int64(int8(content[0]))
+	for _, octet := range content[1:] {
+		n = n<<8 | int64(octet)
+	}
+	return n, true
+}
+
+// NoCode is the Code of an element that is missing, or too large to be one.
+const NoCode = -1
+
+// Code reads a small INTEGER or ENUMERATED.
+func Code(content []byte) int {
+	n, ok := Uint(content)
+	if !ok || n > math.MaxUint16 {
+		return NoCode
+	}
+	return int(n)
+}
+
+// NameOf returns the name of a code, or "" if it has none.
+func NameOf(names []string, code int) string {
+	if code < 0 || code >= len(names) {
+		return ""
+	}
+	return names[code]
+}
+
+// IsTrue reads a BOOLEAN.
+func IsTrue(content []byte) bool { return len(content) > 0 && content[0] != 0 }
+
+// Bits is the content of a BIT STRING: the count of unused bits, then the bits (X.690 §8.6).
+type Bits []byte
+
+// Valid reports whether the count of unused bits is possible.
+func (b Bits) Valid() bool {
+	if len(b) == 0 {
+		return false
+	}
+	unused := b[0]
+	return unused == 0 || unused < 8 && len(b) > 1
+}
+
+// Len returns the number of bits, or 0 if the string is not valid.
+func (b Bits) Len() int {
+	if !b.Valid() {
+		return 0
+	}
+	return 8*(len(b)-1) - int(b[0])
+}
+
+// Has reports whether a bit is set; the first is 0.
+func (b Bits) Has(bit int) bool {
+	const firstBit = 0x80
+	return bit < b.Len() && b[1+bit/8]&(firstBit>>(bit%8)) != 0
+}
+
+// Pair returns two bits as a number, the first of them high.
+func (b Bits) Pair(first int) int {
+	n := 0
+	if b.Has(first) {
+		n += 2
+	}
+	if b.Has(first + 1) {
+		n++
+	}
+	return n
+}
+
+// Count returns the number of bits that are set.
+func (b Bits) Count() int {
+	count := 0
+	for bit := range b.Len() {
+		if b.Has(bit) {
+			count++
+		}
+	}
+	return count
+}
+
+// AppendDigits appends a 0 or a 1 for each bit, the first bit first.
+func (b Bits) AppendDigits(text []byte) []byte {
+	for bit := range b.Len() {
+		text = append(text, '0'+b[1+bit/8]>>(7-bit%8)&1)
+	}
+	return text
+}
+
+// AppendNames appends the names of the bits that are set, with commas between
+// them and after any text that is there.
+func (b Bits) AppendNames(text []byte, names []string) []byte {
+	for bit, name := range names {
+		if name == "" || !b.Has(bit) {
+			continue
+		}
+		if len(text) > 0 {
+			text = append(text, ", "...)
+		}
+		text = append(text, name...)
+	}
+	return text
+}
+
+// AppendOID appends an OBJECT IDENTIFIER in dotted form (X.690 §8.19).
+func AppendOID(text, content []byte) []byte {
+	// The first two arcs share one number.
+	const arcsPerTop, lastTop = 40, 2
+	var arc uint64
+	first := true
+	for _, octet := range content {
+		arc = arc<<7 | uint64(octet&^moreBit)
+		if octet&moreBit != 0 {
+			continue
+		}
+		if first {
+			top := min(arc/arcsPerTop, lastTop)
+			text = strconv.AppendUint(text, top, 10)
+			arc -= arcsPerTop * top
+			first = false
+		}
+		text = append(text, '.')
+		text = strconv.AppendUint(text, arc, 10)
+		arc = 0
+	}
+	return text
+}
