@@ -1,135 +1,97 @@
 package reassembly
 
-import (
-	"encoding/binary"
-
-	"github.com/google/gopacket/layers"
-
-	"github.com/tpktdump/tpktdump/internal/container/fragment"
-)
+import "github.com/tpktdump/tpktdump/reassembly/internal/link"
 
 // Result says what a Decoder made of a frame.
 type Result uint8
 
 // The results of Decode.
 const (
-	Carried     Result = iota // the frame carries TCP or OSI, and the Packet is filled
+	Carried     Result = iota // the frame carries TCP, OSI or X.25, and the Packet is filled
 	Other                     // it carries something else
 	Fragment                  // it is held until the rest of its IP datagram comes
 	UnknownLink               // its link type is not one that is read
 	Damaged                   // its headers are cut or impossible
 	TooDeep                   // it has more than 8 tunnels or 32 type fields, one inside the other
-	Notice                    // it carries an ICMP error or ARP, and the Packet is filled; only with Decoder.Extended
-)
-
-const (
-	maxTunnels    = 8
-	maxEtherTypes = 32
+	Notice                    // it carries an ICMP error or ARP, and the Packet is filled
 )
 
 // Decoder steps through the link layers, tunnels and IP fragments of frames.
 // The zero value is ready for use, by one goroutine.
 type Decoder struct {
-	// Extended also hands on the carriers ICMP, ARP and LAPB.
+	// Extended also hands on the carriers ICMP, ARP, LAPB and X25. Without it their result is Other.
 	Extended bool
 
-	walk
-	icmpPayload [32]byte
-	joiner      fragment.Joiner[datagramKey]
-	earlier     []uint64
-	headers     struct {
-		ethernet layers.Ethernet
-		tag      layers.Dot1Q
-		llc      layers.LLC
-		snap     layers.SNAP
-		ipv4     layers.IPv4
-		ipv6     layers.IPv6
-		tcp      layers.TCP
-		bareTCP  [tcpSize]byte
-		udp      layers.UDP
-		vxlan    layers.VXLAN
-	}
+	walker      link.Walker
+	icmpPayload []byte
 }
 
-// walk is the way through one frame. Each of the Decoder's steps takes its
-// header off the front of found.Payload and calls the step for what follows.
-type walk struct {
-	found      Packet
-	tunnels    int
-	etherTypes int
-}
-
-// Decode finds what frame carries. If the result is Carried it sets every
+// Decode finds what frame carries. If the result is Carried or Notice it sets every
 // member of packet, whose Payload is valid until the next call and for as long
 // as the frame's Data is. Checksums are not checked: offloading leaves them wrong.
 func (d *Decoder) Decode(frame *Frame, packet *Packet) Result {
-	d.earlier = d.earlier[:0]
-	if decodePlain(frame, packet) {
+	if decodeFast(frame, packet) {
+		d.walker.Earlier = d.walker.Earlier[:0]
 		return Carried
 	}
 	return d.decodeAny(frame, packet)
 }
 
 func (d *Decoder) decodeAny(frame *Frame, packet *Packet) Result {
-	d.walk = walk{}
-	d.found.Frame, d.found.Time = frame.Number, frame.Time
-	d.found.Payload, d.found.Missing = frame.Data, max(frame.Length, len(frame.Data))-len(frame.Data)
-	result := d.link(frame.Link)
-	if result == Carried || result == Notice {
-		*packet = d.found
+	result := Result(d.walker.Walk(link.Type(frame.Link), frame.Data, frame.Length, frame.Number, frame.Time))
+	if result != Carried && result != Notice {
+		return result
+	}
+	found := &d.walker.Found
+	if !d.Extended && Carrier(found.Carrier) >= ICMP {
+		return Other
+	}
+	*packet = Packet{
+		Frame:   frame.Number,
+		Time:    frame.Time,
+		Payload: found.Payload,
+		Missing: found.Missing,
+		Network: found.Network,
+		Seq:     found.Seq,
+		Ack:     found.Ack,
+		SrcPort: found.SrcPort,
+		DstPort: found.DstPort,
+		Window:  found.Window,
+		IPID:    found.IPID,
+		VLAN:    found.VLAN,
+		SrcMAC:  found.SrcMAC,
+		DstMAC:  found.DstMAC,
+		TTL:     found.TTL,
+		Flags:   Flags(found.Flags) & allFlags,
+		Carrier: Carrier(found.Carrier),
+	}
+	packet.Src.set(found.AddressKind, found.Src)
+	packet.Dst.set(found.AddressKind, found.Dst)
+	packet.setOptions(link.ReadTCPOptions(found.Options))
+	if packet.Carrier == ICMP {
+		d.icmpPayload = appendICMP(d.icmpPayload[:0], &found.Error)
+		packet.Payload = d.icmpPayload
+		packet.Missing = 0
 	}
 	return result
 }
 
+func (p *Packet) setOptions(options link.TCPOptions) {
+	p.MSS = options.MSS
+	p.windowShift = options.WindowShift
+	p.timestamp = options.Timestamp
+}
+
+// Unread names what the last frame carried, if its result was Other or UnknownLink.
+func (d *Decoder) Unread() Unread {
+	unread := d.walker.Unread
+	return Unread{Layer: Layer(unread.Layer), Number: unread.Number, Encrypted: unread.Encrypted}
+}
+
 // Fragments returns the frame numbers of the earlier fragments of the datagram
 // that the last Decode completed. They are valid until the next Decode.
-func (d *Decoder) Fragments() []uint64 { return d.earlier }
+func (d *Decoder) Fragments() []uint64 { return d.walker.Earlier }
 
 // Abandoned counts the fragmented datagrams that were given up, at a limit or
 // by age, or are still incomplete.
-func (d *Decoder) Abandoned() uint64 { return d.joiner.Abandoned() }
-
-// rest returns the captured octets that no step has taken.
-func (w *walk) rest() []byte { return w.found.Payload }
-
-// size is the length that rest had on the wire.
-func (w *walk) size() int { return len(w.found.Payload) + w.found.Missing }
-
-// take removes a header of n octets and returns it, or nil if it is cut.
-func (w *walk) take(n int) []byte {
-	rest := w.found.Payload
-	if n < 0 || n > len(rest) {
-		return nil
-	}
-	w.found.Payload = rest[n:]
-	return rest[:n]
-}
-
-// skip removes n octets, or all there are, which the next step then finds cut.
-func (w *walk) skip(n int) { w.take(min(n, len(w.found.Payload))) }
-
-// limit applies a header's length field. That drops padding, a frame check
-// sequence and trailers such as PRP's, and it tells what is missing even when
-// a tap or a mirror cut the frame and the capture does not say so.
-func (w *walk) limit(size int) {
-	kept := min(size, len(w.found.Payload))
-	w.found.Payload, w.found.Missing = w.found.Payload[:kept], size-kept
-}
-
-// enterNetwork adds a VLAN or overlay id to the packet's Network.
-func (w *walk) enterNetwork(id uint32) {
-	if id != 0 {
-		w.found.Network = max(1, uint32(mix(uint64(w.found.Network)<<32|uint64(id))))
-	}
-}
-
-// tunnel counts a tunnel and goes on with the step for its content.
-func (d *Decoder) tunnel(inner func(*Decoder) Result) Result {
-	if d.tunnels++; d.tunnels > maxTunnels {
-		return TooDeep
-	}
-	return inner(d)
-}
-
-func be16(octets []byte) uint16 { return binary.BigEndian.Uint16(octets) }
-func be32(octets []byte) uint32 { return binary.BigEndian.Uint32(octets) }
+func (d *Decoder) Abandoned() uint64 { return d.walker.Abandoned() }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/tpktdump/tpktdump/reassembly/internal/link"
 )
 
 func mustCarry(t *testing.T, name string, frame *Frame) Packet {
@@ -58,7 +60,7 @@ func TestDecodeFindsBareTPDUs(t *testing.T) {
 
 func TestDecodeSaysWhyNot(t *testing.T) {
 	nested := hexIP
-	for range maxTunnels {
+	for range link.MaxTunnels {
 		nested = hexIPv4(4, nested)
 	}
 	for name, test := range map[string]struct {
@@ -79,7 +81,7 @@ func TestDecodeSaysWhyNot(t *testing.T) {
 		"NSAP too long":         {linkCase{9, "0023 811101201c00140000 15" + strings.Repeat("00", 30)}, Damaged},
 		"deepest tunnel":        {linkCase{101, nested}, Carried},
 		"one tunnel more":       {linkCase{101, hexIPv4(4, nested)}, TooDeep},
-		"endless tags":          {linkCase{1, hexMACs + strings.Repeat("8100 0001", maxEtherTypes) + "0800" + hexIP}, TooDeep},
+		"endless tags":          {linkCase{1, hexMACs + strings.Repeat("8100 0001", link.MaxEtherTypes) + "0800" + hexIP}, TooDeep},
 	} {
 		if got := new(Decoder).Decode(hexFrame(test.link, test.hex), new(Packet)); got != test.want {
 			t.Errorf("%s: result %d, want %d", name, got, test.want)
@@ -91,7 +93,7 @@ func TestDecodeShortSnapshots(t *testing.T) {
 	data := unhex(hexData)
 	for name, test := range tcpCases {
 		frame := hexFrame(test.link, test.hex)
-		fixedEnd, start := bytes.Index(frame.Data, unhex(hexTCP)[:12])+tcpSize, bytes.Index(frame.Data, data)
+		fixedEnd, start := bytes.Index(frame.Data, unhex(hexTCP)[:12])+link.TCPSize, bytes.Index(frame.Data, data)
 		for size := len(frame.Data); size >= 0; size-- {
 			frame.Data = frame.Data[:size:size]
 			var got Packet
@@ -200,7 +202,7 @@ func checkPathsAgree(t *testing.T, frame *Frame) {
 	t.Helper()
 	var short, long Packet
 	result := new(Decoder).decodeAny(frame, &long)
-	if decodePlain(frame, &short) && (result != Carried || !reflect.DeepEqual(short, long)) {
+	if decodeFast(frame, &short) && (result != Carried || !reflect.DeepEqual(short, long)) {
 		t.Fatalf("%x: the short way gives %+v, the long way result %d and %+v", frame.Data, short, result, long)
 	}
 	if long.Missing < 0 {
@@ -210,7 +212,7 @@ func checkPathsAgree(t *testing.T, frame *Frame) {
 
 func TestPlainPathAgrees(t *testing.T) {
 	frame := hexFrame(1, hexEther+"00000000")
-	if !decodePlain(frame, new(Packet)) {
+	if !decodeFast(frame, new(Packet)) {
 		t.Fatal("a plain frame does not take the short way")
 	}
 	for i := range frame.Data {

@@ -3,8 +3,24 @@
 // connections. It knows no protocol above TCP.
 package reassembly
 
+import (
+	"strconv"
+
+	"github.com/tpktdump/tpktdump/reassembly/internal/link"
+)
+
 // LinkType is a link-layer header type, numbered as in pcap and pcapng files.
 type LinkType uint16
+
+// String names a common link type, whether it is read or not, and gives the
+// number of any other.
+func (l LinkType) String() string {
+	name := link.Type(l).Name()
+	if name == "" {
+		return strconv.Itoa(int(l))
+	}
+	return name
+}
 
 // Frame is one captured frame.
 type Frame struct {

@@ -26,6 +26,8 @@ const (
 	PSH
 	ACK
 	URG
+
+	allFlags = FIN | SYN | RST | PSH | ACK | URG
 )
 
 // Packet is what a frame carries below its links, tunnels and fragments.
@@ -57,11 +59,21 @@ type Packet struct {
 	TTL     uint8
 	Flags   Flags
 	Carrier Carrier
+
+	// windowShift is what a SYN announces, and timestamp the sender's clock (RFC 7323), or zero.
+	windowShift uint8
+	timestamp   uint32
 }
 
 // PairHash is the same for both directions between two hosts, on every machine
 // and in every release: shards depend on it.
+//
+// All LAPB and X25 packets have one hash, since their addresses need not pair
+// up: Linux sends both directions of LAPB to the broadcast address.
 func (p *Packet) PairHash() uint64 {
+	if p.Carrier == LAPB || p.Carrier == X25 {
+		return 0
+	}
 	return mix(p.Src.hash() + p.Dst.hash())
 }
 

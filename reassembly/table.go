@@ -251,3 +251,12 @@ func (t *Table) Streams(yield func(Stream) bool) {
 
 // Close ends a connection because the capture has ended.
 func (t *Table) Close(c *Conn) { t.drop(c, CaptureEnded) }
+
+func (a Address) withPort(port uint16) Address {
+	a.high |= uint64(port) << 48
+	return a
+}
+
+func (a Address) before(b Address) bool {
+	return a.high < b.high || a.high == b.high && (a.middle < b.middle || a.middle == b.middle && a.low < b.low)
+}
