@@ -55,17 +55,17 @@ func pack(order binary.ByteOrder, fields ...any) []byte {
 
 func pad(b []byte) []byte { return append(slices.Clip(b), make([]byte, -len(b)&3)...) }
 
-// pcapLayout describes a variant of pcap, whose header always understates the snapshot length.
-type pcapLayout struct {
+// pcapWriter describes a variant of pcap, whose header always understates the snapshot length.
+type pcapWriter struct {
 	order       binary.ByteOrder
 	magic, link uint32
 	tick        int64
 	extra       int // octets after each record header
 }
 
-var plainPcap = pcapLayout{little, 0xa1b2c3d4, ethernet, microsecond, 0}
+var plainPcap = pcapWriter{little, pcapMicroseconds, ethernet, microsecond, 0}
 
-func (l pcapLayout) file(frames []reassembly.Frame) []byte {
+func (l pcapWriter) file(frames []reassembly.Frame) []byte {
 	file := pack(l.order, l.magic, uint16(2), uint16(4), 0, 0, 32, l.link)
 	for _, f := range frames {
 		file = append(file, pack(l.order, int(f.Time/second), int(f.Time%second/l.tick), len(f.Data), f.Length, make([]byte, l.extra), f.Data)...)
@@ -73,7 +73,7 @@ func (l pcapLayout) file(frames []reassembly.Frame) []byte {
 	return file
 }
 
-func snoopFile(frames []reassembly.Frame) []byte {
+func writeSnoop(frames []reassembly.Frame) []byte {
 	file := pack(big, []byte(snoopMagic), 2, 4)
 	for _, f := range frames {
 		file = append(file, pack(big, f.Length, len(f.Data), 24+len(pad(f.Data)), 0, int(f.Time/second), int(f.Time%second/microsecond), pad(f.Data))...)
@@ -100,10 +100,10 @@ func option(order binary.ByteOrder, code uint16, value any) []byte {
 }
 
 func enhanced(order binary.ByteOrder, id int, ticks uint64, f reassembly.Frame) []byte {
-	return block(order, enhancedBlock, id, uint32(ticks>>32), uint32(ticks), len(f.Data), f.Length, pad(f.Data), option(order, 1, []byte("remark")))
+	return block(order, enhancedBlock, id, uint32(ticks>>32), uint32(ticks), len(f.Data), f.Length, pad(f.Data), option(order, commentOption, []byte("remark")))
 }
 
-func pcapngFile(order binary.ByteOrder, frames []reassembly.Frame) []byte {
+func writePcapng(order binary.ByteOrder, frames []reassembly.Frame) []byte {
 	file := slices.Concat(section(order), describe(order, ethernet, 0))
 	for _, f := range frames {
 		file = append(file, enhanced(order, 0, uint64(f.Time/microsecond), f)...)
@@ -114,13 +114,13 @@ func pcapngFile(order binary.ByteOrder, frames []reassembly.Frame) []byte {
 // formats writes each format that is read.
 var formats = map[string]func([]reassembly.Frame) []byte{
 	"pcap":              plainPcap.file,
-	"pcap big-endian":   pcapLayout{big, 0xa1b2c3d4, ethernet, microsecond, 0}.file,
-	"pcap nanoseconds":  pcapLayout{little, 0xa1b23c4d, ethernet, 1, 0}.file,
-	"pcap modified":     pcapLayout{big, 0xa1b2cd34, ethernet, microsecond, 8}.file,
-	"pcap with FCS":     pcapLayout{little, 0xa1b2c3d4, 0x24000000 | ethernet, microsecond, 0}.file,
-	"pcapng":            func(frames []reassembly.Frame) []byte { return pcapngFile(little, frames) },
-	"pcapng big-endian": func(frames []reassembly.Frame) []byte { return pcapngFile(big, frames) },
-	"snoop":             snoopFile,
+	"pcap big-endian":   pcapWriter{big, pcapMicroseconds, ethernet, microsecond, 0}.file,
+	"pcap nanoseconds":  pcapWriter{little, pcapNanoseconds, ethernet, 1, 0}.file,
+	"pcap modified":     pcapWriter{big, pcapModified, ethernet, microsecond, 8}.file,
+	"pcap with FCS":     pcapWriter{little, pcapMicroseconds, 0x24000000 | ethernet, microsecond, 0}.file,
+	"pcapng":            func(frames []reassembly.Frame) []byte { return writePcapng(little, frames) },
+	"pcapng big-endian": func(frames []reassembly.Frame) []byte { return writePcapng(big, frames) },
+	"snoop":             writeSnoop,
 }
 
 func save(t testing.TB, name string, content []byte) string {
@@ -137,9 +137,11 @@ func drain(source Source) ([]reassembly.Frame, error) {
 	var frames []reassembly.Frame
 	for {
 		var frame reassembly.Frame
-		if err := source.Next(&frame); errors.Is(err, io.EOF) {
+		err := source.Next(&frame)
+		if errors.Is(err, io.EOF) {
 			return frames, source.Close()
-		} else if err != nil {
+		}
+		if err != nil {
 			return frames, errors.Join(err, source.Close())
 		}
 		frame.Data = bytes.Clone(frame.Data)

@@ -43,7 +43,7 @@ var compressors = map[string]func([]byte) []byte{
 
 func TestCompressed(t *testing.T) {
 	want := sampleFrames(2000)
-	file := pcapngFile(little, want)
+	file := writePcapng(little, want)
 	for name, compress := range compressors {
 		for variant, packed := range map[string][]byte{
 			"once":     compress(file),

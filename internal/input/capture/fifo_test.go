@@ -18,7 +18,7 @@ func TestFIFOsOpenedInAnyOrder(t *testing.T) {
 	written := make(chan error, 2)
 	go func() {
 		written <- os.WriteFile(paths[1], plainPcap.file(want[2:]), 0o600)
-		written <- os.WriteFile(paths[0], snoopFile(want[:2]), 0o600)
+		written <- os.WriteFile(paths[0], writeSnoop(want[:2]), 0o600)
 	}()
 	got, err := readPaths(paths...)
 	noError(t, err)

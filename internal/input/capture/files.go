@@ -1,5 +1,5 @@
-// Package capture reads frames from capture files and pipes, and octets from
-// pasted hex.
+// Package capture reads frames from capture files, pipes, folders and archives,
+// and octets from pasted hex.
 //
 // It parses the file formats itself, because gopacket's readers allocate
 // whatever a damaged length asks for, take a cut file for a whole one, and drop
@@ -9,8 +9,7 @@ package capture
 import (
 	"errors"
 	"io"
-	"sync"
-	"sync/atomic"
+	"slices"
 
 	"github.com/tpktdump/tpktdump/reassembly"
 )
@@ -34,68 +33,122 @@ type Options struct {
 	// Idle, if set, is called by Next just before it waits for a pipe or a
 	// terminal, so that the caller can flush its output.
 	Idle func()
+	// Notice, if set, is called by Next with news for the user that is no
+	// error, such as that a file in an archive was skipped.
+	Notice func(string)
 }
 
 // Files is a Source that reads one capture, or several merged by time.
 type Files struct {
-	inputs []*input
-	merge  merge
-	shared resources
-	total  int64
+	shared *resources
+	named  []*input // as the caller named them
+	paths  []string
+	sized  bool // the size of every input is known
 
-	stopOnce sync.Once
-	stopped  atomic.Bool
+	started bool
+	inputs  []*input // all that are read or have a problem, with the members of folders and archives
+	only    *input   // set if there is just one capture, which needs no merge
+	merge   merge
 }
 
-// resources is what the inputs of one Files have in common.
-type resources struct {
-	Options
-	stop chan struct{}
-	done atomic.Int64 // file octets read
-
-	roomy         int // inputs that have a descriptor and a large buffer
-	decoderMemory int // estimate for the decompressors at work
-	spool         spool
-}
-
-// Open prepares to read the captures at paths; "-" is standard input. Problems
-// come from Next, after the last frame that could be read, one line for each input.
+// Open prepares to read the captures at paths; "-" is standard input, and a
+// folder or an archive stands for the captures in it. Problems come from Next,
+// after the last frame that could be read, one line for each input.
 func Open(paths []string, options Options) *Files {
-	f := &Files{shared: resources{Options: options, stop: make(chan struct{})}}
-	sized, stdinTaken := true, false
-	for _, path := range paths {
-		in := newInput(path, &f.shared)
-		if path == stdinPath {
-			if stdinTaken {
-				in.err = errors.New("named twice, but it can be read only once")
-			}
-			stdinTaken = true
+	shared := newResources(options)
+	var named []*input
+	for i, path := range paths {
+		in := newInput(path, shared)
+		if path == stdinPath && slices.Contains(paths[:i], stdinPath) {
+			in.err = errors.New("named twice, but it can be read only once")
 		}
-		sized = sized && !in.piped
-		f.total += in.size
-		f.inputs = append(f.inputs, in)
+		named = append(named, in)
 	}
-	if !sized {
-		f.total = 0
+	return newFiles(named, shared)
+}
+
+// FromReader prepares to read a capture or an archive from r. The name is for messages.
+func FromReader(r io.Reader, name string) *Files {
+	files := Open([]string{stdinPath}, Options{Stdin: r})
+	files.named[0].name = printable(name)
+	return files
+}
+
+func newFiles(named []*input, shared *resources) *Files {
+	f := &Files{shared: shared, named: named, sized: true}
+	for _, in := range named {
+		f.count(in)
+		for _, file := range in.listing {
+			f.count(file)
+		}
 	}
 	return f
 }
 
+// count adds an input to the paths and the total size.
+func (f *Files) count(in *input) {
+	f.shared.total.Add(in.size)
+	if in.storage == piped {
+		f.sized = false
+	}
+	if in.path != stdinPath && in.storage != folder {
+		f.paths = append(f.paths, in.path)
+	}
+}
+
+// Reopen prepares a second pass over the same files, with no notices. A file
+// that has appeared in a folder since Open is not read. It works after Close.
+func (f *Files) Reopen() *Files {
+	shared := newResources(Options{})
+	var named []*input
+	for _, in := range f.named {
+		named = append(named, in.unreadCopy(shared))
+	}
+	return newFiles(named, shared)
+}
+
 // Next implements Source.
 func (f *Files) Next(frame *reassembly.Frame) error {
-	if f.stopped.Load() {
+	if f.shared.stopped.Load() {
 		return io.EOF
 	}
+	if !f.started {
+		f.start()
+	}
 	var ok bool
-	if len(f.inputs) == 1 {
-		ok = f.inputs[0].next(frame)
+	if f.only != nil {
+		ok = f.only.next(frame)
 	} else {
-		ok = f.merge.next(f.inputs, frame)
+		ok = f.merge.next(frame)
 	}
 	if ok {
 		return nil
 	}
 	return f.outcome()
+}
+
+// start finds the captures among the inputs.
+func (f *Files) start() {
+	f.started = true
+	for _, in := range f.named {
+		if in.storage == piped {
+			in.connect() // all at once, as one writer may open its FIFOs in any order
+		}
+	}
+	var all survey
+	for _, in := range f.named {
+		all.examine(in)
+	}
+	all.reportSkipped(f.shared)
+	f.inputs = all.inputs
+
+	hasEnded := func(in *input) bool { return in.err != nil }
+	captures := slices.DeleteFunc(slices.Clone(f.inputs), hasEnded)
+	if len(captures) == 1 {
+		f.only = captures[0]
+	} else {
+		f.merge.start(captures)
+	}
 }
 
 // outcome returns what ended the inputs: io.EOF, unless some had a problem.
@@ -106,7 +159,7 @@ func (f *Files) outcome() error {
 			problems = append(problems, err)
 		}
 	}
-	if len(problems) == 0 || f.stopped.Load() {
+	if len(problems) == 0 || f.shared.stopped.Load() {
 		return io.EOF
 	}
 	return errors.Join(problems...)
@@ -114,10 +167,9 @@ func (f *Files) outcome() error {
 
 // Stop implements Source.
 func (f *Files) Stop() {
-	f.stopOnce.Do(func() {
-		f.stopped.Store(true)
+	if f.shared.stopped.CompareAndSwap(false, true) {
 		close(f.shared.stop)
-	})
+	}
 }
 
 // Close implements Source.
@@ -126,26 +178,30 @@ func (f *Files) Close() error {
 	for _, in := range f.inputs {
 		in.release()
 	}
-	return f.shared.spool.close()
+	return f.shared.temporary.close()
 }
 
 // Progress returns how many octets of the files have been read, and how many
 // there are, or 0 if that is unknown. Any goroutine may call it.
 func (f *Files) Progress() (done, total int64) {
 	done = f.shared.done.Load()
-	if f.total > 0 {
-		done = min(done, f.total) // a file may grow while it is read
+	total = f.shared.total.Load()
+	if !f.sized || total == 0 {
+		return done, 0
 	}
-	return done, f.total
+	return min(done, total), total // a file may grow while it is read
 }
 
-// Rereadable reports whether a second Open of the same paths gives the same
-// frames: no input is standard input, a pipe or a device.
+// Rereadable reports whether Reopen gives the same frames: no input is standard
+// input, a pipe or a device.
 func (f *Files) Rereadable() bool {
-	for _, in := range f.inputs {
-		if !in.rereadable() {
+	for _, in := range f.named {
+		if !in.canReopen() {
 			return false
 		}
 	}
 	return true
 }
+
+// Paths returns the files on disk that will be looked at, with those in folders.
+func (f *Files) Paths() []string { return f.paths }

@@ -14,17 +14,17 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// deal writes frames into several files, and returns their paths in reverse order.
-func deal(t *testing.T, frames []reassembly.Frame, files int, fileOf func(frame int) int, write func([]reassembly.Frame) []byte) []string {
-	hands := make([][]reassembly.Frame, files)
+// distribute writes frames into several files, and returns their paths in reverse order.
+func distribute(t *testing.T, frames []reassembly.Frame, files int, fileOf func(frame int) int, write func([]reassembly.Frame) []byte) []string {
+	contents := make([][]reassembly.Frame, files)
 	for i, frame := range frames {
-		hands[fileOf(i)] = append(hands[fileOf(i)], frame)
+		contents[fileOf(i)] = append(contents[fileOf(i)], frame)
 	}
 	folder := t.TempDir()
 	var paths []string
-	for i, hand := range slices.Backward(hands) {
+	for i, content := range slices.Backward(contents) {
 		paths = append(paths, filepath.Join(folder, fmt.Sprint(i)))
-		noError(t, os.WriteFile(paths[len(paths)-1], write(hand), 0o600))
+		noError(t, os.WriteFile(paths[len(paths)-1], write(content), 0o600))
 	}
 	return paths
 }
@@ -43,24 +43,27 @@ func TestManyFiles(t *testing.T) {
 	}{
 		"rotated":                 {rotated, plainPcap.file, 1, false},
 		"rotated, compressed":     {rotated, compressed, 1, false},
-		"overlapping":             {overlapping, formats["pcapng"], maxRoomy, false},
-		"overlapping, compressed": {overlapping, compressed, maxRoomy, true},
+		"overlapping":             {overlapping, formats["pcapng"], maxLargeBuffers, false},
+		"overlapping, compressed": {overlapping, compressed, maxLargeBuffers, true},
 	} {
 		t.Run(name, func(t *testing.T) {
-			source := Open(deal(t, want, files, test.fileOf, test.write), Options{Idle: func() { t.Error("idle on files") }})
+			source := Open(distribute(t, want, files, test.fileOf, test.write), Options{Idle: func() { t.Error("idle on files") }})
 			var frame reassembly.Frame
 			for i := range want {
 				noError(t, source.Next(&frame))
 				wantFrames(t, []reassembly.Frame{frame}, want[i:i+1])
-				if n := descriptors(source); n > test.descriptors || source.shared.decoderMemory > maxDecoderMemory {
+				n := descriptors(source)
+				if n > test.descriptors || source.shared.decoderMemory > maxDecoderMemory {
 					t.Fatalf("%d descriptors, %d octets for decoders", n, source.shared.decoderMemory)
 				}
 			}
-			if spools := source.shared.spool.file != nil; spools != test.spools {
-				t.Errorf("spool in use: %v", spools)
+			spools := source.shared.temporary.file != nil
+			if spools != test.spools {
+				t.Errorf("temporary file in use: %v", spools)
 			}
 			rest, err := drain(source)
-			if done, total := source.Progress(); len(rest) > 0 || err != nil || done != total || total == 0 || !source.Rereadable() {
+			done, total := source.Progress()
+			if len(rest) > 0 || err != nil || done != total || total == 0 || !source.Rereadable() {
 				t.Errorf("at the end: %d frames, %v, progress %d of %d", len(rest), err, done, total)
 			}
 		})
@@ -79,7 +82,7 @@ func descriptors(f *Files) (count int) {
 func TestEqualTimesKeepTheOrderOfRotation(t *testing.T) {
 	want := sampleFrames(6)
 	want[2].Time, want[3].Time = want[1].Time, want[1].Time
-	got, err := readPaths(deal(t, want, 2, func(frame int) int { return frame / 3 }, plainPcap.file)...)
+	got, err := readPaths(distribute(t, want, 2, func(frame int) int { return frame / 3 }, plainPcap.file)...)
 	noError(t, err)
 	wantFrames(t, got, want)
 }
@@ -88,13 +91,13 @@ func TestBadFilesDoNotLoseTheOthers(t *testing.T) {
 	want := sampleFrames(6)
 	cut := plainPcap.file(want[:3])
 	paths := []string{"no\nsuch", save(t, "cut", cut[:len(cut)-1]), t.TempDir(), "-", save(t, "good", plainPcap.file(want[4:])), "-"}
-	got, err := drain(Open(paths, Options{Stdin: bytes.NewReader(snoopFile(want[2:4]))}))
+	got, err := drain(Open(paths, Options{Stdin: bytes.NewReader(writeSnoop(want[2:4]))}))
 	wantFrames(t, got, want)
 	if err == nil {
 		t.Fatalf("got %v", err)
 	}
 	lines := strings.Split(err.Error(), "\n")
-	for i, part := range []string{`"no\nsuch": `, "cut: frame 3, offset 177: ", "is a directory", "standard input: named twice"} {
+	for i, part := range []string{`"no\nsuch": `, "cut: frame 3, offset 177: ", "holds no capture", "standard input: named twice"} {
 		if len(lines) != 4 || !strings.Contains(lines[i], part) {
 			t.Errorf("line %d should have %s:\n%v", i+1, part, err)
 		}
@@ -121,7 +124,8 @@ func TestPipeStreams(t *testing.T) {
 				sent := 0
 				for i := range frames {
 					file := write(frames[:i+1])
-					due, sent = wrap(file[sent:]), len(file)
+					due = wrap(file[sent:])
+					sent = len(file)
 					var frame reassembly.Frame
 					noError(t, source.Next(&frame))
 					wantFrames(t, []reassembly.Frame{frame}, frames[i:i+1])
@@ -166,7 +170,38 @@ func TestFileOnStandardInput(t *testing.T) {
 	got, err := drain(source)
 	noError(t, errors.Join(err, file.Close()))
 	wantFrames(t, got, want)
-	if done, total := source.Progress(); done != total || total == 0 || source.Rereadable() {
+	done, total := source.Progress()
+	if done != total || total == 0 || source.Rereadable() {
 		t.Errorf("progress %d of %d, rereadable %v", done, total, source.Rereadable())
+	}
+}
+
+// TestStalledPipeWithABadHeader would hang if the refusal waited for the pipe's end.
+func TestStalledPipeWithABadHeader(t *testing.T) {
+	for sent, want := range map[string]string{
+		"Password: ":                       "is text",
+		"x":                                "is text",
+		"\x7fELF\x02":                      "starts with 7f 45 4c 46",
+		"\xd4\xc3\xb2\xa1\x09\x00\x00\x00": "version 9.0",
+		string(compressors["gzip"]([]byte("no"))): "is text",
+	} {
+		stalled, writer := io.Pipe()
+		_, err := drain(FromReader(io.MultiReader(strings.NewReader(sent), stalled), "pipe"))
+		noError(t, writer.Close())
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "Password") {
+			t.Errorf("%q: got %v", sent, err)
+		}
+	}
+}
+
+func TestCloseEndsReadingAhead(t *testing.T) {
+	files := Open([]string{save(t, "a", compressors["lz4"](plainPcap.file(sampleFrames(50_000))))}, Options{})
+	noError(t, files.Next(new(reassembly.Frame)))
+	if files.shared.readingAhead != 1 {
+		t.Error("a compressed file is not read ahead")
+	}
+	noError(t, files.Close())
+	if files.shared.readingAhead != 0 || files.shared.decoderMemory != 0 || files.shared.largeBuffers != 0 {
+		t.Errorf("still held: %+v", files.shared)
 	}
 }

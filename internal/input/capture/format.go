@@ -1,12 +1,12 @@
 package capture
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"math/bits"
+	"slices"
+	"time"
 
 	"github.com/tpktdump/tpktdump/reassembly"
 )
@@ -15,11 +15,86 @@ import (
 // libpcap's limit; a greater length is taken as damage.
 const maxFrame = 4 << 20
 
+// Times are in nanoseconds.
 const (
-	magicLength = 4
 	microsecond = 1_000
 	second      = 1_000_000_000
+	// lastSecond, in the year 2242, is the latest time given to a frame. It
+	// leaves room to add timeouts to an int64 of nanoseconds.
+	lastSecond = 1 << 33
 )
+
+// The link types that formats with numbers of their own are translated to.
+const (
+	linkEthernet  reassembly.LinkType = 1
+	linkTokenRing reassembly.LinkType = 6
+	linkFDDI      reassembly.LinkType = 10
+	linkRawIP     reassembly.LinkType = 101
+	linkWiFi      reassembly.LinkType = 105
+	linkETW       reassembly.LinkType = 290
+)
+
+// fileKind is what a file holds, once it is decompressed.
+type fileKind uint8
+
+const (
+	unknownFile fileKind = iota
+	pcapFile
+	pcapngFile
+	snoopFile
+	netmonFile
+	zipArchive
+	tarArchive
+)
+
+const (
+	magicLength   = 4
+	zipMagic      = "PK\x03\x04"
+	emptyZipMagic = "PK\x05\x06"
+
+	tarSignature    = "ustar"
+	tarSignatureAt  = 257
+	tarSignatureEnd = tarSignatureAt + len(tarSignature)
+)
+
+// kindOf tells a file's kind, and consumes nothing.
+func kindOf(in *window) fileKind {
+	kind := kindByMagic(in)
+	if kind == unknownFile && in.has(tarSignatureEnd) && string(in.unread()[tarSignatureAt:tarSignatureEnd]) == tarSignature {
+		return tarArchive
+	}
+	return kind
+}
+
+// kindByMagic waits for no more octets than it takes to tell.
+func kindByMagic(in *window) fileKind {
+	switch {
+	case slices.ContainsFunc(pcapMagics, in.startsWith):
+		return pcapFile
+	case in.startsWith(pcapngMagic):
+		return pcapngFile
+	case in.startsWith(snoopMagic):
+		return snoopFile
+	case in.startsWith(netmonMagic):
+		return netmonFile
+	case in.startsWith(zipMagic), in.startsWith(emptyZipMagic):
+		return zipArchive
+	}
+	return unknownFile
+}
+
+// headerPatience is how long a pipe that has not started as a capture does may
+// take to show what else it holds.
+const headerPatience = 250 * time.Millisecond
+
+// identify is kindOf, but does not let a pipe that stalls hold up its refusal.
+func (in *input) identify() fileKind {
+	if stream, ok := in.origin.(*pipe); ok && kindByMagic(in.window) == unknownFile {
+		stream.deadline = time.After(headerPatience)
+		defer func() { stream.deadline = nil }()
+	}
+	return kindOf(in.window)
+}
 
 // frameReader parses one file format.
 type frameReader interface {
@@ -29,52 +104,64 @@ type frameReader interface {
 	count() uint64
 }
 
-// numbering numbers the frames of one file.
-type numbering struct{ last uint64 }
-
-func (n *numbering) count() uint64 { return n.last }
-
-// deliver fills frame. Some writers leave the length on the wire at zero.
-func (n *numbering) deliver(frame *reassembly.Frame, time int64, link reassembly.LinkType, data []byte, length uint32) {
-	n.last++
-	frame.Number, frame.Time, frame.Link, frame.Data = n.last, time, link, data
-	frame.Length = max(len(data), int(min(length, math.MaxInt32)))
+// openFormat reads the file header.
+func (in *input) openFormat() (frameReader, error) {
+	frames := sequence{input: in}
+	switch kindByMagic(in.window) {
+	case pcapFile:
+		return openPcap(in.window, frames)
+	case pcapngFile:
+		return &pcapngReader{sequence: frames, in: in.window}, nil
+	case snoopFile:
+		return openSnoop(in.window, frames)
+	case netmonFile:
+		return openNetmon(in.window, frames)
+	}
+	head := in.window.unread()
+	err := in.window.err
+	failed := err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, errStalled)
+	if failed && len(head) < magicLength {
+		return nil, err
+	}
+	return nil, diagnose(head, in.path)
 }
 
-// openFormat tells the format by its first octets, and reads the file header.
-func openFormat(in *window, path string) (frameReader, error) {
-	if in.has(magicLength) {
-		magic := in.unread()
-		if _, ok := pcapVariantOf(magic); ok {
-			return openPcap(in)
-		}
-		if binary.BigEndian.Uint32(magic) == sectionBlock {
-			return &pcapngReader{in: in}, nil
-		}
-		if in.startsWith(snoopMagic) {
-			return openSnoop(in)
-		}
-	}
-	in.frugal = false
-	in.has(len(snoopMagic) * 2) // enough to tell most formats, and more if it is there
-	switch head := in.unread(); {
-	case in.err != nil && !errors.Is(in.err, io.EOF) && len(head) < magicLength:
-		return nil, in.err
-	case len(head) == 0:
-		return nil, errors.New("is empty (0 octets): nothing was written to it, not even a file header")
-	default:
-		return nil, diagnose(head, path)
-	}
+// sequence numbers the frames of one file.
+type sequence struct {
+	input      *input
+	lastNumber uint64
+	lastTime   int64
+	// atJoint is set by a file header in the middle of a file, as cat leaves it.
+	atJoint       bool
+	reportedOrder bool
 }
 
-// startsWith waits for no more octets than it takes to tell.
-func (w *window) startsWith(prefix string) bool {
-	for i := range len(prefix) {
-		if !w.has(i+1) || w.unread()[i] != prefix[i] {
-			return false
-		}
+func (s *sequence) count() uint64 { return s.lastNumber }
+
+// deliver fills frame.
+func (s *sequence) deliver(frame *reassembly.Frame, time int64, link reassembly.LinkType, data []byte, wireLength uint32) {
+	s.lastNumber++
+	if s.atJoint {
+		s.checkOrder(time)
 	}
-	return true
+	s.lastTime = time
+	frame.Number = s.lastNumber
+	frame.Time = time
+	frame.Link = link
+	frame.Data = data
+	// Some writers leave the length on the wire at zero.
+	frame.Length = max(len(data), int(min(wireLength, math.MaxInt32)))
+}
+
+// checkOrder is given the time of the first frame after a joint.
+func (s *sequence) checkOrder(time int64) {
+	s.atJoint = false
+	if time >= s.lastTime || s.reportedOrder {
+		return
+	}
+	s.reportedOrder = true
+	s.input.notify(fmt.Sprintf("frame %d starts another capture, earlier than the frames before it: the files were joined out of order. "+
+		"Name them one by one instead, and they are merged by time", s.lastNumber))
 }
 
 func inHeader(format string, err error) error {
@@ -90,28 +177,3 @@ func frameTooLong(length uint32) error {
 }
 
 var errZeros = damaged("zeros stand where a frame should be, as after a crash or a broken download")
-
-// byteOrder is binary.ByteOrder without the cost of an interface.
-type byteOrder struct{ big bool }
-
-func (o byteOrder) uint16(b []byte) uint16 {
-	if o.big {
-		return binary.BigEndian.Uint16(b)
-	}
-	return binary.LittleEndian.Uint16(b)
-}
-
-func (o byteOrder) uint32(b []byte) uint32 {
-	n := binary.LittleEndian.Uint32(b)
-	if o.big {
-		return bits.ReverseBytes32(n)
-	}
-	return n
-}
-
-func (o byteOrder) uint64(b []byte) uint64 {
-	if o.big {
-		return binary.BigEndian.Uint64(b)
-	}
-	return binary.LittleEndian.Uint64(b)
-}

@@ -101,7 +101,7 @@ func TestPcapngTimes(t *testing.T) {
 
 func TestDamage(t *testing.T) {
 	frames := sampleFrames(1)
-	pcap, pcapng := plainPcap.file(frames), pcapngFile(little, frames)
+	pcap, pcapng := plainPcap.file(frames), writePcapng(little, frames)
 	for want, file := range map[string][]byte{
 		"a frame claims 4294967295 octets":   slices.Concat(pcap, pack(little, 1, 1, -1, -1)),
 		"zeros stand":                        slices.Concat(pcap, make([]byte, 100)),
@@ -116,7 +116,7 @@ func TestDamage(t *testing.T) {
 		"lacks its byte-order mark":          slices.Concat(pcapng, block(little, sectionBlock, 7)),
 		"time resolution 0x14":               slices.Concat(pcapng, describe(little, 1, 0, option(little, resolutionOption, byte(20)))),
 		"an option runs past":                slices.Concat(pcapng, describe(little, 1, 0, []byte{2, 0, 9, 0})),
-		"record of 24 octets claims to hold": slices.Concat(snoopFile(frames), pack(big, 9, 9, 24, 0, 0, 0)),
+		"record of 24 octets claims to hold": slices.Concat(writeSnoop(frames), pack(big, 9, 9, 24, 0, 0, 0)),
 	} {
 		got, err := readStdin(file)
 		wantFrames(t, got, frames)
@@ -128,17 +128,17 @@ func TestDamage(t *testing.T) {
 
 func TestWrongFiles(t *testing.T) {
 	frames := sampleFrames(20)
-	pcapng := string(pcapngFile(little, frames))
+	pcapng := string(writePcapng(little, frames))
 	for _, test := range []struct{ name, content, want string }{
 		{"a", "", "is empty"},
 		{"a", "\xd4\xc3", "cut short"},
 		{"a", "\xd4\xc3\xb2\xa1\x02\x00", "in the pcap file header: the capture is cut short"},
-		{"a b.cap", "GMBU\x00\x02", "a b.cap' out.pcapng"},
+		{"a b.cap", "RTSS\x00\x01", "a b.cap' out.pcapng"},
 		{"a", "TRSNIFF data    \x1a", "Sniffer"},
-		{"a", "PK\x03\x04\x14\x00", "unzip"},
+		{"a", "PK\x03\x04\x14\x00", "zip archive is cut short"},
 		{"a", strings.Repeat("\x00", 72) + "\x02\x00\x02\xc0", "etl2pcapng"},
 		{"a.ETL", "\x00\x00\x01\x00", "etl2pcapng"},
-		{"a", string(compressors["gzip"]([]byte(strings.Repeat("\x00", 257) + "ustar"))), "tar -xf"},
+		{"a", string(compressors["gzip"]([]byte(strings.Repeat("\x00", 257) + "ustar"))), "tar archive is cut short"},
 		{"a", "03 00 00 07 02 f0 80\n", "--hex"},
 		{"a", "\xff\xfe0\x003\x00", "--hex"},
 		{"a", "\xff\xfeX%\x1c%\x93%\xed\x00\x02\x00\x00\x00", "UTF-16 text, as PowerShell"},
@@ -199,7 +199,7 @@ func BenchmarkNext(b *testing.B) {
 // readsSafely checks what must hold for any input at all.
 func readsSafely(t *testing.T, content []byte) {
 	files := Open([]string{"-"}, Options{Stdin: bytes.NewReader(nil)})
-	files.inputs[0].origin = io.NopCloser(bytes.NewReader(content)) // a pipe's goroutine would blur the coverage
+	files.named[0].origin = io.NopCloser(bytes.NewReader(content)) // a pipe's goroutine would blur the coverage
 	defer func() { noError(t, files.Close()) }()
 	var frame reassembly.Frame
 	for last := uint64(0); last < 10_000; last = frame.Number {
@@ -221,6 +221,9 @@ func FuzzFormats(f *testing.F) {
 	}
 	f.Add(slices.Concat(section(big), describe(big, 1, 4, option(big, resolutionOption, byte(0x8a)), option(big, offsetOption, int64(1))),
 		block(big, simpleBlock, 8, 1, 2), block(big, obsoleteBlock, 0, 1, 2, 4, 4, 0), block(big, 0xbad, 0)))
+	f.Add(writeNetmon(3, netmonRecords(sampleFrames(2))))
+	f.Add(zipOf(member{"a", plainPcap.file(sampleFrames(1))}))
+	f.Add(tarOf(member{"a", plainPcap.file(sampleFrames(1))}))
 	f.Add([]byte("\xff\xfe0\x003\x00"))
 	f.Fuzz(readsSafely)
 }

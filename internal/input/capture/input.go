@@ -4,69 +4,118 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
-	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
 const stdinPath = "-"
 
-// The first maxRoomy inputs in use at one time keep a descriptor and have a
-// large buffer. Any more have a small buffer, and open their file for each refill.
+// The first maxLargeBuffers inputs in use at one time keep a descriptor and have
+// a large buffer. Any more have a small buffer, and open their file for each refill.
 const (
-	maxRoomy    = 32
-	largeBuffer = 128 << 10
-	smallBuffer = 4 << 10
+	maxLargeBuffers = 32
+	largeBuffer     = 128 << 10
+	smallBuffer     = 4 << 10
 )
 
-// input is one named capture. It holds a descriptor, buffers and decompressors
+// storage is where the octets of an input are.
+type storage uint8
+
+const (
+	onDisk     storage = iota // a regular file, at its path
+	redirected                // a regular file on standard input
+	piped                     // anything that may block: a pipe, a FIFO, a terminal
+	unpacked                  // a part of the temporary file
+	folder
+)
+
+// input is one file or pipe. It holds a descriptor, buffers and decompressors
 // only between its first frame and its last.
 type input struct {
-	path   string
-	shared *resources
-	size   int64
-	piped  bool  // not a regular file
-	err    error // what ended it; io.EOF if all was read
+	shared  *resources
+	path    string // on disk, or in its archive
+	name    string // for messages
+	storage storage
+	size    int64
+	part    *io.SectionReader // of an unpacked input
+	listing []*input          // of a folder
 
-	origin  io.ReadCloser
-	frames  frameReader
-	window  *window // the one that frames reads from
-	codecs  []*decompressor
-	roomy   bool
-	probing bool // only the first frame is wanted, and it will be read again
+	member    bool       // it was found in a folder or an archive, and so may be any kind of file
+	nesting   int        // how many archives it lies in
+	allowance *allowance // of the outermost of those
+
+	firstTime int64 // of its first frame, if it can be reopened
+	consumed  int64 // octets counted as progress
+	err       error // what ended it; io.EOF if all was read
+
+	reading
+}
+
+// reading is what an input holds while it is open.
+type reading struct {
+	origin         io.ReadCloser
+	decompressors  []*decompressor // outermost first
+	ahead          *readAhead
+	window         *window // on the decompressed content
+	frames         frameReader
+	hasLargeBuffer bool
+	probing        bool // only the start is wanted, and it will be read again
 }
 
 func newInput(path string, shared *resources) *input {
-	in := &input{path: path, shared: shared}
+	in := &input{shared: shared, path: path, name: displayName(path)}
 	if path == stdinPath {
-		in.piped = true
-		if file, ok := shared.Stdin.(*os.File); ok {
-			if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-				in.piped, in.size = false, info.Size()
-			}
-		} else if shared.Stdin == nil {
-			in.err = errors.New("not available")
-		}
+		in.describeStdin()
 		return in
 	}
-	switch info, err := os.Stat(path); {
+	info, err := os.Stat(path)
+	switch {
 	case err != nil:
 		in.err = withoutPath(err)
 	case info.IsDir():
-		in.err = fmt.Errorf("is a directory; name the captures in it, as in %s/*", printable(strings.TrimRight(path, `/\`)))
+		in.storage = folder
+		in.err = in.list(path)
 	case info.Mode().IsRegular():
 		in.size = info.Size()
 	default:
-		in.piped = true
+		in.storage = piped
 	}
 	return in
 }
 
-func (in *input) rereadable() bool { return !in.piped && in.path != stdinPath }
+func (in *input) describeStdin() {
+	in.storage = piped
+	if in.shared.Stdin == nil {
+		in.err = errors.New("not available")
+	}
+	file, ok := in.shared.Stdin.(*os.File)
+	if !ok {
+		return
+	}
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		in.storage = redirected
+		in.size = info.Size()
+	}
+}
+
+// unreadCopy returns a named input, or a file of its folder, as it was before it was read.
+func (in *input) unreadCopy(shared *resources) *input {
+	if in.storage != folder {
+		file := newInput(in.path, shared)
+		file.member = in.member
+		return file
+	}
+	again := &input{shared: shared, path: in.path, name: in.name, storage: folder}
+	for _, file := range in.listing {
+		if file.storage == onDisk {
+			again.listing = append(again.listing, file.unreadCopy(shared))
+		}
+	}
+	return again
+}
+
+func (in *input) canReopen() bool { return in.storage != piped && in.storage != redirected }
 
 // next reads a frame, numbered within this input, or else sets in.err.
 func (in *input) next(frame *reassembly.Frame) bool {
@@ -74,38 +123,10 @@ func (in *input) next(frame *reassembly.Frame) bool {
 		return false
 	}
 	if err := in.frames.next(frame); err != nil {
-		in.fail(err)
+		in.finish(err)
 		return false
 	}
 	return true
-}
-
-// firstTime returns the time of the first frame, and leaves the input unread.
-func (in *input) firstTime() (time int64, ok bool) {
-	var frame reassembly.Frame
-	in.probing = true
-	ok = in.next(&frame)
-	in.probing = false
-	in.release()
-	if !ok {
-		in.shared.done.Add(in.size)
-	}
-	return frame.Time, ok
-}
-
-// connect sets up the origin of the input's octets, without waiting for any.
-func (in *input) connect() {
-	switch {
-	case in.origin != nil || in.err != nil:
-	case in.path == stdinPath && in.piped:
-		in.origin = newPipe(func() (io.ReadCloser, error) { return io.NopCloser(in.shared.Stdin), nil }, in.shared)
-	case in.path == stdinPath:
-		in.origin = io.NopCloser(in.shared.Stdin)
-	case in.piped:
-		in.origin = newPipe(func() (io.ReadCloser, error) { return os.Open(in.path) }, in.shared)
-	default:
-		in.origin = &regularFile{path: in.path, keepOpen: in.roomy}
-	}
 }
 
 // start reads up to the first frame's record.
@@ -113,62 +134,119 @@ func (in *input) start() bool {
 	if in.err != nil {
 		return false
 	}
-	size := smallBuffer
-	if !in.probing && in.shared.roomy < maxRoomy {
-		in.roomy, size = true, largeBuffer
-		in.shared.roomy++
-	}
-	in.connect()
-	in.window = newWindow(readerFunc(in.readOrigin), size)
-	err := in.unwrap()
+	err := in.open()
 	if err == nil {
-		in.frames, err = openFormat(in.window, in.path)
+		in.frames, err = in.openFormat()
 	}
 	if err != nil {
-		in.fail(err)
+		in.finish(err)
 	}
 	return err == nil
 }
 
+// open gives the input a window on its decompressed content, unless it has one.
+func (in *input) open() error {
+	if in.window != nil {
+		return nil
+	}
+	size := smallBuffer
+	if !in.probing && in.shared.largeBuffers < maxLargeBuffers {
+		size = largeBuffer
+		in.hasLargeBuffer = true
+		in.shared.largeBuffers++
+	}
+	in.connect()
+	in.window = newWindow(readerFunc(in.readOrigin), size)
+	return in.decompress()
+}
+
+// connect sets up the origin of the input's octets, without waiting for any.
+func (in *input) connect() {
+	if in.origin != nil || in.err != nil {
+		return
+	}
+	switch in.storage {
+	case piped:
+		in.origin = newPipe(in.openStream, in.shared)
+	case redirected:
+		in.origin = io.NopCloser(in.shared.Stdin)
+	case unpacked:
+		in.origin = io.NopCloser(io.NewSectionReader(in.part, 0, in.size))
+	default:
+		in.origin = &regularFile{path: in.path, keepOpen: in.hasLargeBuffer}
+	}
+}
+
+// openStream may block, as a FIFO does until it has a writer.
+func (in *input) openStream() (io.ReadCloser, error) {
+	if in.path == stdinPath {
+		return io.NopCloser(in.shared.Stdin), nil
+	}
+	return os.Open(in.path)
+}
+
 func (in *input) readOrigin(p []byte) (int, error) {
-	if !in.piped {
-		select {
-		case <-in.shared.stop: // a decompressor may read for long without yielding a frame
-			return 0, errStopped
-		default:
-		}
+	// A decompressor may read for long without yielding a frame.
+	if in.shared.stopped.Load() {
+		return 0, errStopped
 	}
 	n, err := in.origin.Read(p)
 	if !in.probing {
+		in.consumed += int64(n)
 		in.shared.done.Add(int64(n))
 	}
 	return n, withoutPath(err)
 }
 
-// fail ends the input, and adds the place to an error inside the capture.
-func (in *input) fail(err error) {
+// randomAccess returns the content of an open input, or nil if that can be read only in order.
+func (in *input) randomAccess() io.ReaderAt {
+	if len(in.decompressors) > 0 {
+		return nil
+	}
+	if in.storage == unpacked {
+		return in.part
+	}
+	if file, ok := in.origin.(*regularFile); ok {
+		return file
+	}
+	return nil
+}
+
+// finish ends the input, and adds the place to an error inside the capture.
+func (in *input) finish(err error) {
 	if in.frames != nil && !errors.Is(err, io.EOF) {
-		place := fmt.Sprintf("offset %d", in.window.mark)
-		if len(in.codecs) > 0 {
+		place := fmt.Sprintf("frame %d, offset %d", in.frames.count()+1, in.window.mark)
+		if len(in.decompressors) > 0 {
 			place += " after decompression"
 		}
-		err = fmt.Errorf("frame %d, %s: %w%s", in.frames.count()+1, place, err, textModeHint(in.window.buffer[:in.window.end]))
+		err = fmt.Errorf("%s: %w%s", place, err, textModeHint(in.window.held()))
 	}
 	in.err = err
 	in.release()
+	in.countRestAsDone()
+}
+
+func (in *input) countRestAsDone() {
+	rest := max(in.size-in.consumed, 0)
+	in.consumed += rest
+	in.shared.done.Add(rest)
 }
 
 func (in *input) release() {
-	for _, codec := range in.codecs {
-		codec.close()
+	if in.ahead != nil {
+		in.ahead.close() // first, as its goroutine uses all the rest
+		in.shared.readingAhead--
+	}
+	for _, d := range in.decompressors {
+		d.close()
 	}
 	if in.origin != nil {
 		_ = in.origin.Close() // it was only read
 	}
-	if in.roomy {
-		in.shared.roomy--
+	if in.hasLargeBuffer {
+		in.shared.largeBuffers--
 	}
-	in.origin, in.frames, in.window, in.codecs, in.roomy = nil, nil, nil, nil, false
+	in.reading = reading{}
 }
 
 // problem returns the line that says why the input was not read to its end, if it was not.
@@ -176,30 +254,14 @@ func (in *input) problem() error {
 	if in.err == nil || errors.Is(in.err, io.EOF) {
 		return nil
 	}
-	return fmt.Errorf("%s: %w", displayName(in.path), in.err)
+	return fmt.Errorf("%s: %w", in.name, in.err)
 }
 
-func displayName(path string) string {
-	if path == stdinPath {
-		return "standard input"
+// notify tells the user something about the input.
+func (in *input) notify(text string) {
+	if !in.probing {
+		in.shared.notify(in.name + ": " + text)
 	}
-	return printable(path)
-}
-
-// printable quotes a path that would vanish from a message or break its line.
-func printable(path string) string {
-	if path == "" || strings.ContainsFunc(path, unicode.IsControl) {
-		return strconv.Quote(path)
-	}
-	return path
-}
-
-// withoutPath keeps only the cause of a system error, as our messages start with the path.
-func withoutPath(err error) error {
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathError.Err
-	}
-	return err
 }
 
 type readerFunc func([]byte) (int, error)

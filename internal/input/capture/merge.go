@@ -12,10 +12,9 @@ import (
 // not held open before its first frame is due, so rotated files are read one
 // at a time.
 type merge struct {
-	started bool
-	queue   queue
-	given   *cursor // whose head the caller has
-	number  uint64
+	queue  queue
+	given  *cursor // whose head the caller has
+	number uint64  // of the last frame, counted through all inputs
 }
 
 // cursor is the place of one input in a merge.
@@ -28,44 +27,13 @@ type cursor struct {
 	rank int
 }
 
-func (m *merge) next(inputs []*input, frame *reassembly.Frame) bool {
-	if !m.started {
-		m.start(inputs)
-	}
-	if m.given != nil {
-		m.given = nil
-		m.advance()
-	}
-	for len(m.queue) > 0 && m.queue[0].head.Number == 0 {
-		m.advance()
-	}
-	if len(m.queue) == 0 {
-		return false
-	}
-	m.given = m.queue[0]
-	m.number += m.given.head.Number - m.given.last
-	m.given.last = m.given.head.Number
-	*frame = m.given.head
-	frame.Number = m.number
-	return true
-}
+func (c *cursor) isUnread() bool { return c.head.Number == 0 }
 
-// start finds out when each input begins.
+// start orders the inputs by the time at which they begin.
 func (m *merge) start(inputs []*input) {
-	m.started = true
 	for _, in := range inputs {
-		if in.piped {
-			in.connect() // all at once, as one writer may open its FIFOs in any order
-		}
-	}
-	for _, in := range inputs {
-		c, ok := &cursor{input: in}, false
-		if in.rereadable() {
-			c.head.Time, ok = in.firstTime()
-		} else {
-			ok = in.next(&c.head)
-		}
-		if ok {
+		c := &cursor{input: in, head: reassembly.Frame{Time: in.firstTime}}
+		if in.canReopen() || in.next(&c.head) {
 			m.queue = append(m.queue, c)
 		}
 	}
@@ -76,14 +44,35 @@ func (m *merge) start(inputs []*input) {
 	}
 }
 
+func (m *merge) next(frame *reassembly.Frame) bool {
+	if m.given != nil {
+		m.given = nil
+		m.advance()
+	}
+	for len(m.queue) > 0 && m.queue[0].isUnread() {
+		m.advance()
+	}
+	if len(m.queue) == 0 {
+		return false
+	}
+	first := m.queue[0]
+	m.given = first
+	m.number += first.head.Number - first.last
+	first.last = first.head.Number
+	*frame = first.head
+	frame.Number = m.number
+	return true
+}
+
 // advance reads the next frame of the first cursor.
 func (m *merge) advance() {
-	if first := m.queue[0]; first.input.next(&first.head) {
+	first := m.queue[0]
+	if first.input.next(&first.head) {
 		heap.Fix(&m.queue, 0)
-	} else {
-		first.head.Data = nil
-		heap.Pop(&m.queue)
+		return
 	}
+	first.head.Data = nil
+	heap.Pop(&m.queue)
 }
 
 // queue is a heap of cursors, earliest first.
@@ -95,7 +84,10 @@ func (q *queue) Push(c any)    { *q = append(*q, c.(*cursor)) }
 
 func (q *queue) Less(i, j int) bool {
 	a, b := (*q)[i], (*q)[j]
-	return a.head.Time < b.head.Time || a.head.Time == b.head.Time && a.rank < b.rank
+	if a.head.Time != b.head.Time {
+		return a.head.Time < b.head.Time
+	}
+	return a.rank < b.rank
 }
 
 func (q *queue) Pop() any {

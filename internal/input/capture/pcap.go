@@ -2,68 +2,104 @@ package capture
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
+// The layout of a pcap file's header, and of the header of each record.
 const (
-	pcapFileHeader   = 24
+	pcapMajorAt    = 4
+	pcapMinorAt    = 6
+	pcapVersionEnd = 8
+	pcapLinkAt     = 20
+	pcapFileHeader = 24
+
+	pcapSecondsAt    = 0
+	pcapFractionAt   = 4
+	pcapCapturedAt   = 8
+	pcapWireLengthAt = 12
 	pcapRecordHeader = 16
 )
 
-// pcapVariant is what the magic number of a pcap file says.
-type pcapVariant struct {
+// The magic numbers of pcap.
+const (
+	pcapMicroseconds = 0xa1b2c3d4
+	pcapNanoseconds  = 0xa1b23c4d
+	pcapModified     = 0xa1b2cd34 // its records add an interface, a protocol and a packet type
+
+	modifiedRecordHeader = pcapRecordHeader + 8
+)
+
+// pcapMagics has those numbers in both byte orders.
+var pcapMagics = []string{
+	"\xd4\xc3\xb2\xa1", "\x4d\x3c\xb2\xa1", "\x34\xcd\xb2\xa1",
+	"\xa1\xb2\xc3\xd4", "\xa1\xb2\x3c\x4d", "\xa1\xb2\xcd\x34",
+}
+
+// pcapLayout is what the header of a pcap file says about its records.
+type pcapLayout struct {
 	order        byteOrder
 	tick         int64 // nanoseconds in a unit of the time's fraction
 	recordHeader int
 }
 
-func pcapVariantOf(magic []byte) (pcapVariant, bool) {
-	for _, order := range [...]byteOrder{{big: false}, {big: true}} {
-		switch order.uint32(magic) {
-		case 0xa1b2c3d4:
-			return pcapVariant{order, microsecond, pcapRecordHeader}, true
-		case 0xa1b23c4d:
-			return pcapVariant{order, 1, pcapRecordHeader}, true
-		case 0xa1b2cd34: // "modified" pcap adds an interface, a protocol and a packet type
-			return pcapVariant{order, microsecond, pcapRecordHeader + 8}, true
-		}
+// pcapLayoutOf is given one of pcapMagics.
+func pcapLayoutOf(magic []byte) pcapLayout {
+	const firstOctetIfBig = 0xa1
+	layout := pcapLayout{order: byteOrder{big: magic[0] == firstOctetIfBig}, tick: microsecond, recordHeader: pcapRecordHeader}
+	switch layout.order.uint32(magic) {
+	case pcapNanoseconds:
+		layout.tick = 1
+	case pcapModified:
+		layout.recordHeader = modifiedRecordHeader
 	}
-	return pcapVariant{}, false
+	return layout
 }
 
 // pcapReader reads the classic format of libpcap.
 type pcapReader struct {
-	numbering
-	pcapVariant
+	sequence
+	pcapLayout
 	in   *window
 	link reassembly.LinkType
-	// lengthsSwapped marks the versions that may put the captured length second.
-	lengthsSwapped bool
+	// maySwapLengths marks the versions that may put the captured length second.
+	maySwapLengths bool
 }
 
-func openPcap(in *window) (frameReader, error) {
-	r := &pcapReader{in: in}
+func openPcap(in *window, frames sequence) (frameReader, error) {
+	r := &pcapReader{sequence: frames, in: in}
 	if err := r.readFileHeader(); err != nil {
 		return nil, inHeader("pcap", err)
+	}
+	if frames.input.storage != piped {
+		in.has(dialectSample) // of a pipe, only what has come is looked at
+	}
+	if dialect := r.dialectOf(in.unread()); dialect != "" {
+		return nil, notRead(dialect, editcap, frames.input.path)
 	}
 	return r, nil
 }
 
 // readFileHeader ignores the snapshot length, which many writers understate.
 func (r *pcapReader) readFileHeader() error {
+	if !r.in.has(pcapVersionEnd) {
+		return r.in.ended()
+	}
+	r.pcapLayout = pcapLayoutOf(r.in.unread())
+	major := r.order.uint16(r.in.unread()[pcapMajorAt:])
+	minor := r.order.uint16(r.in.unread()[pcapMinorAt:])
+	if major != 2 {
+		return fmt.Errorf("version %d.%d is unknown; only version 2 exists", major, minor)
+	}
+	r.maySwapLengths = minor < 4
+
 	if !r.in.has(pcapFileHeader) {
 		return r.in.ended()
 	}
 	header := r.in.take(pcapFileHeader)
-	r.pcapVariant, _ = pcapVariantOf(header)
-	major, minor := r.order.uint16(header[4:]), r.order.uint16(header[6:])
-	if major != 2 {
-		return fmt.Errorf("version %d.%d is unknown; only version 2 exists", major, minor)
-	}
-	r.lengthsSwapped = minor < 4
 	// The upper half tells of a frame check sequence, which the network layer's length leaves out anyway.
-	r.link = reassembly.LinkType(r.order.uint32(header[20:]))
+	r.link = reassembly.LinkType(r.order.uint32(header[pcapLinkAt:]))
 	return nil
 }
 
@@ -75,22 +111,25 @@ func (r *pcapReader) next(frame *reassembly.Frame) error {
 			return in.ended()
 		}
 		header := (*[pcapRecordHeader]byte)(in.unread())
-		seconds, fraction := r.order.uint32(header[0:]), int64(r.order.uint32(header[4:]))*r.tick
-		captured, length := r.order.uint32(header[8:]), r.order.uint32(header[12:])
-		if r.lengthsSwapped && captured > length {
-			captured, length = length, captured
+		seconds := int64(r.order.uint32(header[pcapSecondsAt:]))
+		fraction := int64(r.order.uint32(header[pcapFractionAt:])) * r.tick
+		captured := r.order.uint32(header[pcapCapturedAt:])
+		wireLength := r.order.uint32(header[pcapWireLengthAt:])
+		if r.maySwapLengths && captured > wireLength {
+			captured, wireLength = wireLength, captured
 		}
 		switch {
-		case length == 0 && isPcapMagic(header[:]): // files joined by cat
+		case wireLength == 0 && slices.Contains(pcapMagics, string(header[:magicLength])): // files joined by cat
 			if err := r.readFileHeader(); err != nil {
 				return err
 			}
+			r.atJoint = true
 			continue
 		case captured > maxFrame:
 			return frameTooLong(captured)
 		case captured == 0 && *header == [pcapRecordHeader]byte{}:
 			return errZeros
-		case fraction >= second && (captured > length || length > maxFrame):
+		case fraction >= second && (captured > wireLength || wireLength > maxFrame):
 			// Sloppy writers get the time or the length wrong; only damage gets both.
 			return damaged("a record header has neither a possible time nor a possible length")
 		}
@@ -98,12 +137,8 @@ func (r *pcapReader) next(frame *reassembly.Frame) error {
 		if !in.has(size) {
 			return in.ended()
 		}
-		r.deliver(frame, int64(seconds)*second+fraction, r.link, in.take(size)[r.recordHeader:], length)
+		data := in.take(size)[r.recordHeader:]
+		r.deliver(frame, seconds*second+fraction, r.link, data, wireLength)
 		return nil
 	}
-}
-
-func isPcapMagic(octets []byte) bool {
-	_, ok := pcapVariantOf(octets)
-	return ok
 }

@@ -1,48 +1,54 @@
 package capture
 
 import (
-	"encoding/binary"
 	"fmt"
-
-	"github.com/google/gopacket/layers"
 
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// The layout of RFC 1761.
+// The layout of RFC 1761: the file's header, and that of each record.
 const (
-	snoopMagic        = "snoop\x00\x00\x00"
-	snoopVersion      = 2
-	snoopFileHeader   = 16
-	snoopRecordHeader = 24
+	snoopMagic      = "snoop\x00\x00\x00"
+	snoopVersion    = 2
+	snoopVersionAt  = 8
+	snoopDatalinkAt = 12
+	snoopFileHeader = 16
+
+	snoopWireLengthAt   = 0
+	snoopCapturedAt     = 4
+	snoopRecordSizeAt   = 8
+	snoopSecondsAt      = 16
+	snoopMicrosecondsAt = 20
+	snoopRecordHeader   = 24
 )
 
 // snoopLinks translates the datalink types of RFC 1761 §2.
-var snoopLinks = map[uint32]layers.LinkType{
-	0: layers.LinkTypeEthernet, // IEEE 802.3
-	2: layers.LinkTypeTokenRing,
-	4: layers.LinkTypeEthernet,
-	8: layers.LinkTypeFDDI,
+var snoopLinks = map[uint32]reassembly.LinkType{
+	0: linkEthernet, // IEEE 802.3
+	2: linkTokenRing,
+	4: linkEthernet,
+	8: linkFDDI,
 }
 
 // snoopReader reads the format of Solaris snoop.
 type snoopReader struct {
-	numbering
+	sequence
 	in   *window
 	link reassembly.LinkType
 }
 
-func openSnoop(in *window) (frameReader, error) {
+func openSnoop(in *window, frames sequence) (frameReader, error) {
 	if !in.has(snoopFileHeader) {
 		return nil, inHeader("snoop", in.ended())
 	}
 	header := in.take(snoopFileHeader)
-	version, datalink := binary.BigEndian.Uint32(header[8:]), binary.BigEndian.Uint32(header[12:])
+	version := bigEndian.uint32(header[snoopVersionAt:])
+	datalink := bigEndian.uint32(header[snoopDatalinkAt:])
 	link, known := snoopLinks[datalink]
 	if version != snoopVersion || !known {
 		return nil, inHeader("snoop", fmt.Errorf("version %d with datalink type %d is not read; try: %s", version, datalink, editcap))
 	}
-	return &snoopReader{in: in, link: reassembly.LinkType(link)}, nil
+	return &snoopReader{sequence: frames, in: in, link: link}, nil
 }
 
 func (r *snoopReader) next(frame *reassembly.Frame) error {
@@ -50,9 +56,12 @@ func (r *snoopReader) next(frame *reassembly.Frame) error {
 	if !r.in.has(snoopRecordHeader) {
 		return r.in.ended()
 	}
-	field := func(offset int) uint32 { return binary.BigEndian.Uint32(r.in.unread()[offset:]) }
-	length, captured, size := field(0), field(4), field(8)
-	time := int64(field(16))*second + int64(field(20))*microsecond
+	header := r.in.unread()
+	wireLength := bigEndian.uint32(header[snoopWireLengthAt:])
+	captured := bigEndian.uint32(header[snoopCapturedAt:])
+	size := bigEndian.uint32(header[snoopRecordSizeAt:])
+	seconds := int64(bigEndian.uint32(header[snoopSecondsAt:]))
+	microseconds := int64(bigEndian.uint32(header[snoopMicrosecondsAt:]))
 	switch {
 	case captured > maxFrame:
 		return frameTooLong(captured)
@@ -61,6 +70,7 @@ func (r *snoopReader) next(frame *reassembly.Frame) error {
 	case !r.in.has(int(size)):
 		return r.in.ended()
 	}
-	r.deliver(frame, time, r.link, r.in.take(int(size))[snoopRecordHeader:][:captured:captured], length)
+	data := r.in.take(int(size))[snoopRecordHeader:]
+	r.deliver(frame, seconds*second+microseconds*microsecond, r.link, data[:captured:captured], wireLength)
 	return nil
 }

@@ -20,7 +20,15 @@ const (
 	xzMagic        = "\xfd7zXZ\x00"
 	xzStreamHeader = 12
 	xzStreamFooter = 12
-	xzLZMA2        = 0x21
+	xzFooterMagic  = "YZ"
+	xzIndexMark    = "\x00" // where a block would have the size of its header
+	xzAlignment    = 4
+
+	xzLZMA2 = 0x21
+	// The flags of a block.
+	xzMoreFilters     = 0x03
+	xzHasPackedSize   = 0x40
+	xzHasUnpackedSize = 0x80
 
 	xzCheckNone   = 0
 	xzCheckCRC32  = 1
@@ -64,7 +72,7 @@ func (r *xzReader) step() error {
 		return r.startStream()
 	case !r.in.has(1):
 		return r.in.err
-	case r.in.startsWith("\x00"):
+	case r.in.startsWith(xzIndexMark):
 		return r.endStream()
 	}
 	return r.startBlock()
@@ -78,7 +86,8 @@ func (r *xzReader) startStream() error {
 	if !ok || !endsInCRC(header) {
 		return errors.New("bad stream header")
 	}
-	switch header[1] {
+	checkType := header[1]
+	switch checkType {
 	case xzCheckNone:
 		r.check = nil
 	case xzCheckCRC32:
@@ -88,18 +97,19 @@ func (r *xzReader) startStream() error {
 	case xzCheckSHA256:
 		r.check = sha256.New()
 	default:
-		return fmt.Errorf("unknown check type %d", header[1])
+		return fmt.Errorf("unknown check type %d", checkType)
 	}
 	r.inStream = true
 	return nil
 }
 
 func endsInCRC(b []byte) bool {
-	return crc32.ChecksumIEEE(b[:len(b)-crc32.Size]) == binary.LittleEndian.Uint32(b[len(b)-crc32.Size:])
+	crcAt := len(b) - crc32.Size
+	return crc32.ChecksumIEEE(b[:crcAt]) == binary.LittleEndian.Uint32(b[crcAt:])
 }
 
 func (r *xzReader) startBlock() error {
-	size := (int(r.in.unread()[0]) + 1) * 4
+	size := (int(r.in.unread()[0]) + 1) * xzAlignment
 	if !r.in.has(size) {
 		return r.in.err
 	}
@@ -107,16 +117,7 @@ func (r *xzReader) startBlock() error {
 	if !endsInCRC(header) {
 		return errors.New("bad block header")
 	}
-	flags, fields := header[1], header[2:]
-	for _, sizePresent := range []byte{0x40, 0x80} {
-		if _, n := binary.Uvarint(fields); flags&sizePresent != 0 && n > 0 {
-			fields = fields[n:]
-		}
-	}
-	if flags&3 != 0 || len(fields) < 3 || fields[0] != xzLZMA2 || fields[1] != 1 {
-		return errors.New("a filter other than LZMA2; xz -d may read it")
-	}
-	dictionary, err := lzma.DecodeDictCap(fields[2])
+	dictionary, err := dictionarySize(header)
 	if err != nil {
 		return err
 	}
@@ -124,15 +125,35 @@ func (r *xzReader) startBlock() error {
 		return errHistory
 	}
 	block, err := lzma.Reader2Config{DictCap: int(dictionary)}.NewReader2(r.in)
-	if err == nil {
-		r.block = block
+	if err != nil {
+		return err
 	}
-	return err
+	r.block = block
+	return nil
+}
+
+// dictionarySize reads a block's header, which must name LZMA2 as its only filter.
+func dictionarySize(header []byte) (int64, error) {
+	flags := header[1]
+	fields := header[2:]
+	for _, hasSize := range []byte{xzHasPackedSize, xzHasUnpackedSize} {
+		_, width := binary.Uvarint(fields)
+		if flags&hasSize != 0 && width > 0 {
+			fields = fields[width:]
+		}
+	}
+	const propertiesSize = 1
+	properties, isLZMA2 := bytes.CutPrefix(fields, []byte{xzLZMA2, propertiesSize})
+	if flags&xzMoreFilters != 0 || !isLZMA2 || len(properties) < propertiesSize {
+		return 0, errors.New("a filter other than LZMA2; xz -d may read it")
+	}
+	return lzma.DecodeDictCap(properties[0])
 }
 
 // skipPadding consumes what makes the current structure a multiple of four octets.
 func (r *xzReader) skipPadding() bool {
-	return r.in.skip((r.in.mark - r.in.base - int64(r.in.start)) & 3)
+	size := r.in.position() - r.in.mark
+	return r.in.skip((xzAlignment - size%xzAlignment) % xzAlignment)
 }
 
 func (r *xzReader) endBlock() error {
@@ -159,9 +180,10 @@ func (r *xzReader) endBlock() error {
 
 // endStream steps over the index, which only serves seeking, and the footer.
 func (r *xzReader) endStream() error {
-	r.in.take(1)
+	r.in.take(len(xzIndexMark))
 	blocks, err := binary.ReadUvarint(r.in)
-	for sizes := 2 * blocks; sizes > 0 && err == nil; sizes-- {
+	const sizesOfBlock = 2 // packed and unpacked
+	for sizes := sizesOfBlock * blocks; sizes > 0 && err == nil; sizes-- {
 		_, err = binary.ReadUvarint(r.in)
 	}
 	if err != nil {
@@ -170,7 +192,7 @@ func (r *xzReader) endStream() error {
 	if !r.skipPadding() || !r.in.skip(crc32.Size) || !r.in.has(xzStreamFooter) {
 		return r.in.err
 	}
-	if !bytes.HasSuffix(r.in.take(xzStreamFooter), []byte("YZ")) {
+	if !bytes.HasSuffix(r.in.take(xzStreamFooter), []byte(xzFooterMagic)) {
 		return errors.New("bad stream footer")
 	}
 	r.inStream = false

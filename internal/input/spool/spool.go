@@ -36,24 +36,35 @@ func New(limit int) *Spool { return &Spool{limit: limit} }
 func (s *Spool) Add(frame *reassembly.Frame, flow uint64, earlier []uint64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	header := [...]uint64{frame.Number, uint64(frame.Time), uint64(frame.Link), uint64(frame.Length), flow, uint64(len(earlier))}
-	for _, numbers := range [...][]uint64{header[:], earlier, {uint64(len(frame.Data))}} {
-		for _, number := range numbers {
-			s.growing = binary.AppendUvarint(s.growing, number)
-		}
+	s.appendNumber(frame.Number)
+	s.appendNumber(uint64(frame.Time))
+	s.appendNumber(uint64(frame.Link))
+	s.appendNumber(uint64(frame.Length))
+	s.appendNumber(flow)
+	s.appendNumber(uint64(len(earlier)))
+	for _, number := range earlier {
+		s.appendNumber(number)
 	}
-	if s.growing = append(s.growing, frame.Data...); len(s.growing) >= blockSize {
+	s.appendNumber(uint64(len(frame.Data)))
+	s.growing = append(s.growing, frame.Data...)
+	if len(s.growing) >= blockSize {
 		s.seal()
 	}
 	return nil
 }
 
+func (s *Spool) appendNumber(number uint64) { s.growing = binary.AppendUvarint(s.growing, number) }
+
+// seal compresses the growing block, and drops the oldest ones to make room for it.
 func (s *Spool) seal() {
 	s.scratch = s2.Encode(s.scratch[:cap(s.scratch)], s.growing)
-	s.sealed, s.size, s.growing = append(s.sealed, slices.Clone(s.scratch)), s.size+len(s.scratch), s.growing[:0]
+	s.sealed = append(s.sealed, slices.Clone(s.scratch))
+	s.size += len(s.scratch)
+	s.growing = s.growing[:0]
 	for s.size > s.limit {
 		s.size -= len(s.sealed[0])
-		s.sealed[0], s.sealed = nil, s.sealed[1:]
+		s.sealed[0] = nil
+		s.sealed = s.sealed[1:]
 	}
 }
 
@@ -76,6 +87,7 @@ func (s *Spool) Replay(visit Visitor) error {
 	return nil
 }
 
+// replayBlock reads what Add wrote.
 func replayBlock(data []byte, visit Visitor) error {
 	next := func() uint64 {
 		number, size := binary.Uvarint(data)
@@ -84,13 +96,18 @@ func replayBlock(data []byte, visit Visitor) error {
 	}
 	var frame reassembly.Frame
 	for len(data) > 0 {
-		frame = reassembly.Frame{Number: next(), Time: int64(next()), Link: reassembly.LinkType(next()), Length: int(next())}
-		flow, earlier := next(), make([]uint64, next())
+		frame.Number = next()
+		frame.Time = int64(next())
+		frame.Link = reassembly.LinkType(next())
+		frame.Length = int(next())
+		flow := next()
+		earlier := make([]uint64, next())
 		for i := range earlier {
 			earlier[i] = next()
 		}
 		size := next()
-		frame.Data, data = data[:size], data[size:]
+		frame.Data = data[:size]
+		data = data[size:]
 		if err := visit(&frame, flow, earlier); err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package spool
 import (
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/tpktdump/tpktdump/reassembly"
@@ -15,22 +16,27 @@ func TestKeepsTheLatestFrames(t *testing.T) {
 		_, _ = rand.NewChaCha8([32]byte{byte(number), byte(number >> 8)}).Read(data)
 		return &reassembly.Frame{Number: number, Time: -int64(number), Link: 276, Data: data, Length: 1500}
 	}
+	flowOf := func(number uint64) uint64 { return number % 5 }
+	fragmentsOf := func(number uint64) []uint64 { return []uint64{7, number}[:number%3] }
 	spool := New(limit)
 	for number := uint64(1); number <= frames; number++ {
-		_ = spool.Add(frameOf(number), number%5, []uint64{7, number}[:number%3])
+		_ = spool.Add(frameOf(number), flowOf(number), fragmentsOf(number))
 	}
 
 	var kept, last uint64
 	err := spool.Replay(func(frame *reassembly.Frame, flow uint64, earlier []uint64) error {
 		number := frame.Number
-		if kept > 0 && number != last+1 || !reflect.DeepEqual(frame, frameOf(number)) ||
-			flow != number%5 || !reflect.DeepEqual(earlier, []uint64{7, number}[:number%3]) {
+		inOrder := kept == 0 || number == last+1
+		intact := reflect.DeepEqual(frame, frameOf(number)) && flow == flowOf(number) && slices.Equal(earlier, fragmentsOf(number))
+		if !inOrder || !intact {
 			t.Fatalf("after frame %d came frame %d of flow %d, with %v", last, number, flow, earlier)
 		}
-		kept, last = kept+1, number
+		kept++
+		last = number
 		return nil
 	})
-	if octets := kept * 1000; err != nil || last != frames || octets < limit-blockSize || octets > limit+blockSize {
+	octets := kept * 1000
+	if err != nil || last != frames || octets < limit-blockSize || octets > limit+blockSize {
 		t.Errorf("%d frames up to number %d, error %v", kept, last, err)
 	}
 }
