@@ -1,5 +1,5 @@
 // Package dissect turns packets into records: it picks the protocol of each
-// stream, keeps the flows and gives the verdicts.
+// stream, keeps the flows and has each diagnosed.
 package dissect
 
 import (
@@ -23,7 +23,8 @@ type Options struct {
 	RFC1007 bool
 	// SkipPDUs makes no PDU records, which is faster. Findings, flows and totals stay the same.
 	SkipPDUs bool
-	// Live waits less long for missing segments and for connections to end.
+	// Live waits less long for missing segments and for connections to end. Advance
+	// then emits a provisional record of a flow as soon as its trouble is clear.
 	Live bool
 	// Values also makes a record for each process value that S7 or MMS carries.
 	Values bool
@@ -43,17 +44,30 @@ type Analyzer struct {
 	messages  proto.Budget
 	streams   stream.Pool
 	tcp       *reassembly.Table
+	pairs     pairTable
 	datagrams datagramTable
+
+	elapsed     time.Duration // as given to Advance
+	lastWarning time.Duration
+	clockStep   int64 // of the latest packet
 	// mute takes what protocols report about streams that are only being tried.
 	mute *proto.Out
 }
 
+// streamsShare says that unfinished PDUs get an eighth of the memory.
+const streamsShare = 8
+
 // New returns an Analyzer that passes each record to emit.
 func New(options Options, emit func(*record.Record)) *Analyzer {
-	a := &Analyzer{options: options, out: proto.NewOut(emit, !options.SkipPDUs), mute: proto.NewOut(func(*record.Record) {}, false)}
+	memory := cmp.Or(options.Memory, proto.DefaultMemory)
+	a := &Analyzer{options: options}
+	a.out = proto.NewOut(emit, !options.SkipPDUs)
 	a.out.WantValues = options.Values
 	a.out.Extras = options.Extras
-	a.messages = proto.NewBudget(cmp.Or(options.Memory, proto.DefaultMemory))
+	a.messages = proto.NewBudget(memory)
+	a.streams = stream.NewPool(memory / streamsShare)
+	a.datagrams.capacity = max(memory/memoryPerDatagramFlow, 1)
+	a.mute = proto.NewOut(func(*record.Record) {}, false)
 	a.mute.Flow = &proto.Flow{}
 	a.transport.Profile = options.RFC1007
 	a.protocols = newProtocols(&a.transport)
@@ -72,11 +86,14 @@ type Membership struct {
 
 // Add decodes a packet.
 func (a *Analyzer) Add(p *reassembly.Packet) Membership {
+	a.clockStep = p.ClockStep
 	switch p.Carrier {
 	case reassembly.TCP:
 		return a.addSegment(p)
 	case reassembly.CLNP, reassembly.Inactive, reassembly.IPTransport:
 		return a.addDatagram(p)
+	case reassembly.ICMP:
+		return a.addICMP(p)
 	default:
 		return Membership{}
 	}
@@ -92,8 +109,12 @@ func (a *Analyzer) addSegment(p *reassembly.Packet) Membership {
 // Advance says how much time has passed since the first packet, and so releases
 // the holes and flows whose time is up. Without it they wait for a limit or for Close.
 func (a *Analyzer) Advance(elapsed time.Duration) {
+	a.elapsed = elapsed
 	a.tcp.Advance(elapsed)
-	a.expireDatagramFlows(elapsed)
+	a.expireDatagramFlows()
+	if a.options.Live {
+		a.warnOfTrouble()
+	}
 }
 
 // Snapshot emits a provisional record for each open flow that has changed since the last call.

@@ -24,12 +24,16 @@ func communityID(ends *record.Ends) string {
 	if cmp.Or(low.IP.Compare(high.IP), cmp.Compare(low.Port, high.Port)) > 0 {
 		low, high = high, low
 	}
-	tuple := make([]byte, 2, 40) // starts with the seed
-	tuple = append(append(tuple, low.IP.AsSlice()...), high.IP.AsSlice()...)
+	const seedSize, longestTuple, padding = 2, 40, 0
+	tuple := make([]byte, seedSize, longestTuple)
+	tuple = append(tuple, low.IP.AsSlice()...)
+	tuple = append(tuple, high.IP.AsSlice()...)
 	if ends.TCP {
-		tuple = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(append(tuple, ipTCP, 0), low.Port), high.Port)
+		tuple = append(tuple, ipTCP, padding)
+		tuple = binary.BigEndian.AppendUint16(tuple, low.Port)
+		tuple = binary.BigEndian.AppendUint16(tuple, high.Port)
 	} else {
-		tuple = append(tuple, ipTransport, 0)
+		tuple = append(tuple, ipTransport, padding)
 	}
 	sum := sha1.Sum(tuple)
 	return "1:" + base64.StdEncoding.EncodeToString(sum[:])

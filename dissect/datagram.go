@@ -1,6 +1,7 @@
 package dissect
 
 import (
+	"github.com/tpktdump/tpktdump/dissect/internal/diagnose"
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/clnp"
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
@@ -13,7 +14,8 @@ func (a *Analyzer) addDatagram(p *reassembly.Packet) (member Membership) {
 	unit := clnp.Unit{Data: p.Payload, Partial: p.Missing > 0}
 	if p.Carrier == reassembly.CLNP {
 		var whole bool
-		if unit, whole = a.datagrams.segments.Receive(p); !whole {
+		unit, whole = a.datagrams.segments.Receive(p)
+		if !whole {
 			return member
 		}
 		member.Earlier = unit.Frames[:max(len(unit.Frames)-1, 0)]
@@ -26,8 +28,10 @@ func (a *Analyzer) addDatagram(p *reassembly.Packet) (member Membership) {
 		if f == nil {
 			continue
 		}
+
 		out := a.turnTo(f.flow, from, p.Frame, p.Time)
-		out.Partial, out.Ahead = unit.Partial && len(rest) == 0, f.PDUs[from.Peer()] == 0
+		out.Partial = unit.Partial && len(rest) == 0
+		out.Ahead = f.PDUs[from.Peer()] == 0
 		counted := f.Octets[from]
 		out.Begin(p.Payload)
 		f.Octets[from] = counted + uint64(len(tpdu)) // a datagram may hold several TPDUs, or a part of one
@@ -43,7 +47,7 @@ func (a *Analyzer) addDatagram(p *reassembly.Packet) (member Membership) {
 			out.Report(snaplen, "the capture kept only the start of this datagram")
 		}
 		out.End()
-		a.datagrams.touch(f, p)
+		a.touchDatagramFlow(f, p)
 	}
 	return member
 }
@@ -55,19 +59,25 @@ func (a *Analyzer) snapshotDatagramFlow(f *datagramFlow) {
 	}
 }
 
-func (a *Analyzer) endDatagramFlow(f *datagramFlow, cause reassembly.Cause) {
+func (a *Analyzer) endDatagramFlow(f *datagramFlow, stopped reassembly.Cause) {
 	a.datagrams.remove(f)
-	out := a.turnTo(f.flow, record.Client, f.lastFrame, f.last)
+	out := a.turnTo(f.flow, record.Client, f.last.Frame, f.last.Time+a.clockStep)
 	f.session.End(out, proto.Ending{})
-	if cause == reassembly.Crowded && !f.transport.Released() {
-		reportCrowdedOut(out, f.flow)
+	if stopped == reassembly.Crowded && !f.transport.Released() {
+		reportEviction(out, f.flow)
 	}
-	a.reportDatagramFlow(f, cause, false)
+	a.reportDatagramFlow(f, stopped, false)
 }
 
-func (a *Analyzer) reportDatagramFlow(f *datagramFlow, cause reassembly.Cause, provisional bool) {
-	report := record.Report{Frames: f.frames, Provisional: provisional}
-	facts := evidence{Status: f.status(), cause: cause, provisional: provisional}
-	facts.judge(&report)
-	a.emitFlow(f.flow, &report, &facts.Status, proto.Ending{}, f.start, f.last)
+func (a *Analyzer) datagramCase(f *datagramFlow, stopped reassembly.Cause, provisional bool) *diagnose.Case {
+	c := f.newCase(stopped, provisional)
+	c.First = f.first
+	c.Last = f.last
+	c.Watched = f.last.Time + int64(a.elapsed-f.lastSeen)
+	c.OneWay = f.PDUs[record.Client] == 0 || f.PDUs[record.Server] == 0
+	return c
+}
+
+func (a *Analyzer) reportDatagramFlow(f *datagramFlow, stopped reassembly.Cause, provisional bool) {
+	a.emitFlow(f.flow, a.datagramCase(f, stopped, provisional), &record.Report{Frames: f.frames}, f.start)
 }

@@ -24,7 +24,8 @@ func (a *Analyzer) routeDatagram(p *reassembly.Packet, route *cotp.Route) (*data
 		return f, from
 	}
 	if f == nil {
-		if from = record.Client; route.Role == cotp.Confirm || route.Role == cotp.Refusal {
+		from = record.Client
+		if route.Role == cotp.Confirm || route.Role == cotp.Refusal {
 			from = record.Server
 		}
 		f = a.startDatagramFlow(p, from)
@@ -36,21 +37,29 @@ func (a *Analyzer) routeDatagram(p *reassembly.Packet, route *cotp.Route) (*data
 
 // restartedBy reports whether a CR with the flow's reference starts a new connection.
 func (f *datagramFlow) restartedBy(p *reassembly.Packet, from record.Side) bool {
-	late, released := p.Time-f.start > repeatTime, f.transport.Released()
-	if from == record.Client && !f.called && !f.underWay {
+	late := p.Time-p.ClockStep-f.first.Time > repeatTime
+	joinedLate := !f.called && !f.confirmed
+	switch {
+	case from != record.Client:
+		return true
+	case !f.called && !f.underWay:
 		return late // the answer overtook it
+	case f.transport.Released():
+		return true
 	}
-	return from != record.Client || released || f.underWay && (late || !f.called && !f.confirmed)
+	return f.underWay && (late || joinedLate)
 }
 
 func (f *datagramFlow) learn(route *cotp.Route, from record.Side) {
-	f.refs[from], f.refs[from.Peer()] = cmp.Or(f.refs[from], route.SrcRef), cmp.Or(f.refs[from.Peer()], route.DstRef)
+	f.refs[from] = cmp.Or(f.refs[from], route.SrcRef)
+	f.refs[from.Peer()] = cmp.Or(f.refs[from.Peer()], route.DstRef)
 	f.numbers[from] = route.Number
 	switch {
 	case route.Role == cotp.Request:
 		f.called = true
 	case route.Role == cotp.Confirm && !f.confirmed:
-		f.confirmed, f.refs[from] = true, route.SrcRef // it knows better than any pairing
+		f.confirmed = true
+		f.refs[from] = route.SrcRef // it knows better than any pairing
 	case from == record.Client:
 		f.underWay = true
 	}
@@ -73,12 +82,14 @@ const (
 
 func (f *datagramFlow) fit(route *cotp.Route, from record.Side) fit {
 	own, peer := f.refs[from], f.refs[from.Peer()]
+	isConnectionless := route.Role == cotp.Connectionless
+	repeatsZeroRef := f.called && from == record.Client
 	switch {
-	case f.connectionless != (route.Role == cotp.Connectionless) && route.Plausible:
+	case route.Plausible && f.connectionless != isConnectionless:
 		return noFit
-	case route.Role == cotp.Connectionless || route.Role == cotp.Unaddressed:
+	case isConnectionless || route.Role == cotp.Unaddressed:
 		return sameHosts
-	case route.Role == cotp.Request && route.SrcRef == own && (own != 0 || f.called && from == record.Client):
+	case route.Role == cotp.Request && route.SrcRef == own && (own != 0 || repeatsZeroRef):
 		return bySource
 	case route.Role != cotp.Request && route.DstRef != 0 && route.DstRef == peer:
 		return byDestination
@@ -95,10 +106,12 @@ func (f *datagramFlow) fit(route *cotp.Route, from record.Side) fit {
 // guess pairs the directions where the CC was not seen, since each shows only its receiver's reference.
 func (f *datagramFlow) guess(route *cotp.Route, from record.Side) fit {
 	own, peer := f.refs[from], f.refs[from.Peer()]
+	answersCR := from == record.Server && f.waiting()
+	otherSource := route.SrcRef != 0 && own != 0
 	switch {
-	case route.DstRef == 0 && (peer == 0 || from == record.Server && f.waiting()):
+	case route.DstRef == 0 && (peer == 0 || answersCR):
 		return lacksRef
-	case peer != 0 || route.Role == cotp.Confirm || route.SrcRef != 0 && own != 0:
+	case peer != 0 || route.Role == cotp.Confirm || otherSource:
 		return noFit
 	case f.waiting() && route.Number != 0:
 		return noFit // it belongs to an older connection
@@ -111,10 +124,14 @@ func (f *datagramFlow) guess(route *cotp.Route, from record.Side) fit {
 // find returns the flow that fits a TPDU best, or of several the last to be active, and the sender's side.
 func (t *datagramTable) find(p *reassembly.Packet, route *cotp.Route) (found *datagramFlow, from record.Side) {
 	best := noFit
-	for side, pair := range [...]addressPair{record.Client: {p.Src, p.Dst}, record.Server: {p.Dst, p.Src}} {
+	for side, pair := range bothWays(p) {
 		for _, f := range t.pairs[pair] {
-			if grade := f.fit(route, record.Side(side)); grade > best || grade == best && found != nil && f.lastFrame > found.lastFrame {
-				found, from, best = f, record.Side(side), grade
+			grade := f.fit(route, record.Side(side))
+			newerEqual := grade == best && found != nil && f.last.Frame > found.last.Frame
+			if grade > best || newerEqual {
+				found = f
+				from = record.Side(side)
+				best = grade
 			}
 		}
 	}

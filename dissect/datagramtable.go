@@ -7,6 +7,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/clnp"
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/container/aging"
 	"github.com/tpktdump/tpktdump/reassembly"
@@ -14,9 +15,9 @@ import (
 
 // Limits on the transport connections that run without TCP.
 const (
-	maxDatagramFlows = 4096 // in one analyzer, open or released
-	maxFlowsOfPair   = 1024
-	datagramIdle     = 48 * time.Hour
+	// memoryPerDatagramFlow is the analyzer's memory for each that it may keep, open or released.
+	memoryPerDatagramFlow = 4 << 10
+	maxFlowsOfPair        = 1024
 	// A released connection waits for its DC, and for DRs that are sent again.
 	releaseLinger     = 30 * time.Second
 	releaseLingerLive = time.Second
@@ -25,12 +26,10 @@ const (
 // datagramTable finds the transport connection of a TPDU by its addresses and references.
 type datagramTable struct {
 	segments       clnp.Receiver
-	pairs          map[addressPair][]*datagramFlow // client first; the latest flow last
+	pairs          map[addressPair][]*datagramFlow // the latest flow last
 	open, released aging.Queue[*datagramFlow]
-	now            int64
+	capacity       int
 }
-
-type addressPair [2]reassembly.Address
 
 // datagramFlow is one transport connection without TCP.
 type datagramFlow struct {
@@ -47,8 +46,10 @@ type datagramFlow struct {
 	called, confirmed bool // a CR, a CC was seen
 	underWay          bool // the client has sent more than CRs
 
-	frames, lastFrame uint64
-	start, last       int64
+	frames      uint64
+	start       int64 // the capture's time of the first frame
+	first, last proto.Event
+	lastSeen    time.Duration // the analyzer's clock at the last frame
 }
 
 // all yields every flow.
@@ -64,41 +65,42 @@ func (t *datagramTable) all(yield func(*datagramFlow) bool) {
 
 func (t *datagramTable) remove(f *datagramFlow) {
 	f.entry.Remove()
-	if t.pairs[f.pair] = slices.DeleteFunc(t.pairs[f.pair], func(other *datagramFlow) bool { return other == f }); len(t.pairs[f.pair]) == 0 {
+	rest := slices.DeleteFunc(t.pairs[f.pair], func(other *datagramFlow) bool { return other == f })
+	if len(rest) == 0 {
 		delete(t.pairs, f.pair)
+	} else {
+		t.pairs[f.pair] = rest
 	}
 }
 
-// touch counts a packet for its flow, after the TPDU in it was decoded.
-func (t *datagramTable) touch(f *datagramFlow, p *reassembly.Packet) {
-	if f.lastFrame != p.Frame {
+// touchDatagramFlow counts a packet for its flow, after the TPDU in it was decoded.
+func (a *Analyzer) touchDatagramFlow(f *datagramFlow, p *reassembly.Packet) {
+	if f.last.Frame != p.Frame {
 		f.frames++
 	}
-	f.lastFrame, f.last = p.Frame, max(f.last, p.Time)
+	f.last = proto.Event{Frame: p.Frame, Time: max(f.last.Time, p.Time-p.ClockStep)}
+	f.lastSeen = a.elapsed
+	queue := &a.datagrams.open
 	if f.transport.Released() {
-		t.released.Touch(&f.entry, t.now)
-	} else {
-		t.open.Touch(&f.entry, t.now)
+		queue = &a.datagrams.released
 	}
+	queue.Touch(&f.entry, int64(a.elapsed))
 }
 
 func (a *Analyzer) startDatagramFlow(p *reassembly.Packet, from record.Side) *datagramFlow {
-	t := &a.datagrams
-	var pair addressPair
-	pair[from], pair[from.Peer()] = p.Src, p.Dst
-	switch {
-	case len(t.pairs[pair]) == maxFlowsOfPair:
-		a.endDatagramFlow(slices.MinFunc(t.pairs[pair], func(x, y *datagramFlow) int { return cmp.Compare(x.lastFrame, y.lastFrame) }), reassembly.Crowded)
-	case t.open.Len()+t.released.Len() < maxDatagramFlows:
-	case t.released.Len() > 0:
-		a.endDatagramFlow(t.released.Oldest(), reassembly.Finished)
-	default:
-		a.endDatagramFlow(t.open.Oldest(), reassembly.Crowded)
-	}
-	f := &datagramFlow{pair: pair, start: p.Time, last: p.Time}
-	f.flow = a.newFlow(p.Frame, reassembly.End{Address: pair[0]}, reassembly.End{Address: pair[1]}, false)
+	pair := bothWays(p)[from]
+	a.makeRoomForDatagramFlow(pair)
+
+	f := &datagramFlow{pair: pair, start: p.Time}
+	f.first = proto.Event{Frame: p.Frame, Time: p.Time - p.ClockStep}
+	f.last.Time = f.first.Time
+	f.flow = a.newFlow(p.Frame, reassembly.End{Address: pair[record.Client]}, reassembly.End{Address: pair[record.Server]}, false)
+	f.setLink(linkOf(p, from))
 	f.transport = a.transport.Open(&f.Flow, cotp.Datagram)
-	f.session, f.entry.Item = f.transport, f
+	f.session = f.transport
+	f.entry.Item = f
+
+	t := &a.datagrams
 	if t.pairs == nil {
 		t.pairs = map[addressPair][]*datagramFlow{}
 	}
@@ -106,17 +108,27 @@ func (a *Analyzer) startDatagramFlow(p *reassembly.Packet, from record.Side) *da
 	return f
 }
 
-func (a *Analyzer) expireDatagramFlows(elapsed time.Duration) {
+func (a *Analyzer) makeRoomForDatagramFlow(pair addressPair) {
 	t := &a.datagrams
-	t.now = int64(elapsed)
+	switch {
+	case len(t.pairs[pair]) == maxFlowsOfPair:
+		quietest := slices.MinFunc(t.pairs[pair], func(x, y *datagramFlow) int { return cmp.Compare(x.last.Frame, y.last.Frame) })
+		a.endDatagramFlow(quietest, reassembly.Crowded)
+	case t.open.Len()+t.released.Len() < t.capacity:
+	case t.released.Len() > 0:
+		a.endDatagramFlow(t.released.Oldest(), reassembly.Finished)
+	default:
+		a.endDatagramFlow(t.open.Oldest(), reassembly.Crowded)
+	}
+}
+
+func (a *Analyzer) expireDatagramFlows() {
 	linger := releaseLinger
 	if a.options.Live {
 		linger = releaseLingerLive
 	}
-	for t.released.IdleSince(int64(elapsed - linger)) {
-		a.endDatagramFlow(t.released.Oldest(), reassembly.Finished)
-	}
-	for t.open.IdleSince(int64(elapsed - datagramIdle)) {
-		a.endDatagramFlow(t.open.Oldest(), reassembly.Idle)
+	released := &a.datagrams.released
+	for released.IdleSince(int64(a.elapsed - linger)) {
+		a.endDatagramFlow(released.Oldest(), reassembly.Finished)
 	}
 }

@@ -3,6 +3,7 @@ package dissect
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/stream"
+	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
@@ -12,15 +13,16 @@ type decoder struct {
 	analyzer   *Analyzer
 	flow       *flow
 	protocol   *protocol
-	client     int
-	directions [2]direction // indexed as Conn.Ends
+	segments   *tcpfacts.Observer // nil for pasted hex
+	directions [2]direction       // indexed as Conn.Ends
+	client     uint8
+	// filtered is set once it was said that the capture holds only some of the flow's frames.
+	filtered bool
 }
 
 type direction struct {
 	cutter  stream.Cutter
 	started bool
-	// passed counts the octets that the probe searched in vain and did not keep.
-	passed int64
 	// lostBy is why the next header has to be searched for.
 	lostBy misalignment
 }
@@ -37,17 +39,21 @@ const (
 
 func newDecoder(a *Analyzer, f *flow, p *protocol, client int) *decoder {
 	f.session = p.Open(&f.Flow)
-	return &decoder{analyzer: a, flow: f, protocol: p, client: client}
+	return &decoder{analyzer: a, flow: f, protocol: p, client: uint8(client)}
 }
 
+func (d *decoder) side(end int) record.Side { return record.Side(uint8(end) ^ d.client) }
+
 func (d *decoder) turnTo(at *reassembly.Chunk) *proto.Out {
-	return d.analyzer.turnTo(d.flow, record.Side(at.From^d.client), at.Frame, at.Time)
+	out := d.analyzer.turnTo(d.flow, d.side(at.From), at.Frame, at.Time)
+	out.ClockStep = at.ClockStep
+	return out
 }
 
 func (d *decoder) receive(chunk *reassembly.Chunk, fromStart bool) {
 	dir := &d.directions[chunk.From]
 	if !dir.started {
-		d.start(dir, chunk, fromStart)
+		d.startAfter(0, chunk.From, fromStart)
 	}
 	if chunk.Gap > 0 || chunk.Conflict || chunk.Flags&reassembly.SYN != 0 {
 		d.reportBefore(dir, chunk)
@@ -60,11 +66,17 @@ func (d *decoder) receive(chunk *reassembly.Chunk, fromStart bool) {
 	}
 }
 
-func (d *decoder) start(dir *direction, chunk *reassembly.Chunk, fromStart bool) {
+func (d *decoder) start(_ *direction, chunk *reassembly.Chunk, fromStart bool) {
+	d.startAfter(0, chunk.From, fromStart)
+}
+
+// startAfter starts a direction of which the probe has searched so many octets in vain.
+func (d *decoder) startAfter(passed int64, from int, fromStart bool) {
+	dir := &d.directions[from]
 	dir.started = true
-	d.flow.FromStart[chunk.From^d.client] = fromStart
-	dir.cutter = stream.NewCutter(d.protocol.Protocol, d, &d.analyzer.streams, fromStart && dir.passed == 0)
-	dir.cutter.Passed(dir.passed)
+	d.flow.FromStart[d.side(from)] = fromStart
+	dir.cutter = stream.NewCutter(d.protocol.Protocol, d, &d.analyzer.streams, fromStart && passed == 0)
+	dir.cutter.Passed(passed)
 	if fromStart {
 		dir.lostBy = strayOctets
 	}
@@ -76,12 +88,7 @@ func (d *decoder) reportBefore(dir *direction, chunk *reassembly.Chunk) {
 	}
 	if chunk.Gap > 0 {
 		dir.cutter.Skip(chunk)
-		dir.lostBy = afterGap
-		if chunk.Crowded {
-			d.turnTo(chunk).Report(gap, "%d octets are missing from the capture, and too much data waits to look for them longer", chunk.Gap)
-		} else {
-			d.turnTo(chunk).Report(gap, "%d octets are missing from the capture", chunk.Gap)
-		}
+		dir.lostBy = d.reportGap(chunk)
 	}
 	if chunk.Conflict {
 		d.turnTo(chunk).Report(overlapConflict, "a later segment gave different octets for this one's place; the first copy is used")
@@ -91,6 +98,24 @@ func (d *decoder) reportBefore(dir *direction, chunk *reassembly.Chunk) {
 	}
 }
 
+func (d *decoder) reportGap(chunk *reassembly.Chunk) misalignment {
+	out := d.turnTo(chunk)
+	filtered := d.segments != nil && d.segments.Filtered()
+	switch {
+	case filtered && d.filtered:
+		return alreadyReported
+	case filtered:
+		d.filtered = true
+		out.Report(gap, "%d octets are missing, and so is every frame without data: the capture was filtered, so this flow's other gaps are not reported", chunk.Gap)
+		return alreadyReported
+	case chunk.Crowded:
+		out.Report(gap, "%d octets are missing from the capture, and too much data waits to look for them longer", chunk.Gap)
+	default:
+		out.Report(gap, "%d octets are missing from the capture", chunk.Gap)
+	}
+	return afterGap
+}
+
 // end finishes one direction; closed means that TCP ended it, not just the capture.
 func (d *decoder) end(at *reassembly.Chunk, closed bool) {
 	dir := &d.directions[at.From]
@@ -98,25 +123,30 @@ func (d *decoder) end(at *reassembly.Chunk, closed bool) {
 		return
 	}
 	got, missing := dir.cutter.End(at)
-	severity, what := record.Note, "capture"
+	severity := record.Note
+	what := "capture"
 	if closed {
-		severity, what = record.Warning, "stream"
+		severity = record.Warning
+		what = "stream"
 	}
-	if missing > 0 {
+	switch {
+	case missing > 0:
 		d.turnTo(at).ReportAs(severity, truncatedPDU, "the %s ends after %d of a PDU's %d octets", what, got, got+missing)
-	} else if got > 0 {
+	case got > 0:
 		d.turnTo(at).ReportAs(severity, truncatedPDU, "the %s ends %d octets into a PDU", what, got)
 	}
 }
 
 // PDU and the methods after it implement stream.Sink.
 func (d *decoder) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
-	out := d.turnTo(at)
-	out.Partial, out.Ahead, out.Urgent = partial, at.Ahead, at.Flags&reassembly.URG != 0
 	// What the peer sent may also be held up here, in a search or an unfinished PDU.
-	if peer := &d.directions[at.From^1]; peer.started && !peer.cutter.Aligned() {
-		out.Ahead = true
-	}
+	peer := &d.directions[at.From^1]
+	peerHeldUp := peer.started && !peer.cutter.Aligned()
+
+	out := d.turnTo(at)
+	out.Partial = partial
+	out.Ahead = at.Ahead || peerHeldUp
+	out.Urgent = at.Flags&reassembly.URG != 0
 	out.Begin(octets)
 	d.flow.session.Decode(out, octets)
 	out.End()
@@ -124,24 +154,44 @@ func (d *decoder) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 
 func (d *decoder) Inspect(from int, pdu []byte, length int) proto.Evidence {
 	if session, ok := d.flow.session.(proto.Discerning); ok {
-		return session.Inspect(record.Side(from^d.client), pdu, length)
+		return session.Inspect(d.side(from), pdu, length)
 	}
 	return d.protocol.Inspect(pdu, length)
 }
 
 func (d *decoder) Unframed(head []byte, at *reassembly.Chunk) int {
-	out, dir := d.turnTo(at), &d.directions[at.From]
+	out := d.turnTo(at)
 	if mixed, ok := d.flow.session.(proto.Interleaved); ok {
 		if step := mixed.Foreign(out.From, head); step != 0 {
 			return step
 		}
 	}
+
+	dir := &d.directions[at.From]
 	dir.lostBy = strayOctets
-	if framed := d.protocol.framed(); framed != nil && framed.BadHeader(out, head[:proto.HeaderSize]) {
+	framed := d.protocol.framed()
+	if framed != nil && framed.BadHeader(out, head[:proto.HeaderSize]) {
 		dir.lostBy = alreadyReported
+	} else {
+		d.noteForeign(head, at)
 	}
 	d.Unsure(at)
 	return 0
+}
+
+// noteForeign remembers a segment that is of another protocol, or a stream that starts with one.
+func (d *decoder) noteForeign(head []byte, at *reassembly.Chunk) {
+	side := d.side(at.From)
+	startsSegment := len(head) == len(at.Data)
+	startsStream := d.flow.PDUs[side] == 0
+	if d.segments == nil || !startsSegment || !startsStream && signatureOf(head) == "" {
+		return
+	}
+	trouble := d.flow.needTrouble()
+	if trouble.foreign == nil || d.flow.PDUs[trouble.foreign.By] > trouble.foreign.PDUs {
+		trouble.foreign = newForeign(head, d.protocol, side, at)
+		trouble.foreign.PDUs = d.flow.PDUs[side]
+	}
 }
 
 func (d *decoder) Skipped(octets int64, found bool, at *reassembly.Chunk) {
@@ -149,7 +199,8 @@ func (d *decoder) Skipped(octets int64, found bool, at *reassembly.Chunk) {
 	if !found {
 		result = "and no header followed"
 	}
-	switch out := d.turnTo(at); d.directions[at.From].lostBy {
+	out := d.turnTo(at)
+	switch d.directions[at.From].lostBy {
 	case joinedLate:
 		out.ReportAs(record.Note, resync, "the capture starts inside a PDU: %d octets were skipped %s", octets, result)
 	case afterSnapshot:
@@ -163,9 +214,9 @@ func (d *decoder) Skipped(octets int64, found bool, at *reassembly.Chunk) {
 	d.Unsure(at)
 }
 
-func (d *decoder) Unsure(at *reassembly.Chunk) { d.flow.session.Lost(record.Side(at.From ^ d.client)) }
+func (d *decoder) Unsure(at *reassembly.Chunk) { d.flow.session.Lost(d.side(at.From)) }
 
-func (d *decoder) Crowded(octets int, at *reassembly.Chunk) {
+func (d *decoder) Overflow(octets int, at *reassembly.Chunk) {
 	d.turnTo(at).Report(heldTooMuch, "too much data waits for reassembly, so these %d octets are not held longer", octets)
 	d.directions[at.From].lostBy = alreadyReported
 }

@@ -14,23 +14,71 @@ import (
 type flow struct {
 	proto.Flow
 	session proto.Session // nil if no protocol was recognised
-	// shown is the count of frames at the last provisional record.
+	// shown is the count of frames at the last snapshot.
 	shown uint64
+	// trouble is nil unless there is some.
+	trouble *trouble
+}
+
+// trouble holds the facts that few flows have.
+type trouble struct {
+	icmp    *diagnose.ICMP
+	foreign *diagnose.Foreign
+	// open, idle and replacement are as in diagnose.History.
+	open, idle  int
+	replacement proto.Event
+	// announced is the first diagnosis of the latest early warning.
+	announced record.Diagnosis
+}
+
+func (f *flow) needTrouble() *trouble {
+	if f.trouble == nil {
+		f.trouble = new(trouble)
+	}
+	return f.trouble
+}
+
+// link is what a flow's first frame shows below IP.
+type link struct {
+	macs [2][6]byte // the client's first
+	vlan uint16
+}
+
+func linkOf(p *reassembly.Packet, from record.Side) link {
+	l := link{vlan: p.VLAN}
+	l.macs[from] = p.SrcMAC
+	l.macs[from.Peer()] = p.DstMAC
+	return l
 }
 
 func (a *Analyzer) newFlow(number uint64, client, server reassembly.End, tcp bool) *flow {
-	endpoint := func(end reassembly.End) record.Endpoint {
-		return record.Endpoint{Address: []byte(end.Address.String()), IP: end.Address.IP(), Port: end.Port}
-	}
-	ends := &record.Ends{Flow: number, Side: [2]record.Endpoint{endpoint(client), endpoint(server)}, TCP: tcp}
+	ends := &record.Ends{Flow: number, TCP: tcp}
+	ends.Side[record.Client] = endpointOf(client)
+	ends.Side[record.Server] = endpointOf(server)
 	return &flow{Flow: proto.Flow{Ends: ends, Memory: &a.messages}}
+}
+
+func endpointOf(end reassembly.End) record.Endpoint {
+	return record.Endpoint{Address: []byte(end.Address.String()), IP: end.Address.IP(), Port: end.Port}
+}
+
+func (f *flow) setLink(l link) {
+	f.Ends.VLAN = l.vlan
+	f.Ends.Side[record.Client].MAC = l.macs[record.Client]
+	f.Ends.Side[record.Server].MAC = l.macs[record.Server]
 }
 
 // turnTo makes what is reported next belong to a frame of the flow.
 func (a *Analyzer) turnTo(f *flow, from record.Side, frame uint64, time int64) *proto.Out {
 	out := a.out
-	out.Flow, out.From, out.Frame, out.Time = &f.Flow, from, frame, time
-	out.Partial, out.Ahead, out.Urgent = false, false, false
+	out.Flow = &f.Flow
+	out.From = from
+	out.Frame = frame
+	out.Time = time
+	out.ClockStep = a.clockStep
+	out.Partial = false
+	out.Ahead = false
+	out.Urgent = false
 	return out
 }
 
@@ -41,42 +89,62 @@ func (f *flow) status() proto.Status {
 	return f.session.Status()
 }
 
-// emitFlow completes a report with what all flows have, and emits it.
-func (a *Analyzer) emitFlow(f *flow, report *record.Report, status *proto.Status, ending proto.Ending, start, last int64) {
+// newCase returns what the diagnosis needs of any flow. The caller adds what its carrier shows.
+func (f *flow) newCase(stopped reassembly.Cause, provisional bool) *diagnose.Case {
+	c := &diagnose.Case{Status: f.status(), Flow: &f.Flow, Stopped: stopped, Provisional: provisional}
+	if f.trouble != nil {
+		c.ICMP = f.trouble.icmp
+		c.Foreign = f.trouble.foreign
+	}
+	return c
+}
+
+// emitFlow completes a report with its diagnosis, and emits it. start is the time of the flow's first frame.
+func (a *Analyzer) emitFlow(f *flow, c *diagnose.Case, report *record.Report, start int64) {
+	diagnose.Judge(c, report)
 	slices.SortFunc(f.Findings, func(x, y record.Tally) int { return cmp.Compare(x.Rule.ID, y.Rule.ID) })
-	report.CommunityID, report.Duration = communityID(f.Ends), last-start
-	report.Protocol, report.Payload = status.Protocol, status.Payload
-	report.PDUs, report.Octets, report.Findings = f.PDUs, f.Octets, f.Findings
-	if status.Remark != "" {
-		report.Verdict += " " + status.Remark
-	}
-	diagnose.Judge(&diagnose.Case{
-		Status: *status, Flow: &f.Flow, Ending: ending, Provisional: report.Provisional,
-		First: proto.Event{Frame: f.Ends.Flow, Time: start}, Last: proto.Event{Frame: f.Ends.Flow, Time: last}, Watched: last,
-	}, report)
-	if report.Outcome != record.Open && report.Outcome != record.Closed {
-		report.Health = record.Failed
-	}
+	report.CommunityID = communityID(f.Ends)
+	report.Duration = max(c.Last.Time-c.First.Time, 0)
+	report.Protocol = c.Protocol
+	report.Payload = c.Payload
+	report.PDUs = f.PDUs
+	report.Octets = f.Octets
+	report.Findings = f.Findings
+	report.Provisional = c.Provisional
 	report.Activity = f.Activity
-	if !report.Provisional {
-		a.out.Totals.Flows++
-		switch report.Health {
-		case record.Failed:
-			a.out.Totals.Failed++
-		case record.Degraded:
-			a.out.Totals.Degraded++
-		}
+	if c.Provisional {
+		report.Activity = f.Activity.Clone()
+	} else {
+		report.Announced = f.wasAnnounced(report.Diagnoses)
+		a.count(report.Health)
 	}
-	a.turnTo(f, record.Client, 0, last).EmitFlow(report, start, func(out *proto.Out) {
+
+	out := a.turnTo(f, record.Client, 0, c.Last.Time+a.clockStep)
+	out.EmitFlow(report, start, func(out *proto.Out) {
 		if f.session != nil {
 			f.session.Describe(out)
 		}
 		diagnose.Describe(out, report.Diagnoses)
+		if c.TCP != nil {
+			c.TCP.Describe(out, c.Last.Time)
+		}
 	})
 }
 
-// reportCrowdedOut says that a flow is ended only because there are too many.
-func reportCrowdedOut(out *proto.Out, f *flow) {
+func (a *Analyzer) count(health record.Health) {
+	totals := &a.out.Totals
+	totals.Flows++
+	switch health {
+	case record.Failed:
+		totals.Failed++
+	case record.Degraded:
+		totals.Degraded++
+	case record.Healthy:
+	}
+}
+
+// reportEviction says that a flow is ended only because there are too many.
+func reportEviction(out *proto.Out, f *flow) {
 	severity := record.Warning
 	if f.session == nil {
 		severity = record.Note

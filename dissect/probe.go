@@ -4,14 +4,16 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/stream"
+	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
 // How many octets of a connection are looked at before it is given up as foreign.
 const (
-	patienceFromStart = 1 << 10 // room for a proxy's preamble
+	patienceFromStart = 1 << 10 // room for an unknown preamble
 	patienceJoined    = 1 << 17 // room for the tail of the largest PDU, each way
 	patienceExpected  = 1 << 20
 )
@@ -22,76 +24,102 @@ const maxKeptChunks = 1 << 10
 // probe tries each protocol on a connection. It keeps the chunks that may hold
 // PDUs, to decode them once one protocol has proved itself.
 type probe struct {
-	flow   *tcpFlow
-	trials []trial
-	winner *trial
+	flow     *tcpFlow
+	preamble *stream.Preamble // nil if the connection starts with none
+	trials   []trial
+	winner   *trial
 
 	kept     []reassembly.Chunk
 	keptSize [2]int   // octets in kept, by sender
 	passed   [2]int64 // octets dropped from it
 	seen     int
-	// head is the start of the first data, to say what a stranger looks like.
-	head       []byte
-	headAt     reassembly.Chunk
-	misplaced  bool // the expected protocol's header is not at the start of a stream
-	startedYet [2]bool
+	started  [2]bool
+	// heads holds the start of each end's data, to say what a foreign stream looks like.
+	heads [2][]byte
+	// first is the first chunk with data, without that.
+	first     reassembly.Chunk
+	misplaced bool // the expected protocol's header is not at the start of a stream
 }
 
-func newProbe(f *tcpFlow) *probe {
+func newProbe(f *tcpFlow, first *reassembly.Chunk) *probe {
 	p := &probe{flow: f, trials: make([]trial, 0, len(f.analyzer.protocols))}
 	for _, protocol := range f.analyzer.protocols {
 		if !f.forced || protocol == f.expected {
 			p.trials = append(p.trials, trial{probe: p, protocol: protocol})
 		}
 	}
+	if f.side(first.From) == record.Client && f.conn.FromStart(first.From) && first.Gap == 0 {
+		p.preamble = stream.FindPreamble(first.Data, payload.PreambleLength(first.Data))
+	}
 	return p
 }
 
 func (p *probe) receive(chunk *reassembly.Chunk) {
+	if p.preamble != nil && chunk.Gap == 0 {
+		rest := *chunk
+		rest.Data = p.preamble.Strip(p.flow.side(chunk.From), chunk.Data, p.flow.analyzer.out.Secret)
+		if len(rest.Data) == 0 && rest.Cut == 0 {
+			return
+		}
+		chunk = &rest
+	}
+
 	p.keep(chunk)
+	p.feedTrials(chunk)
+	hopeful := p.trim(chunk.From)
+	switch {
+	case p.winner != nil:
+		p.finish()
+	case p.exhausted(hopeful):
+		p.finish()
+		p.flow.giveUp()
+	default:
+		p.detach(chunk)
+		if p.misplaced && !hopeful {
+			p.reportForeign()
+		}
+	}
+}
+
+func (p *probe) feedTrials(chunk *reassembly.Chunk) {
+	f := p.flow
 	for i := range p.trials {
 		t := &p.trials[i]
-		if !p.startedYet[chunk.From] {
-			t.cutters[chunk.From] = stream.NewCutter(t.protocol.Protocol, t, &p.flow.analyzer.streams, p.flow.conn.FromStart(chunk.From))
+		if !p.started[chunk.From] {
+			t.cutters[chunk.From] = stream.NewCutter(t.protocol.Protocol, t, &f.analyzer.streams, f.conn.FromStart(chunk.From))
 		}
 		if !t.failed && p.winner == nil {
 			t.feed(chunk)
 		}
 	}
-	p.startedYet[chunk.From] = true
-	switch hopeful := p.trim(chunk.From); {
-	case p.winner != nil:
-		p.finish()
-	case p.exhausted(hopeful):
-		p.finish()
-		p.flow.conn.Ignore()
-	default:
-		p.detach(chunk)
-		if p.misplaced && !hopeful {
-			p.reportStranger()
-		}
+	p.started[chunk.From] = true
+}
+
+// keep holds on to a chunk. Its Data is copied later, by detach, if it is still needed then.
+func (p *probe) keep(chunk *reassembly.Chunk) {
+	p.kept = append(p.kept, *chunk)
+	p.keptSize[chunk.From] += len(chunk.Data)
+	p.seen += len(chunk.Data) + 1
+	p.flow.analyzer.streams.Reserve(len(chunk.Data))
+
+	if p.flow.expected == nil || len(chunk.Data) == 0 {
+		return
+	}
+	if p.first.Frame == 0 {
+		p.first = *chunk
+		p.first.Data = nil
+	}
+	head := &p.heads[chunk.From]
+	if len(*head) < quotedText {
+		*head = append(*head, chunk.Data[:min(len(chunk.Data), signatureSize)]...)
 	}
 }
 
 // detach copies what is kept of the latest chunk, whose octets are not ours.
 func (p *probe) detach(chunk *reassembly.Chunk) {
-	if n := len(p.kept); n > 0 && p.kept[n-1].From == chunk.From {
-		p.kept[n-1].Data = bytes.Clone(p.kept[n-1].Data)
-	}
-}
-
-func (p *probe) keep(chunk *reassembly.Chunk) {
-	copied := *chunk // its Data is copied later, if it is still needed then
-	p.kept = append(p.kept, copied)
-	p.keptSize[chunk.From] += len(copied.Data)
-	p.seen += len(copied.Data) + 1
-	p.flow.analyzer.streams.Reserve(len(copied.Data))
-	if p.head == nil && len(copied.Data) > 0 {
-		p.headAt = copied
-	}
-	if copied.From == p.headAt.From && len(p.head) < signatureSize {
-		p.head = append(p.head, copied.Data[:min(len(copied.Data), signatureSize-len(p.head))]...)
-		p.headAt.Data = nil
+	last := len(p.kept) - 1
+	if last >= 0 && p.kept[last].From == chunk.From {
+		p.kept[last].Data = bytes.Clone(p.kept[last].Data)
 	}
 }
 
@@ -100,14 +128,24 @@ func (p *probe) keep(chunk *reassembly.Chunk) {
 func (p *probe) trim(from int) (hopeful bool) {
 	needed := 0
 	for i := range p.trials {
-		if t := &p.trials[i]; !t.failed {
-			if t.found || t == p.winner {
-				return true
-			}
-			hopeful = hopeful || t.protocol.framed() != nil && t.cutters[from].Aligned()
-			needed = max(needed, t.cutters[from].Holding())
+		t := &p.trials[i]
+		if t.failed {
+			continue
 		}
+		if t.found || t == p.winner {
+			return true
+		}
+		if t.protocol.framed() != nil && t.cutters[from].Aligned() {
+			hopeful = true
+		}
+		needed = max(needed, t.cutters[from].Holding())
 	}
+	p.dropAllBut(needed, from)
+	return hopeful
+}
+
+// dropAllBut keeps only the last octets of one direction.
+func (p *probe) dropAllBut(needed, from int) {
 	for i := 0; i < len(p.kept) && p.keptSize[from] > needed; i++ {
 		old := &p.kept[i]
 		if old.From != from {
@@ -115,17 +153,18 @@ func (p *probe) trim(from int) (hopeful bool) {
 		}
 		dropped := min(len(old.Data), p.keptSize[from]-needed)
 		if dropped < len(old.Data) && needed >= proto.HeaderSize {
-			break // the edges of its segment help to prove a PDU
+			return // the edges of its segment help to prove a PDU
 		}
 		p.keptSize[from] -= dropped
 		p.passed[from] += int64(dropped)
 		p.flow.analyzer.streams.Reserve(-dropped)
-		if old.Data, old.Gap = old.Data[dropped:], 0; len(old.Data) == 0 {
+		old.Data = old.Data[dropped:]
+		old.Gap = 0
+		if len(old.Data) == 0 {
 			p.kept = slices.Delete(p.kept, i, i+1)
 			i--
 		}
 	}
-	return hopeful
 }
 
 func (p *probe) exhausted(hopeful bool) bool {
@@ -135,7 +174,7 @@ func (p *probe) exhausted(hopeful bool) bool {
 		return true
 	case f.expected != nil:
 		return p.seen > patienceExpected && !f.forced
-	case !f.analyzer.streams.Reserve(0):
+	case f.analyzer.streams.Full():
 		return true
 	case f.conn.Handshake && !hopeful:
 		return p.seen > patienceFromStart
@@ -146,8 +185,9 @@ func (p *probe) exhausted(hopeful bool) bool {
 // end gives the trials their last chance, with what they still hold.
 func (p *probe) end() {
 	for i := range p.trials {
-		for from, started := range p.startedYet {
-			if t := &p.trials[i]; started && !t.failed && p.winner == nil {
+		t := &p.trials[i]
+		for from, started := range p.started {
+			if started && !t.failed && p.winner == nil {
 				t.cutters[from].End(p.flow.lastChunk(from))
 			}
 		}
@@ -161,37 +201,48 @@ func (p *probe) finish() {
 	f.probe = nil
 	f.analyzer.streams.Reserve(-p.keptSize[0] - p.keptSize[1])
 	for i := range p.trials {
-		for from, started := range p.startedYet {
+		for from, started := range p.started {
 			if started {
 				p.trials[i].cutters[from].Discard()
 			}
 		}
 	}
-	if p.winner == nil {
-		if f.expected != nil && (p.misplaced || p.seen > patienceJoined || signatureOf(p.head) != "") {
-			p.reportStranger()
-		}
+	if p.winner != nil {
+		p.decodeKept()
 		return
 	}
+	surelyForeign := p.misplaced || p.seen > patienceJoined || signatureOf(p.heads[p.first.From]) != ""
+	if f.expected != nil && surelyForeign {
+		p.reportForeign()
+	}
+}
+
+func (p *probe) decodeKept() {
+	f := p.flow
 	if p.winner.knowsServer {
 		f.assumeServer(p.winner.server)
 	}
 	f.decodeAs(p.winner.protocol)
 	for from, passed := range p.passed {
-		f.decoder.directions[from].passed = passed
+		if passed > 0 {
+			f.decoder.startAfter(passed, from, f.conn.FromStart(from))
+		}
 	}
 	for i := range p.kept {
 		f.Receive(&p.kept[i])
 	}
 }
 
-func (p *probe) reportStranger() {
+// reportForeign says, once, that a well-known port carries something else.
+func (p *probe) reportForeign() {
 	f := p.flow
-	if f.stranger != "" {
-		return
-	}
 	f.becomeFlow()
-	f.stranger = describeStranger(p.head) + ", not " + f.expected.title
-	out := f.analyzer.turnTo(f.flow, f.side(p.headAt.From), p.headAt.Frame, p.headAt.Time)
-	out.Report(foreign, "port %d carries %s", f.conn.Ends[f.client^1].Port, f.stranger)
+	trouble := f.flow.needTrouble()
+	if trouble.foreign == nil {
+		trouble.foreign = newForeign(p.heads[p.first.From], f.expected, f.side(p.first.From), &p.first)
+		out := f.analyzer.turnTo(f.flow, trouble.foreign.By, p.first.Frame, p.first.Time)
+		out.Report(foreign, "port %d carries %s, not %s", f.serverPort(), trouble.foreign.Description, f.expected.title)
+	}
+	answer := p.heads[p.first.From^1]
+	trouble.foreign.Mutual = len(answer) > 0 && signatureOf(answer) == trouble.foreign.Protocol
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpkt"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25/xot"
 	"github.com/tpktdump/tpktdump/dissect/internal/yellowbook"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -54,6 +55,16 @@ func newProtocols(transport *cotp.Shared) []*protocol {
 	}
 }
 
+// protocolNamed returns nil for a name that is none of theirs.
+func (a *Analyzer) protocolNamed(name string) *protocol {
+	for _, p := range a.protocols {
+		if p.name == name {
+			return p
+		}
+	}
+	return nil
+}
+
 // none turns a port off in Options.DecodeAs.
 const none = "none"
 
@@ -69,7 +80,7 @@ func Protocols() []string {
 // Catalogue returns the definitions of all fields and findings.
 func Catalogue() record.Catalogue {
 	all := proto.Join(
-		tpkt.Catalogue(), xot.Catalogue(), yellowbook.Catalogue(), clnp.Catalogue(), cotp.Catalogue(), payload.Catalogue(), diagnose.Catalogue(),
+		tpkt.Catalogue(), xot.Catalogue(), yellowbook.Catalogue(), clnp.Catalogue(), cotp.Catalogue(), payload.Catalogue(), diagnose.Catalogue(), tcpfacts.Catalogue(),
 		proto.Catalogue{Rules: rules}, proto.Catalogue{Rules: proto.MessageRules},
 	)
 	slices.SortFunc(all.Rules, func(a, b *record.Rule) int { return cmp.Compare(a.ID, b.ID) })

@@ -28,7 +28,8 @@ const maxRequestLetter = 1 << 10
 
 func (t *trial) feed(chunk *reassembly.Chunk) {
 	cutter := &t.cutters[chunk.From]
-	if t.protocol.framed() == nil && !t.expected() && chunk.Flags&reassembly.PSH == 0 && cutter.Holding()+len(chunk.Data) > maxRequestLetter {
+	letterGoesOn := t.protocol.framed() == nil && chunk.Flags&reassembly.PSH == 0
+	if letterGoesOn && !t.expected() && cutter.Holding()+len(chunk.Data) > maxRequestLetter {
 		t.failed = true
 		return
 	}
@@ -43,7 +44,8 @@ func (t *trial) feed(chunk *reassembly.Chunk) {
 
 // expected reports whether a plausible header is enough.
 func (t *trial) expected() bool {
-	return t.protocol == t.probe.flow.expected && (!t.probe.misplaced || t.probe.flow.forced)
+	f := t.probe.flow
+	return t.protocol == f.expected && (f.forced || !t.probe.misplaced)
 }
 
 func (t *trial) onUsualPort() bool {
@@ -61,22 +63,36 @@ func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 		length = framed.Measure(octets)
 	}
 	evidence := t.protocol.Inspect(octets, length)
-	if t.found = true; evidence >= t.protocol.grade && (!partial || evidence >= proto.Sound) {
+	t.found = true
+	if evidence >= t.protocol.grade && (!partial || evidence >= proto.Sound) {
 		t.votes++
 	}
-	// A protocol whose header is weak must show its request where a PDU has to start.
-	requested := evidence == proto.Request && (!t.searched || t.protocol.grade == proto.Opaque)
-	switch t.searched = false; {
-	case requested || t.expected() || t.votes > 0 && t.onUsualPort() || t.protocol.quorum > 0 && t.votes >= t.protocol.quorum:
+
+	switch {
+	case t.isProved(evidence):
 		t.probe.winner = t
 	case evidence == proto.Unsound || t.protocol.quorum == 0:
 		t.failed = true
 	}
+	t.searched = false
+	t.learnServer(evidence, at.From)
+}
+
+func (t *trial) isProved(evidence proto.Evidence) bool {
+	// A protocol whose header is weak must show its request where a PDU has to start.
+	requested := evidence == proto.Request && (!t.searched || t.protocol.grade == proto.Opaque)
+	hasQuorum := t.protocol.quorum > 0 && t.votes >= t.protocol.quorum
+	return requested || hasQuorum || t.expected() || t.votes > 0 && t.onUsualPort()
+}
+
+func (t *trial) learnServer(evidence proto.Evidence, sender int) {
 	switch evidence {
 	case proto.Request:
-		t.server, t.knowsServer = at.From^1, true
+		t.server = sender ^ 1
+		t.knowsServer = true
 	case proto.Answer:
-		t.server, t.knowsServer = at.From, true
+		t.server = sender
+		t.knowsServer = true
 	default:
 	}
 }
@@ -85,11 +101,14 @@ func (t *trial) Inspect(_ int, pdu []byte, length int) proto.Evidence {
 	const longestOpaque, longestHeader = 4200, 260
 	evidence := t.protocol.Inspect(pdu, length)
 	onOwnPort := t.expected() && !t.probe.flow.forced
+	tooLittleToTell := len(pdu) < min(length, longestHeader)
 	switch {
 	case evidence != proto.Opaque:
+		return evidence
 	case t.protocol.grade > proto.Opaque && t.expected():
 		return proto.Sound // where such a protocol is expected, its plainest PDUs will do
-	case len(pdu) < min(length, longestHeader): // too little to tell
+	case tooLittleToTell:
+		return evidence
 	case onOwnPort:
 		return proto.Unsound // what has no header of its own runs on other ports
 	case length > longestOpaque:
@@ -102,18 +121,22 @@ func (t *trial) Unframed(head []byte, _ *reassembly.Chunk) int {
 	if t.probe.winner != nil {
 		return proto.Rest
 	}
-	t.votes, t.found = 0, false
-	if framed := t.protocol.framed(); framed != nil && t.expected() {
-		if framed.BadHeader(t.probe.flow.analyzer.mute, head[:proto.HeaderSize]) {
-			t.probe.winner = t
-			return proto.Rest
-		}
-		t.probe.misplaced = true
+	t.votes = 0
+	t.found = false
+	framed := t.protocol.framed()
+	if framed == nil || !t.expected() {
+		return 0
 	}
+	if framed.BadHeader(t.probe.flow.analyzer.mute, head[:proto.HeaderSize]) {
+		t.probe.winner = t
+		return proto.Rest
+	}
+	t.probe.misplaced = true
 	return 0
 }
 
 func (t *trial) Skipped(int64, bool, *reassembly.Chunk) { t.searched = true }
 
-func (*trial) Unsure(*reassembly.Chunk)       {}
-func (*trial) Crowded(int, *reassembly.Chunk) {}
+func (*trial) Unsure(*reassembly.Chunk) {}
+
+func (*trial) Overflow(int, *reassembly.Chunk) {}

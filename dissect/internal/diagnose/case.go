@@ -8,6 +8,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/reassembly"
 )
 
 // maxFrames is how many frames a diagnosis lists as its proof.
@@ -29,6 +30,14 @@ type Case struct {
 	Provisional bool
 	// OneWay is set if only one direction was captured.
 	OneWay bool
+	// Stopped says why the flow is no longer followed.
+	Stopped reassembly.Cause
+	// AnswerMissed is set if the client has acknowledged data that the capture lacks.
+	AnswerMissed bool
+	// ICMP is the latest error that quoted the connection, and Foreign the first
+	// data that is not of the flow's protocol. Either may be nil.
+	ICMP    *ICMP
+	Foreign *Foreign
 	// History is what the same two hosts did on their other connections.
 	History History
 
@@ -42,6 +51,45 @@ type History struct {
 	Accepted bool
 	// Worked reports whether the server has carried out any request.
 	Worked bool
+	// Open counts the client's other connections to this port when this one was
+	// closed, and Idle those of them that carried nothing any more.
+	Open, Idle int
+	// Replacement is the handshake of a new connection that worked while this one got no answers.
+	Replacement proto.Event
+	// TTL is that of each side's frames.
+	TTL [2]tcpfacts.TTLRange
+}
+
+// ICMP is an error that quotes a connection.
+type ICMP struct {
+	reassembly.ICMPError
+	At proto.Event
+	// Quoted is the end that sent what the error quotes.
+	Quoted record.Side
+}
+
+// Foreign is data that stands where a header of the flow's protocol should.
+type Foreign struct {
+	// Protocol is what it looks like, or empty. Description always says something: "what looks like TLS".
+	Protocol, Description string
+	// Expected names the protocol that should be there.
+	Expected string
+	By       record.Side
+	At       proto.Event
+	// PDUs is how many its sender had sent before it.
+	PDUs uint64
+	// Mutual is set if the peer answered in the same protocol.
+	Mutual bool
+}
+
+// NeedsHistory reports whether any rule could look at History, which takes time to gather.
+func (c *Case) NeedsHistory() bool {
+	_, pending := c.pendingSetup()
+	client, server := &c.TCP.Side[record.Client], &c.TCP.Side[record.Server]
+	repeats := client.Unanswered.Repeats.Count + server.Unanswered.Repeats.Count
+	serverLeft := c.Ending.Closed && c.Ending.By == record.Server
+	refused := c.Outcome == record.Refused || c.Requests.Failed > 0
+	return pending || refused || serverLeft || repeats > 0 || c.Ending.Reset && server.TTL.High == 0 || !c.TCP.Established
 }
 
 // add adds a diagnosis, unless the flow has one of that cause. Health defaults to the

@@ -7,41 +7,74 @@ import (
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
 
-// Judge sets a report's health and diagnoses, and its verdict if it has any.
+// tcpRules need the evidence of TCP.
+var tcpRules = []func(*Case){
+	portClosed, noAnswer, oneWay,
+	blackHole, foreignReset, idleTimeout,
+	zeroWindow, silentPeer, restarted,
+	loss,
+}
+
+// commonRules hold with and without TCP. Later ones look at what earlier ones have found.
+var commonRules = []func(*Case){
+	icmpError, wrongProtocol,
+	failedRequests,
+	lateAnswer, closedOnSetup, unansweredSetup, noFreeConnection,
+	hung, hungUp, skippedRequests, slow,
+	violation,
+}
+
+// Judge sets a report's outcome, health, diagnoses and verdict.
 func Judge(c *Case, report *record.Report) {
-	for _, facts := range c.Layers {
-		c.layers = append(c.layers, layerOf(facts.Own))
+	report.Diagnoses = Diagnose(c)
+	c.setOutcome(report)
+	if len(report.Diagnoses) == 0 {
+		report.Verdict = c.healthyVerdict(report.Outcome)
+		return
+	}
+	first := &report.Diagnoses[0]
+	report.Health = first.Health
+	report.Verdict = first.Text + " " + first.Advice
+}
+
+// Diagnose returns what is wrong with a flow, the deepest cause first.
+func Diagnose(c *Case) []record.Diagnosis {
+	c.layers = make([]layer, len(c.Layers))
+	for i := range c.Layers {
+		c.layers[i] = layerOf(c.Layers[i].Own)
 	}
 	for _, layer := range slices.Backward(c.layers) {
 		layer.diagnose(c)
 	}
-	failedRequests(c)
-
-	report.Diagnoses = c.ranked()
-	if len(report.Diagnoses) > 0 {
-		first := &report.Diagnoses[0]
-		report.Health = first.Health
-		report.Verdict = first.Text + " " + first.Advice
-		return
-	}
-	for _, layer := range slices.Backward(c.layers) {
-		if story := layer.story(c); story != "" {
-			report.Verdict = capital(story) + "."
-			return
+	if c.TCP != nil {
+		for _, rule := range tcpRules {
+			rule(c)
 		}
 	}
+	for _, rule := range commonRules {
+		rule(c)
+	}
+	return c.ranked()
 }
 
 // ranked returns the diagnoses, the deepest first, without those that another explains.
 func (c *Case) ranked() []record.Diagnosis {
+	if len(c.diagnoses) < 2 {
+		return c.diagnoses
+	}
 	slices.SortStableFunc(c.diagnoses, func(a, b record.Diagnosis) int { return cause.Compare(&a, &b) })
 	var kept []record.Diagnosis
 	for i := range c.diagnoses {
 		symptom := &c.diagnoses[i]
-		explained := slices.ContainsFunc(c.diagnoses[:i], func(deeper record.Diagnosis) bool { return cause.Explains(&deeper, symptom) })
-		if !explained {
+		explains := func(deeper record.Diagnosis) bool { return cause.Explains(&deeper, symptom) }
+		if !slices.ContainsFunc(c.diagnoses, explains) {
 			kept = append(kept, *symptom)
 		}
 	}
 	return kept
+}
+
+// failed reports whether any diagnosis so far is of that health.
+func (c *Case) failed() bool {
+	return slices.ContainsFunc(c.diagnoses, func(d record.Diagnosis) bool { return d.Health == record.Failed })
 }

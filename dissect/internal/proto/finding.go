@@ -64,7 +64,8 @@ func (o *Out) report(finding pendingFinding, format string, args ...any) {
 	queue.texts = fmt.Appendf(queue.texts, format, args...)
 	if finding.severity == record.Error && o.Flow.Violation == nil {
 		at := Event{Frame: finding.frame, Time: finding.time - o.ClockStep}
-		o.Flow.Violation = &Violation{Rule: finding.rule, By: finding.from, At: at, Text: string(queue.texts[finding.start:])}
+		text := string(queue.texts[finding.start:])
+		o.Flow.Violation = &Violation{Rule: finding.rule, By: finding.from, At: at, Text: text, PDUs: o.Flow.PDUs[0] + o.Flow.PDUs[1]}
 	}
 	if count == MaxRepeats {
 		queue.texts = append(queue.texts, " (more of these in this flow are only counted, but for one a minute)"...)

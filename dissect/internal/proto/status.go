@@ -118,4 +118,6 @@ type Violation struct {
 	By   record.Side
 	At   Event
 	Text string
+	// PDUs is how many the flow had carried before it.
+	PDUs uint64
 }

@@ -21,31 +21,12 @@ type Sink interface {
 	Skipped(octets int64, found bool, at *reassembly.Chunk)
 	// Unsure says that whole PDUs may be missing here.
 	Unsure(at *reassembly.Chunk)
-	// Crowded says that what waited for more octets was given up at a limit.
-	Crowded(octets int, at *reassembly.Chunk)
+	// Overflow says that what waited for more octets was given up at a limit.
+	Overflow(octets int, at *reassembly.Chunk)
 }
 
-// Limits on the octets held until a PDU is complete.
-const (
-	maxLetter = 1 << 20 // a PDU with no length header
-	maxHeld   = 4 << 20 // all Cutters of one Pool
-	// A Pool keeps this many buffers, of up to this size, for the next PDUs that span segments.
-	maxBuffers, keptCapacity = 8, 16 << 10
-)
-
-// Pool is what the Cutters of one analyzer share. The zero value is ready.
-type Pool struct {
-	held    int
-	spare   *search
-	buffers [][]byte
-}
-
-// Reserve counts octets that are held elsewhere, or frees them if negative, and
-// reports whether the pool is within its limit.
-func (p *Pool) Reserve(octets int) bool {
-	p.held += octets
-	return p.held <= maxHeld
-}
+// maxLetter is the most octets that are held of a PDU with no length header.
+const maxLetter = 1 << 20
 
 // Cutter cuts one direction.
 type Cutter struct {
@@ -53,78 +34,125 @@ type Cutter struct {
 	sink   Sink
 	pool   *Pool
 
-	held     []byte // the start of a PDU
-	last     reassembly.Chunk
-	skip     int64   // octets to step over before the next header
-	search   *search // set while the place of the next header is not known
-	reserved int
-	stopped  bool
-	torn     bool // the letter under way lacks octets
+	// remnant is nil between calls, unless octets are held or a header is sought.
+	*remnant
+	skip    int32 // octets to step over before the next header
+	stopped bool
+	torn    bool // the letter under way lacks octets
 }
 
 // NewCutter returns a Cutter. aligned says that the first octet it gets starts a PDU.
 func NewCutter(protocol proto.Protocol, sink Sink, pool *Pool, aligned bool) Cutter {
 	c := Cutter{sink: sink, pool: pool}
-	if c.framed, _ = protocol.(proto.Framed); c.framed != nil && !aligned {
+	c.framed, _ = protocol.(proto.Framed)
+	if c.framed != nil && !aligned {
+		c.needRemnant()
 		c.startSearch()
 	}
 	return c
 }
 
+func (c *Cutter) needRemnant() {
+	if c.remnant == nil {
+		c.remnant = c.pool.getRemnant()
+	}
+}
+
+func (c *Cutter) searching() bool { return c.remnant != nil && c.search != nil }
+
 // Holding counts the last octets given that may yet be part of a PDU.
 func (c *Cutter) Holding() int {
-	if c.search != nil {
+	switch {
+	case c.remnant == nil:
+		return 0
+	case c.search != nil:
 		return len(c.search.octets)
+	default:
+		return len(c.held)
 	}
-	return len(c.held)
 }
 
 // Aligned reports whether the place of the next header is known.
-func (c *Cutter) Aligned() bool { return c.search == nil && !c.stopped }
+func (c *Cutter) Aligned() bool { return !c.searching() && !c.stopped }
 
 // Stopped reports whether the stream has left the protocol.
 func (c *Cutter) Stopped() bool { return c.stopped }
 
 // Passed counts octets that were searched in vain before this Cutter was made.
 func (c *Cutter) Passed(octets int64) {
-	if c.search != nil {
+	if c.searching() {
 		c.search.skipped += octets
 	}
 }
 
 // Feed takes the Data of the next chunk.
 func (c *Cutter) Feed(chunk *reassembly.Chunk) {
-	c.feed(chunk.Data, chunk)
-	if holding := c.Holding(); holding > 0 || c.reserved > 0 {
-		c.remember(chunk)
-		if grown := holding > c.reserved; !c.account() && grown || holding > maxLetter {
-			c.sink.Crowded(holding, chunk)
-			c.torn = true
-			c.lose(0, chunk)
+	data := chunk.Data
+	if c.remnant == nil && c.framed != nil && c.skip == 0 && !c.stopped {
+		data = c.cutWhole(data, chunk)
+		if len(data) == 0 {
+			return
 		}
 	}
+
+	c.needRemnant()
+	c.feed(data, chunk)
+	c.remember(chunk)
+	holding := c.Holding()
+	grown := holding > c.reserved
+	c.account()
+	if grown && c.pool.Full() || holding > maxLetter {
+		c.sink.Overflow(holding, chunk)
+		c.torn = true
+		c.lose(0, chunk)
+	}
+	c.tidy()
+}
+
+// cutWhole passes on the whole PDUs at the start of data, without copying them.
+func (c *Cutter) cutWhole(data []byte, at *reassembly.Chunk) (rest []byte) {
+	for len(data) >= proto.HeaderSize {
+		length := c.framed.Measure(data)
+		if length == 0 || length > len(data) {
+			break
+		}
+		c.sink.PDU(data[:length], false, at)
+		data = data[length:]
+	}
+	return data
 }
 
 func (c *Cutter) remember(chunk *reassembly.Chunk) {
 	urgent := c.last.Flags & reassembly.URG
-	c.last, c.last.Data = *chunk, nil
+	c.last = *chunk
+	c.last.Data = nil
 	if len(c.held) > len(chunk.Data) {
 		c.last.Flags |= urgent
 	}
 }
 
-func (c *Cutter) account() (within bool) {
-	within = c.pool.Reserve(c.Holding() - c.reserved)
+// account tells the pool how much is held now.
+func (c *Cutter) account() {
+	c.pool.Reserve(c.Holding() - c.reserved)
 	c.reserved = c.Holding()
-	return within
+}
+
+// tidy gives the remnant back if nothing is left in it.
+func (c *Cutter) tidy() {
+	if c.remnant != nil && c.search == nil && len(c.held) == 0 {
+		c.account()
+		c.pool.putRemnant(c.remnant)
+		c.remnant = nil
+	}
 }
 
 func (c *Cutter) feed(data []byte, at *reassembly.Chunk) {
 	for len(data) > 0 && !c.stopped {
 		switch {
 		case c.skip > 0:
-			n := min(c.skip, int64(len(data)))
-			data, c.skip = data[n:], c.skip-n
+			stepped := min(int(c.skip), len(data))
+			data = data[stepped:]
+			c.skip -= int32(stepped)
 		case c.framed == nil:
 			c.feedLetter(data, at)
 			return
@@ -139,160 +167,76 @@ func (c *Cutter) feed(data []byte, at *reassembly.Chunk) {
 	}
 }
 
-// cut takes one PDU from the start of data, without copying it if it is all there.
+// cut takes the PDUs at the start of data, and holds the start of an unfinished one.
 func (c *Cutter) cut(data []byte, at *reassembly.Chunk) (rest []byte) {
-	if len(data) >= proto.HeaderSize {
-		length := c.framed.Measure(data)
-		if length == 0 {
-			c.unframed(data, at)
-			return data
-		}
-		if length <= len(data) {
-			c.sink.PDU(data[:length], false, at)
-			return data[length:]
-		}
+	data = c.cutWhole(data, at)
+	if len(data) >= proto.HeaderSize && c.framed.Measure(data) == 0 {
+		c.unframed(data, at)
+		return data
 	}
-	c.hold(data)
+	c.held = append(c.held, data...)
 	return nil
 }
 
 // complete adds to the PDU that is held.
 func (c *Cutter) complete(data []byte, at *reassembly.Chunk) (rest []byte) {
-	c.held, data = fill(c.held, data, proto.HeaderSize)
+	data = c.fill(data, proto.HeaderSize)
 	if len(c.held) < proto.HeaderSize {
 		return nil
 	}
 	length := c.framed.Measure(c.held)
 	if length == 0 {
 		header := [proto.HeaderSize]byte(c.held)
-		c.release()
+		c.held = c.held[:0]
 		c.unframed(header[:], at)
 		c.feed(append(header[:], data...), at)
 		return nil
 	}
-	if c.held, data = fill(c.held, data, length); len(c.held) == length {
+	data = c.fill(data, length)
+	if len(c.held) == length {
 		c.sink.PDU(c.held, false, at)
-		c.release()
+		c.held = c.held[:0]
 	}
 	return data
 }
 
-// fill moves octets from data to held until that has the given length.
-func fill(held, data []byte, length int) (filled, rest []byte) {
-	n := max(min(length-len(held), len(data)), 0)
-	return append(held, data[:n]...), data[n:]
-}
-
-func (c *Cutter) release() {
-	if c.held != nil && cap(c.held) <= keptCapacity && len(c.pool.buffers) < maxBuffers {
-		c.pool.buffers = append(c.pool.buffers, c.held[:0])
-	}
-	c.held = nil
-}
-
-func (c *Cutter) hold(data []byte) {
-	if last := len(c.pool.buffers) - 1; c.held == nil && last >= 0 {
-		c.held, c.pool.buffers = c.pool.buffers[last], c.pool.buffers[:last]
-	}
-	c.held = append(c.held, data...)
+// fill moves octets from data to what is held, until that has the given length.
+func (c *Cutter) fill(data []byte, length int) (rest []byte) {
+	moved := max(min(length-len(c.held), len(data)), 0)
+	c.held = append(c.held, data[:moved]...)
+	return data[moved:]
 }
 
 func (c *Cutter) unframed(head []byte, at *reassembly.Chunk) {
-	switch step := c.sink.Unframed(head, at); step {
+	step := c.sink.Unframed(head, at)
+	switch step {
 	case proto.Rest:
 		c.stopped = true
 	case 0:
 		c.startSearch()
 	default:
-		c.skip = int64(step)
+		c.skip = int32(step)
 	}
 }
 
 func (c *Cutter) feedLetter(data []byte, at *reassembly.Chunk) {
-	switch last := at.Flags&reassembly.PSH != 0 && at.Cut == 0; {
+	// A FIN implies a push (RFC 793 §3.5).
+	endsLetter := at.Flags&(reassembly.PSH|reassembly.FIN) != 0 && at.Cut == 0
+	switch {
 	case c.torn:
-		c.torn = !last
-	case !last:
-		c.hold(data)
+		c.torn = !endsLetter
+	case !endsLetter:
+		c.held = append(c.held, data...)
 	case len(c.held) == 0:
 		c.sink.PDU(data, false, at)
 	default:
 		c.held = append(c.held, data...)
 		c.remember(at)
-		c.sink.PDU(c.held, false, &c.last)
-		c.release()
+		c.passLetter()
 	}
 }
 
-// Skip steps over the Gap before a chunk.
-func (c *Cutter) Skip(chunk *reassembly.Chunk) {
-	// Only a letter that was under way is known to go on after the gap.
-	c.torn = c.torn || len(c.held) > 0
-	c.lose(chunk.Gap, chunk)
-}
-
-// Cut steps over the octets that a snapshot left out after a chunk.
-func (c *Cutter) Cut(chunk *reassembly.Chunk) {
-	c.torn = chunk.Flags&reassembly.PSH == 0
-	c.lose(int64(chunk.Cut), chunk)
-}
-
-// lose steps over missing octets. The PDU that they cut short is passed on as partial.
-func (c *Cutter) lose(octets int64, at *reassembly.Chunk) {
-	if c.stopped {
-		return
-	}
-	if c.search != nil {
-		c.settle(octets)
-	}
-	held := len(c.held)
-	c.skip += int64(c.flush())
-	c.account()
-	switch {
-	case c.framed == nil:
-		c.sink.Unsure(at)
-	case c.search == nil && c.skip >= octets && (c.skip > 0 || held == 0 || held >= proto.HeaderSize):
-		c.skip -= octets
-	default:
-		if c.skip = 0; c.search == nil {
-			c.startSearch()
-		}
-		c.sink.Unsure(at)
-	}
-}
-
-// flush passes on what is held as a partial PDU, and returns how many of its octets are missing, if that is known.
-func (c *Cutter) flush() (missing int) {
-	if c.framed != nil && len(c.held) >= proto.HeaderSize {
-		missing = c.framed.Measure(c.held) - len(c.held)
-	}
-	if missing > 0 || c.framed == nil && len(c.held) > 0 {
-		c.sink.PDU(c.held, true, &c.last)
-	}
-	c.release()
-	return missing
-}
-
-// End says that the stream is over. It returns how many octets of a last PDU
-// had come, and how many were still to come, or 0 if that is not known.
-func (c *Cutter) End(at *reassembly.Chunk) (got, missing int) {
-	if c.search != nil {
-		c.settle(0)
-	}
-	if c.search != nil && c.search.skipped > 0 {
-		c.sink.Skipped(c.search.skipped, false, at)
-	}
-	got = len(c.held)
-	missing = c.flush()
-	c.Discard()
-	return got, missing
-}
-
-// Discard frees the Cutter without a word to its sink.
-func (c *Cutter) Discard() {
-	if c.search != nil {
-		c.pool.spare = c.search
-	}
-	c.held, c.search, c.stopped = nil, nil, true
-	c.account()
+func (c *Cutter) passLetter() {
+	c.sink.PDU(c.held, false, &c.last)
+	c.held = c.held[:0]
 }

@@ -26,7 +26,8 @@ const (
 // examine returns the length of what may be a PDU at a place, or 0, and how well formed it is so far.
 func (c *Cutter) examine(place int) (length int, evidence proto.Evidence) {
 	rest := c.search.octets[place:]
-	if length = c.framed.Measure(rest); length == 0 {
+	length = c.framed.Measure(rest)
+	if length == 0 {
 		return 0, proto.Unsound
 	}
 	return length, c.sink.Inspect(c.search.segments[0].at.From, rest[:min(length, len(rest))], length)
@@ -36,30 +37,34 @@ func (c *Cutter) examine(place int) (length int, evidence proto.Evidence) {
 func (c *Cutter) judge(start int) proof {
 	s := c.search
 	length, first := c.examine(start)
-	switch end := start + length; {
+	switch {
 	case length == 0:
 		return refuted
-	case s.onEdge(start) && s.nextEdge(start+1) == end:
+	case s.onEdge(start) && s.nextEdge(start+1) == start+length:
 		return proven // a whole segment, even if what is inside is malformed
 	case first == proto.Unsound:
 		return refuted
 	}
 	result := undecided
-	for place, count := start+length, 1; place <= len(s.octets); place, count = place+length, count+1 {
+	place := start + length
+	for count := 1; place <= len(s.octets); count++ {
 		// What is not well formed needs more than one edge to vouch for it.
-		if count == longChain || s.endsWell(start, place) && (first >= proto.Sound || s.onEdge(start) || count > 2) {
+		oneEdgeIsEnough := first >= proto.Sound || s.onEdge(start) || count > 2
+		if count == longChain || oneEdgeIsEnough && s.endsWell(start, place) {
 			return proven
 		}
 		if place+proto.HeaderSize > len(s.octets) {
 			break
 		}
-		var evidence proto.Evidence
-		if length, evidence = c.examine(place); length == 0 || !c.alike(start, place) {
+		next, evidence := c.examine(place)
+		if next == 0 || !c.alike(start, place) {
 			return refuted
 		}
-		if first >= proto.Sound && evidence != proto.Unsound && len(s.octets)-place >= min(length, minProof) {
+		enoughOfNext := len(s.octets)-place >= min(next, minProof)
+		if first >= proto.Sound && evidence != proto.Unsound && enoughOfNext {
 			result = likely
 		}
+		place += next
 	}
 	return result
 }

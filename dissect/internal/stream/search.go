@@ -28,14 +28,7 @@ type segment struct {
 	at  reassembly.Chunk // without its Data
 }
 
-func (c *Cutter) startSearch() {
-	s := c.pool.spare
-	if c.pool.spare = nil; s == nil {
-		s = &search{}
-	}
-	*s = search{octets: s.octets[:0], segments: s.segments[:0], candidates: s.candidates[:0]}
-	c.search = s
-}
+func (c *Cutter) startSearch() { c.search = c.pool.getSearch() }
 
 // onEdge reports whether a segment starts or ends at that place.
 func (s *search) onEdge(place int) bool {
@@ -57,11 +50,12 @@ func (c *Cutter) feedSearch(data []byte, at *reassembly.Chunk) {
 	s.octets = append(s.octets, data...)
 	s.segments = append(s.segments, segment{end: len(s.octets), at: *at})
 	s.segments[len(s.segments)-1].at.Data = nil
-	if start, found := c.find(); found {
-		c.resume(c.earliestBefore(start))
-	} else {
+	start, found := c.find()
+	if !found {
 		s.trim()
+		return
 	}
+	c.resume(c.earliestBefore(start))
 }
 
 // find returns the first place that is proved to start a PDU. A far-reaching
@@ -82,7 +76,8 @@ func (c *Cutter) find() (start int, found bool) {
 			s.scanned = last + 1
 			break
 		}
-		if s.scanned += zero; c.consider(s.scanned) {
+		s.scanned += zero
+		if c.consider(s.scanned) {
 			return s.scanned, true
 		}
 	}
@@ -91,8 +86,11 @@ func (c *Cutter) find() (start int, found bool) {
 
 func (c *Cutter) consider(place int) (accepted bool) {
 	s := c.search
-	switch result := c.judge(place); {
-	case result == proven || result == likely && len(s.candidates) == 0:
+	result := c.judge(place)
+	switch {
+	case result == proven:
+		return true
+	case result == likely && len(s.candidates) == 0:
 		return true
 	case result != refuted && len(s.candidates) < maxCandidates:
 		s.candidates = append(s.candidates, place)
@@ -128,7 +126,9 @@ func (s *search) trim() {
 		return
 	}
 	s.trimmed = !s.onEdge(n)
-	s.octets, s.scanned, s.skipped = slices.Delete(s.octets, 0, n), s.scanned-n, s.skipped+int64(n)
+	s.octets = slices.Delete(s.octets, 0, n)
+	s.scanned -= n
+	s.skipped += int64(n)
 	s.segments = slices.DeleteFunc(s.segments, func(old segment) bool { return old.end <= n })
 	for i := range s.segments {
 		s.segments[i].end -= n
@@ -153,25 +153,35 @@ func (c *Cutter) resume(start int) {
 			skipped = 0
 		}
 		c.feed(s.octets[start:segment.end], &segment.at)
-		c.last, start = segment.at, segment.end
+		c.last = segment.at
+		start = segment.end
 	}
-	c.pool.spare = s
+	c.pool.search = s
 }
 
 // settle decides when the next octets are missing, or the stream ends. It accepts
 // a well-formed PDU that begins a segment or ends with the missing octets, or a
 // likely one; or else it drops all.
 func (c *Cutter) settle(missing int64) {
-	for s := c.search; s != nil; s = c.search {
-		i := slices.IndexFunc(s.candidates, func(place int) bool {
-			length, evidence := c.examine(place)
-			return evidence >= proto.Sound && (s.onEdge(place) || int64(place+length-len(s.octets)) == missing) || c.judge(place) == likely
-		})
+	for c.search != nil {
+		s := c.search
+		i := slices.IndexFunc(s.candidates, func(place int) bool { return c.fitsLoss(place, missing) })
 		if i < 0 {
-			s.scanned, s.candidates = len(s.octets), s.candidates[:0]
+			s.scanned = len(s.octets)
+			s.candidates = s.candidates[:0]
 			s.trim()
 			return
 		}
 		c.resume(s.candidates[i])
 	}
+}
+
+func (c *Cutter) fitsLoss(place int, missing int64) bool {
+	s := c.search
+	length, evidence := c.examine(place)
+	endsWithLoss := int64(place+length-len(s.octets)) == missing
+	if evidence >= proto.Sound && (s.onEdge(place) || endsWithLoss) {
+		return true
+	}
+	return c.judge(place) == likely
 }

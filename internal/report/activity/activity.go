@@ -1,6 +1,8 @@
 // Package activity is what a flow tells the report, beyond the fields of its record.
 package activity
 
+import "slices"
+
 // Limits on what one flow keeps.
 const (
 	maxChanges = 16
@@ -18,6 +20,16 @@ type Flow struct {
 	Wanted string
 	// Times holds the response times.
 	Times Times
+}
+
+// Clone returns a copy that later changes leave alone, or nil for nil.
+func (f *Flow) Clone() *Flow {
+	if f == nil {
+		return nil
+	}
+	clone := &Flow{Identity: f.Identity, Changes: slices.Clone(f.Changes), Blocks: slices.Clone(f.Blocks), Wanted: f.Wanted}
+	clone.Times.Merge(&f.Times)
+	return clone
 }
 
 // Identity is what a device says of itself. Its strings come from the wire.

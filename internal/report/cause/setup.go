@@ -70,6 +70,6 @@ var (
 		Advice:   "Show the finding and its clause to the maker of that end.",
 		Mildest:  record.Degraded,
 		Worst:    record.Failed,
-		Explains: []*record.Cause{PeerHungUp, PeerAborted, PeerResets, PeerHung, PeerNotReading, SetupUnanswered, RequestUnanswered},
+		Explains: []*record.Cause{PeerHungUp, PeerAborted, PeerResets, PeerRestarted, PeerHung, PeerNotReading, SetupUnanswered, RequestUnanswered},
 	}
 )

@@ -1,0 +1,213 @@
+package dissect
+
+import (
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/internal/diagnose"
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/container/aging"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// Limits on what is remembered of host pairs, and on how far their connections are searched.
+const (
+	maxIdlePairs = 512 // in one analyzer, with no open flow
+	maxAccepted  = 8   // connect requests of one pair
+	maxCounted   = 256 // open connections that are counted
+	maxConsulted = 16  // open connections whose facts are read
+)
+
+// addressPair holds the client's address, and then the server's.
+type addressPair [2]reassembly.Address
+
+// bothWays returns the pair of a packet if its sender is the client, and if it is the server.
+func bothWays(p *reassembly.Packet) [2]addressPair {
+	return [...]addressPair{record.Client: {p.Src, p.Dst}, record.Server: {p.Dst, p.Src}}
+}
+
+// hostPair is what the TCP connections from one client to one server know of each other.
+type hostPair struct {
+	proto.Pair
+	newest *tcpFlow // the open flows are linked from here
+	past   *past    // nil until a flow has ended
+}
+
+// past is what a pair's ended flows have shown.
+type past struct {
+	hosts    addressPair
+	entry    aging.Entry[*hostPair] // queued while the pair has no open flow
+	ttl      [2]tcpfacts.TTLRange
+	worked   bool
+	accepted []acceptance
+}
+
+// acceptance is a connect request that got a yes.
+type acceptance struct {
+	port   uint16
+	target string
+}
+
+type pairTable struct {
+	pairs map[addressPair]*hostPair
+	idle  aging.Queue[*hostPair]
+}
+
+func (f *tcpFlow) hosts() addressPair {
+	return addressPair{f.conn.Ends[f.end(record.Client)].Address, f.conn.Ends[f.end(record.Server)].Address}
+}
+
+func (f *tcpFlow) serverPort() uint16 { return f.conn.Ends[f.end(record.Server)].Port }
+
+// findPair also serves a flow that has carried nothing, and so has not joined its pair.
+func (f *tcpFlow) findPair() *hostPair {
+	if f.pair != nil {
+		return f.pair
+	}
+	return f.analyzer.pairs.pairs[f.hosts()]
+}
+
+// joinPair is called when a flow turns out to carry a protocol.
+func (f *tcpFlow) joinPair() {
+	table := &f.analyzer.pairs
+	pair := f.findPair()
+	switch {
+	case pair == nil && table.pairs == nil:
+		pair = new(hostPair)
+		table.pairs = map[addressPair]*hostPair{f.hosts(): pair}
+	case pair == nil:
+		pair = new(hostPair)
+		table.pairs[f.hosts()] = pair
+	case pair.past != nil:
+		pair.past.entry.Remove()
+	}
+
+	f.pair = pair
+	f.flow.Pair = &pair.Pair
+	f.older = pair.newest
+	if f.older != nil {
+		f.older.newer = f
+	}
+	pair.newest = f
+	if f.conn.Handshake && f.observer.Established() {
+		f.replaceStalled()
+	}
+}
+
+// replaceStalled tells the pair's connections that get no answers that a new one works.
+func (f *tcpFlow) replaceStalled() {
+	now := f.observer.Last()
+	for other := range f.others(maxConsulted) {
+		lastTry, stalled := other.observer.Stalled()
+		if stalled && now.Time-lastTry <= tcpfacts.LongSilence {
+			other.flow.needTrouble().replacement = now
+		}
+	}
+}
+
+// leavePair keeps what an ended flow has shown, for the pair's later ones.
+func (f *tcpFlow) leavePair(c *diagnose.Case) {
+	pair := f.pair
+	if f.newer != nil {
+		f.newer.older = f.older
+	} else {
+		pair.newest = f.older
+	}
+	if f.older != nil {
+		f.older.newer = f.newer
+	}
+
+	if pair.past == nil {
+		pair.past = &past{hosts: f.hosts()}
+		pair.past.entry.Item = pair
+	}
+	pair.past.learn(f, &c.Status)
+	if pair.newest == nil {
+		f.analyzer.retirePair(pair)
+	}
+}
+
+func (p *past) learn(f *tcpFlow, status *proto.Status) {
+	for _, side := range bothSides {
+		if ttl := f.observer.TTL(f.end(side)); ttl.High != 0 {
+			p.ttl[side] = ttl
+		}
+	}
+	p.worked = p.worked || status.Requests.Worked > 0
+	if len(status.Layers) == 0 || !status.Layers[0].Setup.Accepted() {
+		return
+	}
+	accepted := acceptance{port: f.serverPort(), target: status.Layers[0].Setup.Target}
+	if !slices.Contains(p.accepted, accepted) && len(p.accepted) < maxAccepted {
+		p.accepted = append(p.accepted, accepted)
+	}
+}
+
+func (a *Analyzer) retirePair(pair *hostPair) {
+	table := &a.pairs
+	table.idle.Touch(&pair.past.entry, int64(a.elapsed))
+	if table.idle.Len() <= maxIdlePairs {
+		return
+	}
+	oldest := table.idle.Oldest()
+	oldest.past.entry.Remove()
+	delete(table.pairs, oldest.past.hosts)
+	if oldest.Learned != nil {
+		a.messages.Names.Return(oldest.Learned.Size())
+	}
+}
+
+// others yields the newest of the pair's other open flows to the same port.
+func (f *tcpFlow) others(limit int) func(yield func(*tcpFlow) bool) {
+	return func(yield func(*tcpFlow) bool) {
+		pair := f.findPair()
+		if pair == nil {
+			return
+		}
+		for other := pair.newest; other != nil && limit > 0; other = other.older {
+			limit--
+			if other != f && other.serverPort() == f.serverPort() && !yield(other) {
+				return
+			}
+		}
+	}
+}
+
+// countOthers notes how many connections the client holds just as this one is closed.
+func (f *tcpFlow) countOthers(now int64) {
+	for other := range f.others(maxCounted) {
+		if other.observer.Closed() {
+			continue
+		}
+		trouble := f.flow.needTrouble()
+		trouble.open++
+		if other.observer.Idle(other.first.Time, now) {
+			trouble.idle++
+		}
+	}
+}
+
+// history returns what the pair did on its other connections.
+func (f *tcpFlow) history(c *diagnose.Case) diagnose.History {
+	var known past
+	if pair := f.findPair(); pair != nil && pair.past != nil {
+		known = *pair.past
+		known.accepted = slices.Clip(known.accepted)
+	}
+	for other := range f.others(maxConsulted) {
+		status := other.flow.status()
+		known.learn(other, &status)
+	}
+
+	history := diagnose.History{Worked: known.worked, TTL: known.ttl}
+	if len(c.Layers) > 0 {
+		history.Accepted = slices.Contains(known.accepted, acceptance{port: f.serverPort(), target: c.Layers[0].Setup.Target})
+	}
+	if trouble := f.flow.trouble; trouble != nil {
+		history.Open = trouble.open
+		history.Idle = trouble.idle
+		history.Replacement = trouble.replacement
+	}
+	return history
+}
