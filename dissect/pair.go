@@ -46,6 +46,7 @@ type past struct {
 // acceptance is a connect request that got a yes.
 type acceptance struct {
 	port   uint16
+	layer  uint8
 	target string
 }
 
@@ -135,12 +136,12 @@ func (p *past) learn(f *tcpFlow, status *proto.Status) {
 		}
 	}
 	p.worked = p.worked || status.Requests.Worked > 0
-	if len(status.Layers) == 0 || !status.Layers[0].Setup.Accepted() {
-		return
-	}
-	accepted := acceptance{port: f.serverPort(), target: status.Layers[0].Setup.Target}
-	if !slices.Contains(p.accepted, accepted) && len(p.accepted) < maxAccepted {
-		p.accepted = append(p.accepted, accepted)
+	for i := range status.Layers {
+		setup := &status.Layers[i].Setup
+		request := acceptance{port: f.serverPort(), layer: uint8(i), target: setup.Target}
+		if setup.Accepted() && !slices.Contains(p.accepted, request) && len(p.accepted) < maxAccepted {
+			p.accepted = append(p.accepted, request)
+		}
 	}
 }
 
@@ -153,9 +154,7 @@ func (a *Analyzer) retirePair(pair *hostPair) {
 	oldest := table.idle.Oldest()
 	oldest.past.entry.Remove()
 	delete(table.pairs, oldest.past.hosts)
-	if oldest.Learned != nil {
-		a.messages.Names.Return(oldest.Learned.Size())
-	}
+	oldest.Forget(&a.messages)
 }
 
 // others yields the newest of the pair's other open flows to the same port.
@@ -201,8 +200,13 @@ func (f *tcpFlow) history(c *diagnose.Case) diagnose.History {
 	}
 
 	history := diagnose.History{Worked: known.worked, TTL: known.ttl}
-	if len(c.Layers) > 0 {
-		history.Accepted = slices.Contains(known.accepted, acceptance{port: f.serverPort(), target: c.Layers[0].Setup.Target})
+	for i := range c.Layers {
+		request := acceptance{port: f.serverPort(), layer: uint8(i), target: c.Layers[i].Setup.Target}
+		if !slices.Contains(known.accepted, request) {
+			break
+		}
+		history.Accepted = true
+		history.AcceptedLayers++
 	}
 	if trouble := f.flow.trouble; trouble != nil {
 		history.Open = trouble.open

@@ -49,6 +49,8 @@ type Case struct {
 type History struct {
 	// Accepted reports whether the server has said yes to the Target of this flow's lowest set-up.
 	Accepted bool
+	// AcceptedLayers counts the layers, from the lowest up, of which that is true.
+	AcceptedLayers int
 	// Worked reports whether the server has carried out any request.
 	Worked bool
 	// Open counts the client's other connections to this port when this one was

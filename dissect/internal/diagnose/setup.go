@@ -132,6 +132,7 @@ const minLeaked = 4
 func noFreeConnection(c *Case) {
 	d := record.Diagnosis{Cause: cause.PeerFull, Suspect: record.SuspectServer}
 	refusal := slices.IndexFunc(c.diagnoses, func(d record.Diagnosis) bool { return d.Cause == cause.SetupRefused })
+	index, closedOn := c.closedOnLayer()
 	switch {
 	case c.turnedAway():
 		d.Text = fmt.Sprintf("The server %s the connection as soon as it had accepted it, before any request had reached it", c.closeVerb())
@@ -139,6 +140,9 @@ func noFreeConnection(c *Case) {
 	case refusal >= 0 && c.History.Accepted && c.refusalNamesNoOtherFault():
 		d.Text = fmt.Sprintf("The server turned down %s, which it accepted on another connection", c.layers[0].setup(c).request)
 		d.Frames = slices.Clone(c.diagnoses[refusal].Frames)
+	case closedOn && index > 0 && c.History.AcceptedLayers > index && c.Layers[index].Setup.Target != "":
+		d.Text = fmt.Sprintf("The server closed the connection on %s, which it accepted on another connection", c.layers[index].setup(c).request)
+		d.Frames = frames(c.Layers[index].Setup.Asked, c.Ending.At)
 	default:
 		return
 	}

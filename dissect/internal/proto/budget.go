@@ -22,10 +22,15 @@ type Budget struct {
 	Names Quota
 	// Requests holds buffers for what an answer repeats of its request.
 	Requests Buffers
+	// SpareRequests belongs to package exchange, so that an idle flow holds no request.
+	SpareRequests Pool
 
 	unfinished Quota // TSDUs and messages that are being joined
 	messages   Buffers
 }
+
+// Pool keeps objects for the flows of an analyzer to use again.
+type Pool interface{ Size() int }
 
 // NewBudget divides an analyzer's memory.
 func NewBudget(octets int) Budget {

@@ -126,8 +126,33 @@ type Flow struct {
 
 // Pair is what outlasts the connections between two hosts.
 type Pair struct {
-	// Learned belongs to the payload that has learned names from earlier connections.
+	// learned holds what each payload has learned from earlier connections.
+	learned []Learned
+	// Learned is the one slot that payloads had before LearnedBy.
 	Learned Learned
+}
+
+// LearnedBy returns what a payload keeps for a pair, which it makes if there is none yet.
+func LearnedBy[T any, P interface {
+	*T
+	Learned
+}](pair *Pair) P {
+	for _, learned := range pair.learned {
+		if own, ok := learned.(P); ok {
+			return own
+		}
+	}
+	own := P(new(T))
+	pair.learned = append(pair.learned, own)
+	return own
+}
+
+// Forget gives back the memory of all that was learned.
+func (p *Pair) Forget(budget *Budget) {
+	for _, learned := range p.learned {
+		budget.Names.Return(learned.Size())
+	}
+	p.learned = nil
 }
 
 // Learned is what a payload keeps for a Pair.

@@ -87,6 +87,10 @@ type Requests struct {
 	Count    uint64 // requests seen
 	Answered uint64 // of those, with a yes or a no
 	Failed   uint64 // answers that were a no, routine probes aside
+	// Worked counts the answers that carried out their request, or a part of it.
+	Worked uint64
+	// Failures holds the first few kinds of failure among Failed that no layer explains itself.
+	Failures []Failure
 	// Skipped counts those that got no answer, although later ones did or their number was used again.
 	Skipped uint64
 	// Unsolicited counts the reports and cyclic data that came unasked.
@@ -101,6 +105,17 @@ type Requests struct {
 	Waiting int
 	// Oldest and Newest are the first and the last of those.
 	Oldest, Newest Exchange
+}
+
+// Failure is one way in which requests were turned down.
+type Failure struct {
+	Service, Code int // in the payload's own numbering
+	// Request and Reason are those of the first: "read DB5.DBX10.3", "object does not exist, 0x0a".
+	Request, Reason string
+	// OtherObjects is set if not all of them were about the same object.
+	OtherObjects bool
+	Count        uint64
+	First, Last  Exchange
 }
 
 // Exchange is one request.

@@ -13,7 +13,7 @@ var deepestFirst = []*record.Cause{
 	DuplicateAddress, Prohibited, Unreachable, OneWay, NoAnswer, MTU, IdleTimeout, ForeignReset,
 	PeerStopped, PeerLeak, PeerFull, PeerPortClosed,
 	WrongProtocol, Violation, Mismatch, TooLarge,
-	PeerRestarted, PeerNotReading, PeerSilent,
+	PeerNotReading, PeerRestarted, PeerSilent,
 	Security, Association, SetupRefused,
 	PeerTimeout, PeerHung, SetupUnanswered,
 	Control, InUse, PeerAborted, PeerHungUp,

@@ -60,7 +60,7 @@ var (
 		Advice:   "Find out why the program at that end has stopped reading.",
 		Mildest:  record.Degraded,
 		Worst:    record.Failed,
-		Explains: []*record.Cause{PeerHung, PeerSilent, PeerHungUp, PeerSlow, PeerTimeout, RequestUnanswered, SetupUnanswered},
+		Explains: []*record.Cause{PeerHung, PeerSilent, PeerRestarted, PeerHungUp, PeerSlow, PeerTimeout, RequestUnanswered, SetupUnanswered},
 	}
 
 	PeerSilent = &record.Cause{
