@@ -7,21 +7,6 @@ import (
 	"golang.org/x/net/bpf"
 )
 
-// The opcodes that programs are made of.
-const (
-	opWord       = 0x20 // A = the word at K
-	opShort      = 0x28
-	opOctet      = 0x30
-	opShortAfter = 0x48 // A = the two octets at X + K
-	opIPv4Size   = 0xb1 // X = the size of the IPv4 header at K
-	opAnd        = 0x54
-	opJump       = 0x05
-	opEqual      = 0x15
-	opAbove      = 0x25
-	opAtLeast    = 0x35
-	opReturn     = 0x06
-)
-
 // wholeFrame is the most octets of a frame that a kernel is asked to keep.
 const wholeFrame = 1 << 20
 
@@ -34,7 +19,7 @@ func word(at uint32) field  { return field{{Op: opWord, K: at}} }
 
 // afterIPv4 is two octets of what follows the IPv4 header at ip.
 func afterIPv4(ip, offset uint32) field {
-	return field{{Op: opIPv4Size, K: ip}, {Op: opShortAfter, K: ip + offset}}
+	return field{{Op: opIPv4Size, K: ip}, {Op: opShortIndexed, K: ip + offset}}
 }
 
 func extension(which bpf.Extension) field {
@@ -59,24 +44,33 @@ func (f field) is(values ...uint32) condition {
 
 // equal compares an even number of octets under a mask.
 func equal(at uint32, octets, mask []byte) condition {
+	const wordSize = 4
 	var parts allOf
-	for from := 0; from < len(octets); from += 4 {
-		var value, bits, full uint32
-		for i := from; i < min(from+4, len(octets)); i++ {
-			value, bits, full = value<<8|uint32(octets[i]), bits<<8|uint32(mask[i]), full<<8|0xff
+	for from := 0; from < len(octets); from += wordSize {
+		to := min(from+wordSize, len(octets))
+		load := word(at + uint32(from))
+		allBits := uint32(math.MaxUint32)
+		if to-from < wordSize {
+			load = short(at + uint32(from))
+			allBits = math.MaxUint16
 		}
-		part := word(at + uint32(from))
-		if full == math.MaxUint16 {
-			part = short(at + uint32(from))
+		bits := bigEndian(mask[from:to])
+		if bits == 0 {
+			continue
 		}
-		if bits != full {
-			part = part.masked(bits)
+		if bits != allBits {
+			load = load.masked(bits)
 		}
-		if bits != 0 {
-			parts = append(parts, part.is(value))
-		}
+		parts = append(parts, load.is(bigEndian(octets[from:to])))
 	}
 	return parts
+}
+
+func bigEndian(octets []byte) (value uint32) {
+	for _, octet := range octets {
+		value = value<<8 | uint32(octet)
+	}
+	return value
 }
 
 // condition is true or false for a frame.
@@ -90,9 +84,16 @@ type (
 	oneOf  []condition
 	not    struct{ inner condition }
 	choice struct{ when, then, otherwise condition }
-	test   struct {
+	// test holds if a field is in one of the spans.
+	test struct {
 		field field
 		spans []span
+	}
+	// branch holds if a branch instruction is taken after load.
+	branch struct {
+		load  field
+		op    uint16
+		value uint32
 	}
 )
 
@@ -116,7 +117,8 @@ func (c not) emit(a *assembler, yes, no label) label { return c.inner.emit(a, no
 
 func (c choice) emit(a *assembler, yes, no label) label {
 	otherwise := c.otherwise.emit(a, yes, no)
-	return c.when.emit(a, c.then.emit(a, yes, no), otherwise)
+	then := c.then.emit(a, yes, no)
+	return c.when.emit(a, then, otherwise)
 }
 
 func (c test) emit(a *assembler, yes, no label) label {
@@ -130,11 +132,14 @@ func (c test) emit(a *assembler, yes, no label) label {
 		case 0:
 			no = a.branch(opAbove, s.high, no, yes)
 		default:
-			no = a.branch(opAtLeast, s.low, a.branch(opAbove, s.high, no, yes), no)
+			upperEnd := a.branch(opAbove, s.high, no, yes)
+			no = a.branch(opAtLeast, s.low, upperEnd, no)
 		}
 	}
-	for _, load := range slices.Backward(c.field) {
-		a.add(load)
-	}
-	return a.start()
+	return a.load(c.field)
+}
+
+func (c branch) emit(a *assembler, yes, no label) label {
+	a.branch(c.op, c.value, yes, no)
+	return a.load(c.load)
 }

@@ -6,23 +6,6 @@ import (
 	"net"
 )
 
-const (
-	etherIPv4 = 0x0800
-	etherARP  = 0x0806
-	etherRARP = 0x8035
-	etherIPv6 = 0x86dd
-	sapOSI    = 0xfe
-
-	protocolTCP      = 6
-	protocolUDP      = 17
-	protocolFragment = 44
-	protocolSCTP     = 132
-
-	macSize  = 6
-	ipv6Size = 40
-	maxVLAN  = 0x0fff
-)
-
 // expression is a part of a filter.
 type expression interface {
 	// on says what the part means for frames with the given layout. A "vlan"
@@ -76,11 +59,17 @@ func (d direction) of(src, dst condition) condition {
 	}
 }
 
-func protocolAlone(word string) expression {
-	if n, ok := etherProtocols[word]; ok {
-		return linkProtocol(n)
+// protocolAlone is what the name of a protocol means with nothing after it.
+func protocolAlone(name string) expression {
+	if number, ok := etherProtocols[name]; ok {
+		return linkProtocol(number)
 	}
-	return ipProtocol{ipProtocols[word], true, true}
+	if number, ok := isoProtocols[name]; ok {
+		return isoProtocol(number)
+	}
+	onlyIPv4 := name == "icmp" || name == "igmp" || name == "vrrp"
+	onlyIPv6 := name == "icmp6"
+	return ipProtocol{number: ipProtocols[name], ipv4: !onlyIPv6, ipv6: !onlyIPv4}
 }
 
 // linkProtocol is an EtherType or an LLC SAP.
@@ -103,13 +92,13 @@ type ipProtocol struct {
 func (p ipProtocol) on(l *layout) (condition, error) {
 	var versions oneOf
 	if p.ipv4 {
-		versions = append(versions, allOf{l.carries(etherIPv4), octet(l.payloadAt + 9).is(p.number)})
+		versions = append(versions, l.carriesInIPv4(p.number))
 	}
 	if p.ipv6 {
 		// tcpdump looks past a fragment header, but past no other extension.
-		next := octet(l.payloadAt + 6)
-		fragment := allOf{next.is(protocolFragment), octet(l.payloadAt + ipv6Size).is(p.number)}
-		versions = append(versions, allOf{l.carries(etherIPv6), oneOf{next.is(p.number), fragment}})
+		nextHeader := octet(l.payloadAt + ipv6NextHeaderAt)
+		inFragment := allOf{nextHeader.is(protocolFragment), octet(l.payloadAt + ipv6Size).is(p.number)}
+		versions = append(versions, allOf{l.carries(etherIPv6), oneOf{nextHeader.is(p.number), inFragment}})
 	}
 	return versions, nil
 }
@@ -121,19 +110,21 @@ type ports struct {
 }
 
 func (p ports) on(l *layout) (condition, error) {
-	ip := l.payloadAt
 	ends := func(src, dst field) condition { return p.direction.of(src.in(p.span), dst.in(p.span)) }
-	hasPorts := short(ip + 6).masked(0x1fff).is(0) // only the first fragment does
+	overIPv4 := ends(afterIPv4(l.payloadAt, sourcePortAt), afterIPv4(l.payloadAt, destinationPortAt))
+	afterIPv6 := l.payloadAt + ipv6Size
+	overIPv6 := ends(short(afterIPv6+sourcePortAt), short(afterIPv6+destinationPortAt))
 	return oneOf{
-		allOf{l.carries(etherIPv4), octet(ip + 9).is(p.protocols...), hasPorts, ends(afterIPv4(ip, 0), afterIPv4(ip, 2))},
-		allOf{l.carries(etherIPv6), octet(ip + 6).is(p.protocols...), ends(short(ip+ipv6Size), short(ip+ipv6Size+2))},
+		allOf{l.carriesInIPv4(p.protocols...), l.isFirstFragment(), overIPv4},
+		allOf{l.carriesInIPv6(p.protocols...), overIPv6},
 	}, nil
 }
 
+// hosts is an IP address or network.
 type hosts struct {
 	address, mask []byte
 	direction     direction
-	alsoARP       bool
+	protocol      string // empty for all that have such addresses
 }
 
 func (h hosts) on(l *layout) (condition, error) {
@@ -141,26 +132,58 @@ func (h hosts) on(l *layout) (condition, error) {
 		return h.direction.of(equal(l.payloadAt+src, h.address, h.mask), equal(l.payloadAt+dst, h.address, h.mask))
 	}
 	if len(h.address) == net.IPv6len {
-		return allOf{l.carries(etherIPv6), ends(8, 24)}, nil
+		return allOf{l.carries(etherIPv6), ends(ipv6SourceAt, ipv6DestinationAt)}, nil
 	}
-	ip := allOf{l.carries(etherIPv4), ends(12, 16)}
-	if !h.alsoARP {
-		return ip, nil
+	inIP := allOf{l.carries(etherIPv4), ends(ipv4SourceAt, ipv4DestinationAt)}
+	inARP := ends(arpSenderAt, arpTargetAt)
+	switch h.protocol {
+	case "ip":
+		return inIP, nil
+	case "arp", "rarp":
+		return allOf{l.carries(etherProtocols[h.protocol]), inARP}, nil
 	}
-	return oneOf{ip, allOf{oneOf{l.carries(etherARP), l.carries(etherRARP)}, ends(14, 24)}}, nil
+	return oneOf{inIP, allOf{oneOf{l.carries(etherARP), l.carries(etherRARP)}, inARP}}, nil
 }
 
-type station struct {
+var (
+	errNoMACs = errors.New(`"ether", "broadcast" and "multicast" need both MAC addresses in every frame`)
+	allOnes   = bytes.Repeat([]byte{0xff}, macSize)
+)
+
+type macAddress struct {
 	mac       []byte
 	direction direction
 }
 
-func (s station) on(l *layout) (condition, error) {
+func (m macAddress) on(l *layout) (condition, error) {
 	if !l.hasMACs {
-		return nil, errors.New(`"ether" needs both MAC addresses in every frame`)
+		return nil, errNoMACs
 	}
-	mask := bytes.Repeat([]byte{0xff}, macSize)
-	return s.direction.of(equal(l.macsAt+macSize, s.mac, mask), equal(l.macsAt, s.mac, mask)), nil
+	return m.direction.of(equal(l.macsAt+macSize, m.mac, allOnes), equal(l.macsAt, m.mac, allOnes)), nil
+}
+
+// groupAddress is what "broadcast" or "multicast" means after a protocol, or after none.
+func groupAddress(protocol, kind string) expression {
+	if kind == "broadcast" {
+		return macAddress{allOnes, destination}
+	}
+	return multicast(protocol)
+}
+
+// multicast names the protocol whose destination is looked at. Broadcasts match too.
+type multicast string
+
+func (m multicast) on(l *layout) (condition, error) {
+	const firstOfClassD = 224
+	switch {
+	case m == "ip":
+		return allOf{l.carries(etherIPv4), octet(l.payloadAt + ipv4DestinationAt).in(span{firstOfClassD, 0xff})}, nil
+	case m == "ip6":
+		return allOf{l.carries(etherIPv6), octet(l.payloadAt + ipv6DestinationAt).is(0xff)}, nil
+	case !l.hasMACs:
+		return nil, errNoMACs
+	}
+	return octet(l.macsAt).masked(groupBit).is(groupBit), nil
 }
 
 type vlan struct{ ids span }
@@ -173,7 +196,8 @@ func (v vlan) on(l *layout) (condition, error) {
 		l.tagAside = false
 		return linuxTag.masked(maxVLAN).in(v.ids), nil
 	}
-	tagged := allOf{l.kind.is(0x8100, 0x88a8, 0x9100), short(l.payloadAt).masked(maxVLAN).in(v.ids)}
-	l.kind, l.payloadAt = short(l.payloadAt+2), l.payloadAt+4
+	tagged := allOf{l.kind.is(tagTypes...), short(l.payloadAt).masked(maxVLAN).in(v.ids)}
+	l.kind = short(l.payloadAt + tagControlSize)
+	l.payloadAt += tagControlSize + typeSize
 	return tagged, nil
 }

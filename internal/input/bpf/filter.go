@@ -4,6 +4,7 @@ package bpf
 
 import (
 	"fmt"
+	"slices"
 
 	"golang.org/x/net/bpf"
 
@@ -17,6 +18,17 @@ const (
 
 // Program is classic BPF. It returns zero for a frame that does not match.
 type Program []bpf.RawInstruction
+
+// Keeping returns a copy of the program that keeps at most so many octets of a frame.
+func (p Program) Keeping(octets int) Program {
+	limited := slices.Clone(p)
+	for i, instruction := range limited {
+		if instruction.Op == opReturn {
+			limited[i].K = min(instruction.K, uint32(octets))
+		}
+	}
+	return limited
+}
 
 // Filter is a capture filter. It is for use by one goroutine.
 type Filter struct {
@@ -33,7 +45,7 @@ func Compile(text string) (*Filter, error) {
 	if len(text) > maxExpression {
 		return nil, fmt.Errorf("the capture filter is longer than %d octets", maxExpression)
 	}
-	p := parser{text: text, tokens: scan(text)}
+	p := parser{text: text, tokens: scan(text, 0, len(text), tokenPattern)}
 	root, err := p.filter()
 	if err != nil {
 		return nil, err
@@ -49,13 +61,14 @@ func (f *Filter) Match(frame *reassembly.Frame) (bool, error) {
 		if err != nil {
 			return false, err
 		}
-		f.link, f.program = frame.Link, program
+		f.link = frame.Link
+		f.program = program
 	}
-	return f.program.accepts(frame.Data), nil
+	return f.program.accepts(frame.Data, frame.Length), nil
 }
 
 func (f *Filter) forLink(link reassembly.LinkType) (Program, error) {
-	if program := f.programs[link]; program != nil {
+	if program, ok := f.programs[link]; ok {
 		return program, nil
 	}
 	program, err := f.build(layoutsOf(link))
@@ -69,7 +82,11 @@ func (f *Filter) forLink(link reassembly.LinkType) (Program, error) {
 // ForDevice returns the program for a capture device that shows the filter
 // frames as they would be in a file.
 func (f *Filter) ForDevice(link reassembly.LinkType) (Program, error) {
-	return fitKernel(f.forLink(link))
+	program, err := f.forLink(link)
+	if err != nil {
+		return nil, err
+	}
+	return fitKernel(program)
 }
 
 // ForLinux returns the program for a packet socket of type SOCK_RAW: one on an
@@ -79,15 +96,15 @@ func (f *Filter) ForLinux(onlyEthernet bool) (Program, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the capture filter cannot run on this interface: %w", err)
 	}
-	return fitKernel(program, nil)
+	return fitKernel(program)
 }
 
-func fitKernel(program Program, err error) (Program, error) {
+func fitKernel(program Program) (Program, error) {
 	if len(program) > maxInstructions {
 		return nil, fmt.Errorf("the capture filter takes %d instructions, and the kernel runs at most %d; use net or portrange in place of long lists",
 			len(program), maxInstructions)
 	}
-	return program, err
+	return program, nil
 }
 
 // build makes a program that goes by the first layout that fits a frame.
@@ -99,16 +116,15 @@ func (f *Filter) build(layouts []layout) (Program, error) {
 		return nil, errNoLayout
 	}
 	var whole condition
-	for i := len(layouts) - 1; i >= 0; i-- {
-		fits := layouts[i].fits
-		match, err := f.root.on(&layouts[i])
+	for _, candidate := range slices.Backward(layouts) {
+		match, err := f.root.on(&candidate)
 		if err != nil {
 			return nil, err
 		}
 		if whole == nil {
 			whole = match
 		} else {
-			whole = choice{fits, match, whole}
+			whole = choice{when: candidate.fits, then: match, otherwise: whole}
 		}
 	}
 	return assemble(whole), nil

@@ -30,6 +30,9 @@ var samples = []struct{ name, hex string }{
 	{"tcp6", macs + "86dd" + tcp6},
 	{"fragment6", macs + "86dd 60000000 001c 2c40" + hosts6 + "06000001 00000001 07ce c000"},
 	{"arp", "ffffffffffff 020000000003 0806 0001 0800 0604 0001 020000000003 c0000203 000000000000 c0000201"},
+	{"syn", macs + "0800 4500 002c 0001 4000 4006 0000 c6336401 c6336402 c001 07d1 00000001 00000000 6002 ffff 0000 0000 020405b4"},
+	{"ping", "01005e000001 020000000004 0800 4500 001c 0001 0000 0101 0000 c6336401 e0000001 0800 0000"},
+	{"ping6", "333300000001 020000000004 86dd 60000000 0008 3a40 20010db8000200000000000000000001 ff020000000000000000000000000001 8000"},
 	{"clnp", macs + "0030 fefe03" + clnp},
 	{"inactive", macs + "0030 fefe03 00"},
 	{"vlan", macs + "8100 e005 0800" + tcp4},
@@ -72,9 +75,9 @@ func selected(t *testing.T, text string) string {
 }
 
 var meanings = map[string]string{
-	" ":                                  "tcp options fragment udp tp4 tcp6 fragment6 arp clnp inactive vlan qinq",
-	"tcp":                                "tcp options fragment tcp6 fragment6",
-	"ip6||udp":                           "udp tcp6 fragment6",
+	" ":                                  "tcp options fragment udp tp4 tcp6 fragment6 arp syn ping ping6 clnp inactive vlan qinq",
+	"tcp":                                "tcp options fragment tcp6 fragment6 syn",
+	"ip6||udp":                           "udp tcp6 fragment6 ping6",
 	"!ip&&!ip6":                          "arp clnp inactive vlan qinq",
 	"port 102":                           "tcp options udp",
 	"tcp dst port 0x66":                  "tcp",
@@ -102,13 +105,34 @@ var meanings = map[string]string{
 	`ether proto \arp`:                   "arp",
 	"proto 29 or 17":                     "udp tp4",
 	`ip6 proto \tcp`:                     "tcp6 fragment6",
-	"iso":                                "clnp inactive",
-	`iso proto \clnp`:                    "clnp",
-	"vlan":                               "vlan qinq",
-	"vlan 5":                             "vlan",
-	"vlan 6 and vlan 5 and iso":          "qinq",
-	"port 102 or (vlan and port 102)":    "tcp options udp vlan",
-	"(vlan and port 102) or port 102":    "vlan",
+	"arp":                                "arp",
+	"arp dst 192.0.2.1":                  "arp",
+	"icmp or icmp6":                      "ping ping6",
+	"clnp":                               "clnp",
+	"broadcast":                          "arp",
+	"ether multicast and not broadcast":  "ping ping6",
+	"ip multicast":                       "ping",
+	"ip6 multicast":                      "ping6",
+	"greater 122":                        "tcp6 fragment6 syn",
+	"less 90":                            "clnp inactive",
+	"len - 14 == 108":                    "tcp6 syn",
+	"tcp[13] & 2 != 0":                   "syn",
+	"tcp[tcpflags]&(tcp-syn|tcp-ack)=tcp-syn":        "syn",
+	"tcp[0:2] != 102":                                "tcp syn",
+	"(tcp[((tcp[12] & 0xf0) >> 2) - 2:2]) = 1460":    "syn",
+	"ip[2:2] - ((ip[0]&0xf)<<2) < 9":                 "ping",
+	"ip[ip[9] + 15:4] > ip[12:4]":                    "ping",
+	"icmp[icmptype] == icmp-echo or icmp6[0] == 128": "ping ping6",
+	"not (ether[0] & 1 = 0)":                         "arp ping ping6",
+	"vlan and tcp[2:2] = 102":                        "vlan",
+	"2 * ip[9] % 3 + 2 = -(-2)":                      "tcp options fragment syn ping",
+	"iso":                                            "clnp inactive",
+	`iso proto \clnp`:                                "clnp",
+	"vlan":                                           "vlan qinq",
+	"vlan 5":                                         "vlan",
+	"vlan 6 and vlan 5 and iso":                      "qinq",
+	"port 102 or (vlan and port 102)":                "tcp options udp vlan",
+	"(vlan and port 102) or port 102":                "vlan",
 }
 
 func TestMeaning(t *testing.T) {
@@ -132,8 +156,16 @@ func TestRefusals(t *testing.T) {
 	for text, want := range map[string]string{
 		"prot 102":               `column 1: "prot" is not supported`,
 		"tcp prot 102":           `column 5: "prot" is not supported`,
-		"port 102 or icmp":       `column 13: "icmp" is not supported`,
-		"tcp[13] & 2 != 0":       `column 4: comparing octets with "["`,
+		"port 102 or mpls":       `column 13: "mpls" is not supported`,
+		"tcp[13] & 2":            "column 12: expected a comparison",
+		"tcp[13:3] = 0":          "the size must be",
+		"tcp[13 = 0":             `a "]" is missing`,
+		"tcp[0xfffff000] = 0":    "no frame has",
+		"len / (2 - 2) = 0":      "divides by zero",
+		"len << 32 = 0":          "more than 31 bits",
+		"len = 1 tcp":            `column 9: expected "and"`,
+		"greater x":              "not a length",
+		"src broadcast":          "no direction",
 		"tcp.port == 102":        "a display filter goes after -Y",
 		"host plc7":              `column 6: "plc7" is not an IP address; names are not looked up`,
 		"host 10.0.0.256":        "not an IP address",
@@ -149,7 +181,7 @@ func TestRefusals(t *testing.T) {
 		"tcp host 10.0.0.1":      `"tcp" does not go with "host"`,
 		"host 2:0:0:0:0:1":       `needs "ether host"`,
 		"ether host 10.0.0.1":    "not a MAC address",
-		"ether broadcast":        `not "broadcast"`,
+		"ip broadcast":           `does not go with`,
 		"src proto 6":            "no direction",
 		"proto 256":              "neither a known protocol",
 		"vlan 4096":              "not a VLAN id",
@@ -238,7 +270,8 @@ func checkMachine(t *testing.T, program Program, frame []byte) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if kept, err := machine.Run(frame); err != nil || (kept != 0) != program.accepts(slices.Clip(frame)) {
+	kept, err := machine.Run(frame)
+	if err != nil || (kept != 0) != program.accepts(slices.Clip(frame), len(frame)) {
 		t.Fatalf("%x: x/net/bpf keeps %d octets, error %v", frame, kept, err)
 	}
 }
@@ -274,7 +307,8 @@ func FuzzCompile(f *testing.F) {
 }
 
 func BenchmarkMatch(b *testing.B) {
-	filter, frame := mustCompile(b, "tcp port 1998 or 102"), frameOf(ethernet, samples[0].hex)
+	filter := mustCompile(b, "tcp port 1998 or 102")
+	frame := frameOf(ethernet, samples[0].hex)
 	for b.Loop() {
 		if match, _ := filter.Match(&frame); !match {
 			b.Fatal("no match")

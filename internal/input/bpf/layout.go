@@ -38,32 +38,47 @@ type layout struct {
 }
 
 func ethernetAt(start uint32) layout {
-	return layout{kind: short(start + 12), payloadAt: start + 14, macsAt: start, hasMACs: true}
+	l := typeAt(start+2*macSize, ethernetFraming, nil)
+	l.macsAt = start
+	l.hasMACs = true
+	return l
 }
 
 // typeAt is the layout of a link whose payload follows a two-octet type.
 func typeAt(at uint32, framing framing, fits condition) layout {
-	return layout{fits: fits, framing: framing, kind: short(at), payloadAt: at + 2}
+	return layout{fits: fits, framing: framing, kind: short(at), payloadAt: at + typeSize}
 }
 
+// serialAt has the layouts of PPP, which may leave out its address and control, and of Cisco's HDLC.
 func serialAt(start uint32) []layout {
+	const (
+		addressAndControl = 2
+		pppAllStations    = 0xff03
+		ciscoUnicast      = 0x0f00
+		ciscoBroadcast    = 0x8f00
+	)
+	hasShortProtocol := octet(start).masked(1).is(1)
 	return []layout{
-		typeAt(start+2, pppFraming, short(start).is(0xff03)),
-		typeAt(start+2, ciscoFraming, short(start).is(0x0f00, 0x8f00)),
-		{fits: octet(start).masked(1).is(1), framing: pppFraming, kind: octet(start), payloadAt: start + 1},
+		typeAt(start+addressAndControl, pppFraming, short(start).is(pppAllStations)),
+		typeAt(start+addressAndControl, ciscoFraming, short(start).is(ciscoUnicast, ciscoBroadcast)),
+		{fits: hasShortProtocol, framing: pppFraming, kind: octet(start), payloadAt: start + 1},
 		typeAt(start, pppFraming, nil),
 	}
 }
 
+// relayAt has the layouts of Frame Relay: that of RFC 2427, and Cisco's.
 func relayAt(start uint32) []layout {
-	return []layout{typeAt(start+2, relayFraming, octet(start+2).is(0x03)), typeAt(start+2, ciscoFraming, nil)}
+	const addressSize, unnumberedInformation = 2, 0x03
+	control := start + addressSize
+	return []layout{typeAt(control, relayFraming, octet(control).is(unnumberedInformation)), typeAt(control, ciscoFraming, nil)}
 }
 
-// llcAt is the layout of a LAN that has IP in SNAP, which is eight octets long with its LLC.
+// llcAt is the layout of a LAN that has IP in SNAP.
 func llcAt(start uint32) layout {
-	l := typeAt(start+6, llcFraming, nil)
+	l := typeAt(start+snapSize-typeSize, llcFraming, nil)
 	if start >= 2*macSize {
-		l.macsAt, l.hasMACs = start-2*macSize, true
+		l.macsAt = start - 2*macSize
+		l.hasMACs = true
 	}
 	return l
 }
@@ -83,6 +98,8 @@ func layoutsOf(link reassembly.LinkType) []layout {
 		return []layout{{framing: cookedFraming, kind: short(0), payloadAt: 20}}
 	case 0, 108: // loopback
 		return []layout{{framing: familyFraming, kind: word(0), payloadAt: 4}}
+	case 109: // BSD enc
+		return []layout{{framing: familyFraming, kind: word(0), payloadAt: 12}}
 	case 226: // Solaris ipnet
 		return []layout{{framing: rawFraming, payloadAt: 24}}
 	case 12, 14, 101, 228, 229: // raw IP
@@ -131,7 +148,8 @@ func linuxLayouts(onlyEthernet, readsTags bool) (layouts []layout) {
 	}
 	if readsTags {
 		aside := ethernetAt(0)
-		aside.fits, aside.tagAside = not{linuxHasTag.is(0)}, true
+		aside.fits = not{linuxHasTag.is(0)}
+		aside.tagAside = true
 		layouts = append(layouts, aside)
 	}
 	return append(layouts, ethernetAt(0))
@@ -143,15 +161,17 @@ const maxLength = 1500
 // carries tests for an EtherType or an LLC SAP.
 func (l *layout) carries(protocol uint32) condition {
 	const cookedLLC = 4
-	switch isSAP := protocol <= maxLength; {
+	const ipVersion = 0xf0
+	isSAP := protocol <= maxLength
+	switch {
 	case l.framing == ethernetFraming && isSAP:
 		return allOf{l.kind.in(span{0, maxLength}), sapAt(l.payloadAt, protocol)}
 	case l.framing == cookedFraming && isSAP:
 		return allOf{l.kind.is(cookedLLC), sapAt(l.payloadAt, protocol)}
 	case l.framing == llcFraming && isSAP:
-		return sapAt(l.payloadAt-8, protocol)
+		return sapAt(l.payloadAt-snapSize, protocol)
 	case l.framing == rawFraming:
-		return octet(l.payloadAt).masked(0xf0).is(l.framing.codes(protocol)...)
+		return octet(l.payloadAt).masked(ipVersion).is(l.framing.codes(protocol)...)
 	default:
 		return l.kind.is(l.framing.codes(protocol)...)
 	}
@@ -159,7 +179,7 @@ func (l *layout) carries(protocol uint32) condition {
 
 // sapAt tests both SAPs of the protocols for which tcpdump does, and else the destination's.
 func sapAt(at, sap uint32) condition {
-	if sap == sapOSI || sap == 0x06 || sap == 0xf0 {
+	if sap == sapOSI || sap == sapIP || sap == sapNetBIOS {
 		return short(at).is(sap<<8 | sap)
 	}
 	return octet(at).is(sap)
@@ -169,7 +189,7 @@ func sapAt(at, sap uint32) condition {
 var ownCodes = map[framing]map[uint32][]uint32{
 	familyFraming: {etherIPv4: bothOrders(2), etherIPv6: bothOrders(10, 23, 24, 28, 30)},
 	rawFraming:    {etherIPv4: {0x40}, etherIPv6: {0x60}},
-	pppFraming:    {etherIPv4: {0x21}, etherIPv6: {0x57}, sapOSI: {0x23}, 0x8847: {0x0281}},
+	pppFraming:    {etherIPv4: {0x21}, etherIPv6: {0x57}, sapOSI: {0x23}, etherMPLS: {0x0281}},
 	relayFraming:  {etherIPv4: {0x03cc}, etherIPv6: {0x038e}, sapOSI: {0x0381, 0x0382, 0x0383}},
 	ciscoFraming:  {sapOSI: {0xfefe}},
 }
@@ -195,12 +215,11 @@ func bothOrders(families ...uint32) (codes []uint32) {
 
 // osiAt is the place of an OSI network PDU.
 func (l *layout) osiAt() uint32 {
-	const llcSize = 3
 	switch l.framing {
 	case ethernetFraming, cookedFraming:
 		return l.payloadAt + llcSize
 	case llcFraming:
-		return l.payloadAt - 8 + llcSize
+		return l.payloadAt - snapSize + llcSize
 	case ciscoFraming: // after an octet of padding
 		return l.payloadAt + 1
 	case relayFraming: // its first octet is the last of the type

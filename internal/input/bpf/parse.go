@@ -1,6 +1,9 @@
 package bpf
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 type parser struct {
 	text    string
@@ -19,15 +22,30 @@ type qualifiers struct {
 }
 
 var (
-	protocolWords = []string{"ether", "ip", "ip6", "iso", "tcp", "udp"}
-	kindWords     = []string{"host", "net", "port", "portrange", "proto"}
-	headWords     = slices.Concat(protocolWords, kindWords, []string{"src", "dst"})
-	andWords      = []string{"and", "&&"}
-	orWords       = []string{"or", "||"}
+	protocolWords = []string{
+		"ether", "arp", "rarp", "stp", "ip", "ip6", "iso", "clnp", "esis", "isis",
+		"tcp", "udp", "sctp", "icmp", "icmp6", "igmp", "pim", "vrrp", "ah", "esp",
+	}
+	kindWords = []string{"host", "net", "port", "portrange", "proto", "broadcast", "multicast"}
+	// qualifierWords can start a term that has qualifiers, and termWords any term.
+	qualifierWords = slices.Concat(protocolWords, kindWords, []string{"src", "dst"})
+	termWords      = slices.Concat(qualifierWords, []string{"vlan", "greater", "less", "len", "not", "("})
+
+	// protocolsOfKind lists the protocols that may stand before each of kindWords.
+	protocolsOfKind = map[string][]string{
+		"host":      {"ether", "ip", "ip6", "arp", "rarp"},
+		"net":       {"ip", "ip6", "arp", "rarp"},
+		"port":      {"tcp", "udp", "sctp"},
+		"portrange": {"tcp", "udp", "sctp"},
+		"proto":     {"ether", "ip", "ip6", "iso"},
+		"broadcast": {"ether"}, // that of IP would need the network's mask
+		"multicast": {"ether", "ip", "ip6"},
+	}
 )
 
 func (p *parser) peek() token { return p.tokens[0] }
 
+// next stays at the end.
 func (p *parser) next() token {
 	t := p.tokens[0]
 	if len(p.tokens) > 1 {
@@ -36,16 +54,26 @@ func (p *parser) next() token {
 	return t
 }
 
-// accept takes the next token if it is one of words, and else returns "".
-func (p *parser) accept(words ...string) string {
+// take consumes and returns the next token if it is one of words, and else returns "".
+func (p *parser) take(words ...string) string {
 	if slices.Contains(words, p.peek().text) {
 		return p.next().text
 	}
 	return ""
 }
 
+func (p *parser) accept(words ...string) bool { return p.take(words...) != "" }
+
+func (p *parser) expect(sign string) error {
+	if !p.accept(sign) {
+		return p.errorAt(p.peek(), "a %q is missing", sign)
+	}
+	return nil
+}
+
+// filter returns nil for an empty one.
 func (p *parser) filter() (expression, error) {
-	if p.peek().text == "" {
+	if p.peek().isEnd() {
 		return nil, nil
 	}
 	return p.sequence(qualifiers{}, "")
@@ -55,112 +83,116 @@ func (p *parser) filter() (expression, error) {
 // bind equally, from the left.
 func (p *parser) sequence(q qualifiers, closing string) (expression, error) {
 	left, err := p.term(&q)
-	for err == nil {
-		t := p.next()
-		switch both := slices.Contains(andWords, t.text); {
-		case t.text == closing:
-			return left, nil
-		case both || slices.Contains(orWords, t.text):
-			var right expression
-			right, err = p.term(&q)
-			left = junction{left, right, both}
-		case t.text == "":
-			err = p.errorAt(t, `a ")" is missing`)
-		case t.text == "vlan" || t.text == "not" || t.text == "(" || t.text == ")" || slices.Contains(headWords, t.text) || startsWithDigit(t.text):
-			err = p.errorAt(t, `expected "and" or "or", not %v`, t)
-		default:
-			err = p.refuse(t)
-		}
+	if err != nil {
+		return nil, err
 	}
-	return nil, err
+	for p.peek().isAnd() || p.peek().isOr() {
+		both := p.next().isAnd()
+		right, err := p.term(&q)
+		if err != nil {
+			return nil, err
+		}
+		left = junction{left, right, both}
+	}
+	t := p.next()
+	switch {
+	case t.text == closing:
+		return left, nil
+	case t.isEnd():
+		return nil, p.errorAt(t, `a ")" is missing`)
+	case t.text == ")" || slices.Contains(termWords, t.text) || startsWithDigit(t.text):
+		return nil, p.errorAt(t, `expected "and" or "or", not %v`, t)
+	}
+	return nil, p.refuse(t)
 }
 
 // term reads one term, and leaves in q what applies to a bare value after it.
 func (p *parser) term(q *qualifiers) (expression, error) {
-	switch t := p.peek(); {
-	case p.accept("not", "!") != "":
+	if p.accept("not", "!") {
 		inner, err := p.term(q)
 		return inverse{inner}, err
-	case p.accept("(") != "":
+	}
+	length := p.comparisonLength()
+	if length > 0 && !q.onlyValues {
+		*q = qualifiers{}
+		return p.comparison(length)
+	}
+	if p.accept("(") {
 		return p.sequence(*q, ")")
-	case t.text == "" || t.text == ")" || slices.Contains(andWords, t.text) || slices.Contains(orWords, t.text):
+	}
+	t := p.peek()
+	switch {
+	case t.isEnd() || t.text == ")" || t.isAnd() || t.isOr():
 		return nil, p.errorAt(t, "something is missing before %v", t)
 	case q.onlyValues:
 		return p.value(*q)
 	case t.text == "vlan":
 		*q = qualifiers{}
 		return p.vlan()
-	case slices.Contains(headWords, t.text):
+	case t.text == "greater" || t.text == "less":
+		*q = qualifiers{}
+		return p.lengthLimit()
+	case slices.Contains(qualifierWords, t.text):
 		return p.qualified(q)
 	case q.kind != "" && q.mayBeValue(t.text):
 		return p.value(*q)
 	case startsWithDigit(t.text):
 		return nil, p.errorAt(t, "%v needs host, net or port before it", t)
-	default:
-		return nil, p.refuse(t)
 	}
+	return nil, p.refuse(t)
 }
 
 func (p *parser) qualified(q *qualifiers) (expression, error) {
-	first := p.peek()
-	*q = qualifiers{protocol: p.accept(protocolWords...)}
-	directed := p.peek().text == "src" || p.peek().text == "dst"
-	if directed {
+	protocolToken := p.peek()
+	*q = qualifiers{protocol: p.take(protocolWords...)}
+	hasDirection := p.peek().text == "src" || p.peek().text == "dst"
+	if hasDirection {
 		q.direction = p.direction()
 	}
-	kind := p.peek()
-	q.kind = p.accept(kindWords...)
+	kindToken := p.peek()
+	q.kind = p.take(kindWords...)
+	isGroup := q.kind == "broadcast" || q.kind == "multicast"
 	switch {
-	case q.kind == "" && directed:
+	case q.kind == "" && hasDirection:
 		q.kind = "host"
 	case q.kind == "" && q.protocol != "ether":
 		return protocolAlone(q.protocol), nil
 	case q.kind == "":
-		return nil, p.errorAt(kind, `expected host, src, dst or proto after "ether", not %v`, kind)
-	case q.kind == "proto" && directed:
-		return nil, p.errorAt(kind, `"proto" has no direction`)
+		return nil, p.errorAt(kindToken, `expected host, src, dst, proto, broadcast or multicast after "ether", not %v`, kindToken)
+	case hasDirection && (isGroup || q.kind == "proto"):
+		return nil, p.errorAt(kindToken, "%v has no direction", kindToken)
 	}
-	if !q.valid() {
-		return nil, p.errorAt(first, "%q does not go with %q", q.protocol, q.kind)
+	if q.protocol != "" && !slices.Contains(protocolsOfKind[q.kind], q.protocol) {
+		return nil, p.errorAt(protocolToken, "%q does not go with %q", q.protocol, q.kind)
+	}
+	if isGroup {
+		group := groupAddress(q.protocol, q.kind)
+		*q = qualifiers{}
+		return group, nil
 	}
 	values := *q
 	values.onlyValues = true
 	return p.term(&values)
 }
 
-func (q *qualifiers) valid() bool {
-	switch q.protocol {
-	case "ether":
-		return q.kind == "host" || q.kind == "proto"
-	case "ip", "ip6":
-		return q.kind != "port" && q.kind != "portrange"
-	case "iso":
-		return q.kind == "proto"
-	case "tcp", "udp":
-		return q.kind == "port" || q.kind == "portrange"
-	default:
-		return true
-	}
-}
-
+// direction reads "src", "dst", or both with "and" or "or" between them.
 func (p *parser) direction() direction {
-	this, other := source, "dst"
+	first := source
+	opposite := "dst"
 	if p.next().text == "dst" {
-		this, other = destination, "src"
+		first = destination
+		opposite = "src"
 	}
-	if len(p.tokens) < 2 || p.tokens[1].text != other {
-		return this
+	joiner := p.peek()
+	namesBoth := (joiner.isAnd() || joiner.isOr()) && p.tokens[1].text == opposite
+	if !namesBoth {
+		return first
 	}
-	switch {
-	case p.accept(orWords...) != "":
-		this = eitherEnd
-	case p.accept(andWords...) != "":
-		this = bothEnds
-	default:
-		return this
+	p.tokens = p.tokens[2:]
+	if joiner.isAnd() {
+		return bothEnds
 	}
-	p.next()
-	return this
+	return eitherEnd
 }
 
 func (p *parser) vlan() (expression, error) {
@@ -175,4 +207,18 @@ func (p *parser) vlan() (expression, error) {
 		return nil, p.errorAt(t, "%v is not a VLAN id from 0 to %d", t, maxVLAN)
 	}
 	return vlan{span{id, id}}, nil
+}
+
+// lengthLimit reads "greater N" or "less N". Both include N.
+func (p *parser) lengthLimit() (expression, error) {
+	relation := relations[">="]
+	if p.next().text == "less" {
+		relation = relations["<="]
+	}
+	t := p.next()
+	length, ok := number(t.text, math.MaxUint32)
+	if !ok {
+		return nil, p.errorAt(t, "%v is not a length", t)
+	}
+	return comparison{relation, frameLength{}, constant(length)}, nil
 }

@@ -14,18 +14,24 @@ type token struct {
 	at   int
 }
 
-var tokenPattern = regexp.MustCompile(`[\pL\pN_.:\\-]+|&&|\|\||\S`)
+var tokenPattern = regexp.MustCompile(`[\pL\pN_.:\\-]+|&&|\|\||<<|>>|[<>=!]=|\S`)
 
-func scan(text string) []token {
+// scan returns the tokens of text[from:to].
+func scan(text string, from, to int, pattern *regexp.Regexp) []token {
+	part := text[from:to]
 	var tokens []token
-	for _, span := range tokenPattern.FindAllStringIndex(text, -1) {
-		tokens = append(tokens, token{text[span[0]:span[1]], span[0]})
+	for _, match := range pattern.FindAllStringIndex(part, -1) {
+		tokens = append(tokens, token{text: part[match[0]:match[1]], at: from + match[0]})
 	}
-	return append(tokens, token{at: len(text)})
+	return append(tokens, token{at: to})
 }
 
+func (t token) isEnd() bool { return t.text == "" }
+func (t token) isAnd() bool { return t.text == "and" || t.text == "&&" }
+func (t token) isOr() bool  { return t.text == "or" || t.text == "||" }
+
 func (t token) String() string {
-	if t.text == "" {
+	if t.isEnd() {
 		return "the end"
 	}
 	return fmt.Sprintf("%q", t.text)
@@ -46,13 +52,11 @@ func (p *parser) errorAt(t token, format string, args ...any) error {
 
 // refuse names a token that has no place in the language.
 func (p *parser) refuse(t token) error {
-	const known = "host, net, port, portrange, src, dst, ether, tcp, udp, ip, ip6, proto, iso, vlan, and, or, not and brackets"
-	switch {
-	case t.text == "[":
-		return p.errorAt(t, "comparing octets with %v is not supported; a capture filter knows %s", t, known)
-	case strings.ContainsAny(t.text, "=<>") || strings.Contains(t.text, ".") && unicode.IsLetter(rune(t.text[0])):
+	const known = "host, net, port, portrange, src, dst, proto, protocols such as ether, arp, ip, icmp, tcp and iso, " +
+		"vlan, broadcast, multicast, greater, less, comparisons such as tcp[13] & 2 != 0, and, or, not and brackets"
+	isFieldName := strings.Contains(t.text, ".") && unicode.IsLetter(rune(t.text[0]))
+	if isFieldName {
 		return p.errorAt(t, "%v is not supported; a display filter goes after -Y, and a capture filter knows %s", t, known)
-	default:
-		return p.errorAt(t, "%v is not supported; a capture filter knows %s", t, known)
 	}
+	return p.errorAt(t, "%v is not supported; a capture filter knows %s", t, known)
 }

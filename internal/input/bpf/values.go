@@ -15,7 +15,7 @@ var (
 		"icmp": 1, "igmp": 2, "tcp": protocolTCP, "udp": protocolUDP, "iso-tp4": 29, "gre": 47, "esp": 50, "ah": 51,
 		"icmp6": 58, "ospf": 89, "pim": 103, "vrrp": 112, "sctp": protocolSCTP,
 	}
-	etherProtocols = map[string]uint32{"ip": etherIPv4, "ip6": etherIPv6, "arp": etherARP, "rarp": etherRARP, "iso": sapOSI, "stp": 0x42}
+	etherProtocols = map[string]uint32{"ip": etherIPv4, "ip6": etherIPv6, "arp": etherARP, "rarp": etherRARP, "iso": sapOSI, "stp": sapSTP}
 	isoProtocols   = map[string]uint32{"clnp": 0x81, "esis": 0x82, "isis": 0x83}
 
 	macPattern = regexp.MustCompile(`^[[:xdigit:]]{1,2}([:.-][[:xdigit:]]{1,2}){5}$`)
@@ -25,7 +25,8 @@ func startsWithDigit(text string) bool { return text != "" && '0' <= text[0] && 
 
 // mayBeValue tells a bare value from a keyword of tcpdump's that is not supported.
 func (q *qualifiers) mayBeValue(text string) bool {
-	return startsWithDigit(text) || strings.ContainsAny(text, `:\`) || q.protocol == "ether" && parseMAC(text) != nil
+	isMAC := q.protocol == "ether" && parseMAC(text) != nil
+	return isMAC || startsWithDigit(text) || strings.ContainsAny(text, `:\`)
 }
 
 // number reads decimal, octal after 0 and hex after 0x.
@@ -46,55 +47,59 @@ func (p *parser) value(q qualifiers) (expression, error) {
 		if mac == nil {
 			return nil, p.errorAt(t, "%v is not a MAC address", t)
 		}
-		return station{mac, q.direction}, nil
+		return macAddress{mac, q.direction}, nil
 	default:
 		return p.hosts(q, t)
 	}
 }
 
 func (p *parser) protocol(q qualifiers, t token) (expression, error) {
-	names, most := ipProtocols, uint32(math.MaxUint8)
 	switch q.protocol {
 	case "ether":
-		names, most = etherProtocols, math.MaxUint16
+		n, err := p.protocolNumber(t, etherProtocols, math.MaxUint16)
+		return linkProtocol(n), err
 	case "iso":
-		names = isoProtocols
+		n, err := p.protocolNumber(t, isoProtocols, math.MaxUint8)
+		return isoProtocol(n), err
 	}
-	n, ok := names[strings.TrimPrefix(t.text, `\`)]
-	if !ok {
-		if n, ok = number(t.text, most); !ok {
-			return nil, p.errorAt(t, "%v is neither a known protocol nor a number from 0 to %d", t, most)
-		}
+	n, err := p.protocolNumber(t, ipProtocols, math.MaxUint8)
+	return ipProtocol{number: n, ipv4: q.protocol != "ip6", ipv6: q.protocol != "ip"}, err
+}
+
+func (p *parser) protocolNumber(t token, names map[string]uint32, most uint32) (uint32, error) {
+	if n, ok := names[strings.TrimPrefix(t.text, `\`)]; ok {
+		return n, nil
 	}
-	switch q.protocol {
-	case "ether":
-		return linkProtocol(n), nil
-	case "iso":
-		return isoProtocol(n), nil
-	default:
-		return ipProtocol{n, q.protocol != "ip6", q.protocol != "ip"}, nil
+	if n, ok := number(t.text, most); ok {
+		return n, nil
 	}
+	return 0, p.errorAt(t, "%v is neither a known protocol nor a number from 0 to %d", t, most)
 }
 
 func (p *parser) ports(q qualifiers, t token) (expression, error) {
-	low, ok := number(t.text, math.MaxUint16)
-	high := low
-	if from, to, ranged := strings.Cut(t.text, "-"); ranged && q.kind == "portrange" {
-		// Unlike a single port, the ends of a range are always decimal.
-		a, errFrom := strconv.ParseUint(from, 10, 16)
-		b, errTo := strconv.ParseUint(to, 10, 16)
-		low, high, ok = uint32(min(a, b)), uint32(max(a, b)), errFrom == nil && errTo == nil
-	}
+	isRange := q.kind == "portrange"
+	numbers, ok := parsePorts(t.text, isRange)
 	switch {
-	case !ok && q.kind == "portrange":
+	case !ok && isRange:
 		return nil, p.errorAt(t, "%v is not a range of ports, such as 100-200", t)
 	case !ok:
 		return nil, p.errorAt(t, "%v is not a port from 0 to 65535; names are not looked up", t)
 	case q.protocol == "":
-		return ports{span{low, high}, q.direction, []uint32{protocolTCP, protocolUDP, protocolSCTP}}, nil
-	default:
-		return ports{span{low, high}, q.direction, []uint32{ipProtocols[q.protocol]}}, nil
+		return ports{numbers, q.direction, []uint32{protocolTCP, protocolUDP, protocolSCTP}}, nil
 	}
+	return ports{numbers, q.direction, []uint32{ipProtocols[q.protocol]}}, nil
+}
+
+func parsePorts(text string, mayBeRange bool) (span, bool) {
+	first, second, isRange := strings.Cut(text, "-")
+	if !isRange || !mayBeRange {
+		port, ok := number(text, math.MaxUint16)
+		return span{port, port}, ok
+	}
+	// Unlike a single port, the ends of a range are always decimal.
+	a, firstErr := strconv.ParseUint(first, 10, 16)
+	b, secondErr := strconv.ParseUint(second, 10, 16)
+	return span{uint32(min(a, b)), uint32(max(a, b))}, firstErr == nil && secondErr == nil
 }
 
 func (p *parser) hosts(q qualifiers, t token) (expression, error) {
@@ -104,11 +109,12 @@ func (p *parser) hosts(q qualifiers, t token) (expression, error) {
 		return nil, p.errorAt(t, `%v is a MAC address, which needs "ether host"`, t)
 	case address == nil:
 		return nil, p.errorAt(t, "%v is not an IP address; names are not looked up", t)
-	case q.protocol != "" && (q.protocol == "ip") != (len(address) == net.IPv4len):
+	case q.protocol != "" && (q.protocol == "ip6") != (len(address) == net.IPv6len):
 		return nil, p.errorAt(t, "%v is not an address for %q", t, q.protocol)
 	}
 	mask := net.CIDRMask(bits, 8*len(address))
-	if sign := p.peek(); sign.text == "/" || sign.text == "mask" {
+	sign := p.peek()
+	if sign.text == "/" || sign.text == "mask" {
 		if q.kind != "net" {
 			return nil, p.errorAt(sign, `a mask needs "net", not "host"`)
 		}
@@ -122,7 +128,7 @@ func (p *parser) hosts(q qualifiers, t token) (expression, error) {
 			return nil, p.errorAt(t, "%v has bits set outside its mask", t)
 		}
 	}
-	return hosts{address, mask, q.direction, q.protocol == ""}, nil
+	return hosts{address, mask, q.direction, q.protocol}, nil
 }
 
 func (p *parser) mask(size int) (net.IPMask, error) {
@@ -150,8 +156,10 @@ func parseAddress(text string, network bool) (address []byte, bits int) {
 		return ip.AsSlice(), ip.BitLen()
 	}
 	if n, ok := number(text, math.MaxUint32); ok {
-		for bits = 32; network && n != 0 && n>>24 == 0; bits -= 8 {
+		bits = 32
+		for network && n != 0 && n>>24 == 0 {
 			n <<= 8
+			bits -= 8
 		}
 		return binary.BigEndian.AppendUint32(nil, n), bits
 	}

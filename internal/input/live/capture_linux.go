@@ -49,12 +49,13 @@ func open(options Options) (*Capture, error) {
 func (c *Capture) start() (err error) {
 	var found device
 	if c.options.Interface != anyInterface {
-		if found = findDevice(c.socket, c.options.Interface); found.index == 0 {
+		found = findDevice(c.socket, c.options.Interface)
+		if found.index == 0 {
 			return unix.ENODEV
 		}
 	}
 	c.onlyEthernet = found.ethernet
-	if err := attachFilter(c.socket, c.options.Filter, c.onlyEthernet); err != nil {
+	if err := attachFilter(c.socket, c.options, c.onlyEthernet); err != nil {
 		return err
 	}
 	if c.ring, err = mapRing(c.socket, c.options.BufferSize); err != nil {
@@ -79,23 +80,30 @@ func (c *Capture) Next(frame *reassembly.Frame) error {
 		}
 	}
 	c.ring.read(frame)
+	// The kernel has cut the frame, but a tag or a cooked header was added since.
+	frame.Data = frame.Data[:min(len(frame.Data), c.options.SnapLength)]
 	c.frames++
 	frame.Number = c.frames
 	return nil
 }
 
+// drained reports whether the capture was stopped, and has given all frames until then.
 func (c *Capture) drained() bool {
 	stopped := c.stopped.Load()
 	if stopped == nil {
 		return false
 	}
 	queued, _ := c.counts()
-	return c.frames >= queued || time.Since(*stopped) > drainTimeout && !c.ring.advance()
+	if c.frames >= queued {
+		return true
+	}
+	return time.Since(*stopped) > drainTimeout && !c.ring.advance()
 }
 
 func (c *Capture) wait() error {
 	poll := [1]unix.PollFd{{Fd: int32(c.socket), Events: unix.POLLIN}}
-	if _, err := unix.Poll(poll[:], int(idleInterval.Milliseconds())); err != nil && !errors.Is(err, unix.EINTR) {
+	_, err := unix.Poll(poll[:], int(idleInterval.Milliseconds()))
+	if err != nil && !errors.Is(err, unix.EINTR) {
 		return os.NewSyscallError("poll", err)
 	}
 	if poll[0].Revents&unix.POLLERR != 0 {
@@ -119,7 +127,8 @@ func (c *Capture) watchInterface() {
 		return
 	}
 	found := findDevice(c.socket, c.options.Interface)
-	usable := found.index != 0 && (found.ethernet || !c.onlyEthernet)
+	suitsFilter := found.ethernet || !c.onlyEthernet
+	usable := found.index != 0 && suitsFilter
 	if usable && !isBound(c.socket, found.index) {
 		usable = bind(c.socket, found.index, c.options.Promiscuous) == nil
 	}
@@ -159,11 +168,13 @@ func (c *Capture) Dropped() uint64 {
 func (c *Capture) counts() (queued, dropped uint64) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if !c.closed {
-		if stats, err := unix.GetsockoptTpacketStatsV3(c.socket, unix.SOL_PACKET, unix.PACKET_STATISTICS); err == nil {
-			c.queued += uint64(stats.Packets - stats.Drops)
-			c.dropped += uint64(stats.Drops)
-		}
+	if c.closed {
+		return c.queued, c.dropped
+	}
+	stats, err := unix.GetsockoptTpacketStatsV3(c.socket, unix.SOL_PACKET, unix.PACKET_STATISTICS)
+	if err == nil {
+		c.queued += uint64(stats.Packets - stats.Drops)
+		c.dropped += uint64(stats.Drops)
 	}
 	return c.queued, c.dropped
 }

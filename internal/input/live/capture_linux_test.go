@@ -28,7 +28,8 @@ func frameWith(tags string) []byte {
 
 func connected(t *testing.T) (here, there *netnstest.Namespace) {
 	t.Helper()
-	here, there = netnstest.New(t), netnstest.New(t)
+	here = netnstest.New(t)
+	there = netnstest.New(t)
 	here.Connect(there)
 	return here, there
 }
@@ -74,9 +75,11 @@ func finish(t *testing.T, capture *Capture) (frames []reassembly.Frame) {
 	capture.Stop()
 	for {
 		var frame reassembly.Frame
-		if err := capture.Next(&frame); errors.Is(err, io.EOF) {
+		err := capture.Next(&frame)
+		if errors.Is(err, io.EOF) {
 			return frames
-		} else if err != nil {
+		}
+		if err != nil {
 			t.Fatal(err)
 		}
 		frame.Data = bytes.Clone(frame.Data)
@@ -229,7 +232,8 @@ func TestOutlivesItsInterface(t *testing.T) {
 	}
 	var notices []string
 	capture := start(t, here, Options{Interface: "wire", Promiscuous: true, Notice: func(text string) {
-		if notices = append(notices, text); len(notices) <= len(events) {
+		notices = append(notices, text)
+		if len(notices) <= len(events) {
 			events[len(notices)-1]()
 		}
 	}}, "port 102")
@@ -253,7 +257,8 @@ func TestIdleOnAQuietLink(t *testing.T) {
 	var capture *Capture
 	calls := 0
 	capture = start(t, netnstest.New(t), Options{Interface: "lo", Idle: func() {
-		if calls++; calls == 2 {
+		calls++
+		if calls == 2 {
 			capture.Stop()
 		}
 	}}, "")
@@ -284,4 +289,23 @@ func TestNoPermission(t *testing.T) {
 		}
 		return nil
 	})
+}
+
+func TestSnapLength(t *testing.T) {
+	const snapLength = 60
+	here, there := connected(t)
+	sent := [][]byte{frameWith(""), append(frameWith(""), make([]byte, 500)...), append(frameWith("8100 0005"), make([]byte, 500)...)}
+	for _, filter := range []string{"", "tcp[tcpflags] & tcp-ack != 0 and len > ip[2:2] + ip[0] % 4"} {
+		capture := start(t, here, Options{Interface: "wire", SnapLength: snapLength}, filter)
+		send(there, "wire", sent...)
+		got := finish(t, capture)
+		if len(got) != len(sent) {
+			t.Fatalf("%q: got %d frames", filter, len(got))
+		}
+		for i, frame := range got {
+			if !bytes.Equal(frame.Data, sent[i][:min(len(sent[i]), snapLength)]) || frame.Length != len(sent[i]) {
+				t.Errorf("%q, frame %d: got %+v", filter, i+1, frame)
+			}
+		}
+	}
 }

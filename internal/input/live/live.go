@@ -16,6 +16,9 @@ const (
 	maxBufferSize     = 2047 << 20 // libpcap takes a signed 32-bit size
 )
 
+// maxSnapLength is libpcap's, and stands for whole frames.
+const maxSnapLength = 256 << 10
+
 const (
 	// deliveryDelay is how long the kernel may keep frames to hand them over together.
 	deliveryDelay = 20 * time.Millisecond
@@ -28,6 +31,7 @@ type Options struct {
 	Filter      *bpf.Filter // nil keeps every frame
 	Promiscuous bool
 	BufferSize  int // octets; zero means DefaultBufferSize
+	SnapLength  int // octets to keep of each frame; zero means all
 	// Idle, if set, is called by Next each time that it is about to wait, and
 	// about every 100 ms while it waits.
 	Idle func()
@@ -73,6 +77,9 @@ func Open(options Options) (*Capture, error) {
 	if options.BufferSize == 0 {
 		options.BufferSize = DefaultBufferSize
 	}
+	if options.SnapLength <= 0 || options.SnapLength > maxSnapLength {
+		options.SnapLength = maxSnapLength
+	}
 	if options.Idle == nil {
 		options.Idle = func() {}
 	}
@@ -93,6 +100,9 @@ func Open(options Options) (*Capture, error) {
 	return capture, nil
 }
 
+// Name returns the name of the interface, also if it was chosen by its number.
+func (c *Capture) Name() string { return c.options.Interface }
+
 // choose finds an interface by name or, failing that, by number.
 func choose(all []Interface, wanted string) (string, error) {
 	var list strings.Builder
@@ -102,8 +112,9 @@ func choose(all []Interface, wanted string) (string, error) {
 		}
 		list.WriteString("\n  " + candidate.String())
 	}
-	if n, err := strconv.Atoi(wanted); err == nil && n >= 1 && n <= len(all) {
-		return all[n-1].Name, nil
+	number, err := strconv.Atoi(wanted)
+	if err == nil && 1 <= number && number <= len(all) {
+		return all[number-1].Name, nil
 	}
 	return "", fmt.Errorf("there is no interface %q; these exist:%s", wanted, &list)
 }

@@ -1,4 +1,4 @@
-//go:build !linux && !(windows && (amd64 || 386)) && !(darwin && cgo)
+//go:build !linux && !windows && !(darwin && cgo)
 
 package live
 
@@ -8,11 +8,11 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-var errUnsupported = errors.New("this build has no live capture, which needs Linux, Windows on x86, or macOS with CGO_ENABLED=1; " +
+var errUnsupported = errors.New("this build has no live capture, which needs Linux, Windows, or macOS with CGO_ENABLED=1; " +
 	"pipe the frames in instead: tcpdump -U -w - | tpktdump -")
 
 // Capture is a running capture. This build cannot start one.
-type Capture struct{}
+type Capture struct{ options Options }
 
 func listInterfaces() ([]Interface, error) { return nil, errUnsupported }
 func open(Options) (*Capture, error)       { return nil, errUnsupported }

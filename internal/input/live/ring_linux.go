@@ -18,9 +18,18 @@ const (
 	blockSize = 256 << 10
 	minBlocks = 4
 
-	tagSize    = 4
-	macsSize   = 12
-	cookedSize = 20
+	tagSize      = 4
+	macsSize     = 12
+	tagControlAt = 2
+
+	// The layout of a Linux cooked v2 header, which starts with the protocol.
+	cookedInterfaceAt   = 4
+	cookedHardwareAt    = 8
+	cookedPacketTypeAt  = 10
+	cookedAddressSizeAt = 11
+	cookedAddressAt     = 12
+	cookedSize          = 20
+
 	// headroom is kept free before each frame, for a cooked header or a VLAN tag.
 	headroom = max(cookedSize, tagSize)
 
@@ -41,7 +50,10 @@ type ring struct {
 func mapRing(socket, size int) (ring, error) {
 	blocks := max(size/blockSize, minBlocks)
 	request := unix.TpacketReq3{
-		Block_size: blockSize, Block_nr: uint32(blocks), Frame_size: blockSize, Frame_nr: uint32(blocks),
+		Block_size:     blockSize,
+		Block_nr:       uint32(blocks),
+		Frame_size:     blockSize,
+		Frame_nr:       uint32(blocks),
 		Retire_blk_tov: uint32(deliveryDelay.Milliseconds()),
 	}
 	if err := unix.SetsockoptInt(socket, unix.SOL_PACKET, unix.PACKET_VERSION, unix.TPACKET_V3); err != nil {
@@ -61,7 +73,8 @@ func mapRing(socket, size int) (ring, error) {
 }
 
 func (r *ring) header() *unix.TpacketHdrV1 {
-	return (*unix.TpacketHdrV1)(unsafe.Pointer(&r.memory[r.block+int(unsafe.Offsetof(unix.TpacketBlockDesc{}.Hdr))]))
+	const headerAt = int(unsafe.Offsetof(unix.TpacketBlockDesc{}.Hdr))
+	return (*unix.TpacketHdrV1)(unsafe.Pointer(&r.memory[r.block+headerAt]))
 }
 
 // advance gives back the block that has been read, and takes the next if the kernel is done with it.
@@ -73,7 +86,8 @@ func (r *ring) advance() bool {
 	header := r.header()
 	r.held = atomic.LoadUint32(&header.Block_status)&unix.TP_STATUS_USER != 0
 	if r.held {
-		r.left, r.at = header.Num_pkts, r.block+int(header.Offset_to_first_pkt)
+		r.left = header.Num_pkts
+		r.at = r.block + int(header.Offset_to_first_pkt)
 	}
 	return r.held
 }
@@ -85,9 +99,11 @@ func (r *ring) read(frame *reassembly.Frame) {
 	start := r.at + int(header.Mac)
 	end := start + int(header.Snaplen)
 	if isEthernet(from.Hatype) {
-		frame.Link, start = linkEthernet, r.restoreTag(header, start)
+		frame.Link = linkEthernet
+		start = r.restoreTag(header, start)
 	} else {
-		frame.Link, start = linkCooked2, r.addCookedHeader(from, min(r.at+int(header.Net), end))
+		frame.Link = linkCooked2
+		start = r.addCookedHeader(from, min(r.at+int(header.Net), end))
 	}
 	frame.Time = int64(header.Sec)*1e9 + int64(header.Nsec)
 	frame.Data = r.memory[start:end:end]
@@ -108,7 +124,7 @@ func (r *ring) restoreTag(header *unix.Tpacket3Hdr, start int) int {
 	frame := r.memory[start-tagSize:]
 	copy(frame, frame[tagSize:tagSize+macsSize])
 	binary.BigEndian.PutUint16(frame[macsSize:], kind)
-	binary.BigEndian.PutUint16(frame[macsSize+2:], uint16(header.Hv1.Vlan_tci))
+	binary.BigEndian.PutUint16(frame[macsSize+tagControlAt:], uint16(header.Hv1.Vlan_tci))
 	return start - tagSize
 }
 
@@ -118,10 +134,11 @@ func (r *ring) addCookedHeader(from *unix.RawSockaddrLinklayer, network int) int
 	cooked := r.memory[network-cookedSize : network]
 	clear(cooked)
 	binary.BigEndian.PutUint16(cooked, networkOrder(from.Protocol))
-	binary.BigEndian.PutUint32(cooked[4:], uint32(from.Ifindex))
-	binary.BigEndian.PutUint16(cooked[8:], from.Hatype)
-	cooked[10], cooked[11] = from.Pkttype, from.Halen
-	copy(cooked[12:], from.Addr[:min(int(from.Halen), len(from.Addr))])
+	binary.BigEndian.PutUint32(cooked[cookedInterfaceAt:], uint32(from.Ifindex))
+	binary.BigEndian.PutUint16(cooked[cookedHardwareAt:], from.Hatype)
+	cooked[cookedPacketTypeAt] = from.Pkttype
+	cooked[cookedAddressSizeAt] = from.Halen
+	copy(cooked[cookedAddressAt:], from.Addr[:min(int(from.Halen), len(from.Addr))])
 	return network - cookedSize
 }
 

@@ -39,18 +39,18 @@ var dropLoopbackCopy = []netbpf.Instruction{
 	netbpf.RetConstant{Val: 0},
 }
 
-func attachFilter(socket int, filter *bpf.Filter, onlyEthernet bool) error {
+func attachFilter(socket int, options Options, onlyEthernet bool) error {
 	start, err := netbpf.Assemble(dropLoopbackCopy)
 	if err != nil {
 		return err
 	}
 	program := returning(math.MaxUint32)
-	if filter != nil {
-		if program, err = filter.ForLinux(onlyEthernet); err != nil {
+	if options.Filter != nil {
+		if program, err = options.Filter.ForLinux(onlyEthernet); err != nil {
 			return err
 		}
 	}
-	return attach(socket, append(start, program...))
+	return attach(socket, append(start, program.Keeping(options.SnapLength)...))
 }
 
 // returning is the program that keeps so many octets of every frame.
@@ -61,7 +61,8 @@ func attach(socket int, program bpf.Program) error {
 	for i, in := range program {
 		code[i] = unix.SockFilter{Code: in.Op, Jt: in.Jt, Jf: in.Jf, K: in.K}
 	}
-	err := unix.SetsockoptSockFprog(socket, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(code)), Filter: &code[0]})
+	filter := unix.SockFprog{Len: uint16(len(code)), Filter: &code[0]}
+	err := unix.SetsockoptSockFprog(socket, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &filter)
 	switch {
 	case errors.Is(err, unix.ENOMEM):
 		return fmt.Errorf("a capture filter of %d instructions needs a higher net.core.optmem_max", len(code))
@@ -81,7 +82,8 @@ func bind(socket, index int, promiscuous bool) error {
 			return fmt.Errorf("promiscuous mode, which -p does without: %w", err)
 		}
 	}
-	return os.NewSyscallError("bind", unix.Bind(socket, &unix.SockaddrLinklayer{Protocol: networkOrder(unix.ETH_P_ALL), Ifindex: index}))
+	address := unix.SockaddrLinklayer{Protocol: networkOrder(unix.ETH_P_ALL), Ifindex: index}
+	return os.NewSyscallError("bind", unix.Bind(socket, &address))
 }
 
 // isBound reports whether the socket still has its interface. One that was
