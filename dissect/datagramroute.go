@@ -45,7 +45,7 @@ func (f *datagramFlow) restartedBy(p *reassembly.Packet, from record.Side) bool 
 	case !f.called && !f.underWay:
 		return late // the answer overtook it
 	case f.transport.Released():
-		return true
+		return !f.transport.Refused(p.Time - p.ClockStep) // a CR may cross its refusal
 	}
 	return f.underWay && (late || joinedLate)
 }

@@ -1,21 +1,32 @@
 package yellowbook
 
-import "net/netip"
+import (
+	"encoding/binary"
+	"net/netip"
+)
+
+// Limits of the three numbers in a TCP component. In 1980 an internet address
+// was a network of 8 bits and a host of 24.
+const (
+	netLimit  = 1 << 8
+	hostLimit = 1 << 24
+	portLimit = 1 << 16
+)
 
 // findTCPAddress returns the first component of a Yellow Book address that has
-// the form /NET+HOST+PORT/, in octal (IEN 153 §4.4). In 1980 an internet address
-// was a network of 8 bits and a host of 24.
+// the form /NET+HOST+PORT/, in octal (IEN 153 §4.4).
 func findTCPAddress(address []byte) (netip.AddrPort, bool) {
 	for i, c := range address {
 		if c != '/' {
 			continue
 		}
-		net, rest := cutOctal(address[i+1:], '+', 1<<8)
-		host, rest := cutOctal(rest, '+', 1<<24)
-		port, rest := cutOctal(rest, '/', 1<<16)
+		net, rest := cutOctal(address[i+1:], '+', netLimit)
+		host, rest := cutOctal(rest, '+', hostLimit)
+		port, rest := cutOctal(rest, '/', portLimit)
 		if rest != nil {
-			ip := netip.AddrFrom4([4]byte{byte(net), byte(host >> 16), byte(host >> 8), byte(host)})
-			return netip.AddrPortFrom(ip, uint16(port)), true
+			var ip [4]byte
+			binary.BigEndian.PutUint32(ip[:], uint32(net)*hostLimit+uint32(host))
+			return netip.AddrPortFrom(netip.AddrFrom4(ip), uint16(port)), true
 		}
 	}
 	return netip.AddrPort{}, false

@@ -39,24 +39,25 @@ func Catalogue() proto.Catalogue {
 	return proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules}
 }
 
-// emit adds the layer of a letter. scratch is room to join fragments in.
-func (l *letter) emit(out *proto.Out, octets, scratch []byte) {
+// describe adds the layer of a letter. scratch is room to join fragments in.
+func (l *letter) describe(out *proto.Out, octets, scratch []byte) {
 	out.Open(layer, octets)
 	out.Number(typeField, int(l.kind), l.head)
 	out.Flag(urgentField, out.Urgent, nil)
 	if l.kind == data {
-		emitData(out, l.body)
+		describeData(out, l.body)
 	}
 	for _, role := range layouts[l.kind] {
 		p := l.parameters[role]
-		if value := p.appendTo(scratch); len(value) > 0 {
-			role.emit(out, value, p)
+		value := p.appendTo(scratch)
+		if len(value) > 0 {
+			role.describe(out, value, p)
 		}
 	}
 	out.Close()
 }
 
-func (r role) emit(out *proto.Out, value []byte, p parameter) {
+func (r role) describe(out *proto.Out, value []byte, p parameter) {
 	field := parameterFields[r]
 	switch r {
 	case reason:
@@ -66,21 +67,26 @@ func (r role) emit(out *proto.Out, value []byte, p parameter) {
 	case qualityOfService, explanation:
 		out.Text(field, value, p)
 	case expeditedData:
-		if len(p) == 1+len(value) {
-			value = p[1:]
-		} else {
-			out.Enter(record.Message, value)
-		}
-		emitData(out, value)
+		describeExpedited(out, value, p)
 	default:
 		out.Text(field, value, p)
 		if tcp, ok := findTCPAddress(value); ok {
-			out.Explain(field, tcp.AppendTo(value[:0]), p) // Text has copied value
+			out.Explain(field, tcp.AppendTo(out.Room()), p)
 		}
 	}
 }
 
-func emitData(out *proto.Out, octets []byte) {
+func describeExpedited(out *proto.Out, joined []byte, p parameter) {
+	isOneFragment := len(p) == fragmentSize(p[0])
+	if isOneFragment {
+		describeData(out, p[1:])
+		return
+	}
+	out.Enter(record.Message, joined)
+	describeData(out, joined)
+}
+
+func describeData(out *proto.Out, octets []byte) {
 	// A letter has no length field, so how much a cut one held is not known.
 	if !out.Partial {
 		out.Number(dataLengthField, len(octets), octets)

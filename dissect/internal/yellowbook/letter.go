@@ -15,22 +15,28 @@ const (
 )
 
 var kindNames = []string{
-	data: "DATA", unknown: "UNKNOWN", connect: "CONNECT", accept: "ACCEPT",
-	disconnect: "DISCONNECT", reset: "RESET", address: "ADDRESS", expedited: "EXPEDITED",
+	data:       "DATA",
+	unknown:    "UNKNOWN",
+	connect:    "CONNECT",
+	accept:     "ACCEPT",
+	disconnect: "DISCONNECT",
+	reset:      "RESET",
+	address:    "ADDRESS",
+	expedited:  "EXPEDITED",
 }
 
 func (k kind) String() string { return kindNames[k] }
 
-// The values of a letter's first octet (IEN 153 §4.2).
+// isUrgent reports whether such a letter is sent as urgent data.
+func (k kind) isUrgent() bool { return k == disconnect || k == reset || k == expedited }
+
+// The start of a letter (IEN 153 §4.2, §4.3).
 const (
+	typeAt = 0
+	codeAt = 1
+
 	dataType    = 0
 	commandType = 1
-)
-
-// The header of a fragment (IEN 153 §4.3).
-const (
-	lastFragment   = 0x80
-	fragmentLength = 0x7f
 )
 
 // role is what a parameter means.
@@ -41,14 +47,18 @@ const (
 	callingAddress
 	recallAddress
 	subjectAddress // of an ADDRESS command
-	reason
 	initiatorAddress
+	reason
 	qualifier
 	qualityOfService
 	explanation
 	expeditedData
 	roleCount
 )
+
+func (r role) isAddress() bool { return r <= initiatorAddress }
+
+func (r role) isOneOctet() bool { return r == reason || r == qualifier }
 
 // layouts gives the parameters of each command, in their order.
 var layouts = [...][]role{
@@ -68,24 +78,30 @@ type letter struct {
 	// parameters holds those before any fault; one that is left out is nil.
 	parameters [roleCount]parameter
 	fault      string
-	// short is set if the fault is only that the letter ends too soon.
-	short bool
+	// endsTooSoon is set if that is the only fault.
+	endsTooSoon bool
 }
 
 func parse(octets []byte) letter {
-	switch {
-	case len(octets) == 0:
-		return letter{kind: unknown, fault: "it is empty", short: true}
-	case octets[0] == dataType:
-		return letter{kind: data, head: octets[:1], body: octets[1:]}
-	case octets[0] != commandType:
-		return letter{kind: unknown, head: octets[:1], fault: "its type is neither 0 (data) nor 1 (command)"}
-	case len(octets) == 1:
-		return letter{kind: unknown, head: octets, fault: "it has no command code", short: true}
-	case kind(octets[1]) < connect || kind(octets[1]) > expedited:
-		return letter{kind: unknown, head: octets[:2], fault: "its command code is not defined"}
+	if len(octets) == 0 {
+		return letter{kind: unknown, fault: "it is empty", endsTooSoon: true}
 	}
-	l := letter{kind: kind(octets[1]), head: octets[:2], body: octets[2:]}
+	typeOctet := octets[:codeAt]
+	switch {
+	case octets[typeAt] == dataType:
+		return letter{kind: data, head: typeOctet, body: octets[codeAt:]}
+	case octets[typeAt] != commandType:
+		return letter{kind: unknown, head: typeOctet, fault: "its type is neither 0 (data) nor 1 (command)"}
+	case len(octets) == codeAt:
+		return letter{kind: unknown, head: typeOctet, fault: "it has no command code", endsTooSoon: true}
+	}
+
+	head := octets[:codeAt+1]
+	command := kind(octets[codeAt])
+	if command < connect || command > expedited {
+		return letter{kind: unknown, head: head, fault: "its command code is not defined"}
+	}
+	l := letter{kind: command, head: head, body: octets[len(head):]}
 	l.parseParameters()
 	return l
 }
@@ -98,70 +114,18 @@ func (l *letter) parseParameters() {
 		}
 		p, ok := cutParameter(rest)
 		if !ok {
-			l.fault, l.short = "a parameter runs past its end", true
+			l.fault = "a parameter runs past its end"
+			l.endsTooSoon = true
 			return
 		}
-		if (role == reason || role == qualifier) && p.length() > 1 {
+		if role.isOneOctet() && p.length() > 1 {
 			l.fault = "its reason or qualifier is longer than one octet"
 			return
 		}
-		l.parameters[role], rest = p, rest[len(p):]
+		l.parameters[role] = p
+		rest = rest[len(p):]
 	}
 	if len(rest) > 0 {
 		l.fault = "octets follow its last parameter"
 	}
-}
-
-// parameter is the fragments of one parameter, with their headers.
-type parameter []byte
-
-func cutParameter(octets []byte) (parameter, bool) {
-	for end := 0; end < len(octets); {
-		header := octets[end]
-		end += 1 + int(header&fragmentLength)
-		if header&lastFragment != 0 && end <= len(octets) {
-			return octets[:end], true
-		}
-	}
-	return nil, false
-}
-
-// fragments yields the body of each fragment.
-func (p parameter) fragments(yield func([]byte) bool) {
-	for len(p) > 0 {
-		end := 1 + int(p[0]&fragmentLength)
-		if !yield(p[1:end]) {
-			return
-		}
-		p = p[end:]
-	}
-}
-
-func (p parameter) length() (n int) {
-	for body := range p.fragments {
-		n += len(body)
-	}
-	return n
-}
-
-func (p parameter) appendTo(value []byte) []byte {
-	for body := range p.fragments {
-		value = append(value, body...)
-	}
-	return value
-}
-
-// readable reports whether the parameter is printable IA5 text, in fragments that a sane sender would make.
-func (p parameter) readable() bool {
-	for body := range p.fragments {
-		if len(body) == 0 && p[0] == 0 {
-			return false
-		}
-		for _, c := range body {
-			if c < ' ' || c > '~' {
-				return false
-			}
-		}
-	}
-	return true
 }

@@ -1,6 +1,8 @@
 package yellowbook
 
 import (
+	"time"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -8,128 +10,170 @@ import (
 // maxQuoted is how many octets of an address or a text are kept for the verdict.
 const maxQuoted = 80
 
+// lateTime is how long after a DISCONNECT its receiver's data is no longer taken to have crossed it.
+const lateTime = 5 * time.Second
+
 // session follows one connection.
 type session struct {
 	flow    *proto.Flow
 	scratch []byte
 
-	ends   [2]end
-	phase  proto.Phase
-	called string
-	// doubted is set once letters may have been missed, or have been seen out of turn.
-	doubted bool
-	resets  uint64
-	ending  *ending // the first DISCONNECT
+	ends  [2]end
+	phase proto.Phase
+	// unsure is set once letters may have been missed, or have been seen out of turn.
+	unsure bool
+
+	called          string
+	asked, accepted proto.Event
+	dataLetters     uint64
+	resets          uint64
+	lastReset       *Command
+	disconnect      *Command // the first one
+	// disconnectAnsweredReset is set if that came while a RESET was unanswered.
+	disconnectAnsweredReset bool
+	closing                 proto.Ending
 }
 
+// end is the state of one side.
 type end struct {
 	spoke        bool // a letter was seen or lost
 	torn         bool // the next letter may be the tail of one that was lost
-	opened       bool // has sent its CONNECT or ACCEPT
-	resetting    bool // waits for the answer to its RESET
+	opened       bool // it has sent its CONNECT or ACCEPT
+	resetting    bool // it waits for the answer to its RESET
 	disconnected bool
-	late         bool // has sent data since
-}
-
-type ending struct {
-	by          record.Side
-	reason      []byte // empty or one octet
-	text        string
-	duringReset bool
+	sentLateData bool
 }
 
 func (s *session) Decode(out *proto.Out, pdu []byte) {
 	l := parse(pdu)
 	if out.Detailed {
-		l.emit(out, pdu, s.scratch)
+		l.describe(out, pdu, s.scratch)
 	}
+
 	sender := &s.ends[out.From]
-	mayBeTail := sender.torn || !sender.spoke && !s.flow.FromStart[out.From] && s.flow.Ends != nil
-	excused := mayBeTail || l.short && out.Partial
-	if l.fault != "" && !excused {
+	pasted := s.flow.Ends == nil // which does not say who sent what
+	joinedMidway := !sender.spoke && !s.flow.FromStart[out.From] && !pasted
+	mayBeTail := sender.torn || joinedMidway
+	cutByCapture := l.endsTooSoon && out.Partial
+	switch {
+	case l.fault == "":
+		l.checkParameters(out, s.scratch)
+	case !mayBeTail && !cutByCapture:
 		out.Report(malformed, "%s letter of %d octets: %s", l.kind, len(pdu), l.fault)
 	}
+
 	switch {
-	case s.flow.Ends == nil: // pasted hex does not say who sent what
+	case pasted:
 	case l.kind == unknown, l.fault != "" && mayBeTail:
 		s.Lost(out.From)
 	default:
 		s.checkFirst(out, l.kind)
 		s.track(out, &l)
 	}
-	sender.spoke, sender.torn = true, false
+	sender.spoke = true
+	sender.torn = false
 }
 
 func (s *session) Lost(from record.Side) {
-	s.doubted = true
-	s.ends[from].spoke, s.ends[from].torn = true, true
-	if s.phase == proto.Requested && from == record.Server && s.ending == nil {
+	s.unsure = true
+	s.ends[from].spoke = true
+	s.ends[from].torn = true
+	if s.phase == proto.Requested && from == record.Server && s.disconnect == nil {
 		s.phase = proto.Joined // the answer is among them
 	}
 }
 
 func (s *session) checkFirst(out *proto.Out, k kind) {
+	if s.ends[out.From].spoke || !s.flow.FromStart[out.From] {
+		return
+	}
+	isAnswer := k == accept || k == disconnect
 	switch {
-	case s.ends[out.From].spoke || !s.flow.FromStart[out.From]:
 	case out.From == record.Client && k != connect:
 		out.Report(firstNotConnect, "the caller begins with %s instead of CONNECT", k)
-		s.doubted = true
-	case out.From == record.Server && k != accept && k != disconnect && s.ends[record.Client].opened:
+		s.unsure = true
+	case out.From == record.Server && !isAnswer && s.ends[record.Client].opened:
 		out.Report(firstNotAccept, "the called end answers the CONNECT with %s instead of ACCEPT or DISCONNECT", k)
-		s.doubted = true
+		s.unsure = true
 	}
 }
 
 func (s *session) track(out *proto.Out, l *letter) {
-	switch l.kind {
-	case connect, accept:
+	isData := l.kind == data || l.kind == expedited
+	switch {
+	case isData:
+		s.data(out, l.kind)
+	case s.ends[out.From].disconnected:
+		s.reportUnexpected(out, l.kind.String()+" after the sender's DISCONNECT")
+	case l.kind == connect || l.kind == accept:
 		s.open(out, l)
 		return
-	case disconnect:
-		s.disconnect(out, l)
-	case reset:
-		s.reset(out)
-	case address:
-		out.Report(addressUsed, "ADDRESS is used, against the advice of the specification")
+	case l.kind == disconnect:
+		s.noteDisconnect(out, l)
+	case l.kind == reset:
+		s.reset(out, l)
 	default:
-		if sender := &s.ends[out.From]; sender.disconnected && !sender.late {
-			out.Report(dataAfterDisconnect, "%s after the sender's DISCONNECT", l.kind)
-			sender.late = true
-		}
+		out.Report(addressUsed, "ADDRESS is used, against the advice of the specification")
 	}
-	if l.kind != data && l.kind != address && l.fault == "" && !out.Urgent && !out.Partial {
+	if l.kind.isUrgent() && l.fault == "" && !out.Urgent && !out.Partial {
 		out.Report(notUrgent, "%s without TCP's urgent pointer", l.kind)
 	}
+
 	// The caller may send data before the answer (IEN 153 §4.4.1), so that proves nothing.
 	answered := out.From == record.Server || out.Ahead
-	if s.ending == nil && (s.phase == proto.Silent || s.phase == proto.Requested && answered) {
+	if s.disconnect == nil && (s.phase == proto.Silent || s.phase == proto.Requested && answered) {
 		s.phase = proto.Joined
 	}
 }
 
-// unexpected reports a command that the state does not allow, if the state is known.
-func (s *session) unexpected(out *proto.Out, what string) {
-	if !s.doubted && !out.Ahead && s.ends[record.Client].opened {
-		out.Report(unexpectedCommand, "%s", what)
+// data applies IEN 153 §4.4.3 to DATA and EXPEDITED.
+func (s *session) data(out *proto.Out, k kind) {
+	s.dataLetters++
+	sender := &s.ends[out.From]
+	if s.disconnect == nil || sender.sentLateData {
+		return
 	}
-	s.doubted = true
+
+	since := time.Duration(out.Now().Time - s.disconnect.At.Time)
+	switch {
+	case sender.disconnected:
+		sender.sentLateData = true
+		out.Report(dataAfterDisconnect, "%s after the sender's DISCONNECT", k)
+	case since > lateTime:
+		sender.sentLateData = true
+		out.ReportAs(record.Warning, dataAfterDisconnect, "%s %v after the %v's DISCONNECT", k, since.Round(time.Second), s.disconnect.By)
+	}
 }
 
+// reportUnexpected reports a command that the state does not allow, if the state is known.
+func (s *session) reportUnexpected(out *proto.Out, what string) {
+	if !s.unsure && !out.Ahead && s.ends[record.Client].opened {
+		out.Report(unexpectedCommand, "%s", what)
+	}
+	s.unsure = true
+}
+
+// open follows a CONNECT or ACCEPT.
 func (s *session) open(out *proto.Out, l *letter) {
 	sender := &s.ends[out.From]
-	switch {
-	case sender.opened || (l.kind == connect) != (out.From == record.Client):
-		s.unexpected(out, l.kind.String()+" a second time, or from the wrong end")
+	fromWrongEnd := (l.kind == connect) != (out.From == record.Client)
+	if sender.opened || fromWrongEnd {
+		s.reportUnexpected(out, l.kind.String()+" a second time, or from the wrong end")
 		return
+	}
+
+	sender.opened = true
+	switch {
 	case l.kind == connect:
+		s.asked = out.Now()
 		s.called = s.quote(l.parameters[calledAddress])
 		if s.phase == proto.Silent {
 			s.phase = proto.Requested
 		}
-	case s.ending == nil:
+	case s.disconnect == nil:
+		s.accepted = out.Now()
 		s.phase = proto.Connected
 	}
-	sender.opened = true
 }
 
 func (s *session) quote(p parameter) string {
@@ -140,56 +184,88 @@ func (s *session) quote(p parameter) string {
 	return string(value)
 }
 
-func (s *session) disconnect(out *proto.Out, l *letter) {
-	s.ends[out.From].disconnected = true
-	if s.ending != nil {
+func (s *session) keepCommand(out *proto.Out, l *letter) *Command {
+	command := &Command{By: out.From, At: out.Now(), Text: s.quote(l.parameters[explanation])}
+	code := l.parameters[reason].appendTo(s.scratch)
+	if len(code) > 0 {
+		command.Reason = code[0]
+		command.HasReason = true
+	}
+	return command
+}
+
+func (s *session) noteDisconnect(out *proto.Out, l *letter) {
+	sender := &s.ends[out.From]
+	sender.disconnected = true
+	if s.disconnect != nil {
 		return
 	}
-	s.ending = &ending{
-		by: out.From, reason: l.parameters[reason].appendTo(nil), text: s.quote(l.parameters[explanation]),
-		duringReset: s.ends[record.Client].resetting || s.ends[record.Server].resetting,
-	}
+	s.disconnect = s.keepCommand(out, l)
+	s.disconnectAnsweredReset = s.ends[out.From.Peer()].resetting && !s.unsure
+
+	// The server's first letter is the answer, even if the CONNECT is not in the capture.
+	isFirst := !sender.spoke && (s.flow.FromStart[out.From] || s.phase == proto.Requested)
 	switch {
-	case out.From == record.Server && !s.ends[out.From].spoke && (s.flow.FromStart[out.From] || s.phase == proto.Requested):
-		s.phase = proto.Requested // the server's first word is the answer, even if the CONNECT is not in the capture
+	case out.From == record.Server && isFirst:
+		s.phase = proto.Requested
 	case s.phase == proto.Silent, s.phase == proto.Requested && out.Ahead:
 		s.phase = proto.Joined
 	}
 }
 
 // reset follows a RESET, which is a request or the answer to one (IEN 153 §4.4.7).
-func (s *session) reset(out *proto.Out) {
-	sender, peer := &s.ends[out.From], &s.ends[out.From.Peer()]
+func (s *session) reset(out *proto.Out, l *letter) {
+	sender := &s.ends[out.From]
+	peer := &s.ends[out.From.Peer()]
 	switch {
-	case s.ending != nil: // it crossed the DISCONNECT, and is ignored
+	case s.disconnect != nil: // it crossed the DISCONNECT, and is ignored
 	case peer.resetting:
 		peer.resetting = false
 	case sender.resetting:
-		s.unexpected(out, "RESET while the sender's last RESET is unanswered")
+		s.reportUnexpected(out, "RESET while the sender's last RESET is unanswered")
 	default:
 		if s.phase != proto.Connected {
-			s.unexpected(out, "RESET before the connection is accepted")
+			s.reportUnexpected(out, "RESET before the connection is accepted")
 		}
 		sender.resetting = true
 		s.resets++
+		s.lastReset = s.keepCommand(out, l)
 	}
 }
 
-// unanswered returns the side whose RESET certainly has had no answer.
-func (s *session) unanswered() (record.Side, bool) {
-	if s.doubted || s.ending != nil || !s.ends[record.Client].opened || !s.ends[record.Server].opened {
-		return 0, false
-	}
-	if s.ends[record.Server].resetting {
-		return record.Server, true
-	}
-	return record.Client, s.ends[record.Client].resetting
+// resetIsUnanswered reports whether the last RESET certainly has had no answer.
+func (s *session) resetIsUnanswered() bool {
+	known := !s.unsure && s.ends[record.Client].opened && s.ends[record.Server].opened
+	return known && s.disconnect == nil && s.lastReset != nil && s.ends[s.lastReset.By].resetting
 }
 
+func (s *session) refused() bool {
+	return s.disconnect != nil && s.disconnect.By == record.Server && s.phase == proto.Requested
+}
+
+// closedWithoutDisconnect reports whether an open connection ended with no DISCONNECT.
+func (s *session) closedWithoutDisconnect() bool {
+	wasOpen := s.phase == proto.Connected || s.phase == proto.Joined
+	closer := &s.ends[s.closing.By]
+	return s.closing.Closed && wasOpen && s.disconnect == nil && !closer.torn
+}
+
+// End checks how TCP ended the connection (IEN 153 §4.4.3, §4.4.7).
 func (s *session) End(out *proto.Out, end proto.Ending) {
+	s.closing = end
+	if !end.Closed {
+		return
+	}
 	// An end that aborts the connection leaves its peer no way to answer.
-	if side, ok := s.unanswered(); ok && end.Closed && (!end.Reset || end.By != side) {
-		out.Report(resetUnanswered, "the connection closed with no answer to the %s's RESET", side)
+	abortedByIssuer := end.Reset && s.lastReset != nil && end.By == s.lastReset.By
+	switch {
+	case s.resetIsUnanswered() && !abortedByIssuer:
+		out.Report(resetUnanswered, "the connection closed with no answer to the %s's RESET", s.lastReset.By)
+	case end.Reset:
+	case s.closedWithoutDisconnect():
+		out.Report(unusualClose, "the %v closes TCP with no DISCONNECT", end.By)
+	case s.refused() && end.By == record.Server:
+		out.Report(unusualClose, "the DISCONNECT that refuses the CONNECT is followed by a FIN, not by a TCP reset")
 	}
 }
 

@@ -20,8 +20,9 @@ func (p *protocol) Open(flow *proto.Flow) proto.Session {
 // Inspect has neither a port nor a length to go by, so it trusts only a CONNECT with readable addresses.
 func (p *protocol) Inspect(pdu []byte, length int) proto.Evidence {
 	l := parse(pdu)
+	mayGoOn := l.endsTooSoon && len(pdu) < length
 	switch {
-	case l.fault != "" && (!l.short || len(pdu) == length):
+	case l.fault != "" && !mayGoOn:
 		return proto.Unsound
 	case l.kind == connect && l.namesBothEnds(p.scratch):
 		return proto.Request
@@ -31,10 +32,13 @@ func (p *protocol) Inspect(pdu []byte, length int) proto.Evidence {
 
 // namesBothEnds reports whether a CONNECT has two readable addresses, or one in the form that IEN 153 gives.
 func (l *letter) namesBothEnds(scratch []byte) bool {
-	called, calling := l.parameters[calledAddress], l.parameters[callingAddress]
+	called := l.parameters[calledAddress]
+	calling := l.parameters[callingAddress]
 	if called.length() == 0 || !called.readable() || !calling.readable() {
 		return false
 	}
-	_, found := findTCPAddress(called.appendTo(scratch))
-	return found || calling.length() > 0 && l.fault == ""
+	if hasTCPComponent(called.appendTo(scratch)) {
+		return true
+	}
+	return calling.length() > 0 && l.fault == ""
 }

@@ -1,12 +1,10 @@
 package cotp
 
 import (
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
-
-// maxConnections is how many transport connections of one flow are followed and listed.
-const maxConnections = 256
 
 type state uint8
 
@@ -20,120 +18,150 @@ const (
 )
 
 var stateNames = []string{
-	requested: "requested", open: "open", joined: "joined", released: "released", refused: "refused", abandoned: "abandoned",
+	requested: "requested",
+	open:      "open",
+	joined:    "joined",
+	released:  "released",
+	refused:   "refused",
+	abandoned: "abandoned",
 }
 
-const unknownClass = -1
+// UnknownClass stands for the class of a connection whose CR and CC were not read.
+const UnknownClass = -1
 
-// connection is one transport connection.
+// connection is one transport connection. What class 0 can do without lies behind pointers.
 type connection struct {
-	channel   uint16
-	state     state
-	caller    record.Side
-	class     int8 // as proposed, then as chosen
-	confirmed bool // a CC was seen, at least as far as its class
-	maxSize   int  // 0 if not known
-	// ends holds what each side announced and sent.
-	ends [2]transfer
+	asked, answered proto.Event
+	// tsaps holds the two TSAP parameters, as they are encoded.
+	tsaps string
+	dts   [2]uint64 // by sender
+
+	transfer *transfer         // nil until there are numbers, credit, timers or EDs to follow
+	joining  *[2]proto.Message // by sender; nil until a TSDU spans several DTs
+	ending   *Ending           // nil until a DR, DC or ER
 
 	proposal, choice terms
-	callingTSAP      []byte
-	calledTSAP       []byte
-	requests         int // CRs seen
 
-	// damaged is set once TPDUs of the connection may have gone unseen.
-	damaged bool
-	// doubled is set if the capture seems to hold each datagram twice.
-	doubled bool
-	// blamedFormat is set after a finding that the ends disagree on the terms.
-	blamedFormat                                 bool
-	blamedSilence, blamedDefault                 bool
-	blamedChecksum, blamedAfterER, choiceChecked bool // against RFC 1007
+	refs     [2]uint16 // by the side that assigned it
+	hasRef   [2]bool
+	channel  uint16
+	reported reportedOnce
 
-	endedWith kind
-	endedBy   record.Side
-	endDetail byte
-	endedAt   int64
+	state     state
+	caller    record.Side
+	class     int8  // as proposed, then as chosen
+	requests  uint8 // CRs seen, up to 255
+	confirmed bool  // a CC was seen, at least as far as its class
+	// incomplete is set once TPDUs of the connection may have gone unseen.
+	incomplete bool
+	// disputed is set after a finding that the ends disagree on the terms.
+	disputed bool
 }
 
-// terms is what a CR proposes or a CC chooses.
-type terms struct {
-	size, preferred uint64
-	seen            bool // whole and well formed
-	class           int8
-	format          byte // extendedBit and noFlowControlBit
-	options         byte
-	hasOptions      bool
-	checksummed     bool
-	alternatives    uint8 // a bit for each class
+// transfer is the state of classes 1 to 4.
+type transfer struct {
+	ends [2]sender
+
+	confirms int // CCs seen, the capture's copies aside
+	// established is set once the caller has used the reference in the CC (RFC 905 §12.2.2.2).
+	established bool
+	// split is set once the connection has used a second network connection.
+	split bool
+	// duplicated is set if the capture seems to hold each datagram twice.
+	duplicated bool
+}
+
+// sender is what one end has sent, and what its peer allows it to send.
+type sender struct {
+	resequencer
+	window    window
+	expedited expeditedState
+	timers    timers
+
+	aks, retransmissions uint64
+	// undefinedParameter is set while a DT that has one is not acknowledged.
+	undefinedParameter *sentTPDU
+}
+
+// sentTPDU remembers a DT or ED that only a later TPDU can judge.
+type sentTPDU struct {
+	number uint32
+	frame  uint64
+	time   int64 // for printing
+}
+
+// end returns the state of one side, which is made when it is first needed.
+func (c *connection) end(side record.Side) *sender {
+	if c.transfer == nil {
+		c.transfer = new(transfer)
+	}
+	return &c.transfer.ends[side]
 }
 
 func (c *connection) ended() bool { return c.state >= released }
 
+func (c *connection) inUse() bool { return c.state == open || c.state == joined }
+
 // negotiated reports whether the terms of the connection are known.
 func (c *connection) negotiated() bool { return c.proposal.seen && c.choice.seen }
 
+func (c *connection) assignRef(side record.Side, ref uint16) {
+	c.refs[side] = ref
+	c.hasRef[side] = true
+}
+
+// keepTSAPs copies the TSAPs of a CR or CC.
+func (c *connection) keepTSAPs(t *tpdu.TPDU) {
+	var room [64]byte
+	kept := room[:0]
+	for _, code := range [...]byte{tpdu.CallingTSAPCode, tpdu.CalledTSAPCode} {
+		tsap := t.Parameter(code)
+		if tsap != nil {
+			kept = append(kept, code, byte(len(tsap)))
+			kept = append(kept, tsap...)
+		}
+	}
+	c.tsaps = string(kept)
+}
+
+// tsap returns the calling or the called TSAP, or nil.
+func (c *connection) tsap(code byte) []byte {
+	kept := tpdu.TPDU{Variable: []byte(c.tsaps)}
+	return kept.Parameter(code)
+}
+
+// inOrder reports whether the connection's TPDUs are seen in the order in which
+// each end sent them, with none missing but in a gap.
+func (s *Session) inOrder(c *connection) bool {
+	split := c.transfer != nil && c.transfer.split
+	return s.carrier != Datagram && !split
+}
+
+// sawAll reports whether the capture has every TPDU of the connection that the
+// current one's sender had sent or received.
+func (s *Session) sawAll(out *proto.Out, c *connection) bool {
+	return s.inOrder(c) && c.negotiated() && !c.incomplete && !c.disputed && !out.Ahead && !s.isPasted()
+}
+
 func (c *connection) lose(from record.Side, memory *proto.Budget) {
-	c.damaged = true
-	c.ends[from].lose(memory)
-	c.ends[from.Peer()].window.known = false
+	c.incomplete = true
+	c.tearTSDU(from, memory)
+	if c.transfer != nil {
+		c.end(from).stopCounting(memory)
+		c.end(from.Peer()).window.known = false
+	}
 	if c.state == requested && from != c.caller {
 		c.state = joined // the answer may have been in the gap
 	}
 }
 
 func (c *connection) free(memory *proto.Budget) {
-	c.ends[record.Client].free(memory)
-	c.ends[record.Server].free(memory)
-}
-
-// release handles a DR, DC or ER.
-func (s *Session) release(out *proto.Out, c *connection, t *tpdu) {
-	if c.ended() && (c.endedWith != dc || t.kind != dr) {
-		return
-	}
-	c.endedWith, c.endedBy, c.endDetail, c.endedAt = t.kind, out.From, t.detail, out.Time
-	switch {
-	case t.kind == dc: // its DR was not captured, or comes late
-		c.state, c.endedBy = released, out.From.Peer()
-	case c.state != requested:
-		c.state = released
-	case out.From == c.caller && t.dstRef != 0 && (out.Ahead || s.carrier == Datagram):
-		c.state = released // it knows its peer's reference, so the capture missed the CC
-	case out.From == c.caller:
-		c.state = abandoned
-	default:
-		c.state = refused
-		s.refused++
-	}
-	for side := range c.ends {
-		c.ends[side].reopen(out.Time)
-		s.freeze(c, record.Side(side), out.Time)
-	}
-}
-
-// transferWithoutConfirm follows a numbered TPDU on a connection that is not known to be open.
-func (s *Session) transferWithoutConfirm(out *proto.Out, c *connection, t *tpdu) {
-	switch {
-	case c.ended():
-	case out.Ahead:
-		c.state, s.blind = joined, true // the CC may lie in what was not captured
-	case !s.onTCP() || !s.sawStart(out) || s.expedited.main != 0:
-		c.state = joined
-	case t.kind == dt:
-		if !s.blamedNoCR && c.requests == 0 {
-			out.Report(dataBeforeConnect, "DT on a new TCP connection, with no CR and CC before it")
-		} else if !s.blamedNoCR {
-			out.Report(dataBeforeConnect, "DT before the CR was answered by a CC")
+	for side := record.Client; side <= record.Server; side++ {
+		if c.joining != nil {
+			c.joining[side].Reset(memory)
 		}
-		if s.blamedNoCR = true; out.From != c.caller {
-			c.state = joined // a caller that does not wait may still be refused
+		if c.transfer != nil {
+			c.end(side).dropEarly(memory)
 		}
 	}
-}
-
-// Released reports whether the latest transport connection has ended.
-func (s *Session) Released() bool {
-	latest := s.latest()
-	return latest != nil && latest.ended()
 }

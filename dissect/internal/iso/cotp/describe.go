@@ -1,118 +1,138 @@
 package cotp
 
 import (
+	"strconv"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/fletcher"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// describe adds the cotp layer. tsduLength is negative unless the TPDU completes a TSDU.
-func (t *tpdu) describe(out *proto.Out, carrier Carrier, checksum checksumState, tsduLength int64) {
-	out.Open(layer, t.octets)
-	switch t.fault {
-	case tooShort:
-	case unknownKind:
-		out.Number(unknownCodeField, int(t.octets[1]), t.octets[1:2])
-	default:
-		out.Number(kindField, int(t.kind), t.octets[1:2])
-	}
-	if t.fixed {
-		t.describeFixed(out, carrier)
-	}
-	if len(t.variable) > 0 {
-		t.describeParameters(out, carrier)
-	}
-	if checksum != unchecked {
-		out.Number(checksumField, fletcher.Result(checksum == checksumGood), t.parameter(checksumCode))
-	}
-	if !out.Partial && t.data != nil && (len(t.data) > 0 || t.kind == dt) {
-		out.Number(dataLengthField, len(t.data), t.data)
-		out.Octets(dataField, t.data)
-	}
-	if tsduLength >= 0 {
-		out.Number64(tsduLengthField, uint64(tsduLength), nil)
-		quietIf(out, tsduLength == int64(len(t.data)))
-	}
-	out.Close()
-}
+const refSize = 2
 
-func quietIf(out *proto.Out, dull bool) {
-	if dull {
+// octetAt returns the one octet of a TPDU that a value was read from.
+func octetAt(t *tpdu.TPDU, offset int) []byte { return t.Octets[offset : offset+1] }
+
+// quietIf keeps the value just added out of the one-line summary.
+func quietIf(out *proto.Out, quiet bool) {
+	if quiet {
 		out.Quiet()
 	}
 }
 
-func (t *tpdu) describeFixed(out *proto.Out, carrier Carrier) {
-	o := t.octets
+// describe adds the cotp layer. tsduLength is negative unless the TPDU completes a TSDU.
+func describe(out *proto.Out, t *tpdu.TPDU, carrier Carrier, checksum checksumState, tsduLength int64) {
+	out.Open(layer, t.Octets)
+	switch t.Fault {
+	case tpdu.TooShort:
+	case tpdu.UnknownType:
+		out.Number(unknownCodeField, int(t.Octets[tpdu.CodeAt]), octetAt(t, tpdu.CodeAt))
+	default:
+		out.Number(typeField, int(t.Type), octetAt(t, tpdu.CodeAt))
+	}
+	if t.HasFixedPart {
+		describeFixedPart(out, t, carrier)
+	}
+	if len(t.Variable) > 0 {
+		describeParameters(out, t, carrier)
+	}
+	if checksum != unchecked {
+		out.Number(checksumField, fletcher.Result(checksum == checksumGood), t.Parameter(tpdu.ChecksumCode))
+	}
+
+	hasData := len(t.Data) > 0 || t.Data != nil && t.Type == tpdu.DT
+	if hasData && !out.Partial {
+		out.Number(dataLengthField, len(t.Data), t.Data)
+		out.Octets(dataField, t.Data)
+	}
+	if tsduLength >= 0 {
+		out.Number64(tsduLengthField, uint64(tsduLength), nil)
+		quietIf(out, tsduLength == int64(len(t.Data)))
+	}
+	out.Close()
+}
+
+func describeFixedPart(out *proto.Out, t *tpdu.TPDU, carrier Carrier) {
 	// Classes 0 and 1 and RFC 983 do without references, so those would only fill the line.
-	unreferenced := carrier == RFC983 || (t.kind == cr || t.kind == cc) && t.class() < 2
-	if t.kind == cr || t.kind == cc {
-		out.Number(creditField, int(t.credit), o[1:2])
+	unreferenced := carrier == RFC983 || t.Type.IsConnect() && t.Class < 2
+	if t.Type.IsConnect() {
+		out.Number(creditField, int(t.Credit), octetAt(t, tpdu.CodeAt))
 		quietIf(out, unreferenced)
 	}
-	if t.hasDstRef() {
-		out.Number(dstRefField, int(t.dstRef), o[2:4])
-		quietIf(out, unreferenced || t.kind == cr)
+	if t.HasDstRef() {
+		out.Number(dstRefField, int(t.DstRef), t.Octets[tpdu.DstRefAt:][:refSize])
+		quietIf(out, unreferenced || t.Type == tpdu.CR)
 	}
-	if t.hasSrcRef() {
-		out.Number(srcRefField, int(t.srcRef), o[4:6])
-		quietIf(out, unreferenced || t.kind == dr)
+	if t.HasSrcRef() {
+		out.Number(srcRefField, int(t.SrcRef), t.Octets[tpdu.SrcRefAt:][:refSize])
+		quietIf(out, unreferenced || t.Type == tpdu.DR)
 	}
-	switch t.kind {
-	case cr, cc:
-		out.Number(classField, t.class(), o[6:7])
-		out.Flag(extendedField, t.detail&extendedBit != 0, o[6:7])
-		out.Flag(noFlowControlField, t.detail&noFlowControlBit != 0, o[6:7])
-	case dr:
-		out.CodedAs(reasonField, int(t.detail), reasonField.NameOf(isoReason(t.detail, carrier)), o[6:7])
-	case er:
-		out.Coded(causeField, int(t.detail), o[4:5])
-	case dc, ud:
+
+	switch t.Type {
+	case tpdu.CR, tpdu.CC:
+		at := octetAt(t, tpdu.ClassAt)
+		out.Number(classField, int(t.Class), at)
+		out.Flag(extendedField, t.Options&tpdu.ExtendedBit != 0, at)
+		out.Flag(noFlowControlField, t.Options&tpdu.NoFlowControlBit != 0, at)
+	case tpdu.DR:
+		name := reasonField.NameOf(uint64(tpdu.ISOReason(t.Reason, carrier == RFC983)))
+		out.CodedAs(reasonField, int(t.Reason), name, octetAt(t, tpdu.ReasonAt))
+	case tpdu.ER:
+		out.Coded(causeField, int(t.Reason), octetAt(t, tpdu.CauseAt))
+	case tpdu.DC, tpdu.UD:
 	default:
-		t.describeNumber(out)
+		describeNumber(out, t)
 	}
 }
 
-func (t *tpdu) describeNumber(out *proto.Out) {
-	var number, credit []byte
-	switch o := t.octets; t.layout {
-	case short:
-		number = o[2:3]
-	case normal:
-		number, credit = o[4:5], o[1:2]
-	case extended:
-		number, credit = o[4:8], o[8:min(10, len(o))]
+func describeNumber(out *proto.Out, t *tpdu.TPDU) {
+	const extendedCreditSize = 2
+	var number []byte
+	switch t.Format {
+	case tpdu.Short:
+		number = octetAt(t, tpdu.ShortNumberAt)
+	case tpdu.Normal:
+		number = octetAt(t, tpdu.NumberAt)
+	case tpdu.Extended:
+		number = t.Octets[tpdu.NumberAt:tpdu.ExtendedCreditAt]
 	default:
 		return
 	}
-	out.Number(numberField, int(t.number), number)
-	quietIf(out, t.layout == short && t.number == 0)
-	switch t.kind {
-	case dt, ed:
-		out.Flag(eotField, t.eot, number[:1])
-	case ak, rj:
-		out.Number(creditField, int(t.credit), credit)
-	default:
+	out.Number(numberField, int(t.Number), number)
+	quietIf(out, t.Format == tpdu.Short && t.Number == 0)
+
+	switch {
+	case t.Type.CarriesData():
+		out.Flag(eotField, t.EOT, number[:1])
+	case t.Type.GrantsCredit() && t.Format == tpdu.Extended:
+		out.Number(creditField, int(t.Credit), t.Octets[tpdu.ExtendedCreditAt:][:extendedCreditSize])
+	case t.Type.GrantsCredit():
+		out.Number(creditField, int(t.Credit), octetAt(t, tpdu.CodeAt))
 	}
 }
 
-func (t *tpdu) describeParameters(out *proto.Out, carrier Carrier) {
+func describeParameters(out *proto.Out, t *tpdu.TPDU, carrier Carrier) {
 	var described [256]bool
-	unknowns := false
-	for code := range parameters(t.variable) {
-		if parameterRules[code].legal == nil {
-			unknowns = true
-		} else if value := t.parameter(code); value != nil && !described[code] {
-			described[code] = true
-			t.describeParameter(out, carrier, code, value)
+	for code := range tpdu.Parameters(t.Variable) {
+		if !tpdu.IsDefined(code) || described[code] {
+			continue
+		}
+		described[code] = true
+		value := t.Parameter(code)
+		if value != nil {
+			describeParameter(out, t, carrier, code, value)
 		}
 	}
-	if !unknowns {
-		return
+	if _, ok := t.FirstUndefined(); ok {
+		describeUndefined(out, t)
 	}
+}
+
+func describeUndefined(out *proto.Out, t *tpdu.TPDU) {
 	out.Open(unknownsField, nil)
-	for code, value := range parameters(t.variable) {
-		if parameterRules[code].legal == nil {
+	for code, value := range tpdu.Parameters(t.Variable) {
+		if !tpdu.IsDefined(code) {
 			out.Open(unknownField, value)
 			out.Number(unknownCode, int(code), nil)
 			out.Octets(unknownValue, value)
@@ -124,81 +144,134 @@ func (t *tpdu) describeParameters(out *proto.Out, carrier Carrier) {
 
 // plainParameters holds the fields of the parameters that are one number or one octet string.
 var plainParameters = [256]proto.Field{
-	versionCode: versionField, ackTimeCode: ackTimeField, inactivityCode: inactivityField, priorityCode: priorityField,
-	reassignmentCode: reassignmentField, subsequenceCode: subsequenceField,
-	protectionCode: protectionField, informationCode: informationField, atnChecksumCode: atnChecksumField,
+	tpdu.VersionCode:      versionField,
+	tpdu.AckTimeCode:      ackTimeField,
+	tpdu.InactivityCode:   inactivityField,
+	tpdu.PriorityCode:     priorityField,
+	tpdu.ReassignmentCode: reassignmentField,
+	tpdu.SubsequenceCode:  subsequenceField,
+	tpdu.ProtectionCode:   protectionField,
+	tpdu.InformationCode:  informationField,
+	tpdu.ATNChecksumCode:  atnChecksumField,
 }
 
-func (t *tpdu) describeParameter(out *proto.Out, carrier Carrier, code byte, value []byte) {
-	switch plain := plainParameters[code]; {
+func describeParameter(out *proto.Out, t *tpdu.TPDU, carrier Carrier, code byte, value []byte) {
+	plain := plainParameters[code]
+	quietTSAP := t.Type == tpdu.CC || carrier == RFC983
+	switch {
 	case plain.Field != nil && plain.Type == record.Number:
-		out.Number64(plain, bigEndian(value), value)
+		out.Number64(plain, tpdu.BigEndian(value), value)
 	case plain.Field != nil:
 		out.Octets(plain, value)
-	case code == callingTSAPCode && t.kind == er:
-		out.Octets(invalidTPDUField, value)
-	case code == callingTSAPCode:
-		if describeTSAP(out, callingTSAPField, value, carrier); t.kind == cc || carrier == RFC983 {
-			out.Quiet()
-		} else if isS7TSAP(value) {
+	case code == tpdu.InvalidTPDUCode && t.Type == tpdu.ER:
+		describeQuote(out, value)
+	case code == tpdu.CallingTSAPCode:
+		describeTSAP(out, callingTSAPField, value, carrier)
+		quietIf(out, quietTSAP)
+		if _, ok := tpdu.ParseS7TSAP(value); ok {
 			out.QuietText() // the caller's rack and slot say little
 		}
-	case code == calledTSAPCode:
+	case code == tpdu.CalledTSAPCode:
 		describeTSAP(out, calledTSAPField, value, carrier)
-		quietIf(out, t.kind == cc || carrier == RFC983)
+		quietIf(out, quietTSAP)
 	default:
-		t.describeCompound(out, code, value)
+		describeCompound(out, t, code, value)
 	}
 }
 
-func (t *tpdu) describeCompound(out *proto.Out, code byte, value []byte) {
+func describeQuote(out *proto.Out, quote []byte) {
+	public, secret := tpdu.SplitQuote(quote)
+	out.Octets(invalidTPDUField, public)
+	if len(secret) > 0 {
+		out.Octets(invalidTPDURestField, secret)
+	}
+}
+
+func describeTSAP(out *proto.Out, field proto.Field, tsap []byte, carrier Carrier) {
+	out.Octets(field, tsap)
+	s7, isS7 := tpdu.ParseS7TSAP(tsap)
+	switch {
+	case carrier == RFC983:
+	case isS7:
+		text := append(out.Room(), s7.Role...)
+		text = append(text, ", rack "...)
+		text = strconv.AppendInt(text, int64(s7.Rack), 10)
+		text = append(text, ", slot "...)
+		text = strconv.AppendInt(text, int64(s7.Slot), 10)
+		out.Explain(field, text, tsap)
+	case tpdu.IsTextTSAP(tsap):
+		out.Explain(field, tsap, tsap)
+	}
+}
+
+// Sizes of the numbers within a parameter.
+const (
+	errorRateSize    = 1
+	transitDelaySize = 2
+	throughputSize   = 3
+	confirmedSize    = 2
+)
+
+func describeCompound(out *proto.Out, t *tpdu.TPDU, code byte, value []byte) {
 	switch code {
-	case sizeCode:
-		out.Number64(sizeField, t.size(), value)
-	case preferredSizeCode:
-		out.Number64(preferredSizeField, t.preferredSize(), value)
-	case optionsCode:
+	case tpdu.SizeCode:
+		out.Number64(sizeField, t.Size(), value)
+	case tpdu.PreferredSizeCode:
+		out.Number64(preferredSizeField, t.PreferredSize(), value)
+	case tpdu.OptionsCode:
 		describeOptions(out, value)
-	case alternativesCode:
-		out.Open(alternativesField, value)
-		for i, octet := range value {
-			out.Number(alternativeField, int(octet>>4), value[i:i+1])
-		}
-		out.Close()
-	case errorRateCode:
-		describeGroup(out, errorRateField, errorRateFields, value, 1)
-	case transitDelayCode:
-		describeGroup(out, transitDelayField, transitDelayFields, value, 2)
-	case throughputCode:
-		describeGroup(out, throughputField, throughputFields, value, 3)
-	case confirmationCode:
-		out.Open(confirmationField, value)
-		out.Number64(confirmedEdge, bigEndian(value[:4]), value[:4])
-		describeNumbers(out, confirmedFields, value[4:], 2)
-		out.Close()
-	case selectiveAckCode:
-		t.describeSelectiveAcks(out, value)
+	case tpdu.AlternativesCode:
+		describeAlternatives(out, value)
+	case tpdu.ErrorRateCode:
+		describeGroup(out, errorRateField, errorRateFields, value, errorRateSize)
+	case tpdu.TransitDelayCode:
+		describeGroup(out, transitDelayField, transitDelayFields, value, transitDelaySize)
+	case tpdu.ThroughputCode:
+		describeGroup(out, throughputField, throughputFields, value, throughputSize)
+	case tpdu.ConfirmationCode:
+		describeConfirmation(out, value)
+	case tpdu.SelectiveAckCode:
+		describeSelectiveAcks(out, t, value)
 	}
 }
 
 func describeOptions(out *proto.Out, value []byte) {
-	out.Flag(expeditedField, value[0]&expeditedBit != 0, value)
-	out.Flag(noChecksumField, value[0]&noChecksumBit != 0, value)
-	out.Flag(receiptField, value[0]&receiptBit != 0, value)
-	out.Flag(networkExpeditedField, value[0]&networkExpeditedBit != 0, value)
-	out.Flag(useSelectiveAckField, value[0]&selectiveAckBit != 0, value)
-	out.Flag(requestAckField, value[0]&requestAckBit != 0, value)
-	out.Flag(nonBlockingField, value[0]&nonBlockingBit != 0, value)
+	bits := value[0]
+	out.Flag(expeditedField, bits&tpdu.ExpeditedBit != 0, value)
+	out.Flag(noChecksumField, bits&tpdu.NoChecksumBit != 0, value)
+	out.Flag(receiptField, bits&tpdu.ReceiptBit != 0, value)
+	out.Flag(networkExpeditedField, bits&tpdu.NetworkExpeditedBit != 0, value)
+	out.Flag(useSelectiveAckField, bits&tpdu.SelectiveAckBit != 0, value)
+	out.Flag(requestAckField, bits&tpdu.RequestAckBit != 0, value)
+	out.Flag(nonBlockingField, bits&tpdu.NonBlockingBit != 0, value)
 }
 
-func (t *tpdu) describeSelectiveAcks(out *proto.Out, value []byte) {
-	size := 1
-	if t.layout == extended {
-		size = 4
+func describeAlternatives(out *proto.Out, value []byte) {
+	out.Open(alternativesField, value)
+	for i, octet := range value {
+		out.Number(alternativeField, int(tpdu.AlternativeClass(octet)), value[i:i+1])
 	}
+	out.Close()
+}
+
+func describeConfirmation(out *proto.Out, value []byte) {
+	edge := value[:tpdu.ConfirmedEdgeSize]
+	out.Open(confirmationField, value)
+	out.Number64(confirmedEdge, tpdu.BigEndian(edge), edge)
+	describeNumbers(out, confirmedFields, value[len(edge):], confirmedSize)
+	out.Close()
+}
+
+func describeSelectiveAcks(out *proto.Out, t *tpdu.TPDU, value []byte) {
+	numberSize := 1
+	if t.Format == tpdu.Extended {
+		numberSize = 4
+	}
+	runSize := 2 * numberSize
+
 	out.Open(selectiveAcksField, value)
-	for ; len(value) >= 2*size; value = value[2*size:] {
-		describeGroup(out, selectiveAckField, selectiveAckFields, value[:2*size], size)
+	for ; len(value) >= runSize; value = value[runSize:] {
+		describeGroup(out, selectiveAckField, selectiveAckFields, value[:runSize], numberSize)
 	}
 	out.Close()
 }
@@ -213,6 +286,6 @@ func describeGroup(out *proto.Out, group proto.Field, fields []proto.Field, valu
 func describeNumbers(out *proto.Out, fields []proto.Field, value []byte, size int) {
 	for i := range len(value) / size {
 		at := value[i*size : (i+1)*size]
-		out.Number64(fields[i], bigEndian(at), at)
+		out.Number64(fields[i], tpdu.BigEndian(at), at)
 	}
 }

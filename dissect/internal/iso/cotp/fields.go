@@ -2,6 +2,7 @@ package cotp
 
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/fletcher"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -14,7 +15,7 @@ func Catalogue() proto.Catalogue {
 var (
 	layer = proto.Layer("cotp", "ISO transport: one TPDU", proto.Brief("COTP"))
 
-	kindField        = layer.Enum("type", "TPDU type", kindNames[:], proto.Brief("%"))
+	typeField        = layer.Enum("type", "TPDU type", tpdu.TypeNames[:], proto.Brief("%"))
 	unknownCodeField = layer.Number("unknown_code", "The second octet, if it is no TPDU code", proto.Hex(2), proto.Brief("code %"))
 	creditField      = layer.Number("credit", "DTs that the sender is ready to receive", proto.Brief("credit %"))
 	dstRefField      = layer.Number("dst_ref", "The receiver's reference for the connection",
@@ -26,8 +27,8 @@ var (
 		proto.Brief("extended"), proto.Wireshark("cotp.opts.extended_formats"))
 	noFlowControlField = layer.Flag("no_flow_control", "No explicit flow control, in class 2",
 		proto.Brief("no-flow-control"), proto.Wireshark("cotp.opts.no_explicit_flow_control"))
-	reasonField = layer.Coded("reason", "Why a DR was sent", reasonNames, proto.Brief("(%)"))
-	causeField  = layer.Coded("cause", "Why an ER was sent", causeNames, proto.Brief("(%)"), proto.Wireshark("cotp.reject_cause"))
+	reasonField = layer.Coded("reason", "Why a DR was sent", tpdu.ReasonNames, proto.Brief("(%)"))
+	causeField  = layer.Coded("cause", "Why an ER was sent", tpdu.CauseNames, proto.Brief("(%)"), proto.Wireshark("cotp.reject_cause"))
 	numberField = layer.Number("number", "Number of this DT or ED, or of the next one expected",
 		proto.Brief("#%"), proto.Wireshark("cotp.tpdu-number", "cotp.next-tpdu-number"))
 	eotField = layer.Flag("eot", "This TPDU ends its TSDU", proto.Brief("EOT"))
@@ -59,10 +60,11 @@ var (
 		proto.Wireshark("cotp.reassignment_time"))
 	subsequenceField = layer.Number("subsequence", "Orders AKs that have the same number",
 		proto.Brief("subsequence %"), proto.Wireshark("cotp.sequence_number"))
-	protectionField  = layer.Octets("protection", "Protection parameters, whose meaning is the user's")
-	informationField = layer.Octets("additional_info", "More on why a DR was sent")
-	invalidTPDUField = layer.Octets("invalid_tpdu", "The header that an ER rejects, up to the faulty octet")
-	atnChecksumField = layer.Octets("atn_checksum", "ICAO's 32-bit checksum; it is not verified")
+	protectionField      = layer.Octets("protection", "Protection parameters, which may hold a password", proto.Bulk)
+	informationField     = layer.Octets("additional_info", "More on why a DR was sent")
+	invalidTPDUField     = layer.Octets("invalid_tpdu", "The TPDU that an ER rejects, up to the faulty octet or to what may be a password")
+	invalidTPDURestField = layer.Octets("invalid_tpdu_rest", "The rest of it, from its protection parameters or user data on", proto.Bulk)
+	atnChecksumField     = layer.Octets("atn_checksum", "ICAO's 32-bit checksum; it is not verified")
 
 	errorRateField  = layer.Object("residual_error_rate", "Error rate, as powers of ten")
 	errorRateFields = []proto.Field{
@@ -96,11 +98,14 @@ var (
 	}
 	selectiveAcksField = layer.List("selective_acks", "Runs of DTs received beyond the one expected")
 	selectiveAckField  = selectiveAcksField.Object("", "A run")
-	selectiveAckFields = []proto.Field{selectiveAckField.Number("first", "Its first DT"), selectiveAckField.Number("last", "Its last DT")}
-	unknownsField      = layer.List("unknown_parameters", "Parameters that ISO 8073 does not define")
-	unknownField       = unknownsField.Object("", "A parameter")
-	unknownCode        = unknownField.Number("code", "Its code", proto.Hex(2))
-	unknownValue       = unknownField.Octets("value", "Its value")
+	selectiveAckFields = []proto.Field{
+		selectiveAckField.Number("first", "Its first DT"),
+		selectiveAckField.Number("last", "Its last DT"),
+	}
+	unknownsField = layer.List("unknown_parameters", "Parameters that ISO 8073 does not define")
+	unknownField  = unknownsField.Object("", "A parameter")
+	unknownCode   = unknownField.Number("code", "Its code", proto.Hex(2))
+	unknownValue  = unknownField.Octets("value", "Its value")
 
 	checksumField   = layer.Enum("checksum", "Whether the checksum is right", fletcher.Results, proto.Wireshark("cotp.checksum.status"))
 	dataLengthField = layer.Number("data_length", "Octets of user data", proto.Brief("% octets"))
@@ -108,43 +113,3 @@ var (
 	tsduLengthField = layer.Number("tsdu_length", "Octets in the TSDU that this DT completes",
 		proto.Brief("of %"), proto.Wireshark("cotp.reassembled.length"))
 )
-
-// Reasons of a DR (RFC 905 §13.5.3).
-const (
-	reasonUnspecified  = 0
-	reasonCongested    = 1
-	reasonNotAttached  = 2
-	reasonUnknownTSAP  = 3
-	reasonNormal       = 128
-	reasonBusy         = 129
-	reasonNegotiation  = 130
-	reasonDuplicateRef = 131
-	reasonOverflow     = 135
-)
-
-var reasonNames = []string{
-	reasonUnspecified:  "reason not specified",
-	reasonCongested:    "congestion at TSAP",
-	reasonNotAttached:  "session entity not attached to TSAP",
-	reasonUnknownTSAP:  "address unknown",
-	reasonNormal:       "normal disconnect",
-	reasonBusy:         "congestion at connect request time",
-	reasonNegotiation:  "connection negotiation failed",
-	reasonDuplicateRef: "duplicate source reference",
-	132:                "mismatched references",
-	133:                "protocol error",
-	reasonOverflow:     "reference overflow",
-	136:                "refused on this network connection",
-	138:                "header or parameter length invalid",
-}
-
-// Causes of an ER (RFC 905 §13.12.3).
-var causeNames = []string{"reason not specified", "invalid parameter code", "invalid TPDU type", "invalid parameter value"}
-
-// isoReason returns ISO's code for a DR's reason. RFC 983 has its own for a failed negotiation.
-func isoReason(reason byte, carrier Carrier) uint64 {
-	if carrier == RFC983 && reason == reasonDuplicateRef {
-		return reasonNegotiation
-	}
-	return uint64(reason)
-}

@@ -2,6 +2,7 @@ package cotp
 
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/fletcher"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
 
@@ -15,57 +16,91 @@ const (
 	checksumGood
 )
 
-func (s *Session) checkParameters(out *proto.Out, t *tpdu) checksumState {
-	if t.fault != sound {
-		return unchecked
-	}
-	state := unchecked
-	if !out.Partial && t.parameter(checksumCode) != nil {
-		if !fletcher.Valid(t.octets) {
-			out.Report(badChecksum, "the checksum of this %v is wrong, so the receiver will discard it", t.kind)
-			return checksumBad
-		}
-		state = checksumGood
-	}
-	mayBeUnknown := t.kind == cr || s.carrier == RFC983
-	for code, value := range parameters(t.variable) {
-		switch rule := &parameterRules[code]; {
-		case rule.legal != nil && !rule.legal(value):
-			out.Report(badParameter, "the %s parameter of this %v has an impossible value: [% x]", rule.name, t.kind, value)
-		case rule.legal == nil && !mayBeUnknown:
-			mayBeUnknown = true // padding reads as several
-			out.Report(unknownParameter, "%v with the undefined parameter 0x%02x", t.kind, code)
-		}
-	}
-	return state
-}
-
-func reportMalformed(out *proto.Out, t *tpdu) {
-	switch t.fault {
-	case tooShort:
-		out.Report(malformed, "%d octets are too few for a TPDU", len(t.octets))
-	case unknownKind:
-		out.Report(malformed, "0x%02x is no TPDU code", t.octets[1])
-	case pastEnd:
-		out.Report(malformed, "the length indicator of this %v is %d, but only %d octets follow it", t.kind, t.octets[0], len(t.octets)-1)
-	case badIndicator:
-		out.Report(malformed, "no %v has a length indicator of %d", t.kind, t.octets[0])
-	default:
-		out.Report(malformed, "a parameter of this %v runs past the end of the header, whose length indicator is %d", t.kind, t.octets[0])
-	}
-}
-
-func checkUserData(out *proto.Out, t *tpdu) {
-	limit := len(t.data)
+func (s *Session) verifyChecksum(out *proto.Out, t *tpdu.TPDU) checksumState {
+	ignored := s.carrier == RFC983 // RFC 983 §6
 	switch {
-	case (t.kind == cr || t.kind == cc) && t.class() != 0: // RFC 1006 lifts the limit in class 0
-		limit = 32
-	case t.kind == dr:
-		limit = 64
-	case t.kind == ed:
-		limit = 16
+	case ignored || t.Fault != tpdu.NoFault || out.Partial || !t.Has(tpdu.ChecksumCode):
+		return unchecked
+	case fletcher.Valid(t.Octets):
+		return checksumGood
 	}
-	if len(t.data) > limit {
-		out.Report(userDataTooLong, "%v with %d octets of user data; at most %d are allowed", t.kind, len(t.data), limit)
+	return checksumBad
+}
+
+func hasChecksum(t *tpdu.TPDU) bool { return t.Has(tpdu.ChecksumCode) || t.Has(tpdu.ATNChecksumCode) }
+
+// hideSecrets masks what may be a password, if that is asked for, and keeps a right checksum right.
+func hideSecrets(out *proto.Out, t *tpdu.TPDU, checksum checksumState) {
+	if !out.Extras.Mask {
+		return
+	}
+	masked := false
+	for secret := range t.Secrets {
+		out.Secret(secret)
+		masked = masked || len(secret) > 0
+	}
+	if masked && checksum == checksumGood {
+		at := cap(t.Octets) - cap(t.Parameter(tpdu.ChecksumCode))
+		fletcher.Fill(t.Octets, at)
 	}
 }
+
+func (s *Session) checkParameterValues(out *proto.Out, t *tpdu.TPDU) {
+	for code, value := range tpdu.Parameters(t.Variable) {
+		ignored := s.carrier == RFC983 && code != tpdu.OptionsCode // RFC 983 §6
+		if tpdu.IsDefined(code) && !ignored && !tpdu.IsLegal(code, value) {
+			out.Report(badParameter, "the %s parameter of this %v has an impossible value: [% x]", tpdu.ParameterName(code), t.Type, value)
+		}
+	}
+}
+
+func reportMalformed(out *proto.Out, t *tpdu.TPDU) {
+	if out.Partial {
+		return
+	}
+	switch t.Fault {
+	case tpdu.TooShort:
+		out.Report(malformed, "%d octets are too few for a TPDU", len(t.Octets))
+	case tpdu.UnknownType:
+		out.Report(malformed, "0x%02x is no TPDU code", t.Octets[tpdu.CodeAt])
+	case tpdu.HeaderPastEnd:
+		out.Report(malformed, "the length indicator of this %v is %d, but only %d octets follow it", t.Type, t.LengthIndicator(), len(t.Octets)-1)
+	case tpdu.BadLengthIndicator:
+		out.Report(malformed, "no %v has a length indicator of %d", t.Type, t.LengthIndicator())
+	default:
+		out.Report(malformed, "a parameter of this %v runs past the end of the header, whose length indicator is %d", t.Type, t.LengthIndicator())
+	}
+}
+
+// Limits of RFC 905 §13.3, §13.5.5 and §13.8.5, in octets.
+const (
+	maxRequest        = 128
+	maxConnectData    = 32
+	maxDisconnectData = 64
+	maxExpeditedData  = 16
+)
+
+// checkLength checks a TPDU other than a DT.
+func checkLength(out *proto.Out, t *tpdu.TPDU) {
+	var limit int
+	switch {
+	case t.Type.IsConnect() && t.Class != 0: // RFC 1006 lifts the limits in class 0
+		limit = maxConnectData
+	case t.Type == tpdu.DR:
+		limit = maxDisconnectData
+	case t.Type == tpdu.ED:
+		limit = maxExpeditedData
+	default:
+		return
+	}
+
+	switch {
+	case len(t.Data) > limit:
+		out.Report(userDataTooLong, "%v with %d octets of user data; at most %d are allowed", t.Type, len(t.Data), limit)
+	case t.Type == tpdu.CR && len(t.Octets) > maxRequest && t.Fault == tpdu.NoFault:
+		out.Report(sizeExceeded, "CR of %d octets; at most %d are allowed", len(t.Octets), maxRequest)
+	}
+}
+
+// isWhole reports whether the user data is all there.
+func isWhole(out *proto.Out, t *tpdu.TPDU) bool { return t.Fault == tpdu.NoFault && !out.Partial }

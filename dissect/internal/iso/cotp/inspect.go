@@ -1,33 +1,37 @@
 package cotp
 
 import (
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
 
 // Inspect grades the first octets of what may be TPDUs of that total length.
 func Inspect(octets []byte, length int, carrier Carrier) proto.Evidence {
+	uncaptured := length - len(octets)
 	evidence, rest := inspectFirst(octets, length, carrier)
 	for len(rest) > 0 {
 		var next proto.Evidence
-		next, rest = inspectFirst(rest, length-len(octets)+len(rest), carrier)
+		next, rest = inspectFirst(rest, len(rest)+uncaptured, carrier)
 		evidence = min(evidence, next)
 	}
 	return evidence
 }
 
 func inspectFirst(octets []byte, length int, carrier Carrier) (evidence proto.Evidence, rest []byte) {
-	var t tpdu
-	rest = t.parse(octets, carrier == RFC983)
-	t.takeNegotiation()
+	var t tpdu.TPDU
+	rest = t.Parse(octets, carrier == RFC983)
+	takeNegotiation(&t)
+
+	headerIsCut := t.Fault == tpdu.TooShort || t.Fault == tpdu.HeaderPastEnd && t.LengthIndicator() < length
 	switch {
-	case len(octets) < length && (t.fault == tooShort || t.fault == pastEnd && int(octets[0]) < length):
-		return t.inspectCut(length), nil
-	case t.fault != sound || !t.usual():
+	case headerIsCut && len(octets) < length:
+		return inspectCut(&t, length), nil
+	case t.Fault != tpdu.NoFault || !hasUsualBits(&t):
 		return proto.Unsound, nil
-	case t.kind == cr:
+	case t.Type == tpdu.CR:
 		return proto.Request, nil
-	case t.kind == cc:
+	case t.Type == tpdu.CC:
 		return proto.Answer, nil
 	}
 	return proto.Sound, rest
@@ -35,41 +39,43 @@ func inspectFirst(octets []byte, length int, carrier Carrier) (evidence proto.Ev
 
 // inspectCut grades a header that is not all there. That is too little to tell,
 // except for a CR or CC whose length indicator fills its carrier exactly.
-func (t *tpdu) inspectCut(length int) proto.Evidence {
+func inspectCut(t *tpdu.TPDU, length int) proto.Evidence {
 	switch {
-	case t.kind != cr && t.kind != cc || !Resembles(t.octets, length) || !t.usual():
+	case !t.Type.IsConnect() || !Resembles(t.Octets, length):
 		return proto.Opaque
-	case t.kind == cr && t.fixed && t.dstRef == 0:
+	case !hasUsualBits(t):
+		return proto.Opaque
+	case t.Type == tpdu.CR && t.HasFixedPart && t.DstRef == 0:
 		return proto.Request
 	}
 	return proto.Sound
 }
 
-// usual reports whether the bits that a receiver ignores are as senders set them.
-func (t *tpdu) usual() bool {
-	low := t.octets[1] & 0x0f
-	switch t.kind {
-	case cr, cc:
-		return t.class() <= highestClass
-	case ak, rj:
-		return t.layout == normal || low == 0
-	case dt:
-		return low <= 1 // the request for acknowledgement of later editions
+// hasUsualBits reports whether the bits that a receiver ignores are as senders set them.
+func hasUsualBits(t *tpdu.TPDU) bool {
+	switch t.Type {
+	case tpdu.CR, tpdu.CC:
+		return t.Class <= tpdu.HighestClass
+	case tpdu.AK, tpdu.RJ:
+		return t.Format == tpdu.Normal || t.CodeBits() == 0
+	case tpdu.DT:
+		return t.CodeBits() <= 1 // the request for acknowledgement of later editions
 	default:
-		return low == 0
+		return t.CodeBits() == 0
 	}
 }
 
 // takeNegotiation removes and returns the variable part of a CR or CC if RDP
 // has put its own negotiation there.
-func (t *tpdu) takeNegotiation() []byte {
-	if t.kind != cr && t.kind != cc || len(t.variable) == 0 || t.class() != 0 || !payload.IsNegotiation(t.variable) {
+func takeNegotiation(t *tpdu.TPDU) []byte {
+	mayHoldIt := t.Type.IsConnect() && t.Class == 0 && len(t.Variable) > 0
+	if !mayHoldIt || !payload.IsNegotiation(t.Variable) {
 		return nil
 	}
-	negotiation := t.variable
-	t.variable = nil
-	if t.fault == parameterPastEnd {
-		t.fault = sound
+	negotiation := t.Variable
+	t.Variable = nil
+	if t.Fault == tpdu.ParameterPastEnd {
+		t.Fault = tpdu.NoFault
 	}
 	return negotiation
 }
@@ -77,11 +83,15 @@ func (t *tpdu) takeNegotiation() []byte {
 // Resembles reports whether the first octets of a TPDU of that length start as a
 // CR, CC or class 0 DT does, even if they do not parse.
 func Resembles(octets []byte, length int) bool {
-	if len(octets) < 2 {
+	if len(octets) <= tpdu.CodeAt {
 		return false
 	}
-	code := kind(octets[1] >> 4)
-	return octets[1] == byte(dt)<<4 && octets[0] == 2 || (code == cr || code == cc) && int(octets[0]) == length-1 && length >= 7
+	headerSize := int(octets[tpdu.LengthIndicatorAt]) + 1
+	code := octets[tpdu.CodeAt]
+	if code == byte(tpdu.DT)<<4 {
+		return headerSize == tpdu.ShortSize
+	}
+	return tpdu.Type(code>>4).IsConnect() && headerSize == length && length >= tpdu.ConnectSize
 }
 
 // Role is what a TPDU means for the life of its flow.
@@ -109,21 +119,33 @@ type Route struct {
 
 // RouteOf returns the route of the first TPDU in octets; cut means that the capture kept only those.
 func RouteOf(octets []byte, cut bool) Route {
-	var t tpdu
-	t.parse(octets, false)
-	route := Route{Length: len(t.octets), Number: t.number, DstRef: t.dstRef, SrcRef: t.srcRef, Role: Addressed}
-	route.Plausible = t.fixed && t.usual() && (t.fault == sound || cut && t.fault == pastEnd || t.kind == cr && t.dstRef == 0)
-	switch {
-	case !t.fixed || t.layout == short:
-		route.Role = Unaddressed
-	case t.kind == ud:
-		route.Role = Connectionless
-	case t.kind == cr:
-		route.Role = Request
-	case t.kind == cc:
-		route.Role = Confirm
-	case t.refuses():
-		route.Role = Refusal
+	var t tpdu.TPDU
+	t.Parse(octets, false)
+
+	parses := t.Fault == tpdu.NoFault || cut && t.Fault == tpdu.HeaderPastEnd
+	startsAsCR := t.Type == tpdu.CR && t.DstRef == 0
+	return Route{
+		Length:    len(t.Octets),
+		Number:    t.Number,
+		DstRef:    t.DstRef,
+		SrcRef:    t.SrcRef,
+		Role:      roleOf(&t),
+		Plausible: t.HasFixedPart && hasUsualBits(&t) && (parses || startsAsCR),
 	}
-	return route
+}
+
+func roleOf(t *tpdu.TPDU) Role {
+	switch {
+	case !t.HasFixedPart || t.Format == tpdu.Short:
+		return Unaddressed
+	case t.Type == tpdu.UD:
+		return Connectionless
+	case t.Type == tpdu.CR:
+		return Request
+	case t.Type == tpdu.CC:
+		return Confirm
+	case t.IsRefusal():
+		return Refusal
+	}
+	return Addressed
 }

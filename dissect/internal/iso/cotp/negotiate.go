@@ -1,188 +1,168 @@
 package cotp
 
 import (
-	"bytes"
+	"math"
 	"time"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
-	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-func (s *Session) termsOf(out *proto.Out, t *tpdu) terms {
-	read := terms{
-		seen: t.fault == sound, class: int8(t.class()), format: t.detail & (extendedBit | noFlowControlBit),
-		size: t.size(), preferred: t.preferredSize(), checksummed: t.parameter(checksumCode) != nil,
+func (s *Session) request(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	if c.requests < math.MaxUint8 && !c.isCaptureCopy(out.From) {
+		c.requests++
 	}
-	if value := t.parameter(optionsCode); value != nil {
-		read.options, read.hasOptions = value[0], true
-	}
-	for _, octet := range t.parameter(alternativesCode) {
-		read.alternatives |= 1 << (octet >> 4)
-	}
-	if t.class() > highestClass {
-		if read.seen && s.carrier != RFC983 { // which ignores the class
-			out.Report(badParameter, "%v for class %d, but the classes end at 4", t.kind, t.class())
+	if c.requests > 1 || c.isCaptureCopy(out.From) {
+		if c.state == refused { // it may be a new attempt, on other terms
+			c.proposal = termsOf(t)
+			c.keepTSAPs(t)
 		}
-		read.seen, read.class = false, unknownClass
-	}
-	return read
-}
-
-// announce notes what a CR or CC says about its sender.
-func (s *Session) announce(out *proto.Out, c *connection, t *tpdu) {
-	own := &c.ends[out.From]
-	if s.carrier != RFC983 {
-		own.assign(t.srcRef)
-		s.claim(out, t)
-	}
-	own.ackTime = time.Duration(bigEndian(t.parameter(ackTimeCode))) * time.Millisecond
-	own.inactivity = time.Duration(bigEndian(t.parameter(inactivityCode))) * time.Millisecond
-	if peer := &c.ends[out.From.Peer()]; peer.dts == 0 && !peer.window.known {
-		peer.window.open(uint32(t.credit))
-		peer.counting = true
-	}
-}
-
-func (s *Session) request(out *proto.Out, c *connection, t *tpdu) {
-	if c.requests++; c.requests > 1 {
 		return
 	}
-	c.proposal = s.termsOf(out, t)
+
+	c.asked = out.Now()
+	c.proposal = termsOf(t)
 	if !c.confirmed {
 		c.class = c.proposal.class
 	}
-	c.noteTSAPs(t)
+	c.keepTSAPs(t)
+	if s.carrier == RFC983 {
+		return
+	}
+	s.checkTerms(out, &c.proposal, t)
 	s.announce(out, c, t)
+	if c.proposal.seen && t.Class == 4 && !hasChecksum(t) {
+		out.Report(missingChecksum, "CR for class 4 with no checksum, which it needs even to propose doing without")
+	}
 }
 
-func (c *connection) noteTSAPs(t *tpdu) {
-	c.callingTSAP, c.calledTSAP = bytes.Clone(t.parameter(callingTSAPCode)), bytes.Clone(t.parameter(calledTSAPCode))
-}
-
-func (s *Session) confirm(out *proto.Out, c *connection, t *tpdu) {
+func (s *Session) confirm(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	if c.state == refused && c.requests > 1 { // the CR got through at last
+		c.state = requested
+		c.ending = nil
+		s.rare.refused--
+	}
 	if c.choice.seen || c.ended() {
 		return // sent again, or it crossed a DR
 	}
-	c.state, c.confirmed, c.choice = open, true, s.termsOf(out, t)
+
+	c.state = open
+	c.confirmed = true
+	c.answered = out.Now()
+	c.choice = termsOf(t)
 	c.class = c.choice.class
 	if c.requests == 0 {
-		c.noteTSAPs(t)
+		c.keepTSAPs(t)
 	}
-	s.announce(out, c, t)
-	c.ends[record.Client].lastSent, c.ends[record.Server].lastSent = out.Time, out.Time // inactivity timers start here
-	if s.carrier == RFC983 || s.flow.Ends == nil {
+	if s.carrier == RFC983 {
 		return
 	}
-	// A preferred size counts only if both ends know the parameter, and the CC then says so.
-	if size := max(c.choice.size, c.choice.preferred); c.choice.seen {
-		c.maxSize = int(min(size, 1<<30))
+	s.checkTerms(out, &c.choice, t)
+	s.announce(out, c, t)
+	if c.privateParameterAgreed() {
+		s.more().hasPrivateParameter = true
 	}
-	if c.negotiated() && !out.Ahead {
-		s.checkChoice(out, c)
+	if c.negotiated() && !out.Ahead && !s.isPasted() {
+		s.checkChoice(out, c, t)
 	}
 }
 
-// allows reports whether a responder may choose a class (RFC 905 table 3).
-func (p *terms) allows(class int8) bool {
-	offered := p.alternatives | 1<<p.class
-	if p.class >= 3 {
-		offered |= 1 << 2
+// announce notes what a CR or CC says about its sender.
+func (s *Session) announce(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	s.assignRef(out, c, t)
+	if t.Class == 0 {
+		return
 	}
-	if offered&(1<<1) != 0 {
-		offered |= 1 << 0
+
+	timers := &c.end(out.From).timers
+	timers.announcedAckTime = time.Duration(t.Value(tpdu.AckTimeCode)) * time.Millisecond
+	timers.announcedInactivity = time.Duration(t.Value(tpdu.InactivityCode)) * time.Millisecond
+
+	receiver := out.From.Peer()
+	peer := c.end(receiver)
+	if c.dts[receiver] == 0 && !peer.window.known {
+		peer.window.open(uint32(t.Credit))
+		peer.counting = true
 	}
-	return class <= p.class && offered&(1<<class) != 0
+	if t.Type == tpdu.CC && c.flowControlled() {
+		for side := range c.transfer.ends {
+			c.transfer.ends[side].window.startIfClosed(out.Now())
+		}
+	}
 }
 
-func (s *Session) checkChoice(out *proto.Out, c *connection) {
-	proposal, choice := &c.proposal, &c.choice
+// checkTerms checks a CR or CC by itself. Class 0 peers fill in what they like,
+// and their receivers do not look.
+func (s *Session) checkTerms(out *proto.Out, own *terms, t *tpdu.TPDU) {
+	switch {
+	case t.Fault != tpdu.NoFault || t.Class == 0:
+	case t.Class > tpdu.HighestClass:
+		out.Report(badParameter, "%v for class %d, but the classes end at 4", t.Type, t.Class)
+	case t.Options&tpdu.ReservedOptionBits != 0:
+		out.Report(badParameter, "%v with the options 0x%x, whose two high bits must be 0", t.Type, t.Options)
+	case t.Has(tpdu.VersionCode) && t.Value(tpdu.VersionCode) != 1:
+		out.Report(badParameter, "%v for version %d, but there is only version 1", t.Type, t.Value(tpdu.VersionCode))
+	case t.Size() > largestISOSize && (!s.onTCP() || s.shared.Profile):
+		out.Report(badParameter, "%v for a TPDU size of %d, but the sizes end at %d", t.Type, t.Size(), largestISOSize)
+	case s.shared.Profile: // which has narrower rules for the rest
+	case t.Type == tpdu.CR && own.alternatives&^own.validAlternatives() != 0:
+		out.Report(badParameter, "CR for class %d with an alternative class that cannot answer it", t.Class)
+	case t.Class == 2 && own.withoutFlowControl() && !s.onTCP() && (own.extended() || own.wantsExpedited(false)):
+		// RFC 2126 allows both on TCP.
+		out.Report(badParameter, "%v for class 2 without flow control, which extended formats and expedited data need", t.Type)
+	}
+}
+
+// checkChoice holds a CC against its CR (RFC 905 §6.5.4).
+func (s *Session) checkChoice(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	proposal := &c.proposal
+	choice := &c.choice
 	if !proposal.allows(choice.class) {
-		c.blamedFormat = true
+		c.disputed = true
 		out.Report(classMismatch, "the CC chooses class %d, which a CR for class %d did not offer", choice.class, proposal.class)
 		return
 	}
-	// The responder may lower the TPDU size but never raise it (RFC 905 §6.5.4).
-	if proposed, chosen := max(proposal.size, proposal.preferred), max(choice.size, choice.preferred); proposed > 0 && chosen > proposed {
-		out.Report(sizeIncreased, "the CC names a TPDU size of %d, but the CR proposed only %d", chosen, proposed)
+
+	// The responder may lower the TPDU size but never raise it.
+	switch {
+	case proposal.size > 0 && choice.size > proposal.size:
+		out.Report(sizeIncreased, "the CC names a TPDU size of %d, but the CR proposed only %d", choice.size, proposal.size)
+	case proposal.size == 0 && choice.size > defaultSize && !s.onTCP():
+		out.Report(sizeIncreased, "the CC names a TPDU size of %d, but a CR that names none proposes only %d", choice.size, defaultSize)
 	}
-	if option := s.unproposedOption(proposal, choice); option != "" {
-		c.blamedFormat = true
+
+	option := s.unproposedOption(proposal, choice)
+	switch {
+	case option != "":
+		c.disputed = true
 		out.Report(optionNotProposed, "the CC turns on %s, which the CR did not propose", option)
+	case choice.class == 4 && proposal.checksummed && !c.checksumWaived() && !hasChecksum(t):
+		out.Report(missingChecksum, "CC for class 4 with no checksum, although neither end asks to do without")
+	default:
+		s.checkParametersOfClass(out, c, t)
 	}
 }
 
+// unproposedOption names an option that only the CC has (RFC 905 table 4), or returns "".
 func (s *Session) unproposedOption(proposal, choice *terms) string {
-	format, options := choice.format&^proposal.format, choice.options&^proposal.options
+	added := choice.additional &^ proposal.additional
+	addsExpedited := added&tpdu.ExpeditedBit != 0 && proposal.hasAdditional
+	dropsFlowControl := choice.withoutFlowControl() && !proposal.withoutFlowControl()
 	switch {
-	case choice.class < 2:
+	case choice.class == 0:
 		return ""
-	case format&extendedBit != 0:
+	case choice.class >= 2 && choice.extended() && !proposal.extended():
 		return "extended formats"
-	case format&noFlowControlBit != 0 && choice.class == 2 && !s.shared.Profile: // which has its own finding
+	case choice.class == 2 && dropsFlowControl && !s.shared.Profile: // which has its own finding
 		return "running without flow control"
-	case options&noChecksumBit != 0 && choice.class == 4:
+	case choice.class == 4 && added&tpdu.NoChecksumBit != 0:
 		return "running without checksums"
-	case options&expeditedBit != 0 && proposal.hasOptions:
+	case choice.class == 1 && added&tpdu.ReceiptBit != 0:
+		return "receipt confirmation"
+	case choice.class == 1 && added&tpdu.NetworkExpeditedBit != 0:
+		return "the network's expedited data"
+	case addsExpedited:
 		return "expedited data"
 	}
 	return ""
-}
-
-// expeditedAgreed reports whether EDs are allowed. With no option parameter they
-// are (RFC 905 §13.3.4), except in class 0 (RFC 1006 §5).
-func (c *connection) expeditedAgreed() bool {
-	wanted := func(t *terms) bool { return t.options&expeditedBit != 0 || !t.hasOptions && c.class != 0 }
-	return wanted(&c.proposal) && wanted(&c.choice)
-}
-
-func (c *connection) checksumAgreed() bool {
-	return c.class == 4 && c.choice.checksummed && (c.proposal.options|c.choice.options)&noChecksumBit == 0
-}
-
-// flowControlled reports whether credit limits the DTs.
-func (c *connection) flowControlled() bool {
-	return c.class > 2 || c.class == 2 && c.choice.format&noFlowControlBit == 0
-}
-
-// checkAgreement holds a TPDU against what the CR and CC settled.
-func (s *Session) checkAgreement(out *proto.Out, c *connection, t *tpdu) {
-	if c.class == 4 || s.carrier == Datagram {
-		s.checkTiming(out, c, t)
-	}
-	if !c.choice.seen || c.state != open || s.carrier == RFC983 || s.flow.Ends == nil || t.kind == cr || t.kind == cc {
-		return
-	}
-	if c.blamedFormat || t.fault != sound {
-		return
-	}
-	if !c.permits(t) {
-		c.blamedFormat = true
-		out.Report(wrongFormat, "%v in %s, but the CC chose class %d in %s", t.kind, layoutNames[t.layout], c.class, layoutNames[c.layout()])
-	} else if c.checksumAgreed() && t.parameter(checksumCode) == nil && t.parameter(atnChecksumCode) == nil {
-		c.blamedFormat = true
-		out.Report(missingChecksum, "%v with no checksum, but the CR and CC agreed on checksums", t.kind)
-	}
-}
-
-var layoutNames = [...]string{short: "the short format", normal: "the normal format", extended: "the extended format", version1: ""}
-
-// layout returns the agreed layout of DTs.
-func (c *connection) layout() layout {
-	switch {
-	case c.class < 2:
-		return short
-	case c.choice.format&extendedBit != 0:
-		return extended
-	}
-	return normal
-}
-
-func (c *connection) permits(t *tpdu) bool {
-	switch {
-	case t.layout == unnumbered || t.layout == c.layout():
-		return true
-	case c.class == 0:
-		return t.kind == ed && t.layout == normal // RFC 1006 draws its ED both ways
-	}
-	return c.class == 1 && t.kind != dt && t.layout == normal
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -14,7 +15,7 @@ const maxEarly = 32
 // resequencer knows which DTs of one sender have come (RFC 905 §6.20).
 type resequencer struct {
 	early   []earlyDT // DTs that overtook one before them
-	numbers numbering
+	numbers tpdu.Numbering
 	next    uint32 // number of the next new DT
 
 	// Of the DTs before next, the last 64 have a bit in recent if they were
@@ -30,35 +31,26 @@ type resequencer struct {
 
 // earlyDT is a DT that came before its turn.
 type earlyDT struct {
-	data   []byte
-	number uint32
-	eot    bool
-	whole  bool // data is all there
-	done   bool // its TSDU has been delivered
+	segment
+	number    uint32
+	delivered bool // its TSDU has been
 }
 
-func (r *resequencer) markBoundary(number uint32) { r.boundary, r.hasBoundary = number, true }
-
-func (r *resequencer) findEarly(number uint32) int {
-	return slices.IndexFunc(r.early, func(early earlyDT) bool { return early.number == number })
+func (r *resequencer) markBoundary(number uint32) {
+	r.boundary = number
+	r.hasBoundary = true
 }
 
-// step moves past the DT that was next.
-func (r *resequencer) step() {
-	r.hasBoundary = r.hasBoundary && r.boundary != r.next
-	r.next, r.recent, r.unbroken = r.numbers.add(r.next, 1), r.recent<<1|1, r.unbroken+1
+func (r *resequencer) startCounting(number uint32) {
+	r.counting = true
+	r.next = number
+	r.recent = 0
+	r.unbroken = 0
 }
 
-// repeats reports whether a DT was seen before, and remembers one that is merely late.
-func (r *resequencer) repeats(number uint32) bool {
-	back := -r.numbers.distance(number, r.next)
-	if back <= 0 {
-		return r.findEarly(number) >= 0
-	}
-	bit := uint64(1) << (back - 1)
-	seen := back <= r.unbroken || r.recent&bit != 0
-	r.recent |= bit
-	return seen
+func (r *resequencer) stopCounting(memory *proto.Budget) {
+	r.counting = false
+	r.dropEarly(memory)
 }
 
 func (r *resequencer) dropEarly(memory *proto.Budget) {
@@ -68,119 +60,178 @@ func (r *resequencer) dropEarly(memory *proto.Budget) {
 	r.early = nil
 }
 
-// dataInAnyOrder handles a DT of a class that recovers from errors, where DTs
-// may come twice or out of order.
-func (s *Session) dataInAnyOrder(out *proto.Out, c *connection, t *tpdu, done *delivery) {
-	own := &c.ends[out.From]
-	if own.numbers != 0 && own.numbers != t.numbering() {
-		own.lose(s.flow.Memory) // numbers of the two formats do not compare
+// indexOfEarly returns the place of a DT in early, or -1.
+func (r *resequencer) indexOfEarly(number uint32) int {
+	return slices.IndexFunc(r.early, func(early earlyDT) bool { return early.number == number })
+}
+
+func (r *resequencer) holdsNext() bool { return r.indexOfEarly(r.next) >= 0 }
+
+// step moves past the DT that was next.
+func (r *resequencer) step() {
+	if r.boundary == r.next {
+		r.hasBoundary = false
 	}
-	if own.numbers = t.numbering(); !own.counting {
-		own.counting, own.next, own.recent, own.unbroken = true, t.number, 0, 0
+	r.next = r.numbers.Add(r.next, 1)
+	r.recent = r.recent<<1 | 1
+	r.unbroken++
+}
+
+// skip moves past DTs that the capture missed.
+func (r *resequencer) skip(count int64) {
+	r.next = r.numbers.Add(r.next, uint32(count))
+	r.recent <<= count
+	r.unbroken = 0
+}
+
+// isRepeat reports whether a DT was seen before, and remembers one that is merely late.
+func (r *resequencer) isRepeat(number uint32) bool {
+	back := -r.numbers.Distance(number, r.next)
+	if back <= 0 {
+		return r.indexOfEarly(number) >= 0
 	}
-	if own.repeats(t.number) {
-		noteRepeat(out, c, t)
+	bit := uint64(1) << (back - 1)
+	seen := back <= r.unbroken || r.recent&bit != 0
+	r.recent |= bit
+	return seen
+}
+
+// resequence handles a DT of a class that recovers from errors, where DTs may
+// come twice or out of order.
+func (s *Session) resequence(out *proto.Out, c *connection, t *tpdu.TPDU, part segment, done *delivery) {
+	own := c.end(out.From)
+	if own.numbers != 0 && own.numbers != t.Numbering() { // numbers of the two formats do not compare
+		c.tearTSDU(out.From, s.flow.Memory)
+		own.stopCounting(s.flow.Memory)
+	}
+	own.numbers = t.Numbering()
+	if !own.counting {
+		own.startCounting(t.Number)
+	}
+	if own.isRepeat(t.Number) {
+		noteRepeatedDT(out, c, t)
 		return
 	}
-	distance := own.numbers.distance(t.number, own.next)
+
+	distance := own.numbers.Distance(t.Number, own.next)
 	if distance < 0 { // it is from before the capture's first, or was given up
 		done.missed = true
 		return
 	}
+	own.timers.noteNewDT(out.Now(), t.Number)
+	checkHeldByExpedited(out, c)
 	if distance > 0 {
 		s.giveUpOnMissing(out, c, distance)
 	}
 	// On datagrams, the AKs that allow a DT may be missing like the DTs before it.
-	if t.number == own.next || s.carrier != Datagram {
+	if t.Number == own.next || s.inOrder(c) {
 		s.checkCredit(out, c, t)
 	}
-	if t.number != own.next {
-		own.holdEarly(out, t, done)
-	} else {
-		own.takeInTurn(out, t, done)
-	}
-}
-
-func noteRepeat(out *proto.Out, c *connection, t *tpdu) {
-	own := &c.ends[out.From]
-	own.retransmissions++
-	if c.doubled && own.pause < echoTime {
-		out.ReportAs(record.Note, retransmission, "DT number %d again; the capture seems to hold each frame twice", t.number)
+	if t.Number == own.next {
+		c.takeInTurn(out, part, done)
 		return
 	}
-	own.stalled++
+
+	// Only class 4 expects a network that loses DTs (RFC 905 §11.2.3.1).
+	if c.class != 4 && s.sawAll(out, c) && !own.window.exceeded {
+		c.incomplete = true
+		out.Report(badNumber, "DT number %d, but %d was next", t.Number, own.next)
+	}
+	own.holdEarly(out, t.Number, part, done)
+}
+
+func noteRepeatedDT(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	own := c.end(out.From)
+	own.retransmissions++
+	if c.isCaptureCopy(out.From) {
+		out.ReportAs(record.Note, retransmission, "DT number %d again; the capture seems to hold each frame twice", t.Number)
+		return
+	}
 	if c.class == 4 || !c.confirmed { // in classes 1 and 3 an RJ asks for it
-		out.Report(retransmission, "DT number %d was sent before", t.number)
+		acknowledged := own.window.known && own.numbers.Distance(t.Number, own.window.lower) < 0
+		own.timers.noteRepeatedDT(out.Now(), t.Number, acknowledged)
+		out.Report(retransmission, "DT number %d was sent before", t.Number)
 	}
 }
 
-// takeInTurn appends the DT that is next. If it was the last part missing, its record gets the TSDU.
-func (e *transfer) takeInTurn(out *proto.Out, t *tpdu, done *delivery) {
-	e.step()
-	e.append(out, t.data, t.eot, t.whole(out), done)
-	for ended := t.eot; !ended && e.findEarly(e.next) >= 0; {
-		ended = e.takeEarly(out, done)
+// takeInTurn adds the DT that is next. If it was the last part missing, its record gets the TSDU.
+func (c *connection) takeInTurn(out *proto.Out, part segment, done *delivery) {
+	own := c.end(out.From)
+	own.step()
+	c.addSegment(out, part, done)
+
+	ended := part.eot
+	for !ended && own.holdsNext() {
+		ended = c.takeEarly(out, done)
 	}
-	if e.findEarly(e.next) >= 0 {
+	if own.holdsNext() {
 		// The record refers to the TSDU after the backlog has used its buffer again.
-		done.tsdu, done.backlog = bytes.Clone(done.tsdu), e
+		done.tsdu = bytes.Clone(done.tsdu)
+		done.backlog = c
 	}
 }
 
 // holdEarly keeps a DT for its turn. If it ends a TSDU that came early as a whole, its record gets that.
-func (e *transfer) holdEarly(out *proto.Out, t *tpdu, done *delivery) {
-	early := earlyDT{number: t.number, eot: t.eot}
-	if t.whole(out) && out.Flow.Memory.Take(len(t.data)) {
-		early.data, early.whole = bytes.Clone(t.data), true
+func (r *resequencer) holdEarly(out *proto.Out, number uint32, part segment, done *delivery) {
+	early := earlyDT{number: number, segment: segment{eot: part.eot}}
+	if part.whole && out.Flow.Memory.Take(len(part.data)) {
+		early.data = bytes.Clone(part.data)
+		early.whole = true
 	}
-	e.early = append(e.early, early)
-	first, whole := e.startOfTSDU(t.number)
-	if !t.eot || !whole {
+	r.early = append(r.early, early)
+
+	first, whole := r.startOfTSDU(number)
+	if !part.eot || !whole {
 		return
 	}
-	var joined proto.Message
-	for number := first; done.length < 0; number = e.numbers.add(number, 1) {
-		part := &e.early[e.findEarly(number)]
-		part.done = true
-		done.tsdu, done.length = joined.Add(out, part.data, part.eot)
+	var tsdu proto.Message
+	for number := first; done.length < 0; number = r.numbers.Add(number, 1) {
+		held := &r.early[r.indexOfEarly(number)]
+		held.delivered = true
+		done.tsdu, done.length = tsdu.Add(out, held.data, held.eot)
 	}
 }
 
 // startOfTSDU returns the first DT of an early DT's TSDU, if all from there to that one are held.
 func (r *resequencer) startOfTSDU(number uint32) (first uint32, whole bool) {
-	for i := r.findEarly(number); i >= 0 && r.early[i].whole; {
+	i := r.indexOfEarly(number)
+	for i >= 0 && r.early[i].whole {
 		first = r.early[i].number
-		i = r.findEarly(r.numbers.add(first, ^uint32(0)))
-		if i >= 0 && r.early[i].eot || r.hasBoundary && r.boundary == first {
+		i = r.indexOfEarly(r.numbers.Previous(first))
+		followsEOT := i >= 0 && r.early[i].eot
+		if followsEOT || r.hasBoundary && r.boundary == first {
 			return first, true
 		}
 	}
 	return 0, false
 }
 
-// takeEarly appends the early DT whose turn has come, and reports whether it ends a TSDU.
-func (e *transfer) takeEarly(out *proto.Out, done *delivery) (ended bool) {
-	i := e.findEarly(e.next)
-	early := e.early[i]
-	e.early = slices.Delete(e.early, i, i+1)
-	e.step()
+// takeEarly adds the early DT whose turn has come, and reports whether it ends a TSDU.
+func (c *connection) takeEarly(out *proto.Out, done *delivery) (ended bool) {
+	own := c.end(out.From)
+	i := own.indexOfEarly(own.next)
+	early := own.early[i]
+	own.early = slices.Delete(own.early, i, i+1)
+	own.step()
 	out.Flow.Memory.Return(len(early.data))
-	if early.done {
-		e.tsdu.Reset(out.Flow.Memory)
-	} else {
-		e.append(out, early.data, early.eot, early.whole, done)
+
+	switch {
+	case !early.delivered:
+		c.addSegment(out, early.segment, done)
+	case c.joining != nil:
+		c.joining[out.From].Reset(out.Flow.Memory)
 	}
 	return early.eot
 }
 
-// catchUp passes on the TSDUs of early DTs. Their records are gone, so the
-// payload decoder only learns from them.
-func (s *Session) catchUp(out *proto.Out, sender *transfer, channel uint16) {
+// deliverBacklog passes on the TSDUs of early DTs. Their records are gone, so
+// the payload decoder only learns from them.
+func (s *Session) deliverBacklog(out *proto.Out, c *connection) {
 	detailed := out.Detailed
 	out.Detailed = false
-	for sender.findEarly(sender.next) >= 0 {
-		done := delivery{length: -1, channel: channel}
-		sender.takeEarly(out, &done)
+	for c.end(out.From).holdsNext() {
+		done := delivery{length: -1, channel: c.channel}
+		c.takeEarly(out, &done)
 		s.deliver(out, &done)
 	}
 	out.Detailed = detailed
@@ -189,27 +240,32 @@ func (s *Session) catchUp(out *proto.Out, sender *transfer, channel uint16) {
 // giveUpOnMissing is called for a DT that is so many ahead of its turn. It stops
 // waiting for those that the peer has acknowledged, or for all if too many wait.
 func (s *Session) giveUpOnMissing(out *proto.Out, c *connection, ahead int64) {
-	own := &c.ends[out.From]
+	own := c.end(out.From)
 	if len(own.early) < maxEarly {
 		if !own.window.known {
 			return
 		}
-		ahead = min(ahead, own.numbers.distance(own.window.lower, own.next))
+		ahead = min(ahead, own.numbers.Distance(own.window.lower, own.next))
 	}
+
 	for ahead > 0 {
-		missing, from := ahead, own.next
-		for _, early := range own.early {
-			if distance := own.numbers.distance(early.number, from); distance > 0 {
-				missing = min(missing, distance)
-			}
-		}
-		c.damaged = true
+		missing := own.missingBeforeEarly(ahead)
+		c.incomplete = true
 		s.Payload.Lost(out.From)
-		if own.tsdu.Unfinished() {
-			own.tsdu.Tear(s.flow.Memory)
-		}
-		own.next, own.recent, own.unbroken = own.numbers.add(from, uint32(missing)), own.recent<<missing, 0
-		s.catchUp(out, own, c.channel)
+		c.tearTSDU(out.From, s.flow.Memory)
+		own.skip(missing)
+		s.deliverBacklog(out, c)
 		ahead -= missing + own.unbroken
 	}
+}
+
+// missingBeforeEarly counts the DTs from the next one to the first that is held, up to a limit.
+func (r *resequencer) missingBeforeEarly(limit int64) int64 {
+	for _, early := range r.early {
+		distance := r.numbers.Distance(early.number, r.next)
+		if distance > 0 {
+			limit = min(limit, distance)
+		}
+	}
+	return limit
 }

@@ -1,146 +1,262 @@
 package cotp
 
 import (
-	"slices"
 	"time"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
 var (
 	profileClass = rules.Define(record.Error, "rfc1007.class", "RFC 1007 §4.4.1.1",
-		"A class that the profile does not have was proposed or chosen, or was refused for the wrong reason.",
+		"A class that the profile does not have on this network was proposed or chosen, or a class was turned down wrongly.",
 		"Use class 4, or class 2 on a connection-oriented network.")
 	profileExtended = rules.Define(record.Error, "rfc1007.extended_formats", "RFC 1007 §4.4.1.2",
-		"Extended formats were not proposed, or not accepted.", "Turn on extended formats.")
+		"Extended formats were not proposed, or not accepted.",
+		"Turn on extended formats.")
 	profileFlowControl = rules.Define(record.Error, "rfc1007.flow_control", "RFC 1007 §4.4.1.7",
-		"Class 2 was proposed or chosen without flow control.", "Turn on explicit flow control.")
+		"Class 2 was proposed or chosen without flow control.",
+		"Turn on explicit flow control.")
 	profileChecksum = rules.Define(record.Error, "rfc1007.checksum_in_class2", "RFC 1007 §4.4.2.1",
-		"A TPDU of class 2 or 0 has a checksum.", "Send checksums in class 4 only.")
+		"A TPDU of class 2 or 0 has a checksum.",
+		"Send checksums in class 4 only.")
 	profileAlternative = rules.Define(record.Error, "rfc1007.alternative_class", "RFC 1007 §4.4.1.1, §4.4.2",
 		"Alternative classes where the profile allows none, or other than it allows.",
 		"Offer only class 2 or 0, only in a CR, and only on a connection-oriented network.")
 	profileOptions = rules.Define(record.Error, "rfc1007.additional_options", "RFC 1007 §4.4.2",
-		"The additional options ask for more than expedited data or, in class 4, doing without checksums.", "Clear the other option bits.")
+		"The additional options ask for more than expedited data or, in class 4, doing without checksums.",
+		"Clear the other option bits.")
 	profileDiscouraged = rules.Define(record.Warning, "rfc1007.discouraged_parameter", "RFC 1007 §4.4.2",
-		"A CR or CC has a parameter that the profile says should not be used.", "Leave the parameter out.")
+		"A CR or CC has a parameter that the profile says should not be used.",
+		"Leave the parameter out.")
 	profileRefReused = rules.Define(record.Error, "rfc1007.ref_reused", "RFC 1007 §5.2.1",
-		"A reference was used again before the others had had their turn.", "Take references in turn from a large range.")
-	profileER = rules.Define(record.Error, "rfc1007.er_in_class2", "RFC 1007 §4.5.1.5",
-		"An ER was sent in class 2.", "End the connection with a DR on a protocol error.")
+		"A reference was used again before the others had had their turn.",
+		"Take references in turn from a large range.")
+	profileClass2ER = rules.Define(record.Error, "rfc1007.er_in_class2", "RFC 1007 §4.5.1.5",
+		"An ER was sent in class 2.",
+		"End the connection with a DR on a protocol error.")
+	profileClass4ER = rules.Define(record.Error, "rfc1007.er_in_class4", "RFC 1007 §4.5.2.12",
+		"An ER was sent in class 4.",
+		"Answer an unknown parameter with a DR, and discard any other faulty TPDU.")
 	profileAfterER = rules.Define(record.Error, "rfc1007.er_ignored", "RFC 1007 §4.5.1.6, §4.5.2.13",
-		"An end went on acknowledging data after it was sent an ER.", "Release the connection when an ER arrives.")
+		"An end went on sending or acknowledging data after it was sent an ER.",
+		"Release the connection when an ER arrives.")
+	profileReaction = rules.Define(record.Error, "rfc1007.error_handling", "RFC 1007 §4.5.2.10, §4.5.2.12",
+		"In class 4, a wrong checksum ended the connection, or a DT with an unknown parameter was accepted.",
+		"Discard a TPDU with a wrong checksum, and answer an unknown parameter with a DR.")
 	profileSubsequence = rules.Define(record.Error, "rfc1007.subsequence", "RFC 1007 §4.5.2.3",
-		"A class 4 AK takes back credit with no higher subsequence number, so the peer will ignore it.", "Turn on subsequence numbers.")
+		"A class 4 AK takes back credit with no higher subsequence number, so the peer will ignore it.",
+		"Turn on subsequence numbers.")
 	profileMixed = rules.Define(record.Warning, "rfc1007.mixed_classes", "RFC 1007 §4.5.1.1, §4.5.2.7",
-		"Classes 2 and 4 share one network connection.", "Give each class its own network connection.")
+		"Classes 2 and 4 share one network connection.",
+		"Give each class its own network connection.")
 )
 
-// crossingTime is how long after an ER its receiver's TPDUs may have been sent before it arrived.
+// crossingTime is the longest that a TPDU takes to arrive and be acted on.
 const crossingTime = time.Second
 
+func isOutsideProfile(class int8) bool { return class == 1 || class == 3 }
+
 // checkProfile holds a TPDU, which has been applied to c, against RFC 1007.
-func (s *Session) checkProfile(out *proto.Out, c *connection, t *tpdu) {
-	if t.fault != sound {
+func (s *Session) checkProfile(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	if t.Fault != tpdu.NoFault || c.isCaptureCopy(out.From) {
 		return
 	}
-	switch {
-	case t.kind == cr && c.requests == 1 && c.proposal.seen:
-		s.checkProfileTerms(out, c, t)
-	case t.kind == cc && c.choice.seen && !c.choiceChecked:
-		c.choiceChecked = true
-		s.checkProfileTerms(out, c, t)
-		s.checkMixing(out, c)
-	case t.kind == dr && c.state == refused && c.proposal.seen && c.proposal.class%2 == 1 && t.detail != reasonNegotiation:
-		out.Report(profileClass, "a CR for class %d must be refused with reason 130, not %d", c.proposal.class, t.detail)
-	case t.kind == er && c.class == 2:
-		out.Report(profileER, "ER in class 2, where a protocol error must end the connection without one")
-	case t.kind == ak && c.endedWith == er && c.endedBy != out.From && !c.blamedAfterER && time.Duration(out.Time-c.endedAt) > crossingTime:
-		c.blamedAfterER = true
-		out.Report(profileAfterER, "AK long after the %v's ER, which should have ended the connection", c.endedBy)
-	case t.layout != unnumbered && c.class == 2 && c.negotiated() && !c.blamedChecksum && t.parameter(checksumCode) != nil:
-		c.blamedChecksum = true
-		out.Report(profileChecksum, "%v with a checksum in class 2", t.kind)
+	switch t.Type {
+	case tpdu.CR:
+		if c.requests == 1 && c.proposal.seen {
+			s.checkProfileTerms(out, c, t)
+		}
+	case tpdu.CC:
+		if c.choice.seen && c.reported.first(onceProfileChoice) {
+			s.checkProfileTerms(out, c, t)
+			s.checkMixing(out, c)
+		}
+	case tpdu.DR:
+		s.checkProfileDR(out, c, t)
+	case tpdu.ER:
+		checkProfileER(out, c)
+	default:
+		checkProfileTransfer(out, c, t)
+	}
+	if s.rare != nil && s.rare.badChecksumBy != out.From {
+		s.rare.badChecksum = proto.Event{} // the receiver has gone on
 	}
 }
 
-// checkProfileTerms checks a CR, or a CC with the proposal that it answers. A CC
-// that only goes along with a faulty CR is not blamed again.
-func (s *Session) checkProfileTerms(out *proto.Out, c *connection, t *tpdu) {
-	own, proposal, confirming := &c.proposal, &c.proposal, t.kind == cc
-	if confirming {
+func (s *Session) checkProfileDR(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	wrongRefusal := c.state == refused && isOutsideProfile(c.proposal.class) && t.Reason != tpdu.ReasonNegotiation
+	fellBack := c.proposal.class == 4 && c.class == 2 && c.proposal.alternatives.has(2) && s.carrier != Datagram
+	rejectsFallback := fellBack && out.From == c.caller && t.Reason == tpdu.ReasonNegotiation && c.choice.extended() && c.flowControlled()
+	switch {
+	case wrongRefusal && c.reported.first(onceProfileRefusal):
+		out.Report(profileClass, "a CR for class %d must be refused with reason 130, not %d", c.proposal.class, t.Reason)
+	case rejectsFallback && c.reported.first(onceProfileRefusal):
+		out.Report(profileClass, "the %v turns down class 2, which it had offered as an alternative", out.From)
+	case c.class == 4 && t.Reason == tpdu.ReasonProtocolError && s.reactsToBadChecksum(out.From, out.Now()):
+		out.Report(profileReaction, "DR in answer to a wrong checksum; the TPDU was only to be discarded")
+	}
+}
+
+func checkProfileER(out *proto.Out, c *connection) {
+	switch {
+	case !c.reported.first(onceProfileER):
+	case c.class == 2:
+		out.Report(profileClass2ER, "ER in class 2, where a protocol error must end the connection without one")
+	case c.class == 4:
+		out.Report(profileClass4ER, "ER in class 4, where a faulty TPDU gets a DR or is discarded")
+	case c.state == refused && isOutsideProfile(c.class):
+		out.Report(profileClass, "a CR for class %d must be refused with a DR, not an ER", c.class)
+	}
+}
+
+func checkProfileTransfer(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	if t.Format == tpdu.Unnumbered {
+		return
+	}
+	wasSentER := c.ended() && c.ending.Type == tpdu.ER && c.ending.By != out.From
+	switch {
+	case wasSentER && time.Duration(out.Now().Time-c.ending.At.Time) > crossingTime && c.reported.first(onceProfileAfterER):
+		out.Report(profileAfterER, "%v long after the %v's ER, which should have ended the connection", t.Type, c.ending.By)
+	case c.class == 2 && c.negotiated() && t.Has(tpdu.ChecksumCode) && c.reported.first(onceProfileChecksum):
+		out.Report(profileChecksum, "%v with a checksum in class 2", t.Type)
+	}
+}
+
+// checkProfileTerms checks a CR, or a CC with the proposal that it answers. What
+// a CC only takes over from a faulty CR is not reported again.
+func (s *Session) checkProfileTerms(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	proposal := &c.proposal
+	own := proposal
+	isCR := t.Type == tpdu.CR
+	if !isCR {
 		own = &c.choice
 	}
-	switch {
-	case confirming && proposal.seen && proposal.class%2 == 1:
-		out.Report(profileClass, "a CR for class %d must be refused, but it gets a CC", proposal.class)
-		return
-	case own.class%2 == 1:
-		out.Report(profileClass, "%v for class %d, which the profile does not have", t.kind, own.class)
-		return
-	case confirming && own.class == 0 && proposal.seen && proposal.class != 0:
-		out.Report(profileClass, "the CC answers a CR for class %d with class 0", proposal.class)
-		return
-	case s.carrier == Datagram && own.class != 4 && confirming:
-		out.Report(profileClass, "CC for class %d on a connectionless network", own.class)
+	if !s.checkProfileClass(out, t, own, proposal) {
 		return
 	}
-	if own.class != 0 && own.format&extendedBit == 0 && (!confirming || proposal.format&extendedBit != 0) {
-		out.Report(profileExtended, "%v for class %d without extended formats", t.kind, own.class)
+
+	if own.class != 0 && !own.extended() && (isCR || proposal.extended()) {
+		out.Report(profileExtended, "%v for class %d without extended formats", t.Type, own.class)
 	}
-	class2 := own.class == 2 || own.alternatives&(1<<2) != 0
-	if class2 && own.format&noFlowControlBit != 0 && (!confirming || proposal.format&noFlowControlBit == 0) {
-		out.Report(profileFlowControl, "%v for class 2 without flow control", t.kind)
+	if own.class != 0 && own.withoutFlowControl() && (isCR || !proposal.withoutFlowControl()) {
+		out.Report(profileFlowControl, "%v for class %d with the option of no flow control", t.Type, own.class)
 	}
-	if own.class != 4 && own.checksummed && !c.blamedChecksum {
-		c.blamedChecksum = true
-		out.Report(profileChecksum, "%v for class %d with a checksum", t.kind, own.class)
+	if own.class != 4 && own.checksummed && c.reported.first(onceProfileChecksum) {
+		out.Report(profileChecksum, "%v for class %d with a checksum", t.Type, own.class)
 	}
-	s.checkProfileParameters(out, t, own, proposal)
+	s.checkProfileAlternatives(out, t, own)
+	checkProfileParameters(out, t, own, proposal)
 }
 
-func (s *Session) checkProfileParameters(out *proto.Out, t *tpdu, own, proposal *terms) {
-	alternatives, options := uint8(1<<0), byte(expeditedBit)
-	discouraged := [...]byte{protectionCode, throughputCode, transitDelayCode, errorRateCode}
+// checkProfileClass reports whether the class in a CR or CC is allowed.
+func (s *Session) checkProfileClass(out *proto.Out, t *tpdu.TPDU, own, proposal *terms) bool {
+	answersCR := t.Type == tpdu.CC && proposal.seen
+	switch {
+	case answersCR && isOutsideProfile(proposal.class):
+		out.Report(profileClass, "a CR for class %d must be refused, but it gets a CC", proposal.class)
+	case isOutsideProfile(own.class):
+		out.Report(profileClass, "%v for class %d, which the profile does not have", t.Type, own.class)
+	case answersCR && own.class == 0 && proposal.class != 0:
+		out.Report(profileClass, "the CC answers a CR for class %d with class 0", proposal.class)
+	case s.carrier == Datagram && own.class != 4:
+		out.Report(profileClass, "%v for class %d on a connectionless network", t.Type, own.class)
+	default:
+		return true
+	}
+	return false
+}
+
+func (s *Session) checkProfileAlternatives(out *proto.Out, t *tpdu.TPDU, own *terms) {
+	allowed := classes(0)
 	if own.class == 4 {
-		// §4.4.2.2 names only the expedited bit, but §4.4.1.5 wants checksums to be negotiable.
-		alternatives, options, discouraged[3] = 1<<0|1<<2, expeditedBit|noChecksumBit, ackTimeCode
+		allowed = classes(0, 2)
 	}
 	switch {
-	case t.parameter(alternativesCode) == nil:
-	case t.kind == cc:
+	case !t.Has(tpdu.AlternativesCode):
+	case t.Type == tpdu.CC:
 		out.Report(profileAlternative, "alternative classes in a CC")
 	case s.carrier == Datagram:
 		out.Report(profileAlternative, "alternative classes on a connectionless network")
-	case own.alternatives&^alternatives != 0:
+	case own.alternatives&^allowed != 0:
 		out.Report(profileAlternative, "a CR for class %d offers an alternative that the profile does not allow", own.class)
 	}
-	if t.kind == cc {
-		options |= proposal.options
+}
+
+var (
+	discouragedInClass2 = []byte{tpdu.ProtectionCode, tpdu.ThroughputCode, tpdu.TransitDelayCode, tpdu.ErrorRateCode}
+	discouragedInClass4 = []byte{tpdu.ProtectionCode, tpdu.ThroughputCode, tpdu.TransitDelayCode, tpdu.AckTimeCode}
+)
+
+func checkProfileParameters(out *proto.Out, t *tpdu.TPDU, own, proposal *terms) {
+	allowed := byte(tpdu.ExpeditedBit)
+	discouraged := discouragedInClass2
+	if own.class == 4 {
+		// §4.4.2.2 names only the expedited bit, but §4.4.1.5 wants checksums to be negotiable.
+		allowed |= tpdu.NoChecksumBit
+		discouraged = discouragedInClass4
 	}
-	if own.options&^options != 0 {
-		out.Report(profileOptions, "%v for class %d with the additional options 0x%02x", t.kind, own.class, own.options)
+	if t.Type == tpdu.CC {
+		allowed |= proposal.additional
+	}
+
+	if own.additional&^allowed != 0 {
+		out.Report(profileOptions, "%v for class %d with the additional options 0x%02x", t.Type, own.class, own.additional)
 	}
 	for _, code := range discouraged {
-		if t.parameter(code) != nil {
-			out.Report(profileDiscouraged, "%v with the %s parameter", t.kind, parameterRules[code].name)
+		if t.Has(code) {
+			out.Report(profileDiscouraged, "%v with the %s parameter", t.Type, tpdu.ParameterName(code))
 		}
 	}
 }
 
 func (s *Session) checkMixing(out *proto.Out, c *connection) {
-	clashes := func(other *connection) bool { return other.state == open && other.class*c.class == 2*4 }
-	if !s.mixedClasses && slices.ContainsFunc(s.connections, clashes) {
-		s.mixedClasses = true
-		out.Report(profileMixed, "connections of classes 2 and 4 are open on one network connection")
+	for other := range s.oldestFirst {
+		mixed := c.class == 2 && other.class == 4 || c.class == 4 && other.class == 2
+		if mixed && other.state == open && s.reported.first(onceMixedClasses) {
+			out.Report(profileMixed, "connections of classes 2 and 4 are open on one network connection")
+		}
 	}
 }
 
-// checkSubsequence is called for an AK or RJ that reduces credit.
-func (s *Session) checkSubsequence(out *proto.Out, c *connection, t *tpdu, unordered bool) {
-	// On datagrams it may be an old AK that was overtaken.
-	if s.shared.Profile && c.confirmed && c.class == 4 && t.kind == ak && unordered && s.carrier != Datagram {
+// checkSubsequence is called for an AK that reduces credit with no higher number or
+// subsequence number. Where TPDUs can overtake each other, it may be an old one.
+func (s *Session) checkSubsequence(out *proto.Out, c *connection) {
+	if s.shared.Profile && c.confirmed && c.class == 4 && s.inOrder(c) {
 		out.Report(profileSubsequence, "AK that reduces credit without a higher subsequence number")
+	}
+}
+
+// awaitRejection is called for a TPDU with an undefined parameter, which must get a DR (§4.5.2.12).
+func (s *Session) awaitRejection(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	if s.shared.Profile && t.Type == tpdu.DT && c.class == 4 && c.negotiated() {
+		c.end(out.From).undefinedParameter = &sentTPDU{number: t.Number, frame: out.Frame}
+	}
+}
+
+func checkUndefinedAccepted(out *proto.Out, peer *sender, ak *tpdu.TPDU) {
+	dt := peer.undefinedParameter
+	if dt != nil && ak.Numbering().Distance(ak.Number, dt.number) > 0 {
+		peer.undefinedParameter = nil
+		out.Report(profileReaction, "AK for the DT of frame %d, whose unknown parameter called for a DR", dt.frame)
+	}
+}
+
+// reactsToBadChecksum reports whether what a side does now is its answer to a TPDU with a wrong checksum.
+func (s *Session) reactsToBadChecksum(side record.Side, now proto.Event) bool {
+	if s.rare == nil || !s.rare.badChecksum.Happened() || s.rare.badChecksumBy == side {
+		return false
+	}
+	since := time.Duration(now.Time - s.rare.badChecksum.Time)
+	return since >= 0 && since < crossingTime
+}
+
+// checkCloseOnBadChecksum applies §4.5.2.10: a wrong checksum must not end the network connection.
+func (s *Session) checkCloseOnBadChecksum(out *proto.Out, end proto.Ending) {
+	c := s.latest()
+	inUse := c != nil && c.class == 4 && c.state == open
+	if s.checksProfile() && inUse && end.Closed && s.reactsToBadChecksum(end.By, end.At) {
+		out.Report(profileReaction, "the %v ends the network connection on a wrong checksum", end.By)
 	}
 }

@@ -1,18 +1,21 @@
 package cotp
 
 import (
-	"encoding/binary"
 	"fmt"
-	"net/netip"
+	"time"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
 var (
-	missingAddress = rules.Define(record.Error, "rfc983.missing_address", "RFC 983 §6",
-		"A TSAP on TPKT version 1 lacks its Internet address attribute.",
-		"Give each TSAP attribute 1: an IP address and a session port.")
+	missingAddress = rules.Define(record.Error, "rfc983.missing_address", "RFC 983 §5, §6",
+		"A TSAP on TPKT version 1 is absent, or lacks its Internet address attribute.",
+		"Send both TSAPs in a CR and the called one in a CC, each with attribute 1: an IP address and a session port.")
+	badAddress = rules.Define(record.Error, "rfc983.bad_address", "RFC 983 §6, appendix A",
+		"A TSAP names port 0, or an attribute runs past its end.",
+		"Give the TSAP a port from 1 up, and check the lengths of its attributes.")
 	missingExpeditedAddress = rules.Define(record.Error, "rfc983.missing_expedited_address", "RFC 983 §6",
 		"Expedited data is asked for, but the sender's TSAP names no address for it.",
 		"Add attribute 2, or turn expedited data off with the option parameter.")
@@ -22,172 +25,199 @@ var (
 	invalidCode = rules.Define(record.Error, "rfc983.invalid_code", "RFC 983 §6",
 		"A TPDU other than CR, CC, DR, DT and ED on TPKT version 1.",
 		"Have the sender use TPKT version 3 if it needs ISO's other TPDUs.")
-	unexpectedTPDU = rules.Define(record.Error, "rfc983.unexpected_tpdu", "RFC 983 §5",
-		"A TPDU that its sender may not send in this state.",
+	shortHeader = rules.Define(record.Error, "rfc983.short_header", "RFC 983 §6",
+		"A DT or ED on TPKT version 1 has the three-octet header of version 3. A receiver takes the first octet of its data for the fourth.",
+		"Have the sender write a header of four octets, or use TPKT version 3.")
+	versionMismatch = rules.Define(record.Error, "rfc983.version_mismatch", "RFC 983 §5, §6",
+		"TPKT versions 1 and 3 are mixed on one connection, other than to refuse it.",
+		"Set both ends to the same version; today that is 3 (RFC 1006).")
+	misplacedTPDU = rules.Define(record.Error, "rfc983.unexpected_tpdu", "RFC 983 §5",
+		"A TPDU that its sender may not send in this state. It is a warning if only the time since the peer's DR shows that.",
 		"Mend the sender: one CR, one answer, then data, and nothing after a DR.")
 	wrongChannel = rules.Define(record.Note, "rfc983.wrong_channel", "RFC 983 §5, §7",
 		"An ED is on the main TCP connection, or another TPDU on the expedited one. Receivers are urged to accept it.",
 		"Have the sender keep the second connection for EDs, and for them alone.")
+	ignoredField = rules.Define(record.Note, "rfc983.ignored_field", "RFC 983 §6",
+		"A field that receivers ignore does not have the value that senders must give it.",
+		"None is needed. A sender writes class 4, and zero for credit, references, options and numbers.")
 )
 
-// TSAP attributes (RFC 983 §6).
-const (
-	addressAttribute   = 1
-	expeditedAttribute = 2
-	attributeSize      = 6
-)
+// lateTime is how long after a DR its receiver's data is no longer taken to have crossed it.
+const lateTime = 5 * time.Second
 
-// serviceNames names the session ports of RFC 983 appendix A.
-var serviceNames = [...]string{
-	1: "echo", 2: "sink", 3: "FTAM (file transfer)", 4: "VTS (virtual terminal)", 5: "MHS (mail)", 6: "JTM (job transfer)", 7: "CASE (common services)",
+func existsInRFC983(typ tpdu.Type) bool {
+	return typ == tpdu.CR || typ == tpdu.CC || typ == tpdu.DR || typ == tpdu.DT || typ == tpdu.ED
 }
 
-func serviceName(port uint16) string {
-	if int(port) < len(serviceNames) {
-		return serviceNames[port]
-	}
-	return ""
-}
-
-// attribute returns the value of a TSAP attribute and its meaning, or nil.
-func attribute(tsap []byte, wanted byte) ([]byte, netip.AddrPort) {
-	for code, value := range parameters(tsap) {
-		if code == wanted && len(value) == attributeSize {
-			return value, netip.AddrPortFrom(netip.AddrFrom4([4]byte(value)), binary.BigEndian.Uint16(value[4:]))
-		}
-	}
-	return nil, netip.AddrPort{}
-}
-
-type tsapFields struct {
-	group, address, port, service, expeditedAddress, expeditedPort proto.Field
-}
-
-func defineTSAP(name, meaning, brief string) tsapFields {
-	group := rfc983Layer.Object(name, meaning)
-	return tsapFields{
-		group:            group,
-		address:          group.Text("address", "IP address", proto.Brief(brief)),
-		port:             group.Number("port", "Session port", proto.Brief("port %")),
-		service:          group.Text("service", "What listens on that session port", proto.Brief("%")),
-		expeditedAddress: group.Text("expedited_address", "IP address for expedited data"),
-		expeditedPort:    group.Number("expedited_port", "TCP port for expedited data", proto.Brief("expedited-port %")),
-	}
-}
-
-var (
-	rfc983Layer   = proto.Layer("rfc983", "What TPKT version 1 adds to a TPDU", proto.Brief("RFC983"))
-	callingFields = defineTSAP("calling", "The caller's TSAP", "from %")
-	calledFields  = defineTSAP("called", "The called TSAP", "to %")
-	channelField  = rfc983Layer.Enum("channel", "Set on the second TCP connection", []string{"expedited"}, proto.Brief("% channel"))
-)
-
-func (s *Session) describeRFC983(out *proto.Out, t *tpdu) {
-	var calling, called []byte
-	if t.kind == cr || t.kind == cc {
-		calling, called = t.parameter(callingTSAPCode), t.parameter(calledTSAPCode)
-	}
-	if calling == nil && called == nil && s.expedited.main == 0 {
-		return
-	}
-	out.Open(rfc983Layer, t.variable)
-	callingFields.describe(out, calling)
-	calledFields.describe(out, called)
-	if s.expedited.main != 0 {
-		out.Number(channelField, 0, nil)
-	}
-	out.Close()
-}
-
-func (f *tsapFields) describe(out *proto.Out, tsap []byte) {
-	if tsap == nil {
-		return
-	}
-	var text [len("255.255.255.255")]byte
-	out.Open(f.group, tsap)
-	if at, address := attribute(tsap, addressAttribute); at != nil {
-		out.Text(f.address, address.Addr().AppendTo(text[:0]), at[:4])
-		out.Number(f.port, int(address.Port()), at[4:])
-		if name := serviceName(address.Port()); name != "" {
-			out.String(f.service, name, at[4:])
-		}
-	}
-	if at, address := attribute(tsap, expeditedAttribute); at != nil {
-		out.Text(f.expeditedAddress, address.Addr().AppendTo(text[:0]), at[:4])
-		out.Number(f.expeditedPort, int(address.Port()), at[4:])
-	}
-	out.Close()
-}
-
-func (k kind) inRFC983() bool { return k == cr || k == cc || k == dr || k == dt || k == ed }
-
-func reportInvalidCode(out *proto.Out, t *tpdu) {
-	name := t.kind.String()
+func reportInvalidCode(out *proto.Out, t *tpdu.TPDU) {
+	name := t.Type.String()
 	if name == "" {
-		name = fmt.Sprintf("the code 0x%02x", t.octets[1])
+		name = fmt.Sprintf("the code 0x%02x", t.Octets[tpdu.CodeAt])
 	}
 	out.Report(invalidCode, "%s on TPKT version 1, which has only CR, CC, DR, DT and ED", name)
 }
 
-// checkRFC983 applies the rules of version 1, and reports whether the TPDU counts for its connection.
-func (s *Session) checkRFC983(out *proto.Out, t *tpdu) bool {
-	c := s.latest()
-	if s.flow.Ends == nil {
-		c = nil // pasted hex does not say who sent what
+// OtherVersion is called before Decode for a TPKT whose version is not that of the flow's first.
+func (s *Session) OtherVersion(out *proto.Out, version byte, nsdu []byte) {
+	if s.isPasted() {
+		return
 	}
-	if why := misplaced(out, c, t); why != "" {
-		out.Report(unexpectedTPDU, "%v %s", t.kind, why)
-		return t.kind == dt
+	s.more().otherVersion = true
+
+	var t tpdu.TPDU
+	t.Parse(nsdu, false)
+	refuses := t.Type == tpdu.DR || t.Type == tpdu.ER // in the only version that its sender has
+	if !refuses && s.reported.first(onceVersion) {
+		out.Report(versionMismatch, "TPKT version %d on a connection that began with the other version", version)
+	}
+}
+
+// checkRFC983 applies the rules of version 1, and reports whether the TPDU counts for its connection.
+func (s *Session) checkRFC983(out *proto.Out, t *tpdu.TPDU) bool {
+	c := s.latest()
+	if s.isPasted() {
+		c = nil
+	}
+	if c != nil && !checkTurn(out, c, t) {
+		return t.Type == tpdu.DT
+	}
+	if s.rare != nil && s.rare.otherVersion {
+		return true // its sender follows RFC 1006
+	}
+
+	if t.Fault == tpdu.NoFault {
+		s.checkHeader(out, t)
 	}
 	switch {
-	case s.expedited.main != 0 && t.kind != ed:
-		out.Report(wrongChannel, "%v on the expedited connection, which is for EDs", t.kind)
-	case t.kind == ed && c != nil && c.requests > 0:
-		out.Report(wrongChannel, "ED on the main connection; it belongs on the second one")
-	case t.fault == sound && (t.kind == cr || t.kind == cc):
-		s.checkAddresses(out, t)
+	case s.isExpeditedChannel() && t.Type != tpdu.ED:
+		out.Report(wrongChannel, "%v on the expedited connection, which is for EDs", t.Type)
+	case t.Type == tpdu.ED && c != nil && c.requests > 0:
+		checkExpeditedOnMain(out, c)
+	case t.Type.IsConnect() && t.Fault == tpdu.NoFault && checkTSAPs(out, t):
+		s.checkExpeditedAddress(out, c, t)
 	}
 	return true
 }
 
-// misplaced says why a TPDU may not come now (RFC 983 §5), or returns "".
-func misplaced(out *proto.Out, c *connection, t *tpdu) string {
+// checkTurn reports whether a TPDU may come now (RFC 983 §5).
+func checkTurn(out *proto.Out, c *connection, t *tpdu.TPDU) bool {
+	answersOwnCR := c.requests > 0 && c.caller == out.From
 	switch {
-	case c == nil:
-	case c.ended() && c.endedBy == out.From:
-		return "after its sender's own DR"
-	case t.kind == cr && c.requests > 0:
-		return "on a TCP connection that already has its CR"
-	case t.kind == cc && (c.confirmed || c.requests > 0 && c.caller == out.From):
-		return "that answers no waiting CR"
+	case c.ended() && c.ending.By == out.From:
+		out.Report(misplacedTPDU, "%v after its sender's own DR", t.Type)
+	case t.Type == tpdu.CR && c.requests > 0:
+		out.Report(misplacedTPDU, "CR on a TCP connection that already has its CR")
+	case t.Type == tpdu.CC && (c.confirmed || answersOwnCR):
+		out.Report(misplacedTPDU, "CC that answers no waiting CR")
+	default:
+		checkAfterPeersDR(out, c, t)
+		return true
+	}
+	return false
+}
+
+func checkAfterPeersDR(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	if !c.ended() || t.Type == tpdu.DR {
+		return
+	}
+	since := time.Duration(out.Now().Time - c.ending.At.Time)
+	if since > lateTime && c.reported.first(onceAfterRelease) {
+		out.ReportAs(record.Warning, misplacedTPDU, "%v %v after the peer's DR, on which its sender had to close", t.Type, since.Round(time.Second))
+	}
+}
+
+func (s *Session) checkHeader(out *proto.Out, t *tpdu.TPDU) {
+	if t.Format == tpdu.Short {
+		if s.reported.first(onceShortHeader) {
+			out.Report(shortHeader, "%v with a header of three octets, but on TPKT version 1 it has four", t.Type)
+		}
+		return
+	}
+	field := unusualField(t)
+	if field != "" && s.reported.first(onceIgnoredField) {
+		out.Report(ignoredField, "%v with %s", t.Type, field)
+	}
+}
+
+// unusualField describes a field that is not as RFC 983 §6 has senders write it, or returns "".
+func unusualField(t *tpdu.TPDU) string {
+	const numberSize = 2
+	switch {
+	case t.CodeBits() != 0:
+		return "a credit other than 0"
+	case t.DstRef != 0 || t.SrcRef != 0:
+		return "a reference other than 0"
+	case t.Format == tpdu.Version1 && tpdu.BigEndian(t.Octets[tpdu.ShortNumberAt:][:numberSize]) != 0:
+		return "a number or EOT other than 0"
+	case t.Type.IsConnect() && t.Class != 4:
+		return "a class other than 4"
+	case t.Options != 0 || t.Value(tpdu.OptionsCode)&^tpdu.ExpeditedBit != 0:
+		return "options other than expedited data"
 	}
 	return ""
 }
 
-func (s *Session) checkAddresses(out *proto.Out, t *tpdu) {
-	calling, called := t.parameter(callingTSAPCode), t.parameter(calledTSAPCode)
-	lacks := func(tsap []byte) bool {
-		at, _ := attribute(tsap, addressAttribute)
-		return at == nil && (tsap != nil || t.kind == cr)
-	}
-	if lacks(calling) || lacks(called) {
-		out.Report(missingAddress, "a TSAP of this %v has no Internet address", t.kind)
+func checkExpeditedOnMain(out *proto.Out, c *connection) {
+	declined := !c.proposal.wantsExpedited(true) || !c.choice.wantsExpedited(true)
+	if declined {
+		out.Report(expeditedNotNegotiated, "ED, but the CR and CC did not agree on expedited data")
 		return
 	}
-	if options := t.parameter(optionsCode); options != nil && options[0]&expeditedBit == 0 {
+	out.Report(wrongChannel, "ED on the main connection; it belongs on the second one")
+}
+
+// checkTSAPs reports whether the TSAPs of a CR or CC are valid.
+func checkTSAPs(out *proto.Out, t *tpdu.TPDU) bool {
+	for _, code := range [...]byte{tpdu.CallingTSAPCode, tpdu.CalledTSAPCode} {
+		tsap := t.Parameter(code)
+		if tsap == nil && t.Type == tpdu.CC && code == tpdu.CallingTSAPCode {
+			continue
+		}
+		name := tpdu.ParameterName(code)
+		address := tpdu.FindAttribute(tsap, tpdu.AddressAttribute)
+		expedited := tpdu.FindAttribute(tsap, tpdu.ExpeditedAttribute)
+		switch {
+		case tsap == nil:
+			out.Report(missingAddress, "this %v has no %s", t.Type, name)
+		case address == nil:
+			out.Report(missingAddress, "the %s of this %v has no Internet address", name, t.Type)
+		case !tpdu.ParametersFit(tsap):
+			out.Report(badAddress, "an attribute runs past the end of the %s of this %v", name, t.Type)
+		case address.AddrPort().Port() == 0:
+			out.Report(badAddress, "the %s of this %v names session port 0", name, t.Type)
+		case expedited != nil && expedited.AddrPort().Port() == 0:
+			out.Report(badAddress, "the %s of this %v names TCP port 0 for expedited data", name, t.Type)
+		default:
+			continue
+		}
+		return false
+	}
+	return true
+}
+
+// checkExpeditedAddress follows what a CR or CC says about the second connection. c may be nil.
+func (s *Session) checkExpeditedAddress(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	own := termsOf(t)
+	if !own.wantsExpedited(true) {
 		return
 	}
-	own := calling
-	if t.kind == cc {
-		own = called
+	ownTSAP := t.Parameter(tpdu.CallingTSAPCode)
+	if t.Type == tpdu.CC {
+		ownTSAP = t.Parameter(tpdu.CalledTSAPCode)
 	}
-	at, address := attribute(own, expeditedAttribute)
+	address := tpdu.FindAttribute(ownTSAP, tpdu.ExpeditedAttribute)
+	channel := s.expeditedChannel()
+	declinedByCR := t.Type == tpdu.CC && c != nil && !c.proposal.wantsExpedited(true)
+
 	switch {
-	case at == nil && (t.kind == cr || s.expedited.offered.IsValid()):
-		out.Report(missingExpeditedAddress, "this %v asks for expedited data, but its sender's TSAP has no address for it", t.kind)
-	case at != nil && t.kind == cr:
-		s.expect(address)
-	case at != nil && s.expedited.flow != 0 && s.expedited.origin != address:
-		out.Report(expeditedPortMismatch, "the CC names %v for expedited data, but the connection came from %v", address, s.expedited.origin)
+	case declinedByCR && (address != nil || own.hasAdditional):
+		out.Report(optionNotProposed, "the CC turns on expedited data, which the CR did not propose; the server had to refuse instead")
+	case address == nil && (t.Type == tpdu.CR || channel.offered.IsValid()):
+		out.Report(missingExpeditedAddress, "this %v asks for expedited data, but its sender's TSAP has no address for it", t.Type)
+	case address == nil:
+	case t.Type == tpdu.CR:
+		s.expect(address.AddrPort())
+	case channel.flow != 0 && channel.origin != address.AddrPort():
+		out.Report(expeditedPortMismatch, "the CC names %v for expedited data, but the connection came from %v", address.AddrPort(), channel.origin)
 	}
 }

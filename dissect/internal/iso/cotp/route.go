@@ -1,183 +1,189 @@
 package cotp
 
 import (
-	"slices"
-
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-func (s *Session) latest() *connection {
-	if n := len(s.connections); n > 0 {
-		return s.connections[n-1]
-	}
-	return nil
-}
-
-func (s *Session) find(side record.Side, ref uint16) *connection {
-	for _, c := range slices.Backward(s.connections) {
-		if end := &c.ends[side]; end.hasRef && end.ref == ref {
-			return c
-		}
-	}
-	return nil
-}
-
-// waiting returns the latest connection whose CR, from that side, has no answer.
-func (s *Session) waiting(caller record.Side) *connection {
-	for _, c := range slices.Backward(s.connections) {
-		if c.state == requested && c.caller == caller {
-			return c
-		}
-	}
-	return nil
-}
-
-func (s *Session) onTCP() bool { return s.carrier == RFC1006 || s.carrier == RFC983 }
-
-// sawStart reports whether every CR and CC before this TPDU is in the capture.
-// XOT calls Lost if a circuit has a past that its TCP connection does not show.
-func (s *Session) sawStart(out *proto.Out) bool {
-	return !s.blind && !out.Ahead && s.flow.FromStart == [2]bool{true, true}
-}
-
-// route returns the connection of a TPDU, starting one if need be, or nil if it must have one and has none.
-func (s *Session) route(out *proto.Out, t *tpdu) *connection {
+// route returns the connection of a TPDU (RFC 905 §6.9.4.2), starting one if
+// need be, or nil if it must have one and has none.
+func (s *Session) route(out *proto.Out, t *tpdu.TPDU) *connection {
 	latest := s.latest()
 	switch {
-	case t.kind == cr:
+	case t.Type == tpdu.CR:
 		return s.routeRequest(out, t, latest)
 	case latest == nil:
 		return s.join(out, t)
-	case !t.hasDstRef() || s.carrier == RFC983 || s.flow.Ends == nil && t.layout == unnumbered:
+	case !t.HasDstRef() || s.carrier == RFC983:
+		return latest
+	case s.isPasted() && t.Format == tpdu.Unnumbered:
 		return latest
 	case s.carrier == Datagram:
 		return routeDatagram(out, t, latest)
 	}
-	if c := s.find(out.From.Peer(), t.dstRef); c != nil {
+
+	c := s.find(out.From.Peer(), t.DstRef)
+	if c != nil {
 		return c
 	}
-	if c := s.find(out.From, t.srcRef); c != nil && t.hasSrcRef() && t.dstRef == 0 && t.kind != cc {
-		return c // a caller that gives up does not know its peer's reference yet
+	// A caller that gives up does not know its peer's reference yet.
+	if t.HasSrcRef() && t.DstRef == 0 && t.Type != tpdu.CC {
+		c = s.find(out.From, t.SrcRef)
 	}
-	if latest.class == 0 || latest.class == 1 || t.kind == cc && t.class() < 2 {
-		return latest // these classes have the flow to themselves, and their peers are careless with references
+	if c != nil {
+		return c
 	}
-	return s.routeStray(out, t, latest)
+	// Classes 0 and 1 have the flow to themselves, and their peers are careless with references.
+	if latest.ownsFlow() || t.Type == tpdu.CC && t.Class < 2 {
+		return latest
+	}
+	return s.routeUnknownRef(out, t, latest)
 }
 
-// routeDatagram keeps from a flow's one connection the release of its twin: a
-// repeated CR can get a second CC, which the caller then turns down (RFC 905 §6.9).
-func routeDatagram(out *proto.Out, t *tpdu, c *connection) *connection {
-	own, peer := &c.ends[out.From], &c.ends[out.From.Peer()]
-	if c.negotiated() && t.hasSrcRef() && (t.dstRef != 0 && t.dstRef != peer.ref || t.srcRef != 0 && t.srcRef != own.ref) {
+// ownsFlow reports whether the connection's class has no multiplexing.
+func (c *connection) ownsFlow() bool { return c.class == 0 || c.class == 1 }
+
+// routeDatagram returns the flow's one connection, unless the TPDU is about a
+// duplicate of it: a repeated CR can get a second CC, which the caller then
+// turns down (RFC 905 §6.9.4.2 e).
+func routeDatagram(out *proto.Out, t *tpdu.TPDU, c *connection) *connection {
+	receiver := out.From.Peer()
+	otherDstRef := t.DstRef != 0 && t.DstRef != c.refs[receiver]
+	otherSrcRef := t.SrcRef != 0 && t.SrcRef != c.refs[out.From]
+	if c.negotiated() && t.HasSrcRef() && (otherDstRef || otherSrcRef) {
 		return nil
 	}
-	if !peer.hasRef && t.dstRef != 0 {
-		peer.assign(t.dstRef)
+	if !c.hasRef[receiver] && t.DstRef != 0 {
+		c.assignRef(receiver, t.DstRef)
 	}
 	return c
 }
 
-// routeStray handles a TPDU of a multiplexing class whose reference is not known.
-func (s *Session) routeStray(out *proto.Out, t *tpdu, latest *connection) *connection {
+// routeUnknownRef handles a TPDU of a multiplexing class whose reference is not known.
+func (s *Session) routeUnknownRef(out *proto.Out, t *tpdu.TPDU, latest *connection) *connection {
 	receiver := out.From.Peer()
 	var answered *connection
-	if t.kind == cc || t.kind == dr || t.kind == er {
+	if t.Type == tpdu.CC || t.Type == tpdu.DR || t.Type == tpdu.ER {
 		answered = s.waiting(receiver)
 	}
 	switch {
-	case answered != nil && t.kind != cc && t.dstRef == 0:
+	case answered != nil && t.Type != tpdu.CC && t.DstRef == 0:
 		return answered // whoever cannot read a CR has no reference to answer to
 	case s.sawStart(out) && latest.requests > 0:
-		s.reportStray(out, t)
+		s.reportUnknownRef(out, t)
 		return answered // it is still the answer
 	}
-	for _, c := range slices.Backward(s.connections) {
-		if !c.ends[receiver].hasRef && !c.ended() {
-			c.ends[receiver].assign(t.dstRef)
+
+	for c := range s.newestFirst {
+		if !c.hasRef[receiver] && !c.ended() {
+			c.assignRef(receiver, t.DstRef)
 			return c
 		}
 	}
 	return s.join(out, t)
 }
 
-// reportStray blames each side once, since a wrong reference is used again and again.
-func (s *Session) reportStray(out *proto.Out, t *tpdu) {
+func (s *Session) reportUnknownRef(out *proto.Out, t *tpdu.TPDU) {
 	receiver := out.From.Peer()
-	echoes := t.kind == dc && s.blamedRef[receiver] // a DC repeats the references of any DR
-	if !s.blamedRef[out.From] && !echoes && t.fault == sound {
-		s.blamedRef[out.From] = true
-		out.Report(refMismatch, "%v for reference 0x%04x, which the %v never assigned", t.kind, t.dstRef, receiver)
+	repeatsWrongDR := t.Type == tpdu.DC && s.reported.has(onceRef[receiver])
+	if !repeatsWrongDR && t.Fault == tpdu.NoFault && s.reported.first(onceRef[out.From]) {
+		out.Report(refMismatch, "%v for reference 0x%04x, which the %v never assigned", t.Type, t.DstRef, receiver)
 	}
-	s.doubt()
+	s.markIncomplete()
 }
 
-func (s *Session) routeRequest(out *proto.Out, t *tpdu, latest *connection) *connection {
-	// Such a connection began with its answer, or with a CR that could not be read.
-	lacksRequest := func(c *connection) bool {
-		return c != nil && c.requests == 0 && c.caller == out.From && (c.state == requested || c.state == refused || c.state == open)
-	}
-	known := s.find(out.From, t.srcRef)
+func (s *Session) routeRequest(out *proto.Out, t *tpdu.TPDU, latest *connection) *connection {
+	known := s.find(out.From, t.SrcRef)
 	switch {
 	case latest != nil && s.carrier == Datagram:
 		return latest // each flow is one connection
-	case lacksRequest(known):
+	case known != nil && (known.lacksRequest(out.From) || known.mayRepeatRequest(out)):
 		return known
-	case known != nil && known.caller == out.From && (known.state == requested || known.state == open && known.class == 4):
-		return known // sent again
-	case lacksRequest(latest):
+	case latest != nil && latest.lacksRequest(out.From):
 		return latest
 	}
-	return s.add(out, &connection{state: requested, caller: out.From, class: unknownClass})
+
+	if latest != nil && latest.ownsFlow() && latest.state == open && !latest.incomplete && !s.isPasted() {
+		out.Report(secondRequest, "CR although a class %d connection, which cannot share its network connection, is open", latest.class)
+		s.more().secondRequest = out.Now()
+	}
+	return s.add(out, requested, out.From)
 }
 
-// noteAttempt lets a flow's first CR count as a request, although it cannot be read.
-func (s *Session) noteAttempt(out *proto.Out, t *tpdu) {
-	if t.kind == cr && len(s.connections) == 0 {
-		s.add(out, &connection{state: requested, caller: out.From, class: unknownClass})
+// lacksRequest reports whether the connection began with its answer, or with a CR that could not be read.
+func (c *connection) lacksRequest(caller record.Side) bool {
+	atSetup := c.state == requested || c.state == refused || c.state == open
+	return c.requests == 0 && c.caller == caller && atSetup
+}
+
+// mayRepeatRequest reports whether a CR with the connection's reference is its own, sent again.
+func (c *connection) mayRepeatRequest(out *proto.Out) bool {
+	if c.caller != out.From {
+		return false
+	}
+	if c.class == 4 {
+		return !c.ended() || c.justRefused(out.Now().Time)
+	}
+	return c.state == requested
+}
+
+// noteUnreadableRequest lets a flow's first CR count as a request, although it cannot be read.
+func (s *Session) noteUnreadableRequest(out *proto.Out, t *tpdu.TPDU) {
+	if t.Type == tpdu.CR && !s.hasFirst {
+		s.add(out, requested, out.From).asked = out.Now()
 	}
 }
 
 // join starts a connection whose CR was not seen.
-func (s *Session) join(out *proto.Out, t *tpdu) *connection {
-	c := &connection{state: joined, class: unknownClass}
-	if t.kind == cc || out.From == record.Server && s.isRefusal(t) {
-		c.state, c.caller = requested, out.From.Peer() // an answer, so there was a request
+func (s *Session) join(out *proto.Out, t *tpdu.TPDU) *connection {
+	var c *connection
+	if t.Type == tpdu.CC || out.From == record.Server && s.isRefusal(t) {
+		c = s.add(out, requested, out.From.Peer()) // an answer, so there was a request
+	} else {
+		c = s.add(out, joined, record.Client)
 	}
-	if t.hasDstRef() && s.carrier != RFC983 {
-		c.ends[out.From.Peer()].assign(t.dstRef)
+	if t.HasDstRef() && s.carrier != RFC983 {
+		c.assignRef(out.From.Peer(), t.DstRef)
 	}
-	return s.add(out, c)
+	return c
 }
 
 // isRefusal reports whether a TPDU of the server must be a no to a CR that was not seen.
-func (s *Session) isRefusal(t *tpdu) bool {
-	if s.onTCP() && s.flow.FromStart[record.Server] && s.opened == 0 && !s.blind {
-		return t.kind == dr || t.kind == er // it is the first thing that the server says
+func (s *Session) isRefusal(t *tpdu.TPDU) bool {
+	isServersFirst := s.onTCP() && s.flow.FromStart[record.Server] && !s.hasFirst && !s.setupMissed
+	if isServersFirst {
+		return t.Type == tpdu.DR || t.Type == tpdu.ER
 	}
-	return t.refuses()
+	return t.IsRefusal()
 }
 
-// refuses reports whether a DR comes from an end that never assigned a reference
-// (RFC 905 §6.6.3). Class 0 peers say goodbye that way too.
-func (t *tpdu) refuses() bool {
-	return t.kind == dr && t.srcRef == 0 && t.detail != reasonNormal && t.detail != reasonUnspecified
-}
+// sessionOf returns the session that holds a TPDU's connection. That is another
+// one if class 4 is split over several TCP connections (RFC 905 §6.23).
+func (s *Session) sessionOf(out *proto.Out, t *tpdu.TPDU) *Session {
+	receiver := out.From.Peer()
+	if t.Type == tpdu.CR || s.isPasted() || s.find(receiver, t.DstRef) != nil {
+		return s
+	}
+	use := s.shared.references[s.hostPair(receiver)].latestUse(t.DstRef)
+	if use == nil || !use.canMove() {
+		return s
+	}
 
-func (s *Session) add(out *proto.Out, c *connection) *connection {
-	if len(s.connections) == maxConnections {
-		oldest := slices.IndexFunc(s.connections, (*connection).ended)
-		if oldest < 0 {
-			out.Report(tooManyConnections, "more than %d transport connections are open; the oldest is no longer followed", maxConnections)
-			oldest = 0
+	if use.session != nil && use.side == receiver && use.class == 4 {
+		c := use.session.find(receiver, t.DstRef)
+		if c != nil && c.transfer != nil {
+			c.transfer.split = true
+			s.more().mainFlow = use.session.flow.Ends.Flow
+			return use.session
 		}
-		s.blind = true
-		s.connections[oldest].free(s.flow.Memory)
-		s.connections = slices.Delete(s.connections, oldest, oldest+1)
 	}
-	c.channel = uint16(s.opened)
-	s.opened++
-	s.connections = append(s.connections, c)
-	return c
+
+	// The connection has moved here (§6.12), or the other host opened this TCP
+	// connection. Each flow then shows a part of it.
+	s.setupMissed = true
+	if use.session != nil {
+		use.session.markIncomplete()
+	}
+	return s
 }

@@ -1,12 +1,76 @@
 package cotp
 
 import (
-	"fmt"
-	"slices"
+	"net/netip"
+	"time"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
+
+// Facts is what the transport knows of its flow. Most are of the connection that speaks for the flow.
+type Facts struct {
+	Carrier Carrier
+	// Class is the one chosen, or else proposed, or UnknownClass.
+	Class      int
+	Caller     record.Side
+	CalledTSAP []byte
+	// TPDUSize is the agreed size in octets, or 0 if none is known.
+	TPDUSize        int
+	Asked, Answered proto.Event
+	Confirmed       bool
+	Refused         bool
+	// Ending is nil unless a DR, DC or ER was seen.
+	Ending *Ending
+	DTs    [2]uint64
+	// Transfer is nil in class 0.
+	Transfer *TransferFacts
+
+	// Connections counts those of the flow; some may have been refused or aborted.
+	Connections, RefusedConnections, AbortedConnections int
+	// SecondRequest is a CR that followed the set-up of class 0 or 1, and was not accepted.
+	SecondRequest  proto.Event
+	Connectionless bool
+	// MainFlow is the flow on which this one's connection was set up, if that is another.
+	MainFlow uint64
+	// OtherVersion is set if the ends use different TPKT versions.
+	OtherVersion bool
+	// ExpeditedAddress is where an RFC 983 client waits for the second connection.
+	ExpeditedAddress netip.AddrPort
+}
+
+// Layer implements proto.Facts.
+func (*Facts) Layer() string { return "COTP" }
+
+// TransferFacts is what classes 1 to 4 add.
+type TransferFacts struct {
+	Ends [2]EndFacts
+	// Requests and Confirms count the CRs and CCs of class 4.
+	Requests, Confirms int
+	// HandshakeStalled is set if the CC repeats, and the caller never shows that it has had one.
+	HandshakeStalled bool
+}
+
+// EndFacts is what one end has sent.
+type EndFacts struct {
+	Timers
+	// Inactivity is the timer that it announced, or 0.
+	Inactivity time.Duration
+	// LastSent is its latest TPDU, in class 4.
+	LastSent proto.Event
+	// Control is its latest CR, CC or DR, Data its latest DT to be repeated, and Expedited its latest ED.
+	Control, Data, Expedited Repeated
+	// SlowRepeats counts the DTs that it sent again after 100 ms or more.
+	SlowRepeats uint64
+
+	// NoCredit is the TPDU since which it may send no DT.
+	NoCredit proto.Event
+	// NeverHadCredit is set if that TPDU is the CC.
+	NeverHadCredit bool
+	// LongestWait is the longest time without credit that came to an end.
+	LongestWait Wait
+}
 
 // Status implements proto.Session.
 func (s *Session) Status() proto.Status {
@@ -14,155 +78,163 @@ func (s *Session) Status() proto.Status {
 	if s.carrier == RFC983 {
 		status.Protocol = "rfc983"
 	}
-	if c := s.telling(); c != nil {
-		s.sumUp(c, &status)
-	} else if s.sawUnitData {
-		status.Phase, status.Remark = proto.Joined, "It is connectionless transport, which has no set-up or release."
+
+	facts := s.flowFacts()
+	layer := proto.LayerFacts{Own: facts}
+	c := s.representative(facts)
+	switch {
+	case c != nil:
+		s.addConnectionFacts(c, facts)
+		layer.Setup = c.setup(facts)
+		status.Phase = s.phase(c)
+	case s.sawUnitData:
+		facts.Connectionless = true
+		status.Phase = proto.Joined
 	}
-	if s.expedited.main != 0 {
-		status.Phase, status.Remark = proto.Connected, fmt.Sprintf("It carries the expedited data of flow %d.", s.expedited.main)
+	if facts.MainFlow != 0 {
+		status.Phase = proto.Connected
 	}
+	if facts.Ending != nil {
+		layer.Release = proto.Release{By: c.ending.By, At: c.ending.At}
+		status.Outcome = c.outcome()
+		status.By = c.ending.By
+	}
+
+	status.Layers = append(status.Layers, layer)
 	s.Payload.Amend(&status)
 	return status
 }
 
-// telling returns the connection that speaks for the flow: the latest that is in
-// use or awaited, or else the last to be released, or else the latest.
-func (s *Session) telling() *connection {
-	latest := s.latest()
-	var last *connection
-	for _, c := range slices.Backward(s.connections) {
-		multiplexes := c.class >= 2 || c.class == unknownClass && c.ends[record.Client].hasRef && c.ends[record.Server].hasRef
-		if multiplexes && (c.state == open || c.state == joined) {
+func (s *Session) flowFacts() *Facts {
+	facts := &Facts{Carrier: s.carrier, Class: UnknownClass, Connections: s.opened()}
+	rare := s.rare
+	if rare == nil {
+		return facts
+	}
+	facts.RefusedConnections = rare.refused
+	facts.AbortedConnections = rare.aborted
+	facts.MainFlow = rare.mainFlow
+	facts.OtherVersion = rare.otherVersion
+	facts.ExpeditedAddress = rare.expedited.offered
+	if rare.secondRequest.Happened() && !s.latest().confirmed && s.latest().state != joined {
+		facts.SecondRequest = rare.secondRequest
+	}
+	return facts
+}
+
+// representative returns the connection that speaks for the flow: the newest
+// that is in use or awaited, or else the last to be released, or else the newest.
+func (s *Session) representative(facts *Facts) *connection {
+	var lastReleased *connection
+	for c := range s.newestFirst {
+		hasBothRefs := c.hasRef[record.Client] && c.hasRef[record.Server]
+		multiplexes := c.class >= 2 || c.class == UnknownClass && hasBothRefs
+		if c.inUse() && (multiplexes || facts.SecondRequest.Happened()) {
 			return c
 		}
-		if c.state == released && (last == nil || c.endedAt > last.endedAt) {
-			last = c
+		if c.state == released && (lastReleased == nil || c.ending.At.Time > lastReleased.ending.At.Time) {
+			lastReleased = c
 		}
 	}
-	if last != nil && latest.ended() {
-		return last
+	if lastReleased != nil && s.Released() {
+		return lastReleased
 	}
-	return latest
+	return s.latest()
 }
 
-func (s *Session) sumUp(c *connection, status *proto.Status) {
-	if c.requests > 0 || c.calledTSAP != nil {
-		status.Request, status.Advice = s.nameRequest(c)
+func (s *Session) addConnectionFacts(c *connection, facts *Facts) {
+	facts.Class = int(c.class)
+	facts.Caller = c.caller
+	facts.CalledTSAP = c.tsap(tpdu.CalledTSAPCode)
+	facts.TPDUSize = s.agreedSize(c)
+	facts.Asked = c.asked
+	facts.Answered = c.answered
+	facts.Confirmed = c.confirmed
+	facts.Refused = c.state == refused
+	facts.Ending = c.ending
+	facts.DTs = c.dts
+	if c.transfer == nil || c.class == 0 || s.carrier == RFC983 {
+		return
 	}
+
+	facts.Transfer = &TransferFacts{Requests: int(c.requests), Confirms: c.transfer.confirms, HandshakeStalled: c.handshakeStalled()}
+	for side := range c.transfer.ends {
+		facts.Transfer.Ends[side] = c.transfer.ends[side].facts(c)
+	}
+}
+
+func (s *sender) facts(c *connection) EndFacts {
+	facts := EndFacts{
+		Timers:      s.timers.Timers,
+		Inactivity:  s.timers.announcedInactivity,
+		LastSent:    s.timers.lastSent,
+		Control:     s.timers.control,
+		Data:        s.timers.data,
+		Expedited:   s.expedited.last,
+		SlowRepeats: s.timers.slowRepeats,
+		LongestWait: s.window.longest,
+	}
+	if c.incomplete && c.class != 4 {
+		facts.Expedited = Repeated{} // its EA may lie in the gap
+	}
+
+	w := &s.window
 	switch {
-	case c.state == requested || c.state == refused || c.state == abandoned:
-		status.Phase = proto.Requested
+	case !w.known || w.exceeded:
+	case w.closed.Happened():
+		facts.NoCredit = w.closed
+		facts.NeverHadCredit = w.closed == c.answered
+	case !c.incomplete:
+		facts.NoCredit = w.usedUp
+	}
+	return facts
+}
+
+// handshakeStalled reports whether the third TPDU of class 4's set-up fails to
+// come (RFC 905 §12.2.2.2). One retransmission is no proof while it still may.
+func (c *connection) handshakeStalled() bool {
+	if c.transfer == nil || c.transfer.established || c.requests == 0 || c.transfer.confirms < 2 {
+		return false
+	}
+	return c.ended() || c.transfer.confirms > 2
+}
+
+func (c *connection) setup(facts *Facts) proto.Setup {
+	setup := proto.Setup{
+		By:         c.caller,
+		Asked:      c.asked,
+		Answered:   c.answered,
+		Refused:    c.state == refused,
+		AnswerLost: !c.confirmed && (c.state == joined || c.state == released),
+		Target:     string(facts.CalledTSAP),
+	}
+	if c.handshakeStalled() {
+		setup.Answered = proto.Event{}
+	}
+	return setup
+}
+
+func (s *Session) phase(c *connection) proto.Phase {
+	switch {
+	case c.state == requested || c.state == refused || c.state == abandoned || c.handshakeStalled():
+		return proto.Requested
 	case c.confirmed:
-		status.Phase = proto.Connected
-	case s.blamedNoCR:
-		status.Phase = proto.Silent
-	default:
-		status.Phase = proto.Joined
+		return proto.Connected
+	case s.reported.has(onceDataBeforeConnect):
+		return proto.Silent
 	}
-	if c.ended() {
-		status.By = c.endedBy
-		status.Outcome, status.Verdict = s.judgeEnding(c, status)
-	}
-	status.Remark = s.remark(c)
+	return proto.Joined
 }
 
-func (s *Session) nameRequest(c *connection) (request, advice string) {
-	if s.carrier == RFC983 {
-		at, address := attribute(c.calledTSAP, addressAttribute)
-		if at == nil {
-			return "the CR", "check the called TSAP"
-		}
-		request = fmt.Sprintf("the CR for session port %d", address.Port())
-		if name := serviceName(address.Port()); name != "" {
-			request += ", " + name
-		}
-		return request, "check that this service runs, and that the server speaks TPKT version 1"
-	}
+// outcome is for a connection that has ended.
+func (c *connection) outcome() record.Outcome {
 	switch {
-	case len(c.calledTSAP) == 0:
-		return "the CR", ""
-	case isS7TSAP(c.calledTSAP):
-		advice = "check rack and slot"
-	default:
-		advice = "check the called TSAP"
-	}
-	if c.class > 0 && s.carrier == RFC1006 {
-		advice += fmt.Sprintf(", and that the server has class %d", c.class)
-	}
-	return "the CR for TSAP " + tsapInWords(c.calledTSAP), advice
-}
-
-func (s *Session) judgeEnding(c *connection, status *proto.Status) (record.Outcome, string) {
-	request := status.Request
-	if request == "" {
-		request = "the connection"
-	}
-	why, advice := s.explainEnding(c, status.Advice)
-	orderly := c.endedWith == dr && (c.endDetail == reasonNormal || c.endDetail == reasonUnspecified)
-	switch {
-	case c.state == abandoned:
-		return record.Unanswered, proto.Sentence(fmt.Sprintf("The %v gave up on %s, which got no answer", c.endedBy, request), status.Advice)
+	case c.state == abandoned || c.handshakeStalled():
+		return record.Unanswered
 	case c.state == refused:
-		return record.Refused, proto.Sentence(fmt.Sprintf("The %v refused %s with %s", c.endedBy, request, why), advice)
-	case c.endedWith == dc:
-		return record.Closed, fmt.Sprintf("The %v disconnected; only the confirmation was captured, so its reason is not known.", c.endedBy)
-	case orderly:
-		return record.Closed, fmt.Sprintf("The %v disconnected in good order.", c.endedBy)
+		return record.Refused
+	case c.ending.Orderly():
+		return record.Closed
 	}
-	return record.Aborted, fmt.Sprintf("The %v broke off the connection with %s.", c.endedBy, why)
-}
-
-// explainEnding words a DR or ER, and says what to check if it refused a CR.
-func (s *Session) explainEnding(c *connection, addressAdvice string) (why, advice string) {
-	code, names := isoReason(c.endDetail, s.carrier), reasonField
-	why = "a disconnect request"
-	if c.endedWith == er {
-		code, names, why = uint64(c.endDetail), causeField, "an error report"
-	}
-	if name := names.NameOf(code); name != "" {
-		why += ` ("` + name + `")`
-	} else {
-		why += fmt.Sprintf(" (reason %d, which has no standard meaning)", c.endDetail)
-	}
-	switch {
-	case c.endedWith == er:
-		return why, "check the CR's class, TPDU size and other parameters"
-	case code == reasonCongested || code == reasonBusy || code == reasonOverflow:
-		return why, "check whether the server has a free connection"
-	case code == reasonNotAttached:
-		return why, "check that the application behind that TSAP is running"
-	case code == reasonNegotiation:
-		return why, "check that both ends have the same class and options"
-	case code == reasonDuplicateRef:
-		return why, "the server still holds an older connection with this reference"
-	}
-	return why, addressAdvice
-}
-
-// minStall is how many retransmissions with no progress are worth a remark.
-const minStall = 2
-
-func (s *Session) remark(c *connection) string {
-	for side := record.Client; side <= record.Server; side++ {
-		switch end := &c.ends[side]; {
-		case !end.window.known || c.ends[side.Peer()].aks == 0 && !c.negotiated():
-			// The peer may not be in the capture.
-		case end.stalled >= minStall && end.window.lower != end.next:
-			return fmt.Sprintf("The %v sent data again %d times, and no acknowledgement was seen: check the path and the %v.", side, end.stalled, side.Peer())
-		case end.window.closedSince != 0:
-			return fmt.Sprintf("At the end the %v was granting no credit, so the %v could not send.", side.Peer(), side)
-		}
-	}
-	switch {
-	case s.blamedNoCR && !c.confirmed:
-		return "The data was sent with no transport connection open: the CR and CC must come first."
-	case s.spoilt > 0:
-		return fmt.Sprintf("%d %s a wrong checksum.", s.spoilt, proto.Plural(s.spoilt, "TPDU had", "TPDUs had"))
-	case s.refused > 0 && s.opened > 1:
-		return fmt.Sprintf("%d of its %d transport connections %s refused.", s.refused, s.opened, proto.Plural(s.refused, "was", "were"))
-	case c.requests > 1 && (c.state == requested || c.state == abandoned):
-		return fmt.Sprintf("The CR was seen %d times.", c.requests)
-	}
-	return ""
+	return record.Aborted
 }

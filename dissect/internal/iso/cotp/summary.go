@@ -3,6 +3,7 @@ package cotp
 import (
 	"time"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -11,7 +12,7 @@ import (
 var (
 	flowFields         = proto.Root()
 	expeditedFlowField = flowFields.Number("expedited_flow", "The RFC 983 flow that carries this one's expedited data")
-	mainFlowField      = flowFields.Number("main_flow", "The RFC 983 flow whose expedited data this one carries")
+	mainFlowField      = flowFields.Number("main_flow", "The flow whose RFC 983 expedited data, or split class 4 connection, this one carries")
 	unlistedField      = flowFields.Number("connections_unlisted", "Transport connections beyond those listed, if any")
 	connectionsField   = flowFields.List("connections", "The transport connections on the flow")
 
@@ -29,106 +30,180 @@ var (
 	agreedFlowField     = connectionField.Flag("flow_control", "Credit limits the DTs")
 	agreedEDField       = connectionField.Flag("expedited", "Expedited data was agreed")
 	agreedChecksumField = connectionField.Flag("checksum", "Checksums were agreed")
-	endFields           = [2]transferFields{defineEnd("client"), defineEnd("server")}
+	endFields           = [2]senderFields{defineEnd("client"), defineEnd("server")}
 )
 
-type transferFields struct {
-	group, dts, aks, eds, retransmissions, next, acknowledged, credit, closed, ackTime, inactivity proto.Field
+type senderFields struct {
+	group                                 proto.Field
+	dts, aks, eds, retransmissions        proto.Field
+	next, acknowledged, credit, closed    proto.Field
+	announcedAckTime, announcedInactivity proto.Field
+	retransmissionTime, transmissions     proto.Field
+	windowTime, inactivityTime, roundTrip proto.Field
+	longestSilence                        proto.Field
 }
 
-func defineEnd(name string) transferFields {
+func defineEnd(name string) senderFields {
 	group := connectionField.Object(name, "What the "+name+" sent")
-	return transferFields{
-		group:           group,
-		dts:             group.Number("dts", "DTs, repeats included"),
-		aks:             group.Number("aks", "AKs and RJs"),
-		eds:             group.Number("eds", "EDs"),
-		retransmissions: group.Number("retransmissions", "DTs that had been seen before"),
-		next:            group.Number("next_number", "Number of its next new DT"),
-		acknowledged:    group.Number("lower_window_edge", "Number of its first DT that is not acknowledged"),
-		credit:          group.Number("credit", "Credit that it was last granted"),
-		closed:          group.Duration("window_closed", "Time that it spent with no credit"),
-		ackTime:         group.Number("ack_time_ms", "Acknowledge time that it announced"),
-		inactivity:      group.Number("inactivity_ms", "Inactivity timer that it announced"),
+	return senderFields{
+		group:               group,
+		dts:                 group.Number("dts", "DTs, repeats included"),
+		aks:                 group.Number("aks", "AKs and RJs"),
+		eds:                 group.Number("eds", "EDs"),
+		retransmissions:     group.Number("retransmissions", "DTs that had been seen before"),
+		next:                group.Number("next_number", "Number of its next new DT"),
+		acknowledged:        group.Number("lower_window_edge", "Number of its first DT that is not acknowledged"),
+		credit:              group.Number("credit", "Credit that it was last granted"),
+		closed:              group.Duration("window_closed", "Time that it spent with no credit"),
+		announcedAckTime:    group.Number("ack_time_ms", "Acknowledge time that it announced"),
+		announcedInactivity: group.Number("inactivity_ms", "Inactivity timer that it announced"),
+		retransmissionTime:  group.Duration("retransmission_time", "Class 4's T1, measured: the shortest time between two copies of a TPDU"),
+		transmissions:       group.Number("transmissions", "Most copies of one TPDU; class 4's N if it then gave up"),
+		windowTime:          group.Duration("window_time", "Class 4's W, measured: the period of the AKs that it sends unasked"),
+		inactivityTime:      group.Duration("inactivity_time", "Class 4's I, measured: the peer's silence after which it sent its DR"),
+		roundTrip:           group.Duration("round_trip", "Shortest time from its CR or DT to the acknowledgement, at the point of capture"),
+		longestSilence:      group.Duration("longest_silence", "Longest time for which it sent nothing, in class 4"),
 	}
 }
 
 // Describe implements proto.Session. out.Time is that of the flow's last frame.
 func (s *Session) Describe(out *proto.Out) {
-	if s.expedited.flow != 0 {
-		out.Number64(expeditedFlowField, s.expedited.flow, nil)
+	expeditedFlow := s.expeditedChannel().flow
+	if expeditedFlow != 0 {
+		out.Number64(expeditedFlowField, expeditedFlow, nil)
 	}
-	if s.expedited.main != 0 {
-		out.Number64(mainFlowField, s.expedited.main, nil)
+	if s.mainFlow() != 0 {
+		out.Number64(mainFlowField, s.mainFlow(), nil)
+	}
+	if s.isExpeditedChannel() {
 		return
 	}
-	if unlisted := s.opened - len(s.connections); unlisted > 0 {
-		out.Number(unlistedField, unlisted, nil)
+
+	if s.rare != nil && s.rare.unlisted > 0 {
+		out.Number(unlistedField, s.rare.unlisted, nil)
 	}
-	if len(s.connections) > 0 {
+	if s.hasFirst {
 		out.Open(connectionsField, nil)
-		for _, c := range s.connections {
-			c.describe(out, s.carrier)
+		for c := range s.oldestFirst {
+			s.describeConnection(out, c)
 		}
 		out.Close()
 	}
 	s.Payload.Describe(out)
 }
 
-func (c *connection) describe(out *proto.Out, carrier Carrier) {
+func (s *Session) describeConnection(out *proto.Out, c *connection) {
 	out.Open(connectionField, nil)
-	for side := range c.ends {
-		if c.ends[side].hasRef {
-			out.Number(refFields[side], int(c.ends[side].ref), nil)
+	for side, ref := range c.refs {
+		if c.hasRef[side] {
+			out.Number(refFields[side], int(ref), nil)
 		}
 	}
-	out.Number(stateField, int(c.state), nil)
-	if c.class != unknownClass {
+	state := c.state
+	if state == open && c.handshakeStalled() {
+		state = requested
+	}
+	out.Number(stateField, int(state), nil)
+	if c.class != UnknownClass {
 		out.Number(agreedClassField, int(c.class), nil)
 	}
-	if c.callingTSAP != nil {
-		describeTSAP(out, agreedCallingField, out.Keep(c.callingTSAP), carrier)
+	s.describeKeptTSAP(out, agreedCallingField, c.tsap(tpdu.CallingTSAPCode))
+	s.describeKeptTSAP(out, agreedCalledField, c.tsap(tpdu.CalledTSAPCode))
+	if s.agreedSize(c) > 0 {
+		out.Number(agreedSizeField, s.agreedSize(c), nil)
 	}
-	if c.calledTSAP != nil {
-		describeTSAP(out, agreedCalledField, out.Keep(c.calledTSAP), carrier)
-	}
-	if c.maxSize > 0 {
-		out.Number(agreedSizeField, c.maxSize, nil)
-	}
-	numbered := carrier != RFC983 && c.class != 0
-	if c.negotiated() && carrier != RFC983 {
-		out.Flag(agreedExtendedField, c.layout() == extended, nil)
+	if c.negotiated() && s.carrier != RFC983 {
+		out.Flag(agreedExtendedField, c.format() == tpdu.Extended, nil)
 		out.Flag(agreedFlowField, c.flowControlled(), nil)
 		out.Flag(agreedEDField, c.expeditedAgreed(), nil)
 		out.Flag(agreedChecksumField, c.checksumAgreed(), nil)
 	}
-	endFields[record.Client].describe(out, &c.ends[record.Client], numbered)
-	endFields[record.Server].describe(out, &c.ends[record.Server], numbered)
+	s.describeEnd(out, c, record.Client)
+	s.describeEnd(out, c, record.Server)
 	out.Close()
 }
 
-func (f *transferFields) describe(out *proto.Out, e *transfer, numbered bool) {
+func (s *Session) describeKeptTSAP(out *proto.Out, field proto.Field, tsap []byte) {
+	if tsap != nil {
+		describeTSAP(out, field, out.Keep(tsap), s.carrier)
+	}
+}
+
+// idleSender stands for each end of a connection that has no transfer state.
+var idleSender sender
+
+func (s *Session) describeEnd(out *proto.Out, c *connection, side record.Side) {
+	f := &endFields[side]
+	own := &idleSender
+	if c.transfer != nil {
+		own = c.end(side)
+	}
+
 	out.Open(f.group, nil)
-	out.Number64(f.dts, e.dts, nil)
-	out.Number64(f.aks, e.aks, nil)
-	out.Number64(f.eds, e.eds, nil)
-	out.Number64(f.retransmissions, e.retransmissions, nil)
-	if numbered && e.counting {
-		out.Number64(f.next, uint64(e.next), nil)
-	}
-	if w := e.window; numbered && w.known {
-		if w.closedSince != 0 {
-			w.closedFor += out.Time - w.closedSince
+	out.Number64(f.dts, c.dts[side], nil)
+	out.Number64(f.aks, own.aks, nil)
+	out.Number64(f.eds, own.expedited.count, nil)
+	out.Number64(f.retransmissions, own.retransmissions, nil)
+	if c.transfer != nil && c.class != 0 && s.carrier != RFC983 {
+		f.describeWindow(out, c, own)
+		f.describeAnnounced(out, &own.timers)
+		if s.mayBeClass4(c) {
+			f.describeMeasured(out, c, side)
 		}
-		out.Number64(f.acknowledged, uint64(w.lower), nil)
-		out.Number64(f.credit, uint64(w.credit), nil)
-		out.Duration(f.closed, w.closedFor)
-	}
-	if e.ackTime > 0 {
-		out.Number64(f.ackTime, uint64(e.ackTime/time.Millisecond), nil)
-	}
-	if e.inactivity > 0 {
-		out.Number64(f.inactivity, uint64(e.inactivity/time.Millisecond), nil)
 	}
 	out.Close()
+}
+
+func (f *senderFields) describeWindow(out *proto.Out, c *connection, own *sender) {
+	if own.counting {
+		out.Number64(f.next, uint64(own.next), nil)
+	}
+	w := &own.window
+	if !w.known {
+		return
+	}
+
+	closedFor := int64(w.closedFor)
+	if w.closed.Happened() {
+		until := out.Now().Time
+		if c.ended() {
+			until = c.ending.At.Time
+		}
+		closedFor += max(until-w.closed.Time, 0)
+	}
+	out.Number64(f.acknowledged, uint64(w.lower), nil)
+	out.Number64(f.credit, uint64(w.credit), nil)
+	out.Duration(f.closed, closedFor)
+}
+
+func (f *senderFields) describeAnnounced(out *proto.Out, own *timers) {
+	if own.announcedAckTime > 0 {
+		out.Number64(f.announcedAckTime, uint64(own.announcedAckTime.Milliseconds()), nil)
+	}
+	if own.announcedInactivity > 0 {
+		out.Number64(f.announcedInactivity, uint64(own.announcedInactivity.Milliseconds()), nil)
+	}
+}
+
+func (f *senderFields) describeMeasured(out *proto.Out, c *connection, side record.Side) {
+	own := &c.end(side).timers
+	describeTime(out, f.retransmissionTime, own.Retransmission)
+	if own.Transmissions > 0 {
+		out.Number(f.transmissions, own.Transmissions, nil)
+	}
+	describeTime(out, f.windowTime, own.Window)
+	if c.ended() && c.ending.By == side && c.ending.OnInactivity {
+		describeTime(out, f.inactivityTime, c.ending.PeerSilence)
+	}
+	describeTime(out, f.roundTrip, own.RoundTrip)
+
+	lastSilence := own.silence(c.end(side.Peer()).timers.lastSent.Time)
+	describeTime(out, f.longestSilence, max(own.longestSilence, lastSilence))
+}
+
+// describeTime adds a time, if it is known.
+func describeTime(out *proto.Out, field proto.Field, span time.Duration) {
+	if span > 0 {
+		out.Duration(field, int64(span))
+	}
 }

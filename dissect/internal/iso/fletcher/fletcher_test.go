@@ -36,3 +36,16 @@ func TestValidNeedsBothSums(t *testing.T) {
 		t.Error("only the first has two sums of zero")
 	}
 }
+
+func TestFillMakesAnyOctetsValid(t *testing.T) {
+	random := rand.NewChaCha8([32]byte{})
+	for length := 2; length < 600; length++ {
+		octets := make([]byte, length)
+		_, _ = random.Read(octets)
+		at := int(random.Uint64() % uint64(length-1))
+		Fill(octets, at)
+		if !Valid(octets) {
+			t.Fatalf("%d octets with the checksum at %d are not valid", length, at)
+		}
+	}
+}

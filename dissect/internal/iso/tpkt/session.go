@@ -2,46 +2,69 @@ package tpkt
 
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// minTPDU is the size of the smallest TPDU, an empty class 0 DT.
-const minTPDU = 3
-
 // session decides whether a flow's TPKTs hold COTP, and passes on what they hold.
 type session struct {
-	shared    *cotp.Shared
-	flow      *proto.Flow
-	transport *cotp.Session // nil until a TPKT proves to hold COTP
-	plain     payload.Decoder
-	carrier   cotp.Carrier // of transport
-	sawPlain  bool
-	lost      [2]bool
+	// transport follows COTP. Until a TPKT proves to hold that, only its Payload is used.
+	transport cotp.Session
+	holdsCOTP bool
+	// sawPlain is set once a TPKT has held something else.
+	sawPlain bool
+	// onISOPort is set if COTP is to be expected.
+	onISOPort bool
+	// lost is set for a side whose CR or CC may have gone unseen.
+	lost [2]bool
 }
 
 func (s *session) Decode(out *proto.Out, pdu []byte) {
-	body, length := pdu[proto.HeaderSize:], lengthOf(pdu)
-	if s.transport == nil && s.holdsTransport(pdu, length) {
-		s.openTransport(carrierOf(pdu))
+	if !s.holdsCOTP && s.provesCOTP(out, pdu) {
+		s.startCOTP(carrierOf(pdu))
 	}
-	if s.transport != nil && length < proto.HeaderSize+minTPDU {
-		out.Report(badLength, "TPKT of length %d, which is too small for any TPDU", length)
+	if s.holdsCOTP {
+		s.decodeCOTP(out, pdu)
+	} else {
+		s.decodePlain(out, pdu)
+	}
+}
+
+// DecodeBare decodes a TPDU that was pasted without its TPKT header.
+func (s *session) DecodeBare(out *proto.Out, nsdu []byte) {
+	if !s.holdsCOTP {
+		s.startCOTP(cotp.RFC1006)
+	}
+	s.transport.Decode(out, nsdu)
+}
+
+func (s *session) decodeCOTP(out *proto.Out, pdu []byte) {
+	if bodyLength(pdu) < tpdu.ShortSize {
+		out.Report(badLength, "TPKT of length %d, which is too small for any TPDU", lengthOf(pdu))
 		out.Discard()
+		s.transport.Unreadable(out.From)
 		return
 	}
-	out.Open(layer, pdu[:proto.HeaderSize])
-	if s.transport != nil {
+
+	if out.Detailed {
+		out.Open(layer, pdu[:proto.HeaderSize])
 		out.Quiet()
-	}
-	out.Number(versionField, int(pdu[0]), pdu[:1])
-	out.Number(lengthField, length, pdu[2:4])
-	if s.transport != nil {
+		describeHeader(out, pdu)
 		out.Close()
-		s.transport.Decode(out, body)
-		return
 	}
+	body := pdu[proto.HeaderSize:]
+	if carrierOf(pdu) != s.transport.Carrier() {
+		s.transport.OtherVersion(out, pdu[versionAt], body)
+	}
+	s.transport.Decode(out, body)
+}
+
+func (s *session) decodePlain(out *proto.Out, pdu []byte) {
+	body := pdu[proto.HeaderSize:]
+	out.Open(layer, pdu[:proto.HeaderSize])
+	describeHeader(out, pdu)
 	if out.Partial { // it may have been a CR or CC, cut too short to tell
 		s.lost[out.From] = true
 		s.sawPlain = s.sawPlain || payload.IsPlain(body)
@@ -51,26 +74,32 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 		out.Octets(dataField, body)
 	}
 	out.Close()
-	s.plain.Plain(out, body)
+	s.transport.Payload.Plain(out, body)
 }
 
-// holdsTransport decides on COTP for good. H.245 can look like an odd TPDU, so
-// after it only the common ones count.
-func (s *session) holdsTransport(pdu []byte, length int) bool {
+func describeHeader(out *proto.Out, pdu []byte) {
+	out.Number(versionField, int(pdu[versionAt]), pdu[versionAt:reservedAt])
+	out.Number(lengthField, lengthOf(pdu), pdu[lengthAt:proto.HeaderSize])
+}
+
+// provesCOTP decides on COTP for good. H.245 can look like an odd TPDU, so after
+// it only the common ones count.
+func (s *session) provesCOTP(out *proto.Out, pdu []byte) bool {
 	body := pdu[proto.HeaderSize:]
 	switch {
-	case pdu[0] == version1 || cotp.Resembles(body, length-proto.HeaderSize):
+	case pdu[versionAt] == version1 || cotp.Resembles(body, bodyLength(pdu)):
 		return true
 	case s.sawPlain || payload.IsPlain(body):
 		return false
-	case s.flow.Ends == nil:
-		return length > proto.HeaderSize
+	case out.Flow.Ends == nil: // pasted hex
+		return bodyLength(pdu) > 0
 	}
-	return s.flow.Ends.Side[record.Server].Port == Port || cotp.Inspect(body, length-proto.HeaderSize, cotp.RFC1006) >= proto.Sound
+	return s.onISOPort || cotp.Inspect(body, bodyLength(pdu), cotp.RFC1006) >= proto.Sound
 }
 
-func (s *session) openTransport(carrier cotp.Carrier) {
-	s.transport, s.carrier = s.shared.Open(s.flow, carrier), carrier
+func (s *session) startCOTP(carrier cotp.Carrier) {
+	s.holdsCOTP = true
+	s.transport.SetCarrier(carrier)
 	for side, lost := range s.lost {
 		if lost {
 			s.transport.Lost(record.Side(side))
@@ -81,9 +110,9 @@ func (s *session) openTransport(carrier cotp.Carrier) {
 // Inspect implements proto.Discerning: where COTP was seen or belongs, nothing else will do.
 func (s *session) Inspect(_ record.Side, pdu []byte, length int) proto.Evidence {
 	switch {
-	case s.transport == nil && (s.sawPlain || s.flow.Ends == nil || s.flow.Ends.Side[record.Server].Port != Port):
+	case !s.holdsCOTP && (s.sawPlain || !s.onISOPort):
 		return Protocol{}.Inspect(pdu, length)
-	case s.transport != nil && carrierOf(pdu) != s.carrier:
+	case s.holdsCOTP && carrierOf(pdu) != s.transport.Carrier():
 		return proto.Unsound
 	}
 	return cotp.Inspect(pdu[proto.HeaderSize:], length-proto.HeaderSize, carrierOf(pdu))
@@ -91,42 +120,30 @@ func (s *session) Inspect(_ record.Side, pdu []byte, length int) proto.Evidence 
 
 // Foreign implements proto.Interleaved: RDP mixes its own PDUs in, or goes over to TLS.
 func (s *session) Foreign(from record.Side, head []byte) int {
-	if s.transport == nil {
+	if !s.holdsCOTP {
 		return 0
 	}
-	return s.transport.Payload.Foreign(s.flow, from, head)
+	return s.transport.Foreign(from, head)
 }
 
 func (s *session) Lost(from record.Side) {
-	if s.transport != nil {
+	if s.holdsCOTP {
 		s.transport.Lost(from)
 		return
 	}
 	s.lost[from] = true
-	s.plain.Lost(from)
+	s.transport.Payload.Lost(from)
 }
 
 func (s *session) Status() proto.Status {
-	if s.transport != nil {
+	if s.holdsCOTP {
 		return s.transport.Status()
 	}
 	status := proto.Status{Protocol: "tpkt"}
-	s.plain.Amend(&status)
+	s.transport.Payload.Amend(&status)
 	return status
 }
 
-func (s *session) Describe(out *proto.Out) {
-	if s.transport != nil {
-		s.transport.Describe(out)
-	} else {
-		s.plain.Describe(out)
-	}
-}
+func (s *session) Describe(out *proto.Out) { s.transport.Describe(out) }
 
-func (s *session) End(out *proto.Out, end proto.Ending) {
-	if s.transport != nil {
-		s.transport.End(out, end)
-	} else {
-		s.plain.End(out, end)
-	}
-}
+func (s *session) End(out *proto.Out, end proto.Ending) { s.transport.End(out, end) }

@@ -15,6 +15,13 @@ import (
 // Port is the well-known port of ISO transport.
 const Port = 102
 
+// Offsets in the header.
+const (
+	versionAt  = 0
+	reservedAt = 1
+	lengthAt   = 2
+)
+
 const (
 	version1 = 1
 	version3 = 3
@@ -41,26 +48,32 @@ func Catalogue() proto.Catalogue {
 // Protocol is TPKT.
 type Protocol struct{ Transport *cotp.Shared }
 
-func lengthOf(header []byte) int { return int(binary.BigEndian.Uint16(header[2:])) }
+func lengthOf(header []byte) int { return int(binary.BigEndian.Uint16(header[lengthAt:])) }
+
+func bodyLength(header []byte) int { return lengthOf(header) - proto.HeaderSize }
+
+func hasVersion(header []byte) bool {
+	return header[versionAt] == version3 || header[versionAt] == version1
+}
 
 func carrierOf(header []byte) cotp.Carrier {
-	if header[0] == version1 {
+	if header[versionAt] == version1 {
 		return cotp.RFC983
 	}
 	return cotp.RFC1006
 }
 
-// Measure implements proto.Framed. RFC 2126 §6.10 has the reserved octet of version 3 ignored.
+// Measure implements proto.Framed. The reserved octet is ignored (RFC 2126 §6.10, RFC 983 §6).
 func (Protocol) Measure(header []byte) int {
-	if length := lengthOf(header); length >= proto.HeaderSize && (header[0] == version3 || header[0] == version1 && header[1] == 0) {
-		return length
+	if !hasVersion(header) || bodyLength(header) < 0 {
+		return 0
 	}
-	return 0
+	return lengthOf(header)
 }
 
 // BadHeader implements proto.Framed.
 func (Protocol) BadHeader(out *proto.Out, header []byte) bool {
-	if header[0] != version3 && header[0] != version1 || header[1] != 0 {
+	if !hasVersion(header) || header[reservedAt] != 0 {
 		return false
 	}
 	out.Report(badLength, "TPKT of length %d, which is less than its own header", lengthOf(header))
@@ -72,9 +85,9 @@ func (Protocol) Inspect(pdu []byte, length int) proto.Evidence {
 	body := pdu[proto.HeaderSize:]
 	evidence := cotp.Inspect(body, length-proto.HeaderSize, carrierOf(pdu))
 	switch {
-	case pdu[1] != 0:
+	case pdu[reservedAt] != 0 && evidence < proto.Answer: // only a CR or CC outweighs an unusual header
 		return proto.Unsound
-	case evidence != proto.Unsound || pdu[0] == version1:
+	case evidence != proto.Unsound || pdu[versionAt] == version1:
 		return evidence
 	case payload.IsPlain(body):
 		return proto.Sound
@@ -89,13 +102,9 @@ func (p Protocol) Expects(client netip.Addr, server netip.AddrPort) bool {
 
 // Open implements proto.Protocol.
 func (p Protocol) Open(flow *proto.Flow) proto.Session {
-	s := &session{shared: p.Transport, flow: flow}
-	if flow.Ends != nil {
-		client, server := &flow.Ends.Side[record.Client], &flow.Ends.Side[record.Server]
-		if p.Expects(client.IP, netip.AddrPortFrom(server.IP, server.Port)) {
-			s.openTransport(cotp.RFC983)
-			s.transport.Adopt()
-		}
-	}
+	s := new(session)
+	s.transport.Init(p.Transport, flow, cotp.RFC1006)
+	s.holdsCOTP = s.transport.JoinMainFlow()
+	s.onISOPort = flow.Ends != nil && flow.Ends.Side[record.Server].Port == Port
 	return s
 }

@@ -1,0 +1,86 @@
+package cotp
+
+import (
+	"net/netip"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
+
+// expeditedChannel is what a main flow knows of its second TCP connection (RFC 983 §7).
+type expeditedChannel struct {
+	offered netip.AddrPort // where the client listens
+	origin  netip.AddrPort // where the second connection came from
+	flow    uint64
+}
+
+// expectedConnection is a TCP connection that a CR has asked for.
+type expectedConnection struct {
+	from netip.Addr
+	to   netip.AddrPort
+}
+
+func (s *Session) expeditedChannel() expeditedChannel {
+	if s.rare == nil {
+		return expeditedChannel{}
+	}
+	return s.rare.expedited
+}
+
+func (s *Session) mainFlow() uint64 {
+	if s.rare == nil {
+		return 0
+	}
+	return s.rare.mainFlow
+}
+
+// isExpeditedChannel reports whether this flow is the second connection of another.
+func (s *Session) isExpeditedChannel() bool { return s.carrier == RFC983 && s.mainFlow() != 0 }
+
+func (s *Session) expected() expectedConnection {
+	return expectedConnection{from: s.flow.Ends.Side[record.Server].IP, to: s.rare.expedited.offered}
+}
+
+// expect waits for the server's connection to the address in a CR. One to a
+// third host is not followed, since host pairs are analysed apart.
+func (s *Session) expect(address netip.AddrPort) {
+	s.more().expedited.offered = address
+	if s.isPasted() || address.Addr() != s.flow.Ends.Side[record.Client].IP {
+		return
+	}
+	if s.shared.expecting == nil {
+		s.shared.expecting = map[expectedConnection]*Session{}
+	}
+	s.shared.expecting[s.expected()] = s
+}
+
+func (s *Session) stopExpecting() {
+	if !s.isPasted() && s.shared.expecting[s.expected()] == s {
+		delete(s.shared.expecting, s.expected())
+	}
+}
+
+// Expects reports whether a CR has asked for this TCP connection.
+func (s *Shared) Expects(client netip.Addr, server netip.AddrPort) bool {
+	return s.expecting[expectedConnection{from: client, to: server}] != nil
+}
+
+// JoinMainFlow ties the session to the flow whose CR asked for its TCP
+// connection, and reports whether there is one.
+func (s *Session) JoinMainFlow() bool {
+	if len(s.shared.expecting) == 0 || s.isPasted() {
+		return false
+	}
+	client := &s.flow.Ends.Side[record.Client]
+	server := &s.flow.Ends.Side[record.Server]
+	main := s.shared.expecting[expectedConnection{from: client.IP, to: netip.AddrPortFrom(server.IP, server.Port)}]
+	if main == nil {
+		return false
+	}
+
+	main.stopExpecting()
+	main.rare.expedited.flow = s.flow.Ends.Flow
+	main.rare.expedited.origin = netip.AddrPortFrom(client.IP, client.Port)
+	s.carrier = RFC983
+	s.more().mainFlow = main.flow.Ends.Flow
+	return true
+}
