@@ -87,6 +87,9 @@ type Membership struct {
 // Add decodes a packet.
 func (a *Analyzer) Add(p *reassembly.Packet) Membership {
 	a.clockStep = p.ClockStep
+	if p.ClockJump != nil {
+		a.reportClockJump(p)
+	}
 	switch p.Carrier {
 	case reassembly.TCP:
 		return a.addSegment(p)

@@ -156,6 +156,9 @@ func (f *tcpFlow) decodeAs(p *protocol) {
 
 // Observe implements reassembly.Observer.
 func (f *tcpFlow) Observe(p *reassembly.Packet, from int, kind reassembly.SegmentKind) {
+	if kind == reassembly.Late {
+		f.reportLate(p, from)
+	}
 	if kind != reassembly.Ordinary {
 		return
 	}

@@ -49,7 +49,7 @@ func (f *tcpFlow) endDirections() {
 
 // lastChunk stands for the connection's last frame, in what only its end shows.
 func (f *tcpFlow) lastChunk(from int) *reassembly.Chunk {
-	return &reassembly.Chunk{From: from, Frame: f.conn.LastFrame, Time: f.conn.LastTime, ClockStep: f.analyzer.clockStep}
+	return &reassembly.Chunk{From: from, Frame: f.conn.LastFrame, Time: f.conn.LastTime, ClockStep: f.conn.LastClockStep}
 }
 
 // closingFlags says how TCP ended that end's stream: FIN, RST, or 0 if only the capture did.

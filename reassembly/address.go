@@ -87,10 +87,12 @@ func (a Address) String() string {
 	}
 }
 
-// sum folds the address into one word.
-func (a *Address) sum() uint64 {
+func (a *Address) hash() uint64 {
 	const odd1, odd2 = 0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f
-	return a.low + a.middle*odd1 + a.high*odd2
+	return mix(a.low + a.middle*odd1 + a.high*odd2)
 }
 
-func (a *Address) hash() uint64 { return mix(a.sum()) }
+// equal is ==, which for three words the compiler would turn into a call.
+func (a *Address) equal(b *Address) bool {
+	return a.low == b.low && a.middle == b.middle && a.high == b.high
+}

@@ -10,25 +10,69 @@ import (
 type Conn struct {
 	// Ends holds the end that sent the SYN first if Handshake is set, and else
 	// the sender of the first frame.
-	Ends      [2]End
+	Ends [2]End
+
+	FirstFrame, LastFrame, Frames uint64
+	// FirstTime and LastTime are as the frames give them. Less their clock steps, they are on a steady clock.
+	FirstTime, LastTime           int64
+	FirstClockStep, LastClockStep int64
+	Controls                      []Control
+
+	halves [2]half
+	stream Stream
+	rare   *rareState // nil until it is needed
+	next   *Conn      // in the same bucket of the index
+	entry  aging.Entry[*Conn]
+
+	firstSignature signature
+
 	Handshake bool // the first frame was a SYN or a SYN-ACK
 	// Established is set once anything shows that the SYN was accepted.
 	Established bool
 
-	FirstFrame, LastFrame, Frames uint64
-	FirstTime, LastTime           int64
-	Controls                      []Control
+	lastSender uint8 // of new data, as an index into Ends
+	reset      bool
+	claimed    bool
+	ignored    bool
+	ended      bool
+	superseded bool // a newer connection has its ports
+	successor  bool // it has the ports of an older one
+}
 
-	key     connKey
-	halves  [2]half
-	stream  Stream
-	twin    *Conn // the next connection with the same ends on another network
-	entry   aging.Entry[*Conn]
-	flipped bool // Ends[0] is the second end of the table's key
-	reset   bool
-	claimed bool
-	ignored bool
-	ended   bool
+// rareState is what only damaged captures and resets need, so that an idle connection is small.
+type rareState struct {
+	waiting [2]*waiting // nil unless that direction has a hole
+	skipped [2][]skippedRange
+	// reset is the first one, without its payload.
+	reset *Packet
+	// tapLag is how much later a second tap shows the same frames, or zero.
+	tapLag int64
+}
+
+func (c *Conn) needRare() *rareState {
+	if c.rare == nil {
+		c.rare = new(rareState)
+	}
+	return c.rare
+}
+
+func newConn(p *Packet) (c *Conn, from int) {
+	if p.has(SYN) && p.has(ACK) {
+		from = 1
+	}
+	c = &Conn{
+		Handshake:      p.has(SYN),
+		FirstFrame:     p.Frame,
+		FirstTime:      p.Time,
+		FirstClockStep: p.ClockStep,
+		LastTime:       p.Time,
+		LastClockStep:  p.ClockStep,
+		firstSignature: signatureOf(p),
+	}
+	c.Ends[from] = End{Address: p.Src, Port: p.SrcPort}
+	c.Ends[from^1] = End{Address: p.Dst, Port: p.DstPort}
+	c.entry.Item = c
+	return c, from
 }
 
 // Claim says that the connection matters: a flood of others will not push it out.
@@ -45,104 +89,80 @@ func (c *Conn) FromStart(end int) bool { return c.halves[end].fromStart }
 
 // Missed reports whether that end's peer acknowledged octets that were not captured.
 func (c *Conn) Missed(end int) bool {
-	own, peer := &c.halves[end], &c.halves[end^1]
+	own, peer := c.directions(end)
+	if !peer.acking {
+		return false
+	}
+	// One octet may be a FIN.
 	if own.started {
-		return peer.acking && int32(peer.ack-own.next) > 1
+		return distance(own.next, peer.ack) > 1
 	}
-	return peer.acking && int32(peer.ack-peer.firstAck) > 1
+	return distance(peer.firstAck, peer.ack) > 1
 }
 
-// Distances between sequence numbers, in octets.
-const (
-	// near is how close a segment must be to prove that it belongs to a connection.
-	near = 1 << 16
-	// far is beyond any window: such a segment belongs to a connection whose SYN was missed.
-	far = 1 << 24
-)
+// directions returns the half that an end sends, and the one that it receives.
+func (c *Conn) directions(end int) (own, peer *half) { return &c.halves[end&1], &c.halves[end&1^1] }
 
-// echoTime is how late a mirror port or a second tap may show a SYN again.
-const echoTime = int64(time.Second)
-
-func within(a, b uint32, distance int32) bool {
-	d := int32(a - b)
-	return -distance <= d && d <= distance
+// age is the time from the connection's first frame to p.
+func (c *Conn) age(p *Packet) time.Duration {
+	return time.Duration(p.steadyTime() - (c.FirstTime - c.FirstClockStep))
 }
 
-// fits reports whether the numbers of a segment continue this connection.
-func (c *Conn) fits(p *Packet, from int, distance int32) bool {
-	own, peer := &c.halves[from], &c.halves[from^1]
-	switch {
-	case own.seen:
-		return within(p.Seq, own.reached, distance)
-	case peer.acking:
-		return within(p.Seq, peer.ack, distance)
-	default:
-		return p.Flags&ACK != 0 && within(p.Ack, peer.reached, distance)
-	}
+// silence is the time from the connection's last frame to p.
+func (c *Conn) silence(p *Packet) time.Duration {
+	return time.Duration(p.steadyTime() - (c.LastTime - c.LastClockStep))
 }
 
-// replacedBy reports whether a segment belongs to a new connection on the same ports.
-func (c *Conn) replacedBy(p *Packet, from int) bool {
-	own := &c.halves[from]
-	switch {
-	case p.Flags&SYN != 0:
-		return c.replacedBySYN(p, from)
-	case len(p.Payload) == 0 || p.Flags&RST != 0:
-		return false
-	case c.ended:
-		return !own.started || int32(p.Seq+uint32(len(p.Payload))-own.reached) > 0 || !c.fits(p, from, far)
-	case !own.started:
-		return false
-	}
-	// A capture that paused can jump far ahead, but no stream goes far back.
-	return int32(p.Seq-own.next) < -far
-}
-
-func (c *Conn) replacedBySYN(p *Packet, from int) bool {
-	own, peer := &c.halves[from], &c.halves[from^1]
-	carried := own.offset > 0 || peer.offset > 0
-	switch {
-	case p.Flags&ACK != 0 && c.reset && !c.Established:
-		return true // the server accepts a SYN that it had refused before
-	case own.fromStart && own.first != p.Seq+1:
-		return true
-	case own.fromStart && p.Flags&ACK != 0:
-		return false
-	case own.fromStart:
-		// Some devices start every connection at the same number.
-		return carried && (c.closing() || p.Time-c.FirstTime > echoTime) || c.ended && p.Time-c.LastTime > echoTime
-	case c.Handshake && !c.Established && !c.reset && p.Flags&ACK == 0:
-		return false // both ends open at once
-	}
-	return !c.fits(p, from, near) || c.ended
-}
-
-// note records the addresses, times and control bits of a segment.
+// note records the time and the control bits of a segment that counts.
 func (c *Conn) note(p *Packet, from int) {
-	c.Frames++
-	c.LastFrame, c.LastTime = p.Frame, max(c.LastTime, p.Time)
+	c.LastFrame = max(c.LastFrame, p.Frame)
+	if c.silence(p) >= 0 {
+		c.LastTime = p.Time
+		c.LastClockStep = p.ClockStep
+	}
 	own := &c.halves[from]
 	if !own.seen {
-		own.seen, own.network, own.alias, own.reached = true, p.Network, p.Network, p.Seq
+		own.begin(p)
 	}
-	if fresh := p.Flags & (SYN | FIN | RST) &^ own.controls; fresh != 0 {
-		own.controls |= fresh
-		c.Controls = append(c.Controls, Control{Frame: p.Frame, Time: p.Time, ClockStep: p.ClockStep, From: from, Flags: fresh | p.Flags&ACK})
+	fresh := p.Flags & (SYN | FIN | RST) &^ own.controls
+	if fresh != 0 {
+		c.addControl(p, from, fresh)
 	}
-	if p.Flags&RST != 0 {
-		c.reset = true
-	} else if p.Flags&ACK != 0 {
+	if p.has(ACK) && !p.has(RST) {
 		c.Established = true
 	}
 }
 
-// closing reports whether nothing more should come but stragglers.
-func (c *Conn) closing() bool {
-	a, b := &c.halves[0], &c.halves[1]
-	return c.reset || (a.controls|b.controls)&FIN != 0 && (a.controls&FIN != 0 || !a.seen) && (b.controls&FIN != 0 || !b.seen)
+func (c *Conn) addControl(p *Packet, from int, fresh Flags) {
+	c.halves[from].controls |= fresh
+	if c.Controls == nil {
+		const handshake = 2
+		c.Controls = make([]Control, 0, handshake)
+	}
+	c.Controls = append(c.Controls, Control{Frame: p.Frame, Time: p.Time, ClockStep: p.ClockStep, From: from, Flags: fresh | p.Flags&ACK})
+	switch {
+	case p.has(RST):
+		c.noteReset(p)
+	case fresh == FIN && c.reset && c.resetFollows(p, from):
+		c.moveFINBeforeReset()
+	}
 }
 
-// complete reports whether both FINs were reached and acknowledged.
-func (c *Conn) complete() bool {
-	return c.halves[0].completeFor(&c.halves[1]) && c.halves[1].completeFor(&c.halves[0])
+// closing reports whether nothing more should come but late segments.
+func (c *Conn) closing() bool {
+	a, b := c.directions(0)
+	if c.reset {
+		return true
+	}
+	anyFIN := a.finished() || b.finished()
+	return anyFIN && (a.finished() || !a.seen) && (b.finished() || !b.seen)
 }
+
+// closed reports whether both FINs were acknowledged.
+func (c *Conn) closed() bool {
+	a, b := c.directions(0)
+	return a.finAcknowledgedBy(b) && b.finAcknowledgedBy(a)
+}
+
+// complete reports whether all octets before both FINs were delivered.
+func (c *Conn) complete() bool { return c.halves[0].reachedFIN() && c.halves[1].reachedFIN() }

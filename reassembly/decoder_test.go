@@ -13,7 +13,7 @@ import (
 func mustCarry(t *testing.T, name string, frame *Frame) Packet {
 	t.Helper()
 	// What is left over from another packet must not show through.
-	packet := Packet{Missing: 1, Network: 1, SrcPort: 1, Seq: 1, Flags: RST}
+	packet := Packet{Missing: 1, Network: 1, SrcPort: 1, Seq: 1, Flags: RST, ClockStep: 1, ClockJump: &ClockJump{}, MSS: 1, timestamp: 1}
 	if result := new(Decoder).Decode(frame, &packet); result != Carried {
 		t.Errorf("%s: result %d", name, result)
 	}
@@ -71,7 +71,7 @@ func TestDecodeSaysWhyNot(t *testing.T) {
 		"spanning tree":         {linkCase{1, hexMACs + "0005 424203 0000"}, Other},
 		"IS-IS":                 {linkCase{1, hexMACs + "0005 fefe03 831b"}, Other},
 		"DNS":                   {linkCase{101, hexUDP(53, "0000")}, Other},
-		"stranger on port 4789": {linkCase{101, hexUDP(4789, "0000")}, Other},
+		"not VXLAN on its port": {linkCase{101, hexUDP(4789, "0000")}, Other},
 		"fragment of ICMP":      {linkCase{101, hexFragment4(1, 1, 0x2000, "0000000000000000")}, Other},
 		"inactive without MACs": {linkCase{9, "0023 00aabb"}, Other},
 		"USB":                   {linkCase{220, hexEther}, UnknownLink},
@@ -79,12 +79,71 @@ func TestDecodeSaysWhyNot(t *testing.T) {
 		"TCP header too small":  {linkCase{1, strings.Replace(hexEther, "5018", "4018", 1)}, Damaged},
 		"TCP header too large":  {linkCase{1, strings.Replace(hexEther, "5018", "f018", 1)}, Damaged},
 		"NSAP too long":         {linkCase{9, "0023 811101201c00140000 15" + strings.Repeat("00", 30)}, Damaged},
+		"bad radio checksum":    {linkCase{127, "0000 1100 03000000 0102030405060700 50" + hexWiFi}, Damaged},
 		"deepest tunnel":        {linkCase{101, nested}, Carried},
 		"one tunnel more":       {linkCase{101, hexIPv4(4, nested)}, TooDeep},
 		"endless tags":          {linkCase{1, hexMACs + strings.Repeat("8100 0001", link.MaxEtherTypes) + "0800" + hexIP}, TooDeep},
 	} {
 		if got := new(Decoder).Decode(hexFrame(test.link, test.hex), new(Packet)); got != test.want {
 			t.Errorf("%s: result %d, want %d", name, got, test.want)
+		}
+	}
+}
+
+func TestDecodeNamesWhatItDoesNotRead(t *testing.T) {
+	for want, test := range map[string]linkCase{
+		"GOOSE (EtherType 0x88b8)":             {1, hexMACs + "8100 8000 88b8 0001"},
+		"sampled values (EtherType 0x88ba)":    {1, hexMACs + "892f 0035 0001 88ba 4000"},
+		"EtherType 0x1234":                     {1, hexMACs + "1234 0000"},
+		"encrypted MACsec (EtherType 0x88e5)":  {1, hexMACs + "88e5 0c00 00000001 0800" + hexIP},
+		"encrypted IPsec ESP (IP protocol 50)": {101, hexIPv4(50, hexSegment)},
+		"encrypted 802.11 (link type 105)":     {105, "0841 0000 0a0000000001" + hexMACs + "0000 0100002000000000 1234"},
+		"IP protocol 253":                      {101, hexIPv6(253, "00")},
+		"UDP (IP protocol 17)":                 {101, hexUDP(4789, "00")},
+		"LCP (PPP protocol 0xc021)":            {9, "ff03 c021 01"},
+		"link type 9999":                       {192, "0000 0800 0f270000 00"},
+		"Endace ERF (link type 197)":           {197, "0000000000000000 0304 0014 0000 0004 00000000"},
+		"other link protocols":                 {1, hexMACs + "0005 424203 0000"},
+	} {
+		var decoder Decoder
+		result := decoder.Decode(hexFrame(test.link, test.hex), new(Packet))
+		if got := decoder.Unread().String(); got != want || result != Other && result != UnknownLink {
+			t.Errorf("result %d and %q, want %q", result, got, want)
+		}
+	}
+}
+
+func TestDecodeKeepsTheInnermostLink(t *testing.T) {
+	const outer = "0a0000000002 0a0000000001 8100 0009 0800"
+	for frame, vlan := range map[*Frame]uint16{
+		hexFrame(1, hexEther):                       0,
+		hexFrame(1, hexMACs+"8100 e005 0800"+hexIP): 5,
+		hexFrame(1, outer+hexUDP(4789, "08000000 00000100"+hexMACs+"8100 0005 0800"+hexIP)): 5,
+		hexFrame(1, tcpCases["ISL"].hex):                                               5,
+		hexFrame(105, hexWiFi):                                                         0,
+		hexFrame(105, tcpCases["802.11 between bridges"].hex):                          0,
+		hexFrame(105, "0802 0000 020000000002 0a0000000001 020000000001 0000"+hexSNAP): 0,
+	} {
+		got := mustCarry(t, "a frame", frame)
+		if got.SrcMAC != [6]byte{2, 5: 1} || got.DstMAC != [6]byte{2, 5: 2} || got.VLAN != vlan || got.IPID != 1 {
+			t.Errorf("%x: got %+v", frame.Data, got)
+		}
+	}
+}
+
+func TestDecodeReadsTCPOptions(t *testing.T) {
+	for options, want := range map[string]link.TCPOptions{
+		"020405b4 01030307 01010402": {MSS: 1460, WindowShift: 7},
+		"0101080a 00001234 00005678": {Timestamp: 0x1234},
+		"0402080a 00001234 00005678": {Timestamp: 0x1234},
+		"020405b4 05000303 07000000": {MSS: 1460},
+	} {
+		segment := strings.Replace(hexTCP, "5018", "8002", 1) + options
+		for _, frame := range []*Frame{hexFrame(1, hexMACs+"0800"+hexIPv4(6, segment)), hexFrame(101, hexIPv6(6, segment))} {
+			p := mustCarry(t, options, frame)
+			if got := (link.TCPOptions{MSS: p.MSS, WindowShift: p.windowShift, Timestamp: p.timestamp}); got != want {
+				t.Errorf("%s: got %+v", options, got)
+			}
 		}
 	}
 }
@@ -210,15 +269,17 @@ func checkPathsAgree(t *testing.T, frame *Frame) {
 	}
 }
 
-func TestPlainPathAgrees(t *testing.T) {
-	frame := hexFrame(1, hexEther+"00000000")
-	if !decodeFast(frame, new(Packet)) {
-		t.Fatal("a plain frame does not take the short way")
-	}
-	for i := range frame.Data {
-		for range 256 {
-			frame.Data[i]++
-			checkPathsAgree(t, frame)
+func TestTheFastPathAgrees(t *testing.T) {
+	for _, tag := range []string{"", "8100 e005"} {
+		frame := hexFrame(1, hexMACs+tag+"0800"+hexIP+"00000000")
+		if !decodeFast(frame, new(Packet)) {
+			t.Fatal("a plain frame does not take the fast path")
+		}
+		for i := range frame.Data {
+			for range 256 {
+				frame.Data[i]++
+				checkPathsAgree(t, frame)
+			}
 		}
 	}
 }
@@ -231,7 +292,7 @@ func FuzzDecoder(f *testing.F) {
 	}
 	f.Add(uint16(101), unhex(hexFragment4(6, 7, 0x2000, hexTCP+"00000000")), unhex(hexFragment4(6, 7, 3, "00")), uint8(0))
 	f.Fuzz(func(t *testing.T, link uint16, first, second []byte, missing uint8) {
-		var decoder Decoder
+		decoder := Decoder{Extended: true}
 		for _, data := range [][]byte{first, second} {
 			frame := &Frame{Link: LinkType(link), Data: slices.Clip(data), Length: len(data) + int(missing)}
 			checkPathsAgree(t, frame)

@@ -47,6 +47,7 @@ func decodeFast(frame *Frame, packet *Packet) bool {
 	packet.Frame = frame.Number
 	packet.Time = frame.Time
 	packet.ClockStep = 0
+	packet.ClockJump = nil
 	packet.Carrier = TCP
 	packet.Payload = tcp[dataStart:dataEnd]
 	packet.Missing = 0

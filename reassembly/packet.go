@@ -37,6 +37,8 @@ type Packet struct {
 	// ClockStep is the sum of the steps that the capture's clock has made so far,
 	// so Time-ClockStep is a steady clock. A Decoder sets it to zero.
 	ClockStep int64
+	// ClockJump is set on the first packet after the clock was found to have jumped. A Decoder sets it to nil.
+	ClockJump *ClockJump
 	Payload   []byte
 	// Missing counts the payload octets after Payload that the capture did not keep.
 	Missing  int
@@ -64,6 +66,35 @@ type Packet struct {
 	windowShift uint8
 	timestamp   uint32
 }
+
+// ClockJump is a place at which the times of a capture jump, and no such time passed.
+type ClockJump struct {
+	Frame uint64
+	// From is the time before the jump, and To that of the frame.
+	From, To int64
+	// Lone is set if only this frame's time is wrong.
+	Lone bool
+}
+
+// steadyTime is the packet's time on a clock that is never set.
+func (p *Packet) steadyTime() int64 { return p.Time - p.ClockStep }
+
+// length counts the octets of data that a segment had on the wire.
+func (p *Packet) length() int { return len(p.Payload) + p.Missing }
+
+// dataStart is the sequence number of a segment's first octet of data.
+func (p *Packet) dataStart() uint32 {
+	if p.has(SYN) {
+		return p.Seq + 1
+	}
+	return p.Seq
+}
+
+// dataEnd is the sequence number after a segment's data.
+func (p *Packet) dataEnd() uint32 { return p.dataStart() + uint32(p.length()) }
+
+// has reports whether any of the flags is set.
+func (p *Packet) has(flags Flags) bool { return p.Flags&flags != 0 }
 
 // PairHash is the same for both directions between two hosts, on every machine
 // and in every release: shards depend on it.

@@ -25,6 +25,7 @@ const (
 	Ordinary   SegmentKind = iota // as its sender sent it, for the first time or again
 	SecondCopy                    // a mirror port or another tap shows it once more
 	StrayReset                    // a reset far outside the window, which ends nothing
+	Late                          // it brings octets whose place the Stream has passed, and they are dropped
 )
 
 // Chunk is the next run of octets in one direction, with what went wrong before it.
@@ -58,7 +59,7 @@ const (
 	Finished     Cause = iota // it was closed or reset
 	CaptureEnded              // no frames are left
 	Replaced                  // a new connection took its ports
-	Idle                      // it was silent for too long
+	Idle                      // its SYN went unanswered for too long
 	Crowded                   // there were too many connections
 )
 

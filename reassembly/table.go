@@ -9,181 +9,176 @@ import (
 // Table follows TCP connections, and gives each one's octets to a Stream in order.
 type Table struct {
 	open   func(*Conn) Stream
-	conns  map[connKey]*Conn
-	recent [recentSlots]*Conn // a cache of conns, several times as fast
+	index  index
 	stages [stageCount]aging.Queue[*Conn]
-	timing timing
-	now    int64
+	limits limits
+	timing *timing
+	now    time.Duration
 
-	sorter      sorter
-	holes       aging.Queue[*waiting]
-	waitingCost int
-	chunk       Chunk
-}
-
-// connKey holds the two ends, each with its port, in a fixed order.
-type connKey struct{ a, b Address }
-
-// stage decides how long a connection may be silent, and which others can push it out.
-type stage uint8
-
-const (
-	opening   stage = iota // the SYN has no answer yet
-	unclaimed              // not known to matter
-	claimed
-	closing // waits for stragglers
-	ended   // kept so that a late segment does not start a new connection
-	stageCount
-)
-
-// capacities is the most connections that a Table keeps at each stage.
-var capacities = [stageCount]int{opening: 4096, unclaimed: 4096, claimed: 16384, closing: 4096, ended: 512}
-
-// timing holds spans of capture time, in nanoseconds.
-type timing struct {
-	idle   [stageCount]int64
-	hole   int64 // how long a hole may last
-	resend int64 // the same, while the peer is missing those octets too
-}
-
-func timingFor(live bool) timing {
-	t := timing{
-		idle: [stageCount]int64{
-			opening: int64(75 * time.Second), unclaimed: int64(48 * time.Hour), claimed: int64(48 * time.Hour),
-			closing: int64(2 * time.Second), ended: int64(2 * time.Minute),
-		},
-		hole: int64(time.Minute), resend: int64(2 * time.Minute),
-	}
-	if live { // someone is watching
-		t.idle[closing], t.hole, t.resend = int64(150*time.Millisecond), int64(150*time.Millisecond), int64(4*time.Second)
-	}
-	return t
+	assembler assembler
+	holes     aging.Queue[*waiting]
+	chunk     Chunk
 }
 
 // NewTable returns a table that calls open for each new connection. A live
 // table waits less long for holes to fill and for connections to end.
 func NewTable(open func(*Conn) Stream, live bool) *Table {
-	return &Table{open: open, conns: map[connKey]*Conn{}, timing: timingFor(live)}
-}
-
-// of sets the key of a segment, and reports whether its sender comes second.
-func (k *connKey) of(p *Packet) (flipped bool) {
-	src, dst := p.Src.withPort(p.SrcPort), p.Dst.withPort(p.DstPort)
-	if flipped = dst.before(src); flipped {
-		src, dst = dst, src
+	t := &Table{open: open, index: newIndex(), limits: defaultLimits, timing: &fileTiming}
+	if live {
+		t.timing = &liveTiming
 	}
-	k.a, k.b = src, dst
-	return flipped
-}
-
-// slot returns the key's place in Table.recent.
-func (k *connKey) slot() uint64 {
-	return mix(k.a.low+k.a.middle+k.a.high+(k.b.low+k.b.middle)<<16+k.b.high>>16) % recentSlots
-}
-
-const recentSlots = 256
-
-// lookup returns the newest connection with that key, or nil.
-func (t *Table) lookup(key *connKey) *Conn {
-	recent := &t.recent[key.slot()]
-	if c := *recent; c == nil || c.key.a != key.a || c.key.b != key.b {
-		*recent = t.conns[*key]
-	}
-	return *recent
-}
-
-// sender returns the index in Ends of the sender of a segment whose key was flipped or not.
-func (c *Conn) sender(flipped bool) int {
-	if flipped == c.flipped {
-		return 0
-	}
-	return 1
+	t.assembler.release = t.release
+	return t
 }
 
 // Add takes a TCP segment, and returns its connection's Stream, or nil if it has none.
 func (t *Table) Add(p *Packet) Stream {
-	var key connKey
-	flipped := key.of(p)
-	c := t.lookup(&key).choose(p, flipped)
-	if c != nil && c.replacedBy(p, c.sender(flipped)) {
-		t.drop(c, Replaced)
-		c = nil
+	c, from := t.index.find(p)
+	switch {
+	case c == nil:
+		return t.start(p, false)
+	case c.successor && c.belongsToPredecessor(p, from):
+		return nil
+	case c.replacedBy(p, from):
+		return t.replace(c, p)
+	case c.ended:
+		return nil
+	default:
+		return t.take(c, p, from)
 	}
-	if c == nil {
-		if p.Flags&RST != 0 {
-			return nil
-		}
-		c = t.create(p, key, flipped)
-	}
-	if c.ended {
+}
+
+// start begins a connection with its first segment.
+func (t *Table) start(p *Packet, successor bool) Stream {
+	if p.has(RST) {
+		t.keepEarlyReset(p)
 		return nil
 	}
-	stream, from := c.stream, c.sender(flipped)
-	if observer, ok := stream.(Observer); ok && !c.ignored {
-		observer.Observe(p, from, Ordinary)
+	c, from := newConn(p)
+	c.successor = successor
+	t.index.add(c)
+	t.limitSameEnds(c, p)
+	c.stream = t.open(c)
+	return t.take(c, p, from)
+}
+
+// limitSameEnds evicts the oldest connection with the ends of a new one, if there are too many.
+func (t *Table) limitSameEnds(newest *Conn, p *Packet) {
+	count := 0
+	for c := newest; c != nil; c = c.next {
+		if c.sender(p) == neitherEnd {
+			continue
+		}
+		count++
+		if count > maxWithSameEnds {
+			t.drop(c, Crowded)
+			return
+		}
 	}
-	c.note(p, from)
-	if p.Flags&RST == 0 {
+}
+
+// replace ends a connection, and begins the one that p starts on its ports.
+func (t *Table) replace(old *Conn, p *Packet) Stream {
+	if old.isEarlyReset() {
+		refusal := old.earlyRefusal(p)
+		t.drop(old, Replaced)
+		stream := t.start(p, false)
+		if refusal != nil {
+			t.Add(refusal)
+		}
+		return stream
+	}
+	// If the files are in the wrong order, what follows is the new connection's, whatever its numbers.
+	forget := p.Time < old.FirstTime || !p.has(SYN)
+	if forget {
+		t.drop(old, Replaced)
+	} else {
+		t.end(old, Replaced)
+		old.superseded = true
+		t.file(old)
+	}
+	return t.start(p, !forget)
+}
+
+// take handles a segment of an open connection.
+func (t *Table) take(c *Conn, p *Packet, from int) Stream {
+	stream := c.stream
+	kind := c.classify(p, from)
+	if observer, ok := stream.(Observer); ok && !c.ignored {
+		observer.Observe(p, from, kind)
+	}
+	c.Frames++
+	if kind == StrayReset {
+		return stream
+	}
+	if kind != SecondCopy {
+		c.note(p, from)
+	}
+	// A second copy may still bring what the first tap missed.
+	if !p.has(RST) {
 		t.receive(c, p, from)
 	}
-	if c.complete() {
-		t.end(c, Finished)
+	if c.closed() {
+		t.endIfComplete(c)
 	}
 	t.file(c)
 	return stream
 }
 
-// Quoted returns the Stream of the open connection that an ICMP error quotes, and
-// which of its Ends sent the quoted segment. The Stream is nil if there is none.
+// classify says what kind a segment is, and remembers it if it is its direction's newest.
+func (c *Conn) classify(p *Packet, from int) SegmentKind {
+	own := &c.halves[from]
+	if p.has(RST) && c.isStrayReset(p, from) {
+		return StrayReset
+	}
+	sign := signatureOf(p)
+	if !own.isNews(p) {
+		if _, passed := c.passedOver(p, from); passed && !p.has(RST) {
+			return Late
+		}
+		if c.isSecondCopy(p, from, sign) {
+			return SecondCopy
+		}
+		if own.isOlder(p) {
+			return Ordinary
+		}
+	}
+	own.last.remember(p, sign, !own.seen)
+	return Ordinary
+}
+
+// endIfComplete ends a closed connection, unless octets before a FIN may still come.
+func (t *Table) endIfComplete(c *Conn) {
+	t.skipAcknowledged(c, 0)
+	t.skipAcknowledged(c, 1)
+	if c.complete() {
+		t.end(c, Finished)
+	}
+}
+
+// Quoted returns the Stream of the open connection that an ICMP error quotes, or that
+// a segment continues, and which of its Ends sent that segment. The Stream is nil if there is none.
 func (t *Table) Quoted(p *Packet) (stream Stream, from int) {
-	var key connKey
-	flipped := key.of(p)
-	for c := t.lookup(&key); c != nil; c = c.twin {
-		from = c.sender(flipped)
-		if !c.ended && c.fits(p, from, far) {
+	for c := t.index.bucketOf(p); c != nil; c = c.next {
+		from = c.sender(p)
+		if from == neitherEnd || c.ended {
+			continue
+		}
+		// With no number known for that direction, the ports must do.
+		own, peer := c.directions(from)
+		if c.fits(p, from, far) || !own.seen && !peer.acking {
 			return c.stream, from
 		}
 	}
 	return nil, 0
 }
 
-func (t *Table) create(p *Packet, key connKey, flipped bool) *Conn {
-	c := &Conn{Ends: [2]End{{p.Src, p.SrcPort}, {p.Dst, p.DstPort}}, key: key, flipped: flipped, Handshake: p.Flags&SYN != 0}
-	if p.Flags&(SYN|ACK) == SYN|ACK {
-		c.Ends[0], c.Ends[1], c.flipped = c.Ends[1], c.Ends[0], !flipped
-	}
-	c.FirstFrame, c.FirstTime, c.LastTime, c.entry.Item = p.Frame, p.Time, p.Time, c
-	c.twin, t.conns[key], t.recent[key.slot()] = t.conns[key], c, c
-	for twin, n := c.twin, 1; twin != nil; twin, n = twin.twin, n+1 {
-		if n == maxTwins {
-			t.drop(twin, Crowded)
-		}
-	}
-	c.stream = t.open(c)
-	return c
-}
-
-func (c *Conn) stage() stage {
-	switch {
-	case c.ended:
-		return ended
-	case c.closing():
-		return closing
-	case c.claimed:
-		return claimed
-	case c.Established:
-		return unclaimed
-	default:
-		return opening
-	}
-}
-
 // file marks a connection as just used, and keeps its stage within its capacity.
 func (t *Table) file(c *Conn) {
 	stage := c.stage()
 	queue := &t.stages[stage]
-	queue.Touch(&c.entry, t.now)
-	if queue.Len() > capacities[stage] {
+	queue.Touch(&c.entry, int64(t.now))
+	if queue.Len() > t.limits.conns[stage] {
 		t.drop(queue.Oldest(), Crowded)
 	}
 }
@@ -199,43 +194,37 @@ func (t *Table) end(c *Conn, cause Cause) {
 		cause = Finished
 	}
 	c.stream.End(cause)
-	c.ended, c.stream = true, nil
+	c.ended = true
+	c.stream = nil
 }
 
 // drop ends a connection and forgets it.
 func (t *Table) drop(c *Conn, cause Cause) {
 	t.end(c, cause)
 	c.entry.Remove()
-	key := c.key
-	t.recent[key.slot()] = nil
-	switch first := t.conns[key]; {
-	case first != c:
-		for first.twin != c {
-			first = first.twin
-		}
-		first.twin = c.twin
-	case c.twin != nil:
-		t.conns[key] = c.twin
-	default:
-		delete(t.conns, key)
-	}
+	t.index.remove(c)
 }
 
 // Advance sets the table's clock, which starts at 0 and never goes back, and
 // releases the holes and connections whose time is up.
 func (t *Table) Advance(now time.Duration) {
-	t.now = int64(now)
-	t.skipStale()
-	for stage := range stageCount {
-		for queue := &t.stages[stage]; queue.IdleSince(t.now - t.timing.idle[stage]); {
-			if c := queue.Oldest(); stage == closing {
-				t.end(c, Finished)
-				t.file(c)
-			} else {
-				t.drop(c, Idle)
-			}
+	t.now = now
+	t.skipStaleHoles()
+	for stage, idle := range t.timing.idle {
+		queue := &t.stages[stage]
+		for idle != 0 && queue.IdleSince(int64(now-idle)) {
+			t.expire(queue.Oldest())
 		}
 	}
+}
+
+func (t *Table) expire(c *Conn) {
+	if c.ended || !c.closing() {
+		t.drop(c, Idle)
+		return
+	}
+	t.end(c, Finished)
+	t.file(c)
 }
 
 // Streams yields the Stream of each connection that has not ended.
@@ -251,12 +240,3 @@ func (t *Table) Streams(yield func(Stream) bool) {
 
 // Close ends a connection because the capture has ended.
 func (t *Table) Close(c *Conn) { t.drop(c, CaptureEnded) }
-
-func (a Address) withPort(port uint16) Address {
-	a.high |= uint64(port) << 48
-	return a
-}
-
-func (a Address) before(b Address) bool {
-	return a.high < b.high || a.high == b.high && (a.middle < b.middle || a.middle == b.middle && a.low < b.low)
-}

@@ -1,141 +1,172 @@
 package reassembly
 
 import (
-	"bytes"
+	"slices"
 	"testing"
 	"time"
 )
 
-// collector is a Stream that checks each octet against its place.
-type collector struct {
-	t                 *testing.T
-	offset, got, gaps int64
-	ended             bool
+func TestSilenceEndsNoConnection(t *testing.T) {
+	r, client, _ := connected(t, false)
+	r.wait(400 * 24 * time.Hour)
+	r.add(client.polls(1)...)
+	r.only().want(30, 0)
 }
 
-func octetAt(offset int64) byte { return byte(offset % 251) }
-
-func (c *collector) Receive(chunk *Chunk) {
-	c.offset += chunk.Gap
-	c.gaps += chunk.Gap
-	for _, octet := range chunk.Data {
-		if octet != octetAt(c.offset) {
-			c.t.Fatalf("wrong octet at %d", c.offset)
-		}
-		c.offset++
-		c.got++
+func TestSYNsThatBackOffAreOneAttempt(t *testing.T) {
+	r := newRig(t, false)
+	client, _ := newHosts(1000)
+	for _, seconds := range []time.Duration{0, 1, 2, 4, 8, 16, 32, 64, 120} {
+		r.wait(seconds * time.Second)
+		r.add(client.at(client.seq, SYN, 0))
 	}
-	c.offset += int64(chunk.Cut)
-}
-
-func (c *collector) End(Cause) { c.ended = true }
-
-// rig is a table with one connection, seen in one direction from its SYN.
-type rig struct {
-	*Table
-	collector
-	first uint32
-}
-
-func newRig(t *testing.T, first uint32, live bool) *rig {
-	r := &rig{collector: collector{t: t}, first: first}
-	r.Table = NewTable(func(*Conn) Stream { return &r.collector }, live)
-	r.Add(&Packet{SrcPort: 2, DstPort: 1, Seq: first - 1, Flags: SYN})
-	return r
-}
-
-func (r *rig) send(offset int64, size, cut int) {
-	data := bytes.Repeat([]byte{0}, size)
-	for i := range data {
-		data[i] = octetAt(offset + int64(i))
-	}
-	r.Add(&Packet{SrcPort: 2, DstPort: 1, Seq: r.first + uint32(offset), Flags: ACK, Payload: data, Missing: cut})
-}
-
-func (r *rig) want(got, gaps int64) {
-	r.t.Helper()
-	if r.got != got || r.gaps != gaps {
-		r.t.Errorf("got %d octets and gaps of %d, want %d and %d", r.got, r.gaps, got, gaps)
+	r.wait(130 * time.Second)
+	if stream := r.only(); !stream.ended || stream.cause != Idle {
+		t.Errorf("ended %t, with cause %d", stream.ended, stream.cause)
 	}
 }
 
-// gopacket's own arithmetic is off by one here.
-func TestDisorderAcrossTheWrap(t *testing.T) {
-	r := newRig(t, 1<<32-15, false)
-	for _, offset := range []int64{20, 12, 30, 0, 8} {
-		r.send(offset, 10, 0)
-	}
-	r.want(40, 0)
-}
-
-// A waiting segment of several of gopacket's pages makes its CaptureInfo panic.
-func TestALongSegmentWaits(t *testing.T) {
-	r := newRig(t, 1, false)
-	r.send(10, 3*pageSize, 0)
-	r.send(0, 10, 0)
-	r.want(10+3*pageSize, 0)
-}
-
-func TestDisorderThatLastsBeyond4GiB(t *testing.T) {
-	const stride, strides = 1 << 22, 3 << 10 // snapshots stand in for most of the octets
-	r := newRig(t, 12345, false)
-	r.send(stride, 10, stride-10)
-	for i := int64(0); i < strides; i += 2 {
-		r.send((i+3)*stride, 10, stride-10) // so that something always waits
-		r.send(i*stride, 10, stride-10)
-	}
-	if r.offset != strides*stride || r.gaps > 10*stride {
-		t.Errorf("reached %d of %d, with gaps of %d", r.offset, int64(strides*stride), r.gaps)
+func TestANewSYNReplacesAConnection(t *testing.T) {
+	r, client, server := connected(t, false)
+	r.add(client.polls(1)...)
+	client.seq += 1 << 20
+	server.seq += 1 << 20
+	r.add(client.session(2)...)
+	r.wantStreams(2)
+	r.streams[1].want(60, 0)
+	if r.streams[0].cause != Replaced || !r.streams[1].ended {
+		t.Errorf("the first ended with cause %d; the second has ended: %t", r.streams[0].cause, r.streams[1].ended)
 	}
 }
 
-func TestAHoleIsLostWhenAcknowledgedOrOld(t *testing.T) {
-	for name, c := range map[string]struct {
-		live bool
-		then func(*rig)
-		gaps int64
-	}{
-		"acknowledged":        {then: func(r *rig) { r.Add(&Packet{SrcPort: 1, DstPort: 2, Ack: 11, Flags: ACK}) }, gaps: 10},
-		"partly acknowledged": {then: func(r *rig) { r.Add(&Packet{SrcPort: 1, DstPort: 2, Ack: 10, Flags: ACK}) }},
-		"a minute old":        {then: func(r *rig) { r.Advance(time.Minute) }, gaps: 10},
-		"a second old":        {then: func(r *rig) { r.Advance(time.Second) }},
-		"a second old, live":  {live: true, then: func(r *rig) { r.Advance(time.Second) }, gaps: 10},
-		"the peer misses it too": {live: true, then: func(r *rig) {
-			r.Add(&Packet{SrcPort: 1, DstPort: 2, Ack: 1, Flags: ACK})
-			r.Advance(time.Second)
-		}},
-	} {
+func TestFilesInTheWrongOrderLoseNothing(t *testing.T) {
+	for name, order := range map[string][]int{"second first": {1, 0}, "middle last": {0, 2, 1}, "end first": {2, 1}, "backwards": {2, 1, 0}} {
 		t.Run(name, func(t *testing.T) {
-			r := newRig(t, 1, c.live)
-			r.send(10, 5, 0)
-			c.then(r)
-			r.want(c.gaps/2, c.gaps)
+			client, _ := newHosts(1000)
+			files := [][]Packet{
+				slices.Concat(client.handshake(), client.polls(3)),
+				client.polls(3),
+				slices.Concat(client.polls(3), client.closing()),
+			}
+			r := newRig(t, false)
+			for _, file := range order {
+				for _, p := range files[file] {
+					p.Time = int64(file) * int64(time.Minute)
+					r.add(p)
+				}
+			}
+			var octets int64
+			for _, stream := range r.streams {
+				octets += stream.octets
+			}
+			if octets != int64(90*len(order)) {
+				t.Errorf("%d octets in %d connections", octets, len(r.streams))
+			}
 		})
 	}
 }
 
-func TestWaitingIsBoundedAndFreed(t *testing.T) {
-	const segments = 2 * maxWaitingEach / pageSize
-	r := newRig(t, 1, false)
-	for i := range int64(segments) {
-		r.send(2*i+1, 1, 0)
-		if r.waitingCost > maxWaitingEach {
-			t.Fatalf("%d octets wait", r.waitingCost)
-		}
-	}
-	r.Advance(100 * time.Hour)
-	r.want(segments, segments)
-	if !r.ended || r.waitingCost != 0 || len(r.conns) != 0 {
-		t.Errorf("ended %v, with %d octets and %d connections left", r.ended, r.waitingCost, len(r.conns))
+func TestARetransmissionFromBeforeTheCaptureIsLate(t *testing.T) {
+	r := newRig(t, false)
+	client, _ := newHosts(1000)
+	earlier := client.data(10)
+	r.add(client.data(10), client.at(client.seq-11, ACK, 1))
+	r.wait(5 * time.Second)
+	r.add(earlier)
+	if kinds := r.only().kinds; kinds[1] == Late || kinds[2] != Late {
+		t.Errorf("the kinds are %v", kinds)
 	}
 }
 
-func TestAWindowOfSmallSegmentsCanWait(t *testing.T) {
-	const size, segments = 30, 20_000
-	r := newRig(t, 1, false)
-	for i := range int64(segments) {
-		r.send((i+1)*size, size, 0)
+func TestNetworksTellConnectionsApart(t *testing.T) {
+	onNetwork := func(network uint32, segments []Packet) []Packet {
+		segments = slices.Clone(segments)
+		for i := range segments {
+			segments[i].Network = network
+		}
+		return segments
 	}
-	r.send(0, size, 0)
-	r.want((segments+1)*size, 0)
+	client, _ := newHosts(1000)
+	other, otherServer := newHosts(5_000_000)
+	otherServer.seq = 7_000_000
+	opening := slices.Concat(client.handshake(), client.polls(1))
+
+	r := newRig(t, false)
+	r.add(onNetwork(5, opening)...)
+	r.add(onNetwork(6, other.session(2))...)
+	r.add(onNetwork(7, opening[3:])...) // the same frames, routed to another VLAN
+	r.add(onNetwork(5, client.polls(2))...)
+	r.wantStreams(2)
+	r.streams[0].want(90, 0)
+	r.streams[1].want(60, 0)
+}
+
+func TestClockStepsArePassedOn(t *testing.T) {
+	const step = -int64(time.Hour)
+	r, client, _ := connected(t, false)
+	fin := client.send(FIN|ACK, 10)
+	fin.Time = step
+	fin.ClockStep = step
+	r.add(fin)
+	conn := r.only().conn
+	lasted := conn.LastTime - conn.LastClockStep - conn.FirstTime
+	if r.only().chunks[0].ClockStep != step || conn.Controls[2].ClockStep != step || lasted != int64(300*time.Microsecond) {
+		t.Errorf("got %+v, with chunks %+v", conn, r.only().chunks)
+	}
+}
+
+func TestAnICMPErrorFindsItsConnection(t *testing.T) {
+	r, client, server := connected(t, false)
+	for from, h := range []*host{client, server} {
+		quote := h.at(h.seq, 0, 0)
+		if stream, sender := r.Quoted(&quote); stream != r.only() || sender != from {
+			t.Errorf("end %d: got %v and end %d", from, stream, sender)
+		}
+		quote.Seq += 1 << 30
+		if stream, _ := r.Quoted(&quote); stream != nil {
+			t.Errorf("end %d: a quote of another connection is taken", from)
+		}
+	}
+}
+
+func TestMemoryBoundsTheConnections(t *testing.T) {
+	const memory, streamSize, attempts = 4 << 20, 1000, 3000
+	r := newRig(t, false)
+	r.SetMemory(memory, streamSize)
+	polling, _ := newHosts(1000)
+	r.add(polling.handshake()...)
+	r.streams[0].conn.Claim()
+	r.add(polling.polls(1)...)
+	for port := range uint16(attempts) {
+		client, _ := newHosts(1000)
+		client.end.Port = 1024 + port
+		r.add(client.handshake()...)
+		if port%2 == 0 {
+			r.streams[len(r.streams)-1].conn.Claim()
+		}
+		r.add(client.data(1))
+		r.wait(time.Millisecond)
+		r.add(polling.ack())
+	}
+	r.wantStreams(attempts + 1)
+	open := 0
+	for _, stream := range r.streams {
+		if !stream.ended {
+			open++
+		} else if stream.cause != Crowded {
+			t.Fatalf("a connection ended with cause %d", stream.cause)
+		}
+	}
+	held := open * (connSize + streamSize)
+	if r.streams[0].ended || held > memory || held < memory/4 || r.index.count != open {
+		t.Errorf("%d are open and %d in the index; the active one has ended: %t", open, r.index.count, r.streams[0].ended)
+	}
+}
+
+func TestAnIdleConnectionIsSmall(t *testing.T) {
+	r, client, _ := connected(t, false)
+	r.add(client.polls(2)...)
+	if connSize > 480 || r.only().conn.rare != nil {
+		t.Errorf("it takes %d octets, and has rare state %+v", connSize, r.only().conn.rare)
+	}
 }

@@ -1,160 +1,283 @@
 package reassembly
 
 import (
-	"hash/crc32"
-	"slices"
-	"sort"
+	"time"
+
+	"github.com/google/gopacket"
 
 	"github.com/tpktdump/tpktdump/internal/container/aging"
 )
 
-// Limits on the memory for segments that wait behind holes. The second fits the
-// 3,072 pages that the assembler has after it first grows.
-const (
-	maxWaitingEach  = 4 << 20 // one direction of one connection
-	maxWaitingTotal = 5 << 20 // one Table
-	// pieceCost is what a piece takes beside its octets.
-	pieceCost = 100
-)
-
-// maxRivals is how many later copies of a piece are compared with it.
-const maxRivals = 8
-
-// waiting is what lies behind the holes of one direction. The assembler holds
-// the octets. It forgets where they came from, and lets the newest copy win,
-// so this index keeps their origins and trims overlaps before it sees them.
+// waiting is one spell of disorder in one direction. The assembler holds the
+// octets and orders them; this decides how long a hole may last. Offsets count
+// from where the first hole began.
 type waiting struct {
-	conn   *Conn
-	from   int
-	pieces []piece // in order, never overlapping
-	cost   int
-	lane   lane
-	entry  aging.Entry[*waiting]
+	conn *Conn
+	from int
+	flow gopacket.Flow
+
+	delivered int64 // the offset of the direction's next octet
+	end       int64 // of the last block
+	// blocks is in no order. It serves to find overlaps, and the end of the first hole.
+	blocks []*block
+	first  *block // or nil if it is not known
+
+	// growing is the newest block while small segments may still join it. The assembler does not have it yet.
+	growing       *block
+	growingOctets []byte
+
+	// evicting is set while a hole is given up for want of room.
+	evicting bool
+	entry    aging.Entry[*waiting]
 }
 
-// piece is the part of a segment that no earlier one had brought.
-type piece struct {
-	start     int64
-	size, cut int // octets captured, and left out after them
-	cost      int
-	arrived   int64
-	origin    origin
-	rivals    []rival
-}
-
-// rival is a later copy of some of a piece's octets.
-type rival struct {
-	from, to int
-	sum      uint32
-}
-
-func (p *piece) end() int64 { return p.start + int64(p.size+p.cut) }
-
-func (p *piece) contested(octets []byte) bool {
-	return slices.ContainsFunc(p.rivals, func(r rival) bool { return crc32.ChecksumIEEE(octets[r.from:r.to]) != r.sum })
-}
-
-// wait takes a segment that starts at that offset, and delivers what has become ready.
-func (t *Table) wait(c *Conn, from int, start int64, data []byte, cut int, o origin) {
-	own := &c.halves[from]
-	for own.waiting != nil && !own.waiting.lane.reaches(start+int64(len(data))) {
-		t.skipHole(c, from, true)
+// waiting returns nil unless that direction has a hole.
+func (c *Conn) waiting(from int) *waiting {
+	if c.rare == nil {
+		return nil
 	}
-	if own.waiting == nil {
-		own.waiting = &waiting{conn: c, from: from, lane: t.sorter.open(own.offset)}
-		own.waiting.entry.Item = own.waiting
-		t.holes.Touch(&own.waiting.entry, t.now)
+	return c.rare.waiting[from]
+}
+
+// firstBlock returns the block that follows the first hole.
+func (w *waiting) firstBlock() *block {
+	if w.first != nil {
+		return w.first
 	}
-	t.insert(own.waiting, start, data, cut, o)
-	t.drain(c, from, 0, false)
-	t.skipAcknowledged(c, from)
-	for own.waiting != nil && own.waiting.cost > maxWaitingEach {
-		t.skipHole(c, from, true)
+	w.first = w.blocks[0]
+	for _, b := range w.blocks {
+		if b.start < w.first.start {
+			w.first = b
+		}
 	}
-	for t.waitingCost > maxWaitingTotal {
+	return w.first
+}
+
+// acknowledged reports whether the peer has got all of the first hole, which then will not be sent again.
+func (w *waiting) acknowledged() bool {
+	own, peer := w.conn.directions(w.from)
+	return peer.acking && distance(own.next, peer.ack) >= w.firstBlock().start-w.delivered
+}
+
+// firstOverlap returns the lowest block that has octets between two offsets, or nil.
+func (w *waiting) firstOverlap(start, end int64) (found *block) {
+	if start >= w.end {
+		return nil
+	}
+	for _, b := range w.blocks {
+		overlaps := b.start < end && start < b.end
+		if overlaps && (found == nil || b.start < found.start) {
+			found = b
+		}
+	}
+	return found
+}
+
+// wait takes data that starts that far ahead of the next octet, and delivers what has become ready.
+func (t *Table) wait(c *Conn, from int, ahead int64, data []byte, cut int, o *origin) {
+	w := c.waiting(from)
+	if w == nil {
+		w = t.startWaiting(c, from)
+	}
+	start := w.delivered + ahead
+	if start+int64(len(data)+cut) >= maxOffset && len(w.blocks) > 0 {
+		t.restartWaiting(w, start, data, cut, o)
+		return
+	}
+	t.insert(w, start, data, cut, o)
+	t.settle(w)
+	for t.assembler.pages > t.limits.pages-sparePages {
 		oldest := t.holes.Oldest()
-		t.skipHole(oldest.conn, oldest.from, true)
+		t.skipHole(oldest, !oldest.acknowledged())
 	}
 }
 
-// insert adds the parts of a segment that lie between the pieces, and notes the others as rivals.
-func (t *Table) insert(w *waiting, start int64, data []byte, cut int, o origin) {
+// sparePages leaves room for one more segment of 64 KiB, so that the assembler need not grow.
+const sparePages = 40
+
+func (t *Table) startWaiting(c *Conn, from int) *waiting {
+	w := &waiting{conn: c, from: from, flow: t.assembler.open()}
+	w.entry.Item = w
+	t.holes.Touch(&w.entry, int64(t.now))
+	c.needRare().waiting[from] = w
+	return w
+}
+
+// restartWaiting gives up all holes, because the offsets have run out, and then places the data anew.
+func (t *Table) restartWaiting(w *waiting, start int64, data []byte, cut int, o *origin) {
+	own := &w.conn.halves[w.from]
+	segment := Packet{
+		Frame: o.frame, Time: o.time, ClockStep: o.clockStep, Ack: o.ack, Flags: o.flags &^ SYN,
+		Seq: own.next + uint32(start-w.delivered), Payload: data, Missing: cut,
+	}
+	for len(w.blocks) > 0 {
+		t.skipHole(w, true)
+	}
+	t.place(w.conn, &segment, w.from)
+}
+
+// insert adds the parts of a segment that no block has. The first copy of an octet counts.
+func (t *Table) insert(w *waiting, start int64, data []byte, cut int, o *origin) {
 	end := start + int64(len(data)+cut)
 	captured := func(from, to int64) []byte {
-		return data[min(from-start, int64(len(data))):min(to-start, int64(len(data)))]
+		size := int64(len(data))
+		return data[min(from-start, size):min(to-start, size)]
 	}
-	i := sort.Search(len(w.pieces), func(i int) bool { return w.pieces[i].end() > start })
-	for at := start; at < end; i++ {
-		if i < len(w.pieces) && w.pieces[i].start <= at {
-			held := &w.pieces[i]
-			if copied := captured(at, max(at, held.start+int64(held.size))); len(copied) > 0 && len(held.rivals) < maxRivals {
-				first := int(at - held.start)
-				held.rivals = append(held.rivals, rival{first, first + len(copied), crc32.ChecksumIEEE(copied)})
-			}
-			at = held.end()
-			continue
+	// The new parts are found first, since adding one may release the blocks after it.
+	type span struct{ start, end int64 }
+	fresh := make([]span, 0, 2)
+	for at := start; at < end; {
+		held := w.firstOverlap(at, end)
+		if held == nil {
+			fresh = append(fresh, span{at, end})
+			break
 		}
-		fresh, to := piece{start: at, arrived: t.now, origin: o}, end
-		if i < len(w.pieces) && w.pieces[i].start < end {
-			to = w.pieces[i].start
-			fresh.origin.flags &^= PSH
+		if at < held.start {
+			fresh = append(fresh, span{at, held.start})
+			at = held.start
 		}
-		octets := captured(at, to)
-		fresh.size, fresh.cut = len(octets), int(to-at)-len(octets)
-		fresh.cost = pieceCost + t.sorter.put(&w.lane, at, octets)
-		w.pieces = slices.Insert(w.pieces, i, fresh)
-		w.cost += fresh.cost
-		t.waitingCost += fresh.cost
-		at = to
+		held.noteCopy(at, captured(at, end))
+		at = held.end
+	}
+	for _, part := range fresh {
+		octets := captured(part.start, part.end)
+		added := piece{size: len(octets), cut: int(part.end-part.start) - len(octets), origin: *o}
+		if part.end != end {
+			added.origin.flags &^= PSH
+		}
+		t.addPiece(w, part.start, octets, added)
 	}
 }
 
-// drain delivers the pieces that follow on, once gap octets are given up.
-func (t *Table) drain(c *Conn, from int, gap int64, crowded bool) {
-	own := &c.halves[from]
-	w := own.waiting
-	for ; len(w.pieces) > 0 && w.pieces[0].start == own.offset+gap; gap, crowded = 0, false {
-		next := &w.pieces[0]
-		octets := t.sorter.take(&w.lane, next.size)
-		t.chunk = Chunk{Gap: gap, Data: octets, Cut: next.cut, Conflict: next.contested(octets), Crowded: crowded}
-		t.deliver(c, from, &next.origin)
-		w.cost -= next.cost
-		t.waitingCost -= next.cost
-		w.pieces = w.pieces[1:]
+func (t *Table) addPiece(w *waiting, start int64, octets []byte, added piece) {
+	if w.growing == nil || !w.growing.hasRoomFor(start, octets) {
+		t.submit(w)
+		w.growing = w.addBlock(start, t.now)
 	}
-	if len(w.pieces) == 0 {
-		t.sorter.close(&w.lane)
+	b := w.growing
+	b.pieces = append(b.pieces, added)
+	b.size += added.size
+	b.end += int64(added.size + added.cut)
+	w.end = max(w.end, b.end)
+	w.growingOctets = append(w.growingOctets, octets...)
+
+	pages := max((b.size+pageSize-1)/pageSize, 1)
+	t.assembler.pages += pages - b.pages
+	b.pages = pages
+	if b.size >= pageSize {
+		t.submit(w)
+		w.growingOctets = nil // it may be large
+	}
+}
+
+func (w *waiting) addBlock(start int64, now time.Duration) *block {
+	b := newBlock(w, start, now)
+	b.place = len(w.blocks)
+	w.blocks = append(w.blocks, b)
+	if w.first != nil && start < w.first.start {
+		w.first = b
+	}
+	return b
+}
+
+func (w *waiting) removeBlock(b *block) {
+	last := len(w.blocks) - 1
+	w.blocks[b.place] = w.blocks[last]
+	w.blocks[b.place].place = b.place
+	w.blocks[last] = nil
+	w.blocks = w.blocks[:last]
+	w.first = nil
+}
+
+// submit gives the growing block to the assembler, which releases it at once if it is next.
+func (t *Table) submit(w *waiting) {
+	b := w.growing
+	if b == nil {
+		return
+	}
+	// The assembler keeps no empty segment, so an octet stands in where the snapshot kept none.
+	if b.size == 0 {
+		b.size = 1
+		w.growingOctets = append(w.growingOctets, 0)
+	}
+	w.growing = nil
+	t.assembler.put(w.flow, b, w.growingOctets)
+	w.growingOctets = w.growingOctets[:0]
+}
+
+// release delivers a block that the assembler has released.
+func (t *Table) release(b *block, octets []byte) {
+	w := b.owner
+	w.removeBlock(b)
+	t.assembler.pages -= b.pages
+	b.keepConflicts(octets)
+	gap := b.start - w.delivered
+	w.delivered = b.end
+	at := 0
+	for i := range b.pieces {
+		piece := &b.pieces[i]
+		end := at + piece.size
+		t.chunk = Chunk{Gap: gap, Data: octets[at:end], Cut: piece.cut, Conflict: b.conflictsAt(at, end), Crowded: gap > 0 && w.evicting}
+		t.deliver(w.conn, w.from, &piece.origin)
+		at = end
+		gap = 0
+	}
+}
+
+// settle has all released that no hole holds back, and ends the spell if nothing is left.
+func (t *Table) settle(w *waiting) {
+	for len(w.blocks) > 0 && w.firstBlock().start == w.delivered {
+		if w.growing != nil {
+			t.submit(w)
+		} else {
+			t.assembler.skip(w.flow, w.end) // it takes what a snapshot left out for a hole
+		}
+	}
+	if len(w.blocks) == 0 {
+		t.assembler.close(w.flow)
 		w.entry.Remove()
-		own.waiting = nil
+		w.conn.rare.waiting[w.from] = nil
 	}
 }
 
 // skipHole gives up the first hole of a direction.
-func (t *Table) skipHole(c *Conn, from int, crowded bool) {
-	own := &c.halves[from]
-	t.holes.Touch(&own.waiting.entry, t.now)
-	t.drain(c, from, own.waiting.pieces[0].start-own.offset, crowded)
+func (t *Table) skipHole(w *waiting, evicting bool) {
+	if evicting {
+		t.holes.Touch(&w.entry, int64(t.now))
+	}
+	t.submit(w)
+	w.evicting = evicting
+	t.assembler.skip(w.flow, w.end)
+	w.evicting = false
+	t.settle(w)
 }
 
-// skipAcknowledged gives up the holes that the peer has acknowledged: it got
-// those octets, so they will not be sent again.
+// skipAcknowledged gives up the holes that the peer has acknowledged.
 func (t *Table) skipAcknowledged(c *Conn, from int) {
-	own, peer := &c.halves[from], &c.halves[from^1]
-	for own.waiting != nil && peer.acking && int64(int32(peer.ack-own.next)) >= own.waiting.pieces[0].start-own.offset {
-		t.skipHole(c, from, false)
+	for c.waiting(from) != nil && c.waiting(from).acknowledged() {
+		t.skipHole(c.waiting(from), false)
 	}
 }
 
-// skipStale gives up the holes that have lasted too long.
-func (t *Table) skipStale() {
+// skipStaleHoles gives up the holes that have lasted too long.
+func (t *Table) skipStaleHoles() {
 	for w := range t.holes.All {
-		own, peer := &w.conn.halves[w.from], &w.conn.halves[w.from^1]
-		patience := t.timing.hole
-		if peer.acking && peer.ack == own.next {
-			patience = t.timing.resend
+		for len(w.blocks) > 0 && t.now-w.firstBlock().arrived >= t.patience(w) {
+			t.skipHole(w, false)
 		}
-		for own.waiting != nil && t.now-w.pieces[0].arrived >= patience {
-			t.drain(w.conn, w.from, w.pieces[0].start-own.offset, false)
-		}
+	}
+}
+
+// patience is how long the first hole may last. Even one that was acknowledged
+// gets a moment, since a tap may show a segment after those that followed it.
+func (t *Table) patience(w *waiting) time.Duration {
+	own, peer := w.conn.directions(w.from)
+	switch {
+	case w.acknowledged():
+		return t.timing.acknowledged
+	case peer.acking && peer.ack == own.next:
+		return t.timing.resent
+	default:
+		return t.timing.hole
 	}
 }
