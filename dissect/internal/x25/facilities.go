@@ -1,6 +1,6 @@
 package x25
 
-// facilities is the facility field of a packet.
+// facilities is the facility field of a packet (X.25 §7).
 type facilities []byte
 
 // facilityID is a facility's code in the low octet, and above it the code space
@@ -8,60 +8,104 @@ type facilities []byte
 type facilityID uint32
 
 const (
-	marked facilityID = 1 << 16          // any marker came before; its parameter is the second octet
-	dte               = marked | 0x0f<<8 // the facilities that ITU-T specifies for DTEs
+	markerShift = 8
 
-	markerCode = 0x00
+	afterMarker facilityID = 1 << 16 // a marker came before; its parameter lies at markerShift
+	extended    facilityID = 1 << 17 // extensionCode came before the code
+	// dteSpace holds the facilities that ITU-T specifies for DTEs.
+	dteSpace = afterMarker | 0x0f<<markerShift
+)
 
-	optionsFacility    facilityID = 0x01 // reverse charging and fast select
-	packetSizeFacility facilityID = 0x42
-	windowFacility     facilityID = 0x43
+// Two codes are no facilities.
+const (
+	markerCode    = 0x00
+	extensionCode = 0xff // the code goes on in the next octet
+)
 
-	reverseChargingBit = 0x01
-	fastSelectBit      = 0x80
-	restrictedBit      = 0x40 // with fastSelectBit: the only answer allowed is a Clear
+// The top two bits of a code give its class, and so the size of its parameter.
+const (
+	classShift    = 6
+	variableClass = 3 // a length octet follows the code; the other classes have 1 to 3 octets
+)
 
-	minSizeCode, maxSizeCode = 4, 12 // 16 to 4096 octets
+// The facilities that are more than shown.
+const (
+	optionsFacility             facilityID = 0x01
+	cugFacility                 facilityID = 0x03
+	cugOutgoingFacility         facilityID = 0x09
+	bilateralCUGFacility        facilityID = 0x41
+	packetSizeFacility          facilityID = 0x42
+	windowFacility              facilityID = 0x43
+	extendedCUGFacility         facilityID = 0x47
+	extendedCUGOutgoingFacility facilityID = 0x48
+	nuiFacility                 facilityID = 0xc6
+	deflectionFacility          facilityID = 0xd1
 )
 
 type facility struct {
-	id        facilityID
-	value, at []byte
+	id     facilityID
+	value  []byte
+	octets []byte // code and value
+	codeAt int    // in octets
 }
 
-// cut splits off the first facility, whose size the top two bits of its code give.
-func (f facilities) cut() (value []byte, rest facilities, ok bool) {
-	if len(f) < 2 {
-		return nil, f, false
+// first parses the first facility or marker. It returns false if that is cut short.
+func (f facilities) first() (facility, bool) {
+	codeAt := 0
+	for codeAt < len(f) && f[codeAt] == extensionCode {
+		codeAt++
 	}
-	start, end := 1, 2+int(f[0]>>6)
-	if f[0]>>6 == 3 {
-		start, end = 2, 2+int(f[1])
+	start := codeAt + 1
+	if start >= len(f) {
+		return facility{}, false
 	}
+	class := int(f[codeAt] >> classShift)
+	size := class + 1
+	if class == variableClass {
+		size = int(f[start])
+		start++
+	}
+	end := start + size
 	if end > len(f) {
-		return nil, f, false
+		return facility{}, false
 	}
-	return f[start:end], f[end:], true
+	id := facilityID(f[codeAt])
+	if codeAt > 0 {
+		id |= extended
+	}
+	return facility{id: id, value: f[start:end], octets: f[:end], codeAt: codeAt}, true
 }
 
 // all yields the facilities, without the markers, up to the first that is cut short.
 func (f facilities) all(yield func(facility) bool) {
 	var space facilityID
-	for value, rest, ok := f.cut(); ok; value, rest, ok = f.cut() {
-		if f[0] == markerCode {
-			space = marked | facilityID(value[0])<<8
-		} else if !yield(facility{space | facilityID(f[0]), value, f[:len(f)-len(rest)]}) {
+	for {
+		next, ok := f.first()
+		if !ok {
 			return
 		}
-		f = rest
+		f = f[len(next.octets):]
+		if next.id == markerCode {
+			space = afterMarker | facilityID(next.value[0])<<markerShift
+			continue
+		}
+		next.id |= space
+		if !yield(next) {
+			return
+		}
 	}
 }
 
+// complete reports whether the last facility ends where the field does.
 func (f facilities) complete() bool {
-	for ok := true; ok; {
-		_, f, ok = f.cut()
+	for len(f) > 0 {
+		next, ok := f.first()
+		if !ok {
+			return false
+		}
+		f = f[len(next.octets):]
 	}
-	return len(f) == 0
+	return true
 }
 
 // find returns the value of a facility, or nil. Of several, the last counts.
@@ -74,64 +118,45 @@ func (f facilities) find(id facilityID) (value []byte) {
 	return value
 }
 
-func (f facilities) options() byte {
-	if value := f.find(optionsFacility); value != nil {
-		return value[0]
-	}
-	return 0
-}
+// Options is the parameter of the facility for reverse charging and fast select.
+type Options byte
 
-// Limits bound the DATA packets of one direction. A zero is a value that is not known.
-type Limits struct{ Size, Window int }
-
-// The directions of a call, in the order of the facilities' octets.
 const (
-	fromCalled = iota
-	fromCalling
+	reverseChargingBit = 0x01
+	icrdMask           = 0x30 // redirection and deflection between networks
+	icrdShift          = 4
+	restrictedBit      = 0x40
+	fastSelectBit      = 0x80
 )
 
-// PacketSize returns the octets that a size code stands for, or 0 if it is not legal.
-func PacketSize(code byte) int {
-	if code < minSizeCode || code > maxSizeCode {
+// ReverseCharging reports whether the called end is to pay.
+func (o Options) ReverseCharging() bool { return o&reverseChargingBit != 0 }
+
+// FastSelect reports whether set-up and clearing packets may carry 128 octets.
+func (o Options) FastSelect() bool { return o&fastSelectBit != 0 }
+
+// Restricted reports whether the only answer allowed is a Clear.
+func (o Options) Restricted() bool { return o.FastSelect() && o&restrictedBit != 0 }
+
+// Options returns the options that the packet asks for.
+func (p *Packet) Options() Options {
+	value := p.facilities.find(optionsFacility)
+	if value == nil {
 		return 0
 	}
-	return 1 << code
+	return Options(value[0])
 }
 
-func (p *Packet) legalWindow(window byte) bool { return window > 0 && int(window) < p.Modulo }
-
-// applyLimits replaces the limits of each direction with those that the packet names.
-func (p *Packet) applyLimits(limits *[2]Limits) {
-	for direction, code := range p.facilities.find(packetSizeFacility) {
-		limits[direction].Size = PacketSize(code)
-	}
-	for direction, window := range p.facilities.find(windowFacility) {
-		limits[direction].Window = 0
-		if p.legalWindow(window) {
-			limits[direction].Window = int(window)
+// NamesUserGroup reports whether the packet selects a closed user group.
+func (p *Packet) NamesUserGroup() bool {
+	for facility := range p.facilities.all {
+		switch facility.id {
+		case cugFacility, extendedCUGFacility, cugOutgoingFacility, extendedCUGOutgoingFacility, bilateralCUGFacility:
+			return true
 		}
 	}
+	return false
 }
 
-// FlowFacilities is a set of the two facilities that govern flow control.
-type FlowFacilities uint8
-
-const (
-	namesPacketSize FlowFacilities = 1 << iota
-	namesWindow
-)
-
-func (f FlowFacilities) String() string {
-	return [...]string{"", "packet size", "window size", "packet size or window size"}[f]
-}
-
-// Omitted returns the flow control facilities that the packet does not have.
-func (p *Packet) Omitted() (omitted FlowFacilities) {
-	if p.facilities.find(packetSizeFacility) == nil {
-		omitted |= namesPacketSize
-	}
-	if p.facilities.find(windowFacility) == nil {
-		omitted |= namesWindow
-	}
-	return omitted
-}
+// Deflects reports whether a Clear passes the call on to another address.
+func (p *Packet) Deflects() bool { return p.facilities.find(deflectionFacility) != nil }

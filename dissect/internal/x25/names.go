@@ -1,121 +1,6 @@
 package x25
 
-import (
-	"fmt"
-
-	"github.com/tpktdump/tpktdump/dissect/record"
-)
-
 const dteOriginated = "DTE originated"
-
-// Reason is the cause and the diagnostic of a Clear, Reset, Restart or Registration Confirm.
-type Reason struct {
-	Type  Type
-	Cause byte
-	// Diagnostic is also 0 if the packet has none.
-	Diagnostic byte
-}
-
-func (p *Packet) reason() Reason {
-	reason := Reason{Type: p.Type}
-	if p.cause != nil {
-		reason.Cause = p.cause[0]
-	}
-	if p.diagnostic != nil {
-		reason.Diagnostic = p.diagnostic[0]
-	}
-	return reason
-}
-
-// ByDTE reports whether the equipment at the end of the circuit, and not the network, gave the cause.
-func (r Reason) ByDTE() bool { return r.Cause == 0 || r.Cause >= 0x80 }
-
-func (r Reason) causeName() string {
-	switch {
-	case r.Type == RegistrationConfirm:
-		return registrationCauses[r.Cause]
-	case r.ByDTE():
-		return dteOriginated
-	case r.Type == Clear:
-		return clearCauses[r.Cause]
-	case r.Type == Reset:
-		return resetCauses[r.Cause]
-	}
-	return restartCauses[r.Cause]
-}
-
-// String gives the reason in words, as in "not obtainable; invalid called address".
-func (r Reason) String() string {
-	text := r.causeName()
-	switch text {
-	case "":
-		text = fmt.Sprintf("cause %d", r.Cause)
-	case dteOriginated:
-		text = "the end system's own decision"
-	}
-	switch name := diagnosticNames[r.Diagnostic]; {
-	case r.Diagnostic == 0:
-		return text
-	case name == "":
-		return fmt.Sprintf("%s; diagnostic %d", text, r.Diagnostic)
-	default:
-		return text + "; " + name
-	}
-}
-
-var clearCauses = [256]string{
-	0x01: "number busy",
-	0x03: "invalid facility request",
-	0x05: "network congestion",
-	0x09: "out of order",
-	0x0b: "access barred",
-	0x0d: "not obtainable",
-	0x11: "remote procedure error",
-	0x13: "local procedure error",
-	0x15: "RPOA out of order",
-	0x19: "reverse charging not subscribed",
-	0x21: "incompatible destination",
-	0x29: "fast select not subscribed",
-	0x39: "ship absent",
-}
-
-var resetCauses = [256]string{
-	0x01: "out of order",
-	0x03: "remote procedure error",
-	0x05: "local procedure error",
-	0x07: "network congestion",
-	0x09: "remote DTE operational",
-	0x0f: "network operational",
-	0x11: "incompatible destination",
-	0x1d: "network out of order",
-}
-
-var restartCauses = [256]string{
-	0x01: "local procedure error",
-	0x03: "network congestion",
-	0x07: "network operational",
-	0x7f: "registration or cancellation confirmed",
-}
-
-var registrationCauses = [256]string{
-	0x03: "invalid facility request",
-	0x05: "network congestion",
-	0x13: "local procedure error",
-	0x7f: "registration or cancellation confirmed",
-}
-
-// firstPrivateDiagnostic starts the codes that X.25 leaves to each network.
-const firstPrivateDiagnostic = 128
-
-func diagnosticName(code byte) string {
-	switch {
-	case diagnosticNames[code] != "":
-		return diagnosticNames[code]
-	case code >= firstPrivateDiagnostic:
-		return "specific to the network or the DTE"
-	}
-	return record.Unknown
-}
 
 // diagnosticNames has the codes of X.25 below 128, and those of ISO 8208 above.
 var diagnosticNames = [256]string{
@@ -152,6 +37,7 @@ var diagnosticNames = [256]string{
 	43: "interrupt confirmation with no interrupt",
 	44: "interrupt before the last was confirmed",
 	45: "unauthorized reject",
+	46: "TOA/NPI addresses not subscribed to",
 
 	48: "time expired",
 	49: "time expired for an incoming call",
@@ -235,27 +121,63 @@ var diagnosticNames = [256]string{
 	250: "reset by the user to resynchronize",
 }
 
-var addressTypeNames = []string{"network dependent", "international", "national", "network specific", "complementary", "alternative"}
-
-var numberingPlanNames = []string{1: "E.164 digital", 2: "E.164 analogue", 3: "X.121", 4: "F.69 telex", 5: "private"}
-
-// redirectionName names why a call went to another address than the one called.
-func redirectionName(reason byte) string {
-	switch {
-	case reason >= 0xc0:
-		return "deflected by the called DTE"
-	case reason >= 0x80:
-		return dteOriginated
-	}
-	return redirectionNames[reason]
+var addressTypeNames = []string{
+	0: "network dependent",
+	1: "international",
+	2: "national",
+	3: "network specific",
+	4: "complementary",
+	5: "alternative",
 }
 
-var redirectionNames = [0x80]string{
+var numberingPlanNames = []string{
+	1: "E.164 digital",
+	2: "E.164 analogue",
+	3: "X.121",
+	4: "F.69 telex",
+	5: "private",
+}
+
+var icrdNames = []string{
+	1: "prevention requested",
+	2: "allowance requested",
+}
+
+// The reasons for a redirection from these on are a DTE's.
+const (
+	firstDTERedirection = 0x80
+	firstDeflection     = 0xc0
+)
+
+var redirectionNames = [firstDTERedirection]string{
 	0x01: "the called DTE is busy",
 	0x07: "distributed within a hunt group",
 	0x09: "the called DTE is out of order",
 	0x0f: "systematic redirection",
 }
 
-// throughputs gives the bits per second of each throughput class; 0 is reserved.
-var throughputs = [16]int{3: 75, 150, 300, 600, 1200, 2400, 4800, 9600, 19200, 48000, 64000, 128000, 192000}
+// redirectionName names why a call went to another address than the one called.
+func redirectionName(reason byte) string {
+	switch {
+	case reason >= firstDeflection:
+		return "deflected by the called DTE"
+	case reason >= firstDTERedirection:
+		return dteOriginated
+	}
+	return redirectionNames[reason]
+}
+
+var basicThroughputs = [...]int{3: 75, 150, 300, 600, 1200, 2400, 4800, 9600, 19200, 48000, 64000, 128000, 192000}
+
+// throughputOf returns the bits per second of a throughput class, or 0 if it is reserved.
+func throughputOf(class byte) int {
+	// The extended format goes on in even steps, up to 2,048,000.
+	const lastBasic, lastExtended, step = len(basicThroughputs) - 1, 44, 64000
+	switch {
+	case int(class) <= lastBasic:
+		return basicThroughputs[class]
+	case class <= lastExtended:
+		return basicThroughputs[lastBasic] + (int(class)-lastBasic)*step
+	}
+	return 0
+}

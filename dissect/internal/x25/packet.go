@@ -1,53 +1,6 @@
-// Package x25 decodes the X.25 packet layer and follows one virtual circuit.
-// It knows nothing of what carries the packets.
+// Package x25 parses, checks and shows single packets of the X.25 packet layer.
+// It keeps no state, and knows nothing of what carries the packets.
 package x25
-
-// Type is a packet type. Its value is the packet type identifier (octet 3),
-// without the sequence numbers that share that octet.
-type Type uint16
-
-// The packet types. PVCSetup is RFC 1613's, and its body is left to the caller.
-const (
-	Data                Type = 0x00
-	RR                  Type = 0x01
-	RNR                 Type = 0x05
-	REJ                 Type = 0x09
-	Call                Type = 0x0b
-	CallConfirm         Type = 0x0f
-	Clear               Type = 0x13
-	ClearConfirm        Type = 0x17
-	Reset               Type = 0x1b
-	ResetConfirm        Type = 0x1f
-	Interrupt           Type = 0x23
-	InterruptConfirm    Type = 0x27
-	Diagnostic          Type = 0xf1
-	Registration        Type = 0xf3
-	PVCSetup            Type = 0xf5
-	RegistrationConfirm Type = 0xf7
-	Restart             Type = 0xfb
-	RestartConfirm      Type = 0xff
-	Unknown             Type = 0x100
-)
-
-var typeNames = []string{
-	Data: "DATA", RR: "RR", RNR: "RNR", REJ: "REJ",
-	Call: "CALL", CallConfirm: "CALL_CONFIRM", Clear: "CLEAR", ClearConfirm: "CLEAR_CONFIRM",
-	Reset: "RESET", ResetConfirm: "RESET_CONFIRM", Interrupt: "INTERRUPT", InterruptConfirm: "INTERRUPT_CONFIRM",
-	Diagnostic: "DIAGNOSTIC", Registration: "REGISTRATION", RegistrationConfirm: "REGISTRATION_CONFIRM",
-	Restart: "RESTART", RestartConfirm: "RESTART_CONFIRM", PVCSetup: "PVC_SETUP", Unknown: "UNKNOWN",
-}
-
-func (t Type) String() string { return typeNames[t] }
-
-// Switched reports whether the type sets up or clears a call.
-func (t Type) Switched() bool {
-	return t == Call || t == CallConfirm || t == Clear || t == ClearConfirm
-}
-
-// Local reports whether the type has meaning only between a DTE and its DCE.
-func (t Type) Local() bool {
-	return t == REJ || t == Restart || t == RestartConfirm || t == Diagnostic || t == Registration || t == RegistrationConfirm
-}
 
 // The lengths that a packet can have.
 const (
@@ -55,22 +8,51 @@ const (
 	MaxPacket = 4 + 1<<maxSizeCode // the largest DATA packet of modulo 128
 )
 
+// Offsets in a packet (X.25 §5.1).
 const (
-	qBit = 0x80 // the A bit in packets that carry addresses
-	dBit = 0x40
-
-	maxInterruptData = 32
+	formatAt     = 0 // the general format identifier, and the channel's high bits
+	channelAt    = 1
+	typeAt       = 2
+	extendedPRAt = 3 // in modulo 128
 )
+
+// The parts of the first octet.
+const (
+	qBit             = 0x80 // in DATA packets
+	aBit             = 0x80 // in packets that carry addresses
+	dBit             = 0x40
+	moduloMask       = 0x30
+	modulo8Format    = 0x10
+	modulo128Format  = 0x20
+	channelGroupMask = 0x0f
+)
+
+// The parts of the octets that hold sequence numbers.
+const (
+	controlBit = 0x01 // clear in DATA packets
+
+	basicTypeMask = 0x1f
+	basicPSMask   = 0x0e
+	basicMoreBit  = 0x10
+	basicPRShift  = 5
+
+	numberShift     = 1 // of P(S), and in modulo 128 of P(R)
+	extendedMoreBit = 0x01
+)
+
+const maxInterruptData = 32
 
 // Packet is a parsed packet. Its slices point into the octets that it was read
 // from, and are nil for parts that it does not have.
 type Packet struct {
 	Type   Type
-	Modulo int // 8 or 128; 0 if the format identifier names neither
+	Modulo uint8 // 8 or 128; 0 if the format identifier names neither
 	// Numbered is set if PS, PR and More were read, as far as the type has them.
 	Numbered bool
 	More     bool
-	PS, PR   int
+	PS, PR   uint8
+	// Cut is set if the capture ends before the user data.
+	Cut bool
 
 	// Data is the user data, as far as it was captured, and DataLength its length as sent.
 	Data       []byte
@@ -78,11 +60,9 @@ type Packet struct {
 
 	// Fault says why the packet is malformed; the parts before the fault are set.
 	Fault string
-	// Cut is set if the capture ends before the user data.
-	Cut bool
 
-	octets  []byte
-	missing int // octets that were sent but not captured
+	octets []byte
+	length int // as sent
 
 	cause, diagnostic []byte
 	called, calling   address
@@ -92,150 +72,177 @@ type Packet struct {
 // Parse reads a packet of that length, of which at least MinPacket octets were
 // captured, into a zero Packet.
 func (p *Packet) Parse(octets []byte, length int) {
-	p.octets, p.missing = octets, length-len(octets)
-	switch octets[0] >> 4 & 3 {
-	case 1:
+	p.octets = octets
+	p.length = length
+	switch octets[formatAt] & moduloMask {
+	case modulo8Format:
 		p.Modulo = 8
-	case 2:
+	case modulo128Format:
 		p.Modulo = 128
 	}
-	id := Type(octets[2])
+
+	body := cursor{rest: octets[MinPacket:], missing: length - len(octets)}
+	id := octets[typeAt]
 	switch {
-	case id == PVCSetup:
-		p.Type = id
+	case Type(id) == PVCSetup:
+		p.Type = PVCSetup
 	case p.Modulo == 0:
-		p.Type, p.Fault = Unknown, "its format identifier says neither modulo 8 nor modulo 128"
-	case id&1 == 0:
-		p.parseData()
-	case p.Modulo == 8 && isFlowControl(id&0x1f):
-		p.Type, p.PR, p.Numbered = id&0x1f, int(id>>5), true
-		p.expectEnd(octets[3:])
+		p.Type = Unknown
+		body.fault = "its format identifier says neither modulo 8 nor modulo 128"
+	case id&controlBit == 0:
+		p.parseData(&body)
+	case p.Modulo == 8 && Type(id&basicTypeMask).flowControl():
+		p.Type = Type(id & basicTypeMask)
+		p.PR = id >> basicPRShift
+		p.Numbered = true
+		body.expectEnd()
 	case typeNames[id] == "":
-		p.Type, p.Fault = Unknown, "X.25 has no such packet type"
+		p.Type = Unknown
+		body.fault = "X.25 has no such packet type"
 	default:
-		p.Type = id
-		p.parseBody(octets[3:])
+		p.Type = Type(id)
+		p.parseBody(&body)
 	}
+	p.Cut = body.cut
+	p.Fault = body.fault
 }
 
-func isFlowControl(t Type) bool { return t == RR || t == RNR || t == REJ }
+// SignatureSize is how many octets of a packet ChannelOf and Signature read.
+const SignatureSize = 2
+
+// ChannelOf returns the logical channel number of a packet.
+func ChannelOf(packet []byte) uint16 {
+	return uint16(packet[formatAt]&channelGroupMask)<<8 | uint16(packet[channelAt])
+}
+
+// Signature returns what all the packets that one end sends on a circuit have
+// in common: the modulus and the channel.
+func Signature(packet []byte) uint16 {
+	return uint16(packet[formatAt]&moduloMask)<<8 | ChannelOf(packet)
+}
+
+// Identifier returns a packet's third octet, which is its type unless it has sequence numbers.
+func Identifier(packet []byte) Type { return Type(packet[typeAt]) }
 
 // Qualified reports whether the Q bit of a DATA packet is set.
-func (p *Packet) Qualified() bool { return p.octets[0]&qBit != 0 }
+func (p *Packet) Qualified() bool { return p.octets[formatAt]&qBit != 0 }
 
 // Whole reports whether all but the user data was captured, and parses.
 func (p *Packet) Whole() bool { return p.Fault == "" && !p.Cut }
 
 // Legible reports whether the type and any sequence numbers could be read.
 func (p *Packet) Legible() bool {
-	return p.Numbered || p.Type != Unknown && p.Type != Data && !isFlowControl(p.Type)
+	if p.Type == Data || p.Type.flowControl() {
+		return p.Numbered
+	}
+	return p.Type != Unknown
 }
 
-func (p *Packet) parseData() {
-	id, rest := p.octets[2], p.octets[3:]
+// Plausible reports whether octets, which come with no header of a carrier, are
+// a well-formed packet that makes sense on its channel.
+func Plausible(octets []byte) bool {
+	if len(octets) < MinPacket || len(octets) > MaxPacket {
+		return false
+	}
+	var p Packet
+	p.Parse(octets, len(octets))
+	if !p.Whole() || p.Type == PVCSetup || !p.DecimalAddresses() {
+		return false
+	}
+	return p.Type.LineWide() == (ChannelOf(octets) == 0)
+}
+
+func (p *Packet) parseData(body *cursor) {
+	id := p.octets[typeAt]
 	if p.Modulo == 8 {
-		p.PS, p.PR, p.More = int(id>>1&7), int(id>>5), id&0x10 != 0
-	} else {
-		octet, ok := p.take(&rest, 1, "it ends before its P(R)")
-		if !ok {
-			return
-		}
-		p.PS, p.PR, p.More = int(id>>1), int(octet[0]>>1), octet[0]&1 != 0
+		p.PS = id & basicPSMask >> numberShift
+		p.PR = id >> basicPRShift
+		p.More = id&basicMoreBit != 0
+		p.Numbered = true
+		p.takeUserData(body)
+		return
 	}
-	p.Numbered = true
-	p.setData(rest)
-}
-
-func (p *Packet) parseBody(rest []byte) {
-	switch p.Type {
-	case RR, RNR, REJ:
-		if octet, ok := p.take(&rest, 1, "it ends before its P(R)"); ok {
-			p.PR, p.Numbered = int(octet[0]>>1), true
-			p.expectEnd(rest)
-		}
-	case Call, Registration:
-		p.parseTail(rest)
-	case CallConfirm, ClearConfirm:
-		p.parseOptionalTail(rest)
-	case Clear, RegistrationConfirm:
-		if p.parseCause(&rest) {
-			p.parseOptionalTail(rest)
-		}
-	case Reset, Restart:
-		if p.parseCause(&rest) {
-			p.expectEnd(rest)
-		}
-	case Interrupt:
-		p.setData(rest)
-		if p.DataLength < 1 || p.DataLength > maxInterruptData {
-			p.Fault = "it must carry 1 to 32 octets"
-		}
-	case Diagnostic:
-		p.diagnostic, _ = p.take(&rest, 1, "it has no diagnostic code")
-		p.setData(rest)
-	default:
-		p.expectEnd(rest)
+	if p.parseExtendedPR(body) {
+		p.PS = id >> numberShift
+		p.More = p.octets[extendedPRAt]&extendedMoreBit != 0
+		p.takeUserData(body)
 	}
 }
 
-// parseCause reads the cause and the diagnostic, which a DTE may leave out.
-func (p *Packet) parseCause(rest *[]byte) (ok bool) {
-	p.cause, ok = p.take(rest, 1, "it has no cause")
-	if ok && !p.atEnd(*rest) {
-		p.diagnostic, ok = p.take(rest, 1, "")
+func (p *Packet) parseExtendedPR(body *cursor) bool {
+	octet, ok := body.take(1, "it ends before its P(R)")
+	if ok {
+		p.PR = octet[0] >> numberShift
+		p.Numbered = true
 	}
 	return ok
 }
 
-func (p *Packet) parseOptionalTail(rest []byte) {
-	if !p.atEnd(rest) {
-		p.parseTail(rest)
+func (p *Packet) parseBody(body *cursor) {
+	switch p.Type {
+	case RR, RNR, REJ:
+		if p.parseExtendedPR(body) {
+			body.expectEnd()
+		}
+	case Call, Registration:
+		p.parseTail(body)
+	case CallConfirm, ClearConfirm:
+		if !body.atEnd() {
+			p.parseTail(body)
+		}
+	case Clear, RegistrationConfirm:
+		if p.parseReason(body) && !body.atEnd() {
+			p.parseTail(body)
+		}
+	case Reset, Restart:
+		if p.parseReason(body) {
+			body.expectEnd()
+		}
+	case Interrupt:
+		p.takeUserData(body)
+		if p.DataLength < 1 || p.DataLength > maxInterruptData {
+			body.fault = "it must carry 1 to 32 octets"
+		}
+	case Diagnostic:
+		p.diagnostic, _ = body.take(1, "it has no diagnostic code")
+		p.takeUserData(body)
+	default:
+		body.expectEnd()
 	}
+}
+
+// parseReason reads the cause and the diagnostic, which a DTE may leave out.
+func (p *Packet) parseReason(body *cursor) (ok bool) {
+	p.cause, ok = body.take(1, "it has no cause")
+	if ok && !body.atEnd() {
+		p.diagnostic, ok = body.take(1, "it has no diagnostic code")
+	}
+	return ok
 }
 
 // parseTail reads the addresses, the facilities and the user data.
-func (p *Packet) parseTail(rest []byte) {
-	if !p.parseAddresses(&rest) || p.atEnd(rest) {
+func (p *Packet) parseTail(body *cursor) {
+	if !p.parseAddresses(body) || body.atEnd() {
 		return
 	}
-	length, ok := p.take(&rest, 1, "")
+	lengthOctet, ok := body.take(1, "it has no facility length")
 	if !ok {
 		return
 	}
-	p.facilities = facilities(rest[:min(int(length[0]), len(rest))])
-	if _, ok := p.take(&rest, int(length[0]), "its facilities run past its end"); !ok {
+	length := int(lengthOctet[0])
+	p.facilities = body.rest[:min(length, len(body.rest))] // even a part of them is shown
+	if _, ok := body.take(length, "its facilities run past its end"); !ok {
 		return
 	}
 	if !p.facilities.complete() {
-		p.Fault = "its last facility runs past the facility length"
+		body.fault = "its last facility runs past the facility length"
 	}
-	p.setData(rest)
+	p.takeUserData(body)
 }
 
-// take cuts n octets off rest. If they were never sent, the packet has that fault.
-func (p *Packet) take(rest *[]byte, n int, fault string) (taken []byte, ok bool) {
-	switch {
-	case n <= len(*rest):
-		taken, *rest = (*rest)[:n], (*rest)[n:]
-		return taken, true
-	case n <= len(*rest)+p.missing:
-		p.Cut = true
-	default:
-		p.Fault = fault
-	}
-	return nil, false
-}
-
-func (p *Packet) atEnd(rest []byte) bool { return len(rest)+p.missing == 0 }
-
-func (p *Packet) expectEnd(rest []byte) {
-	if !p.atEnd(rest) {
-		p.Fault = "octets follow where it should end"
-	}
-}
-
-func (p *Packet) setData(rest []byte) {
-	if !p.Cut {
-		p.Data, p.DataLength = rest, len(rest)+p.missing
+func (p *Packet) takeUserData(body *cursor) {
+	if !body.cut {
+		p.Data = body.rest
+		p.DataLength = body.unread()
 	}
 }

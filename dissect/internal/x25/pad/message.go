@@ -2,127 +2,149 @@ package pad
 
 import "github.com/tpktdump/tpktdump/dissect/internal/x25"
 
-// The X.29 message codes.
 const (
-	parameterIndication = iota
-	invitationToClear
-	set
-	indicationOfBreak
-	read
-	errorMessage
-	setAndRead
-	reselection
-	reselectionWithPrefix
+	// controlIdentifierMask covers the bits of a message code that say what it
+	// controls. They are 0 for the PAD; Videotex and others have their own messages.
+	controlIdentifierMask = 0xf0
+
+	invalidBit = 0x80 // in a reference: the value says why the parameter was not accepted
+	// extensionReference says that the next octet adds to the reference.
+	extensionReference = 127
+
+	basicCountMask = 0x0f // of the digits in a Reselection
+	maxObjection   = 2
 )
-
-var messageNames = []string{
-	parameterIndication:   "parameter indication",
-	invitationToClear:     "invitation to clear",
-	set:                   "set",
-	indicationOfBreak:     "indication of break",
-	read:                  "read",
-	errorMessage:          "error",
-	setAndRead:            "set and read",
-	reselection:           "reselection",
-	reselectionWithPrefix: "reselection with TOA/NPI",
-}
-
-const (
-	invalidBit     = 0x80 // in a reference: the value says why the parameter was not accepted
-	nationalMarker = 0    // the references after this one are the network's own
-)
-
-var parameterNames = []string{
-	nationalMarker: "national marker",
-
-	1: "PAD recall", 2: "echo", 3: "forwarding characters", 4: "idle timer", 5: "device control",
-	6: "service signals", 7: "action on break", 8: "discard output", 9: "padding after CR", 10: "line folding",
-	11: "speed", 12: "flow control by terminal", 13: "LF after CR", 14: "padding after LF", 15: "editing",
-	16: "character delete", 17: "line delete", 18: "line display", 19: "editing signals", 20: "echo mask",
-	21: "parity", 22: "page wait", 23: "input field size", 24: "end of frame signals", 25: "extended forwarding signals",
-	26: "display interrupt", 27: "display interrupt confirmation", 28: "diacritic coding", 29: "extended echo mask",
-}
-
-var invalidNames = []string{
-	"no reason given", "no such parameter", "value not supported", "value cannot be changed", "read only", "follows an invalid marker",
-}
-
-var errorNames = []string{
-	0x00: "empty message",
-	0x02: "unknown message code",
-	0x04: "parameters do not fit the message code",
-	0x06: "not a whole number of octets",
-	0x08: "parameter indication that was not asked for",
-	0x0a: "message too long",
-	0x0c: "reselection not authorized",
-}
 
 // message is a parsed X.29 message.
 type message struct {
 	code       byte
-	parameters []byte // pairs of reference and value
+	parameters parameters
 	objection  []byte // of an Error: its type and, for most types, the code at fault
 	address    x25.Digits
-	fault      string
+	// credentials are the facilities and call user data of a Reselection, which may hold a password.
+	credentials []byte
+	fault       string
 }
+
+func (m *message) forPAD() bool { return m.code&controlIdentifierMask == 0 }
 
 func parse(octets []byte) message {
 	if len(octets) == 0 {
 		return message{fault: "it has no message code"}
 	}
-	m, body := message{code: octets[0]}, octets[1:]
+	m := message{code: octets[0]}
+	body := octets[1:]
 	switch m.code {
 	case parameterIndication, set, indicationOfBreak, read, setAndRead:
-		m.parameters = body[:len(body)&^1]
-		if len(body)%2 != 0 {
-			m.fault = "its last parameter has no value"
-		}
+		m.parseParameters(body)
 	case invitationToClear:
 		if len(body) > 0 {
 			m.fault = "an Invitation to Clear has no parameters"
 		}
 	case errorMessage:
 		m.objection = body
-		if len(body) < 1 || len(body) > 2 {
+		if len(body) == 0 || len(body) > maxObjection {
 			m.fault = "an Error has a type and at most one more octet"
 		}
 	case reselection, reselectionWithPrefix:
-		m.parseAddress(body)
+		if !m.parseReselection(body) {
+			m.fault = "its address runs past its end"
+		}
 	default:
-		m.fault = "X.29 has no such message code"
+		if m.forPAD() {
+			m.fault = "X.29 has no such message code"
+		}
 	}
 	return m
 }
 
-// parseAddress reads no further than the address: the facilities and call user
-// data after it may hold a password.
-func (m *message) parseAddress(body []byte) {
-	ok := false
-	switch {
-	case len(body) == 0:
-	case m.code == reselection:
-		m.address, ok = x25.ReadDigits(body[1:], body[0]&0xf)
-	default:
-		m.address, ok = x25.ReadDigits(body[1:], body[0])
-		m.address = m.address.Skip(x25.PrefixDigits)
+func (m *message) parseParameters(body []byte) {
+	length := 0
+	for p := range parameters(body).all {
+		length += len(p.octets)
 	}
-	if !ok {
-		m.fault = "its address runs past its end"
+	m.parameters = body[:length]
+	if length < len(body) {
+		m.fault = "its last parameter has no value"
 	}
 }
 
-// Recognize reports whether a message with the Q bit, on a circuit of unknown
+func (m *message) parseReselection(body []byte) bool {
+	if len(body) == 0 {
+		return false
+	}
+	count := body[0]
+	if m.code == reselection {
+		count &= basicCountMask
+	}
+	rest := body[1:]
+	address, ok := x25.ReadDigits(rest, count)
+	if !ok {
+		return false
+	}
+	if m.code == reselectionWithPrefix {
+		address = address.Skip(x25.PrefixDigits)
+	}
+	m.address = address
+	m.credentials = rest[address.End():]
+	return true
+}
+
+// parameters is a list of references, each with a value.
+type parameters []byte
+
+type parameter struct {
+	reference int
+	value     byte
+	invalid   bool
+	national  bool   // it follows the national marker
+	octets    []byte // reference and value
+}
+
+// all yields the parameters, up to the first that is cut short.
+func (list parameters) all(yield func(parameter) bool) {
+	national := false
+	for {
+		next, ok := list.first()
+		if !ok {
+			return
+		}
+		next.national = national
+		if !yield(next) {
+			return
+		}
+		national = national || next.reference == nationalMarker
+		list = list[len(next.octets):]
+	}
+}
+
+func (list parameters) first() (parameter, bool) {
+	var p parameter
+	for i := 0; i+1 < len(list); i++ {
+		part := list[i] &^ invalidBit
+		p.reference += int(part)
+		p.invalid = p.invalid || list[i]&invalidBit != 0
+		if part != extensionReference {
+			p.value = list[i+1]
+			p.octets = list[:i+2]
+			return p, true
+		}
+	}
+	return parameter{}, false
+}
+
+// IsMessage reports whether a message with the Q bit, on a circuit of unknown
 // use, is plainly X.29.
-func Recognize(octets []byte) bool {
+func IsMessage(octets []byte) bool {
 	m := parse(octets)
 	if m.fault != "" || m.code >= reselection {
 		return false
 	}
 	if m.code == errorMessage {
-		return int(m.objection[0]) < len(errorNames) && errorNames[m.objection[0]] != ""
+		return errorField.NameOf(uint64(m.objection[0])) != ""
 	}
-	for rest := m.parameters; len(rest) > 0 && rest[0] != nationalMarker; rest = rest[2:] {
-		if int(rest[0]&^invalidBit) >= len(parameterNames) {
+	for p := range m.parameters.all {
+		if !p.national && p.reference >= len(parameterNames) {
 			return false
 		}
 	}

@@ -4,50 +4,26 @@ package pad
 
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/x25"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-var (
-	layer = proto.Layer("pad", "An X.29 message or terminal text", proto.Wireshark("x29"), proto.Brief("PAD"))
-
-	messageField = layer.Coded("message", "X.29 message code", messageNames, proto.Wireshark("x29.msg_code"), proto.Brief("%"))
-
-	parametersField = layer.List("parameters", "X.3 parameters")
-	parameterField  = parametersField.Object("", "One parameter")
-	referenceField  = parameterField.Coded("parameter", "Its reference number", parameterNames, proto.Wireshark("x29.parameter"), proto.Brief("%"))
-	valueField      = parameterField.Number("value", "Its value; absent in a Read", proto.Wireshark("x29.value"), proto.Brief("= %"))
-	invalidField    = parameterField.Coded("invalid", "Why the PAD could not read or set it", invalidNames, proto.Brief("invalid: %"))
-
-	errorField    = layer.Coded("error", "What an Error message objects to", errorNames, proto.Wireshark("x29.error_type"), proto.Brief("(%)"))
-	rejectedField = layer.Coded("rejected_message", "The code of the message that caused the Error", messageNames, proto.Wireshark("x29.inv_msg_code"))
-	addressField  = layer.Text("address", "The address that a Reselection tells the PAD to call", proto.Brief("to %"))
-
-	textField   = layer.Text("text", "Terminal data", proto.Wireshark("x29.data"), proto.Brief(`"%"`))
-	hiddenField = layer.Flag("hidden", "The text answers a password prompt, and is left out", proto.Brief("(password hidden)"))
-
-	rules proto.Rules
-
-	malformed = rules.Define(record.Warning, "pad.malformed", "X.29 §4.4",
-		"A message with the Q bit, on a call to a PAD, is not a well-formed X.29 message. Its X.25 layer stands.",
-		"Check that both ends use the circuit for a terminal session. Expect an X.29 Error in reply.")
-)
-
-// Catalogue returns the pad layer and its findings.
-func Catalogue() proto.Catalogue {
-	return proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules}
-}
-
-// Session follows one terminal session. The zero value has seen nothing.
+// Session follows one terminal session.
 type Session struct {
-	// Invited is set once a side has asked its peer to clear the call.
-	Invited   bool
-	InvitedBy record.Side
-
-	passwords passwords
+	secrets secrets
+	parity  [2]parityDetector
+	invited [2]bool
 }
 
-// Control decodes a message that was sent with the Q bit. It blames the sender
-// for a malformed one only if strict.
+// NewSession returns a session whose terminal is taken to be at that side, until X.29 shows otherwise.
+func NewSession(terminal record.Side) *Session {
+	return &Session{secrets: secrets{terminal: terminal}}
+}
+
+// InvitedToClear reports whether that side was asked to clear the call.
+func (s *Session) InvitedToClear(side record.Side) bool { return s.invited[side] }
+
+// Control decodes a message that was sent with the Q bit. It reports a malformed one only if strict.
 func (s *Session) Control(out *proto.Out, octets []byte, strict bool) {
 	m := parse(octets)
 	if m.fault != "" && strict {
@@ -56,64 +32,87 @@ func (s *Session) Control(out *proto.Out, octets []byte, strict bool) {
 	if len(octets) == 0 {
 		return
 	}
-	if m.code == invitationToClear && m.fault == "" {
-		s.Invited, s.InvitedBy = true, out.From
-	}
+	s.follow(&m, out.From)
+	out.Secret(m.credentials)
 	if out.Detailed {
-		out.Open(layer, octets)
-		out.Coded(messageField, int(m.code), octets[:1])
-		m.emit(out)
-		out.Close()
+		m.emit(out, octets)
+	}
+}
+
+func (s *Session) follow(m *message, from record.Side) {
+	switch m.code {
+	case invitationToClear:
+		if m.fault == "" {
+			s.invited[from.Peer()] = true
+		}
+	case set, setAndRead:
+		s.secrets.terminal = from.Peer()
+		for p := range m.parameters.all {
+			if p.reference == echoParameter && !p.national {
+				s.secrets.setEcho(p.value != 0)
+			}
+		}
 	}
 }
 
 // Text decodes terminal data.
-func (s *Session) Text(out *proto.Out, text []byte) {
-	if !out.Detailed || len(text) == 0 {
+func (s *Session) Text(out *proto.Out, data []byte) { s.decodeText(out, data, out.Detailed) }
+
+// Watch follows data that may be terminal text without showing it, so that no
+// password prompt is missed while the use of the circuit is unknown.
+func (s *Session) Watch(out *proto.Out, data []byte) { s.decodeText(out, data, false) }
+
+func (s *Session) decodeText(out *proto.Out, data []byte, show bool) {
+	wanted := out.Detailed || out.Extras.Mask
+	if !wanted || len(data) == 0 {
 		return
 	}
-	out.Open(layer, text)
-	shown := s.passwords.hide(out, text)
-	if len(shown) < len(text) {
-		out.Flag(hiddenField, true, text[:len(text)-len(shown)])
+	parity := s.parity[out.From].detect(data)
+	if parity == noParity {
+		s.decodeCharacters(out, characters{text: data, wire: data}, show)
+	} else {
+		s.decodeWithParity(out, data, parity, show)
 	}
-	if len(shown) > 0 {
-		out.Text(textField, shown, shown)
+}
+
+// characters is the text of one packet, and the octets that it was read from.
+type characters struct {
+	text, wire []byte
+	parity     parity
+}
+
+func (s *Session) decodeWithParity(out *proto.Out, data []byte, parity parity, show bool) {
+	var room [x25.MaxPacket]byte
+	text := appendSevenBits(room[:0], data)
+	s.decodeCharacters(out, characters{text: text, wire: data, parity: parity}, show)
+}
+
+func (s *Session) decodeCharacters(out *proto.Out, c characters, show bool) {
+	var hidden hiddenText
+	if out.Flow.Ends == nil {
+		hidden = s.secrets.findPasted(c.text)
+	} else {
+		hidden = s.secrets.find(out.From, c.text)
+	}
+	secret := c.wire[:hidden.length]
+	out.Secret(secret)
+	if !show {
+		return
+	}
+
+	out.Open(layer, c.wire)
+	if hidden.length > 0 {
+		out.Flag(hiddenField, true, secret)
+		if hidden.reason == unechoed {
+			out.Quiet()
+			out.Flag(unechoedField, true, secret)
+		}
+	}
+	if hidden.length < len(c.text) {
+		out.Text(textField, c.text[hidden.length:], c.wire[hidden.length:])
+	}
+	if c.parity != noParity {
+		out.Number(parityField, int(c.parity), nil)
 	}
 	out.Close()
-}
-
-func (m *message) emit(out *proto.Out) {
-	if len(m.parameters) > 0 {
-		out.Open(parametersField, m.parameters)
-		m.emitParameters(out)
-		out.Close()
-	}
-	if len(m.objection) > 0 {
-		out.Coded(errorField, int(m.objection[0]), m.objection[:1])
-	}
-	if len(m.objection) > 1 {
-		out.Coded(rejectedField, int(m.objection[1]), m.objection[1:2])
-	}
-	m.address.Emit(out, addressField)
-}
-
-func (m *message) emitParameters(out *proto.Out) {
-	national := false
-	for rest := m.parameters; len(rest) > 0; rest = rest[2:] {
-		reference, value := int(rest[0]&^invalidBit), int(rest[1])
-		out.Open(parameterField, rest[:2])
-		if national {
-			out.CodedAs(referenceField, reference, "national parameter", rest[:1])
-		} else {
-			out.Coded(referenceField, reference, rest[:1])
-		}
-		if rest[0]&invalidBit != 0 {
-			out.Coded(invalidField, value, rest[1:2])
-		} else if m.code != read {
-			out.Number(valueField, value, rest[1:2])
-		}
-		out.Close()
-		national = national || reference == nationalMarker
-	}
 }

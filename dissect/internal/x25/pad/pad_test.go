@@ -59,15 +59,15 @@ func TestMessages(t *testing.T) {
 func TestMalformed(t *testing.T) {
 	for _, message := range []string{"", "02 02", "01 00", "05", "07", "07 05 12", "09"} {
 		flow := dialogue.Open(t, new(carrier), dialogue.FromSYN).Play(control(message))
-		if flow.Findings() != "pad.malformed" || Recognize(traffic.Hex(message)) {
+		if flow.Findings() != "pad.malformed" || IsMessage(traffic.Hex(message)) {
 			t.Errorf("%q gives %q", message, flow.Findings())
 		}
 	}
 }
 
-func TestRecognize(t *testing.T) {
+func TestIsMessage(t *testing.T) {
 	for message, want := range map[string]bool{"04": true, "02 0200 0000 7001": true, "02 7001": false, "05 02 09": true, "05 73": false, "ff 93": false} {
-		if Recognize(traffic.Hex(message)) != want {
+		if IsMessage(traffic.Hex(message)) != want {
 			t.Errorf("%s: want %v", message, want)
 		}
 	}
@@ -100,7 +100,7 @@ func FuzzSession(f *testing.F) {
 				continue
 			}
 			before := flow.Findings()
-			if flow.Play(step); Recognize(step.PDU) && flow.Findings() != before {
+			if flow.Play(step); IsMessage(step.PDU) && flow.Findings() != before {
 				t.Errorf("%x is recognised, but malformed", step.PDU)
 			}
 		}

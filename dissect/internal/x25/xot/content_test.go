@@ -2,6 +2,7 @@ package xot
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,9 +74,45 @@ func TestPayloadByContent(t *testing.T) {
 	}
 }
 
-func TestJoinedMessage(t *testing.T) {
-	flow := open(t, dialogue.FromSYN).Play(padCall, confirm, server(traffic.X25More(0, 0, []byte("log"))), server(traffic.X25Data(1, 0, []byte("in:"))))
-	if want := `X.25 DATA lcn 1 ps 1 pr 0 len 3 message 6  PAD "login:"`; flow.Lines[3] != want {
-		t.Errorf("got %q, want %q", flow.Lines[3], want)
+func TestTextIsShownPacketByPacket(t *testing.T) {
+	flow := open(t, dialogue.FromSYN).Play(padCall, confirm,
+		server(traffic.X25More(0, 0, []byte("log"))),
+		server(traffic.X25Data(1, 0, []byte("in:"))),
+		server(traffic.X25More(2, 0, []byte("bye"))),
+		server(traffic.X25Qualified(3, 0, 1)))
+	want := []string{
+		`X.25 DATA lcn 1 ps 0 pr 0 more len 3  PAD "log"`,
+		`X.25 DATA lcn 1 ps 1 pr 0 len 3 message 6  PAD "in:"`,
+		`X.25 DATA lcn 1 ps 2 pr 0 more len 3  PAD "bye"`,
+		`X.25 DATA lcn 1 Q ps 3 pr 0 len 1  PAD invitation to clear`,
+	}
+	if !slices.Equal(flow.Lines[2:], want) {
+		t.Errorf("got %q\nwant %q", flow.Lines[2:], want)
+	}
+}
+
+func TestTerminalWithoutCallUserData(t *testing.T) {
+	text := func(from sender, ps, pr byte, text string) dialogue.Step {
+		return from(traffic.X25Data(ps, pr, []byte(text)))
+	}
+	for _, c := range []struct {
+		name  string
+		start dialogue.Start
+		steps steps
+		want  string // the end of the last line
+	}{
+		{name: "a prompt", steps: connected(text(server, 0, 0, "login: ")), want: `PAD "login: "`},
+		{name: "a typed line", steps: connected(text(client, 0, 0, "help\r")), want: `PAD "help\r"`},
+		{name: "a typed line whose prompt is not known", start: dialogue.Midway, steps: steps{text(client, 0, 0, "hunter2\r")}, want: "len 8"},
+		{name: "a prompt that proves nothing", steps: connected(text(server, 0, 0, "ENTER PASSWORD"), text(client, 0, 1, "hunter2\r")),
+			want: `PAD (password hidden) "\r"`},
+		{name: "text after binary data", steps: connected(text(client, 0, 0, "\x01\x02"), text(client, 1, 0, "ok\r\n")), want: "len 4"},
+		{name: "binary data after text", steps: connected(text(client, 0, 0, "ok\r\n"), text(client, 1, 0, "\x01\x02")), want: "len 2"},
+	} {
+		lines := open(t, c.start).Play(c.steps...).Lines
+		last := lines[len(lines)-1]
+		if !strings.HasSuffix(last, c.want) {
+			t.Errorf("%s: got %q, want it to end in %q", c.name, last, c.want)
+		}
 	}
 }

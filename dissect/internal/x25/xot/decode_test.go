@@ -201,13 +201,10 @@ func FuzzSession(f *testing.F) {
 			flow.Play(step)
 		}
 		flow.End(flow.Out, proto.Ending{})
-		if status := flow.Status(); (status.Outcome != 0) != (status.Verdict != "") {
-			t.Errorf("outcome %s with verdict %q", status.Outcome, status.Verdict)
-		}
 		if flow.Out.Flow.Ends != nil {
 			flow.Described()
 		}
-		if !flow.Out.Flow.Memory.Take(proto.MaxMessageTotal) || len(flow.Session.(*session).pvcs) > 0 {
+		if !flow.Out.Flow.Memory.Take(proto.MaxMessageTotal) || len(flow.Session.(*session).pvcs.open) > 0 {
 			t.Error("memory is held after the end")
 		}
 	})

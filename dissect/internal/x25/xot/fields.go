@@ -3,6 +3,7 @@ package xot
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25"
+	"github.com/tpktdump/tpktdump/dissect/internal/x25/circuit"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25/pad"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -29,95 +30,52 @@ var (
 	sizeOutField       = setupLayer.Number("packet_size_out", "Outgoing packet size on the sender's interface, in octets")
 )
 
-// The kinds of circuit.
-const (
-	switched = iota
-	permanent
-)
-
-var (
-	flowFields   = proto.Root()
-	circuitField = flowFields.Enum("circuit", "Whether an XOT circuit is switched or permanent", []string{switched: "svc", permanent: "pvc"})
-
-	vcField         = flowFields.Object("vc", "The X.25 virtual circuit of an XOT flow")
-	calledField     = vcField.Text("called", "The called address")
-	callingField    = vcField.Text("calling", "The calling address")
-	initiatorField  = vcField.Text("initiator", "A PVC's interface and channel at the client")
-	responderField  = vcField.Text("responder", "A PVC's interface and channel at the server")
-	moduloField     = vcField.Number("modulo", "Modulus of the sequence numbers")
-	agreedSizeField = [2]proto.Field{
-		vcField.Number("packet_size_c2s", "A call's agreed packet size from the client"),
-		vcField.Number("packet_size_s2c", "A call's agreed packet size from the server"),
-	}
-	agreedWindowField = [2]proto.Field{
-		vcField.Number("window_c2s", "A call's agreed window from the client"),
-		vcField.Number("window_s2c", "A call's agreed window from the server"),
-	}
-	causeField      = vcField.Number("cause", "Cause of the Clear", proto.Hex(2))
-	diagnosticField = vcField.Number("diagnostic", "Diagnostic of the Clear, if it is not zero")
-	callsField      = vcField.Number("calls", "Calls on this TCP connection; the fields above describe the last")
-	resetsField     = vcField.Number("resets", "Reset procedures")
-	interruptsField = vcField.Number("interrupts", "Interrupt packets")
-)
-
 // Catalogue returns the fields and findings of XOT, X.25, PVC set-up and PAD sessions.
 func Catalogue() proto.Catalogue {
 	return proto.Join(
-		proto.Catalogue{PDU: []*record.Field{layer.Field}, Flow: flowFields.Children, Rules: rules},
+		proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules},
 		x25.Catalogue(),
+		circuit.Catalogue(),
 		proto.Catalogue{PDU: []*record.Field{setupLayer.Field}},
 		pad.Catalogue(),
 	)
 }
 
-func (s *session) Describe(out *proto.Out) {
-	c := &s.circuit
-	if s.pvc != nil {
-		out.Number(circuitField, permanent, nil)
-	} else if c.Call.Seen || c.Phase == proto.Connected || c.Cleared != nil {
-		out.Number(circuitField, switched, nil)
-	}
-	out.Open(vcField, nil)
-	if s.pvc != nil {
-		describeText(out, initiatorField, s.pvc.initiator.String())
-		describeText(out, responderField, s.pvc.responder.String())
-		describeNumber(out, moduloField, c.Modulo)
-	} else {
-		describeCall(out, c)
-	}
-	out.Number64(resetsField, c.Resets, nil)
-	out.Number64(interruptsField, c.Interrupts, nil)
+func emitHeader(out *proto.Out, header []byte) {
+	version, length := parseHeader(header)
+	out.Open(layer, header)
+	out.Number(versionField, version, header[:lengthAt])
+	out.Number(lengthField, length, header[lengthAt:])
 	out.Close()
-	if s.content.transport != nil {
-		s.content.transport.Describe(out)
-	}
 }
 
-func describeCall(out *proto.Out, c *x25.Circuit) {
-	describeText(out, calledField, c.Call.Called)
-	describeText(out, callingField, c.Call.Calling)
-	describeNumber(out, moduloField, c.Modulo)
-	for side, field := range agreedSizeField {
-		describeNumber(out, field, c.Limits(record.Side(side)).Size)
+func (s *setup) emit(out *proto.Out) {
+	if !s.legible || !out.Detailed {
+		return
 	}
-	for side, field := range agreedWindowField {
-		describeNumber(out, field, c.Limits(record.Side(side)).Window)
+	out.Open(setupLayer, s.octets[versionAt:])
+	out.Number(setupVersionField, int(s.version), s.octet(versionAt))
+	out.Coded(statusField, int(s.status), s.octet(statusAt))
+	if s.status == StatusWaiting {
+		out.Quiet()
 	}
-	if c.Cleared != nil {
-		out.Number(causeField, int(c.Cleared.Cause), nil)
-		describeNumber(out, diagnosticField, int(c.Cleared.Diagnostic))
+	if len(s.initiatorName) > 0 {
+		out.Text(initiatorNameField, s.initiatorName, s.initiatorName)
 	}
-	out.Number64(callsField, c.Calls, nil)
+	out.Number(initiatorLCNField, int(s.initiatorLCN), s.octets[initiatorLCNAt:][:lcnSize])
+	if len(s.responderName) > 0 {
+		out.Text(responderNameField, s.responderName, s.responderName)
+	}
+	out.Number(responderLCNField, int(s.responderLCN), s.octets[responderLCNAt:][:lcnSize])
+	out.Number(windowInField, int(s.values.In.Window), s.octet(windowInAt))
+	out.Number(windowOutField, int(s.values.Out.Window), s.octet(windowOutAt))
+	if s.values.In.Size() != 0 {
+		out.Number(sizeInField, int(s.values.In.Size()), s.octet(sizeInAt))
+	}
+	if s.values.Out.Size() != 0 {
+		out.Number(sizeOutField, int(s.values.Out.Size()), s.octet(sizeOutAt))
+	}
+	out.Close()
 }
 
-func describeText(out *proto.Out, field proto.Field, text string) {
-	if text != "" {
-		out.String(field, text, nil)
-	}
-}
-
-func describeNumber(out *proto.Out, field proto.Field, n int) {
-	if n != 0 {
-		out.Number(field, n, nil)
-	}
-}
+func (s *setup) octet(at int) []byte { return s.octets[at : at+1] }

@@ -14,6 +14,9 @@ var (
 	badLength = rules.Define(record.Error, "xot.bad_length", "RFC 1613 §4.1",
 		"An XOT header has a length that no X.25 packet can have. The receiver must close the connection.",
 		"The sender frames its packets wrongly: the length counts the X.25 packet alone, high octet first.")
+	badHeaderIgnored = rules.Define(record.Note, "xot.bad_header_ignored", "RFC 1613 §4.1",
+		"An end goes on sending after it got an XOT header with a bad version or length, where it must close the connection.",
+		"Mend the sender of the header first. The receiver may be reading packets from the wrong place.")
 	otherPort = rules.Define(record.Note, "xot.other_port", "RFC 1613 §5",
 		"A circuit is set up on a TCP port other than 1998, the only one that the RFC allows.",
 		"None is needed if both ends are set up for that port. Routers often cannot be.")
@@ -21,7 +24,7 @@ var (
 		"A Call or PVC set-up comes on a TCP connection that still carries a circuit.",
 		"The sender must open a TCP connection for each circuit; channel numbers do not tell circuits apart.")
 	callFromServer = rules.Define(record.Note, "xot.call_from_server", "RFC 1613 §6.1",
-		"The first Call comes from the end that accepted the TCP connection.",
+		"The first Call or PVC set-up comes from the end that accepted the TCP connection.",
 		"None is needed if both ends expect it. A router waits for a Call only on connections that it accepted.")
 	missingFlowFacilities = rules.Define(record.Error, "xot.missing_flow_facilities", "RFC 1613 §6.1",
 		"A Call lacks the packet size or window size facility, or the Call Confirm that accepts such a Call lacks it too.",
@@ -42,6 +45,18 @@ var (
 	pvcInitiatorStatus = rules.Define(record.Error, "xot.pvc_initiator_status", "RFC 1613 §6.5",
 		"The initiator's PVC set-up has a status other than 0.",
 		"The initiator sends its own state, where it must send 0.")
+	pvcResponderStatus = rules.Define(record.Note, "xot.pvc_responder_status", "RFC 1613 §6.5",
+		"The responder's PVC set-up has a status from 0x01 to 0x11, which describes a router's own state and is not meant to be sent. It is taken as a no.",
+		"Look at the PVC's state on the responder; it may be trying to connect the PVC itself.")
+	pvcBadFlowValues = rules.Define(record.Error, "xot.pvc_bad_flow_values", "RFC 1613 §6.5",
+		"A PVC set-up has a window that is not 1 to 127, or a packet size code that is not 4 to 12.",
+		"A packet size is sent as its logarithm: 7 for 128 octets.")
+	pvcName = rules.Define(record.Note, "xot.pvc_name", "RFC 1613 §6.5",
+		"An interface name in a PVC set-up is not printable ASCII.",
+		"Check the name in the initiator's PVC configuration; the responder may fail to find it.")
+	pvcFastRetry = rules.Define(record.Note, "xot.pvc_fast_retry", "RFC 1613 §6.5",
+		"A failed PVC set-up is tried for the third time in a row with less than 10 s between attempts, where 5 minutes are suggested.",
+		"Mend what makes the set-up fail, and make the initiator wait between attempts.")
 	pvcPadding = rules.Define(record.Error, "xot.pvc_padding", "RFC 1613 §6.5",
 		"A PVC set-up has padding or zero octets between or after the interface names.",
 		"The sender must send the bare names; the responder may fail to find a padded one.")
@@ -60,4 +75,7 @@ var (
 	pvcBothConnections = rules.Define(record.Error, "xot.pvc_both_connections", "RFC 1613 §6.5",
 		"After a collision, one end sends the PVC's data over both TCP connections.",
 		"Data can arrive out of order this way. Let only one end initiate the PVC.")
+	pvcLeftOpen = rules.Define(record.Note, "xot.pvc_left_open", "RFC 1613 §6.5",
+		"After a collision left a PVC with two connections, one has closed and the other is still in use, where it should close too.",
+		"None is needed if data flows both ways. Otherwise take the PVC down and up again.")
 )

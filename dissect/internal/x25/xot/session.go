@@ -1,42 +1,53 @@
 package xot
 
 import (
+	"time"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25"
+	"github.com/tpktdump/tpktdump/dissect/internal/x25/circuit"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
+// closingTime is how long an end may take to close a connection once it must.
+const closingTime = int64(5 * time.Second)
+
 // session follows one TCP connection, and so one virtual circuit.
 type session struct {
+	circuit circuit.Circuit
 	flow    *proto.Flow
-	circuit x25.Circuit
-	content content
-	pvc     *pvc // nil unless a PVC set-up was seen
-	pvcs    pvcTable
-	// channels holds the modulo and LCN of each side's last packet. One that a
-	// search found may be false, so it counts only once it is repeated.
-	channels [2]uint16
-	settled  [2]bool
+	pvc     *pvcState // nil unless a PVC set-up was seen
+	pvcs    *pvcTable
+	// signatures holds that of each side's last packet. One that a search found
+	// may be false, so it is settled only once it is repeated.
+	signatures [2]uint16
+	settled    [2]bool
+
+	reportedNoClose bool
 }
+
+// pasted reports whether the packets come from pasted hex, which does not say who sent what.
+func (s *session) pasted() bool { return s.flow.Ends == nil }
 
 func (s *session) Decode(out *proto.Out, pdu []byte) {
 	if len(pdu) < proto.HeaderSize {
 		s.Lost(out.From)
 		return
 	}
-	version, length := parseHeader(pdu)
-	out.Open(layer, pdu[:proto.HeaderSize])
-	out.Number(versionField, version, pdu[:2])
-	out.Number(lengthField, length, pdu[2:4])
-	out.Close()
-
+	if out.Detailed {
+		emitHeader(out, pdu[:proto.HeaderSize])
+	}
 	octets := pdu[proto.HeaderSize:]
 	if len(octets) < x25.MinPacket {
 		s.Lost(out.From)
 		return
 	}
-	channel := channelOf(octets)
-	s.channels[out.From], s.settled[out.From] = channel, channel == s.channels[out.From] || s.flow.FromStart[out.From]
+	s.noteSignature(out.From, x25.Signature(octets))
+	if s.flow.Violation != nil {
+		s.checkClosing(out)
+	}
+
+	_, length := parseHeader(pdu)
 	var packet x25.Packet
 	packet.Parse(octets, length)
 	if packet.Type == x25.PVCSetup {
@@ -44,118 +55,71 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 		return
 	}
 	packet.Check(out)
-	switch {
-	case !packet.Legible():
-		packet.Emit(out, -1)
-		s.Lost(out.From) // it may have been meant as any packet
-	case packet.Type == x25.Data:
-		s.track(out, &packet)
-		s.content.decode(out, &packet, &s.circuit)
-	default:
+	if packet.Legible() {
 		s.checkAlone(out, &packet)
 		s.track(out, &packet)
-		s.content.follow(out, &packet, &s.circuit)
-		packet.Emit(out, -1)
+	} else {
+		s.missAnswer(out.From)
 	}
+	s.circuit.Show(out, &packet)
+}
+
+// DecodeBare is Decode for a pasted X.25 packet with no XOT header, to which XOT's rules do not apply.
+func (s *session) DecodeBare(out *proto.Out, octets []byte) {
+	if len(octets) < x25.MinPacket {
+		out.Discard()
+		return
+	}
+	var packet x25.Packet
+	packet.Parse(octets, len(octets))
+	packet.Check(out)
+	s.circuit.Show(out, &packet)
+}
+
+func (s *session) noteSignature(from record.Side, signature uint16) {
+	s.settled[from] = signature == s.signatures[from] || s.flow.FromStart[from]
+	s.signatures[from] = signature
 }
 
 // Inspect implements proto.Discerning: the flow is known to be XOT, so any packet on its channel is a good sign.
 func (s *session) Inspect(from record.Side, pdu []byte, length int) proto.Evidence {
-	evidence, octets := inspect(pdu, length), pdu[proto.HeaderSize:]
+	octets := pdu[proto.HeaderSize:]
+	evidence := inspect(octets, length-proto.HeaderSize)
 	switch {
 	case evidence == proto.Unsound || len(octets) < x25.MinPacket:
 		return evidence
-	case s.settled[from] && channelOf(octets) != s.channels[from]:
+	case s.settled[from] && x25.Signature(octets) != s.signatures[from]:
 		return proto.Unsound
 	}
 	return max(evidence, proto.Sound)
 }
 
-// checkAlone has the rules that need neither the sender nor the circuit's state.
-func (s *session) checkAlone(out *proto.Out, p *x25.Packet) {
-	switch {
-	case p.Type.Local():
-		out.Report(localPacket, "%s concerns one X.25 line only, and must not be sent over XOT", p.Type)
-	case p.Type == x25.Call && p.Whole() && p.Omitted() != 0 && s.pvc == nil:
-		out.Report(missingFlowFacilities, "the Call names no %s; over XOT it must name both", p.Omitted())
-	}
-}
-
 func (s *session) track(out *proto.Out, p *x25.Packet) {
-	switch {
-	case s.flow.Ends == nil:
-		return // pasted hex does not say who sent what
-	case p.Type.Local() && p.Type != x25.REJ:
-		return // the receiver discards it (RFC 1613 §6.4)
-	case s.pvc != nil:
-		if !s.admitOnPVC(out, p) {
-			return
-		}
-	case p.Type == x25.Call:
-		s.checkCall(out)
-	case s.circuit.Phase == proto.Silent && p.Type != x25.REJ:
-		if s.circuit.Sure(out) {
-			out.Report(packetBeforeCall, "%s before any Call or PVC set-up", p.Type)
-			s.circuit.Doubt()
-		}
-	case p.Type == x25.CallConfirm && s.circuit.Phase == proto.Requested && out.From != s.circuit.Call.Caller && p.Whole():
-		s.checkConfirm(out, p)
+	if s.pasted() || p.Type.LineWide() {
+		return // the receiver discards what is local (RFC 1613 §6.4)
+	}
+	if s.pvc == nil {
+		s.checkOnCall(out, p)
+	} else if !s.admitOnPVC(out, p) {
+		return
 	}
 	s.circuit.Track(out, p)
 }
 
-func (s *session) checkCall(out *proto.Out) {
-	switch {
-	case s.carriesCall():
-		s.reportSecondCircuit(out, x25.Call)
-	case s.circuit.Calls > 0:
-	case out.From == record.Server && s.circuit.Sure(out):
-		out.Report(callFromServer, "the Call comes from the end that accepted the TCP connection")
-	default:
-		s.checkPort(out)
-	}
-}
-
-func (s *session) carriesCall() bool { return s.circuit.Call.Seen && s.circuit.Cleared == nil }
-
-// A separate TCP connection must be used for each virtual circuit (RFC 1613 §5).
-func (s *session) reportSecondCircuit(out *proto.Out, request x25.Type) {
-	if s.circuit.Sure(out) {
-		out.Report(secondCircuit, "%s on a TCP connection that already carries a circuit", request)
-	}
-	s.circuit.Doubt()
-}
-
-// All connections must be made to port 1998 (RFC 1613 §5).
-func (s *session) checkPort(out *proto.Out) {
-	if port := s.flow.Ends.Side[record.Server].Port; port != registeredPort && s.flow.FromStart[record.Client] {
-		out.Report(otherPort, "XOT on port %d instead of %d", port, registeredPort)
-	}
-}
-
-func (s *session) checkConfirm(out *proto.Out, p *x25.Packet) {
-	call := &s.circuit.Call
-	// Who accepts a Call that lacks a flow control facility must supply it (RFC 1613 §6.1).
-	if omitted := call.Omitted & p.Omitted(); omitted != 0 {
-		out.Report(missingFlowFacilities, "the Call Confirm accepts a Call that names no %s, and does not supply it", omitted)
-	}
-	// An end in modulo 8 must refuse or lower a window that it cannot count (RFC 1613 §6.2).
-	if window := call.KeptWindow(p); window >= p.Modulo {
-		out.Report(windowNotLowered, "the Call Confirm is in modulo %d, but leaves the Call's window at %d", p.Modulo, window)
-	}
-}
-
 func (s *session) Lost(from record.Side) {
+	s.missAnswer(from)
+	s.circuit.Lost(from, s.flow.Memory)
+}
+
+func (s *session) missAnswer(from record.Side) {
 	if s.pvc != nil && from == record.Server {
 		s.pvc.answerMissed = true
 	}
-	s.circuit.Lost(from)
-	s.content.lost(from, s.flow.Memory)
 }
 
-func (s *session) End(out *proto.Out, end proto.Ending) {
+func (s *session) End(out *proto.Out, ending proto.Ending) {
 	if s.pvc != nil {
-		s.pvcs.remove(s.pvc)
+		s.pvcs.remove(s.pvc, ending.At)
 	}
-	s.content.end(out, end)
+	s.circuit.End(out, ending)
 }

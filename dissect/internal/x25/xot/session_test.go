@@ -3,7 +3,6 @@ package xot
 import (
 	"net/netip"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -193,8 +192,9 @@ func TestCollision(t *testing.T) {
 		if second.Findings() != c.want || first.Findings() != "" {
 			t.Errorf("%s: got %q and %q, want %q", c.name, first.Findings(), second.Findings(), c.want)
 		}
-		if advice := first.Status().Advice; strings.Contains(advice, "the same PVC") != (c.want != "") {
-			t.Errorf("%s: the advice is %q", c.name, advice)
+		collided := first.Status().Layers[0].Own.(*PVCFacts).PVC.Collided
+		if collided != (c.want != "") {
+			t.Errorf("%s: the first connection knows of a collision: %v", c.name, collided)
 		}
 	}
 }

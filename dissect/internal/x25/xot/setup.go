@@ -3,9 +3,6 @@ package xot
 import (
 	"bytes"
 	"encoding/binary"
-
-	"github.com/tpktdump/tpktdump/dissect/internal/proto"
-	"github.com/tpktdump/tpktdump/dissect/internal/x25"
 )
 
 // Offsets in a PVC set-up packet (RFC 1613 §6.5).
@@ -23,51 +20,71 @@ const (
 	namesAt               = 15
 )
 
-const setupVersion = 0x81
-
-// The statuses that are more than a name here.
 const (
-	statusWaiting         = 0x00
-	statusConnected       = 0x12
-	statusNoInterface     = 0x13
-	statusInterfaceDown   = 0x14
-	statusNotX25          = 0x15
-	statusNoPVC           = 0x16
-	statusConfigMismatch  = 0x17
-	statusFlowMismatch    = 0x18
-	statusFlowUnsupported = 0x19
+	setupVersion = 0x81
+	lcnSize      = 2
+)
+
+// Status is that of a PVC set-up packet.
+type Status byte
+
+// The statuses that are more than a name.
+const (
+	StatusWaiting         Status = 0x00
+	StatusConnected       Status = 0x12
+	StatusNoInterface     Status = 0x13
+	StatusInterfaceDown   Status = 0x14
+	StatusNotX25          Status = 0x15
+	StatusNoPVC           Status = 0x16
+	StatusConfigMismatch  Status = 0x17
+	StatusFlowMismatch    Status = 0x18
+	StatusFlowUnsupported Status = 0x19
+	StatusProtocolError   Status = 0x1a
 )
 
 var statusNames = []string{
-	statusWaiting:         "waiting to connect",
+	StatusWaiting:         "waiting to connect",
 	0x08:                  "destination disconnected",
 	0x09:                  "PVC/TCP connection refused",
 	0x0a:                  "PVC/TCP routing error",
 	0x0b:                  "PVC/TCP connect timed out",
 	0x10:                  "trying to connect via TCP",
 	0x11:                  "awaiting PVC set-up reply",
-	statusConnected:       "connected",
-	statusNoInterface:     "no such destination interface",
-	statusInterfaceDown:   "destination interface is not up",
-	statusNotX25:          "non-X.25 destination interface",
-	statusNoPVC:           "no such destination PVC",
-	statusConfigMismatch:  "destination PVC configuration mismatch",
-	statusFlowMismatch:    "mismatched flow control values",
-	statusFlowUnsupported: "can't support flow control values",
-	0x1a:                  "PVC set-up protocol error",
+	StatusConnected:       "connected",
+	StatusNoInterface:     "no such destination interface",
+	StatusInterfaceDown:   "destination interface is not up",
+	StatusNotX25:          "non-X.25 destination interface",
+	StatusNoPVC:           "no such destination PVC",
+	StatusConfigMismatch:  "destination PVC configuration mismatch",
+	StatusFlowMismatch:    "mismatched flow control values",
+	StatusFlowUnsupported: "can't support flow control values",
+	StatusProtocolError:   "PVC set-up protocol error",
 }
 
-// accepts reports whether a responder's status is a yes. The RFC's text says 0
-// and its table 0x12; both are in use.
-func accepts(status byte) bool { return status == statusWaiting || status == statusConnected }
+// Name names the status, or returns "".
+func (s Status) Name() string { return statusField.NameOf(uint64(s)) }
 
-// setup is a parsed PVC set-up packet. A part that is not there is nil.
+// Accepts reports whether a responder's status is a yes. The RFC's text says 0
+// and its table 0x12; both are in use.
+func (s Status) Accepts() bool { return s == StatusWaiting || s == StatusConnected }
+
+// Internal reports whether the status is a router's own state, and not meant to be sent.
+func (s Status) Internal() bool { return StatusWaiting < s && s < StatusConnected }
+
+// setup is a parsed PVC set-up packet.
 type setup struct {
-	octets               []byte
-	fixed                []byte // all before the names
-	initiator, responder []byte // the interface names
-	padded               bool
-	fault                string
+	octets []byte
+	fault  string
+	// legible is set if all before the names was captured.
+	legible bool
+
+	version                    byte
+	status                     Status
+	initiatorLCN, responderLCN uint16
+	values                     FlowValues
+	// The interface names are nil if they were not captured.
+	initiatorName, responderName []byte
+	padded                       bool
 }
 
 // parseSetup reads an X.25 packet of that length, of which octets were captured.
@@ -79,64 +96,39 @@ func parseSetup(octets []byte, length int) setup {
 	if len(octets) < namesAt {
 		return s
 	}
-	s.fixed = octets[:namesAt]
-	middle := namesAt + int(octets[initiatorNameLengthAt])
-	end := middle + int(octets[responderNameLengthAt])
-	if end > length {
-		s.fault = "its interface names run past its end"
-	}
-	if middle <= len(octets) {
-		s.initiator = octets[namesAt:middle]
-	}
-	if end <= len(octets) {
-		s.responder = octets[middle:end]
-	}
-	s.padded = end < length || bytes.HasSuffix(s.initiator, []byte{0}) || bytes.HasSuffix(s.responder, []byte{0})
+	s.legible = true
+	s.version = octets[versionAt]
+	s.status = Status(octets[statusAt])
+	s.initiatorLCN = binary.BigEndian.Uint16(octets[initiatorLCNAt:])
+	s.responderLCN = binary.BigEndian.Uint16(octets[responderLCNAt:])
+	s.values.In = Direction{Window: octets[windowInAt], SizeCode: octets[sizeInAt]}
+	s.values.Out = Direction{Window: octets[windowOutAt], SizeCode: octets[sizeOutAt]}
+	s.parseNames(length)
 	return s
 }
 
-func (s *setup) version() byte { return s.fixed[versionAt] }
-func (s *setup) status() byte  { return s.fixed[statusAt] }
-
-func (s *setup) lcn(at int) int { return int(binary.BigEndian.Uint16(s.fixed[at:])) }
-
-// flowValues are the limits on the X.25 interface of a set-up's sender.
-type flowValues struct{ in, out x25.Limits }
-
-func (s *setup) flowValues() flowValues {
-	return flowValues{
-		in:  x25.Limits{Size: x25.PacketSize(s.fixed[sizeInAt]), Window: int(s.fixed[windowInAt])},
-		out: x25.Limits{Size: x25.PacketSize(s.fixed[sizeOutAt]), Window: int(s.fixed[windowOutAt])},
+func (s *setup) parseNames(length int) {
+	responderAt := namesAt + int(s.octets[initiatorNameLengthAt])
+	end := responderAt + int(s.octets[responderNameLengthAt])
+	if end > length {
+		s.fault = "its interface names run past its end"
 	}
+	if responderAt <= len(s.octets) {
+		s.initiatorName = s.octets[namesAt:responderAt]
+	}
+	if end <= len(s.octets) {
+		s.responderName = s.octets[responderAt:end]
+	}
+	s.padded = end < length || endsInZero(s.initiatorName) || endsInZero(s.responderName)
 }
 
-func (s *setup) emit(out *proto.Out) {
-	if s.fixed == nil || !out.Detailed {
-		return
+func endsInZero(name []byte) bool { return bytes.HasSuffix(name, []byte{0}) }
+
+func printableASCII(name []byte) bool {
+	for _, c := range name {
+		if c < ' ' || c > '~' {
+			return false
+		}
 	}
-	octet := func(at int) []byte { return s.fixed[at : at+1] }
-	out.Open(setupLayer, s.octets[versionAt:])
-	out.Number(setupVersionField, int(s.version()), octet(versionAt))
-	out.Coded(statusField, int(s.status()), octet(statusAt))
-	if s.status() == statusWaiting {
-		out.Quiet()
-	}
-	if len(s.initiator) > 0 {
-		out.Text(initiatorNameField, s.initiator, s.initiator)
-	}
-	out.Number(initiatorLCNField, s.lcn(initiatorLCNAt), s.fixed[initiatorLCNAt:][:2])
-	if len(s.responder) > 0 {
-		out.Text(responderNameField, s.responder, s.responder)
-	}
-	out.Number(responderLCNField, s.lcn(responderLCNAt), s.fixed[responderLCNAt:][:2])
-	values := s.flowValues()
-	out.Number(windowInField, values.in.Window, octet(windowInAt))
-	out.Number(windowOutField, values.out.Window, octet(windowOutAt))
-	if values.in.Size != 0 {
-		out.Number(sizeInField, values.in.Size, octet(sizeInAt))
-	}
-	if values.out.Size != 0 {
-		out.Number(sizeOutField, values.out.Size, octet(sizeOutAt))
-	}
-	out.Close()
+	return true
 }

@@ -3,45 +3,54 @@
 package xot
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25"
+	"github.com/tpktdump/tpktdump/dissect/internal/x25/circuit"
 )
 
 // registeredPort is where XOT servers listen (RFC 1613 §5).
 const registeredPort = 1998
 
+// lengthAt is the offset of the header's second field, after the version.
+const lengthAt = 2
+
 type protocol struct {
-	transport func(*proto.Flow) proto.Session
-	pvcs      pvcTable
+	openTransport circuit.OpenTransport
+	pvcs          pvcTable
 }
 
-// New returns the protocol. transport opens a session for the ISO transport on a circuit.
-func New(transport func(*proto.Flow) proto.Session) proto.Framed {
-	return &protocol{transport: transport, pvcs: pvcTable{}}
+// New returns the protocol.
+func New(openTransport circuit.OpenTransport) proto.Framed {
+	return &protocol{openTransport: openTransport}
 }
 
 func (p *protocol) Open(flow *proto.Flow) proto.Session {
-	return &session{flow: flow, pvcs: p.pvcs, content: content{openTransport: p.transport}}
+	return &session{flow: flow, pvcs: &p.pvcs, circuit: circuit.New(p.openTransport)}
 }
 
 func parseHeader(header []byte) (version, length int) {
-	return int(binary.BigEndian.Uint16(header)), int(binary.BigEndian.Uint16(header[2:]))
+	version = int(binary.BigEndian.Uint16(header))
+	length = int(binary.BigEndian.Uint16(header[lengthAt:]))
+	return version, length
 }
 
 func legalLength(length int) bool { return x25.MinPacket <= length && length <= x25.MaxPacket }
 
 func (*protocol) Measure(header []byte) int {
-	if version, length := parseHeader(header); version == 0 && legalLength(length) {
-		return proto.HeaderSize + length
+	version, length := parseHeader(header)
+	if version != 0 || !legalLength(length) {
+		return 0
 	}
-	return 0
+	return proto.HeaderSize + length
 }
 
 // BadHeader takes a header for XOT's if only one of its two fields is wrong (RFC 1613 §4.1).
 func (*protocol) BadHeader(out *proto.Out, header []byte) bool {
-	switch version, length := parseHeader(header); {
+	version, length := parseHeader(header)
+	switch {
 	case version == 0:
 		out.Report(badLength, "XOT length %d, but an X.25 packet has %d to %d octets", length, x25.MinPacket, x25.MaxPacket)
 	case legalLength(length) && !startsOtherProtocol(header):
@@ -52,36 +61,50 @@ func (*protocol) BadHeader(out *proto.Out, header []byte) bool {
 	return true
 }
 
-// startsOtherProtocol knows TPKT and TLS, whose headers also seem to end in a legal length.
+var (
+	tpktStart = []byte{3, 0}
+	tlsStart  = []byte{0x16, 3}
+)
+
+// startsOtherProtocol knows the headers that also seem to end in a legal length.
 func startsOtherProtocol(header []byte) bool {
-	return header[0] == 3 && header[1] == 0 || header[0] == 0x16 && header[1] == 3
+	return bytes.HasPrefix(header, tpktStart) || bytes.HasPrefix(header, tlsStart)
 }
 
-func (*protocol) Inspect(pdu []byte, length int) proto.Evidence { return inspect(pdu, length) }
+func (*protocol) Inspect(pdu []byte, length int) proto.Evidence {
+	return inspect(pdu[proto.HeaderSize:], length-proto.HeaderSize)
+}
 
 // Alike implements proto.Uniform: all packets of one side are on one channel.
 func (*protocol) Alike(a, b []byte) bool {
-	a, b = a[proto.HeaderSize:], b[proto.HeaderSize:]
-	return len(a) < 2 || len(b) < 2 || channelOf(a) == channelOf(b)
+	const withSignature = proto.HeaderSize + x25.SignatureSize
+	if len(a) < withSignature || len(b) < withSignature {
+		return true
+	}
+	return x25.Signature(a[proto.HeaderSize:]) == x25.Signature(b[proto.HeaderSize:])
 }
 
-// channelOf returns the first two octets of a packet without the Q and D bits.
-func channelOf(packet []byte) uint16 { return uint16(packet[0]&0x3f)<<8 | uint16(packet[1]) }
+// InspectBare is Inspect for a whole X.25 packet that comes with no XOT header.
+func InspectBare(packet []byte) proto.Evidence {
+	if !x25.Plausible(packet) {
+		return proto.Unsound
+	}
+	return inspect(packet, len(packet))
+}
 
-// inspect is wary: an XOT header looks like any 32-bit length, and a quarter of
-// all octet strings start like a DATA packet.
-func inspect(pdu []byte, length int) proto.Evidence {
-	octets := pdu[proto.HeaderSize:]
+// inspect judges the start of a packet of that length. It is wary: an XOT header looks
+// like any 32-bit length, and a quarter of all octet strings start like a DATA packet.
+func inspect(octets []byte, length int) proto.Evidence {
 	if len(octets) < x25.MinPacket {
 		return proto.Opaque
 	}
 	var packet x25.Packet
-	packet.Parse(octets, length-proto.HeaderSize)
+	packet.Parse(octets, length)
 	switch {
 	case packet.Fault != "":
 		return proto.Unsound
 	case packet.Type == x25.PVCSetup:
-		return inspectSetup(octets, length-proto.HeaderSize)
+		return inspectSetup(octets, length)
 	case packet.Cut, packet.Type == x25.Data, packet.Type.Local(), !packet.DecimalAddresses():
 		return proto.Opaque
 	case packet.Type == x25.Call:
@@ -93,14 +116,15 @@ func inspect(pdu []byte, length int) proto.Evidence {
 }
 
 func inspectSetup(octets []byte, length int) proto.Evidence {
-	switch setup := parseSetup(octets, length); {
+	setup := parseSetup(octets, length)
+	switch {
 	case setup.fault != "":
 		return proto.Unsound
-	case setup.fixed == nil, setup.version() != setupVersion:
+	case !setup.legible, setup.version != setupVersion:
 		return proto.Opaque
-	case setup.status() == statusWaiting:
+	case setup.status == StatusWaiting:
 		return proto.Request
-	case setup.status() == statusConnected:
+	case setup.status == StatusConnected:
 		return proto.Answer
 	}
 	return proto.Sound
