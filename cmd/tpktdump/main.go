@@ -3,61 +3,111 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"syscall"
 
-	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/cmd/tpktdump/internal/manual"
+	"github.com/tpktdump/tpktdump/dissect"
+	"github.com/tpktdump/tpktdump/internal/command"
+	"github.com/tpktdump/tpktdump/internal/input/console"
+	"github.com/tpktdump/tpktdump/internal/input/live"
+	"github.com/tpktdump/tpktdump/internal/output/schema"
 )
+
+// version is set by the Makefile.
+var version string
 
 // Exit statuses.
 const (
-	exitOK       = 0
-	exitFailed   = 1
-	exitUsage    = 2
-	exitFindings = 3
+	exitOK     = 0
+	exitFailed = 1
+	exitUsage  = 2
+	exitFailOn = 3
 )
 
-// usageError is a mistake on the command line.
-type usageError struct{ error }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
-// errFindings is the result of a run that --fail-on fails.
-var errFindings = errors.New("findings")
-
 func main() {
-	signal.Ignore(syscall.SIGPIPE) // a closed pipe then is an error that run can end quietly on
-	if os.Getenv("GOGC") == "" {
-		tightenLargeHeap()
+	signal.Ignore(syscall.SIGPIPE) // a closed pipe then is an error that a run can end quietly on
+	restoreConsole := console.Prepare()
+	args := os.Args[1:]
+	fromExplorer := console.Owned()
+	if fromExplorer && len(args) == 0 {
+		args = []string{"--help"}
 	}
-	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	status := run(args, os.Stdin, os.Stdout, os.Stderr)
+	if fromExplorer {
+		console.Hold()
+	}
+	restoreConsole()
+	os.Exit(status)
 }
 
+// run carries out a command line, and returns the exit status.
 func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	c := &command{stdin: stdin, stdout: stdout, stderr: stderr}
-	err := c.execute(args)
+	streams := command.Streams{In: stdin, Out: stdout, Err: stderr}
+	err := execute(args, streams)
 	switch {
-	case err == nil || isClosedPipe(err):
+	case err == nil:
 		return exitOK
-	case errors.Is(err, errFindings):
-		return exitFindings
-	case errors.As(err, &usageError{}):
-		c.say(err.Error())
-		_, _ = fmt.Fprintln(stderr, "Try 'tpktdump --help'.")
+	case errors.Is(err, command.ErrFailOn):
+		return exitFailOn
+	case errors.As(err, &command.UsageError{}):
+		streams.Say(err.Error())
+		_, _ = io.WriteString(stderr, "Try 'tpktdump --help'.\n")
 		return exitUsage
+	default:
+		streams.Say(err.Error())
+		return exitFailed
 	}
-	c.say(err.Error())
-	return exitFailed
 }
 
-// say writes a message on standard error. File names can hold anything, so it is escaped.
-func (c *command) say(message string) {
-	for line := range strings.Lines(message) {
-		escaped := output.AppendEscaped([]byte("tpktdump: "), []byte(strings.TrimSuffix(line, "\n")))
-		_, _ = c.stderr.Write(append(escaped, '\n'))
+func execute(args []string, streams command.Streams) error {
+	f := newFlags()
+	if err := f.parse(args); err != nil {
+		return command.UsageError{Err: err}
 	}
+	switch {
+	case f.help:
+		return printText(streams.Out, helpIntroduction+manual.Usage(f.options())+helpConclusion)
+	case f.version:
+		return printText(streams.Out, "tpktdump "+buildVersion()+"\n")
+	case f.listFields:
+		return printText(streams.Out, string(manual.Fields(dissect.Catalogue())))
+	case f.schema:
+		return printText(streams.Out, string(schema.JSON(dissect.Catalogue())))
+	case f.listInterfaces:
+		return listInterfaces(streams.Out)
+	}
+	settings, err := f.settings()
+	if err != nil {
+		return command.UsageError{Err: err}
+	}
+	return command.Run(settings, streams)
+}
+
+func printText(stdout io.Writer, text string) error {
+	_, err := io.WriteString(stdout, text)
+	if command.IsClosedPipe(err) {
+		return nil
+	}
+	return err
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}
+
+func listInterfaces(stdout io.Writer) error {
+	interfaces, err := live.Interfaces()
+	var list strings.Builder
+	for _, listed := range interfaces {
+		list.WriteString(listed.String() + "\n")
+	}
+	return errors.Join(err, printText(stdout, list.String()))
 }

@@ -23,7 +23,7 @@ var flagChoices = map[string][]string{
 }
 
 func TestReferenceIsUpToDate(t *testing.T) {
-	catalogue, options := dissect.Catalogue(), manual.Options(new(flags).define(), flagChoices)
+	catalogue, options := dissect.Catalogue(), newFlags().options()
 	for name, want := range map[string][]byte{
 		"docs/fields.md":                      manual.FieldsPage(catalogue),
 		"docs/findings.md":                    manual.FindingsPage(catalogue),

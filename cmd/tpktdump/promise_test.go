@@ -54,7 +54,7 @@ func missingFrom(list, wanted []string) []string {
 // promises returns a line for each flag, finding id, key and enum value.
 func promises() []string {
 	var lines []string
-	new(flags).define().VisitAll(func(f *pflag.Flag) {
+	newFlags().set.VisitAll(func(f *pflag.Flag) {
 		lines = append(lines, fmt.Sprintf("flag --%s %s", f.Name, f.Value.Type()))
 		if f.Shorthand != "" {
 			lines = append(lines, fmt.Sprintf("flag -%s --%s", f.Shorthand, f.Name))

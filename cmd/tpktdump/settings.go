@@ -10,111 +10,168 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	cmd "github.com/tpktdump/tpktdump/internal/command"
+	"github.com/tpktdump/tpktdump/internal/command"
 	"github.com/tpktdump/tpktdump/internal/filter"
 	"github.com/tpktdump/tpktdump/internal/input/bpf"
-	"github.com/tpktdump/tpktdump/internal/output"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
 )
 
-// settings is what the flags mean, once they are checked.
-type settings struct {
-	pipeline pipeline.Config
-	capture  *bpf.Filter    // nil without -f
-	display  *filter.Filter // nil without -Y
-	columns  []output.Column
-	failOn   cmd.FailOn
-}
-
-func (f *flags) settle() (s settings, err error) {
-	for _, step := range []func(*settings) error{f.checkCombination, f.settleAnalysis, f.settleShard, f.settleFilters, f.settleColumns} {
+// settings checks the flags, and returns what they mean.
+func (f *flags) settings() (command.Settings, error) {
+	s := command.Settings{
+		Files:   f.files,
+		Hex:     f.hex,
+		Names:   command.NameFiles{SCL: f.scl, Tags: f.tags},
+		Count:   f.count,
+		Rows:    f.rows(),
+		Layout:  f.layout(),
+		Tree:    f.tree,
+		HexDump: f.hexDump,
+		Write:   f.write,
+	}
+	if err := f.checkCombination(); err != nil {
+		return s, err
+	}
+	for _, step := range []func(*command.Settings) error{
+		f.setLive, f.setCaptureFilter, f.setDisplayFilter, f.setProfile, f.setDecodeAs, f.setShard,
+		f.setLimits, f.setFailOn, f.setColor, f.setTimes, f.setColumns, f.setDialect,
+	} {
 		if err := step(&s); err != nil {
-			return s, usageError{err}
+			return s, err
 		}
 	}
 	return s, nil
 }
 
-func (f *flags) checkCombination(*settings) error {
-	columns, live := len(f.columns) > 0 || f.csv, f.iface != ""
-	given := map[string]bool{
-		"--json": f.json, "-e or --csv": columns, "--tui": f.tui, "--ladder": f.ladder, "--flows": f.flows, "-V": f.tree,
-		"-x": f.hexDump, "--hex": f.hex, "-i": live, "a file": len(f.files) > 0, "-w": f.write != "", "-w -": f.write == "-",
-		"-f": f.captureFilter != "", "--shard": f.shard != "", "-c": f.count > 0, "-d": len(f.decodeAs) > 0,
-	}
-	for _, clash := range [][]string{
-		{"--json", "-e or --csv", "--tui", "--ladder", "-V", "-w -"},
-		{"-e or --csv", "--tui", "--ladder", "-V", "-x", "-w -"},
-		{"--tui", "--ladder", "--flows", "-V", "-x", "-w", "-c"},
-		{"--ladder", "--flows", "-V", "-x", "-w -"},
-		{"--hex", "-i", "--flows", "--ladder", "-w", "-f", "--shard", "-d"},
-		{"-i", "a file"},
-	} {
-		for _, other := range clash[1:] {
-			if given[clash[0]] && given[other] {
-				return fmt.Errorf("%s does not go with %s", clash[0], other)
-			}
-		}
-	}
+func (f *flags) rows() record.Kind {
 	switch {
-	case !live && (f.noPromiscuous || f.bufferMiB != 0):
-		return errors.New("-p and -B are for live capture: add -i")
-	case f.bufferMiB < 0 || f.bufferMiB > maxBufferMiB:
+	case f.flows:
+		return record.Flow
+	case f.values:
+		return record.ProcessValue
+	case f.onlyFindings:
+		return record.Finding
+	default:
+		return record.PDU
+	}
+}
+
+func (f *flags) layout() command.Layout {
+	switch {
+	case f.json:
+		return command.JSON
+	case f.printsColumns():
+		return command.Columns
+	case f.ladder:
+		return command.Ladder
+	case f.tui:
+		return command.Browser
+	default:
+		return command.Text
+	}
+}
+
+func (f *flags) setLive(s *command.Settings) error {
+	const maxBufferMiB = 2047
+	if f.bufferMiB < 0 || f.bufferMiB > maxBufferMiB {
 		return fmt.Errorf("-B takes 1 to %d MiB", maxBufferMiB)
-	case !slices.Contains([]string{"auto", "always", "never"}, f.color):
-		return fmt.Errorf("--color takes auto, always or never, not %q", f.color)
+	}
+	if f.snapLength < 0 {
+		return errors.New("-s takes a number of octets, or 0 for whole frames")
+	}
+	s.User = f.user
+	s.Live.Interface = f.iface
+	s.Live.SnapLength = f.snapLength
+	s.Live.Promiscuous = !f.noPromiscuous
+	s.Live.BufferSize = f.bufferMiB << 20
+	return nil
+}
+
+func (f *flags) setCaptureFilter(s *command.Settings) error {
+	if f.captureFilter == "" {
+		return nil
+	}
+	compiled, err := bpf.Compile(f.captureFilter)
+	if err != nil {
+		return fmt.Errorf("-f: %w", err)
+	}
+	if f.iface != "" {
+		s.Live.Filter = compiled // the kernel runs it
+	} else {
+		s.Pipeline.Capture = compiled
 	}
 	return nil
 }
 
-const maxBufferMiB = 2047
+func (f *flags) setDisplayFilter(s *command.Settings) error {
+	if f.displayFilter == "" {
+		return nil
+	}
+	compiled, err := filter.NewNames(dissect.Catalogue()).Compile(f.displayFilter)
+	if fault, ok := errors.AsType[*filter.Error](err); ok {
+		return fmt.Errorf("-Y: %w\n%s", err, fault.Show(f.displayFilter))
+	}
+	if err != nil {
+		return err
+	}
+	if !f.tui && (compiled.Uses(record.Problem) || compiled.Uses(record.Device)) {
+		return errors.New("-Y cannot select problems or devices; it selects the flows that the report covers, as in cause == net.mtu")
+	}
+	s.Filter = compiled
+	s.FilterText = f.displayFilter
+	return nil
+}
 
-var decodeRule = regexp.MustCompile(`^tcp\.port *==? *(\d+)(?:-(\d+))? *, *(\w+)$`)
-
-func (f *flags) settleAnalysis(s *settings) error {
-	options := &s.pipeline.Dissect
-	options.Live, options.SkipPDUs = f.iface != "", f.flows && f.write == ""
-	if options.RFC1007 = f.profile == "rfc1007"; f.profile != "" && !options.RFC1007 {
+func (f *flags) setProfile(s *command.Settings) error {
+	if f.profile != "" && f.profile != "rfc1007" {
 		return fmt.Errorf("--profile takes rfc1007, not %q", f.profile)
 	}
-	if f.values {
-		options.Values = true
-		options.SkipPDUs = true
-	}
-	for _, level := range f.failOn {
-		if err := s.failOn.Add(level); err != nil {
-			return err
-		}
-	}
-	for _, rule := range f.decodeAs {
-		first, last, name, ok := parseDecodeRule(rule)
+	s.Pipeline.Dissect.RFC1007 = f.profile == "rfc1007"
+	return nil
+}
+
+func (f *flags) setDecodeAs(s *command.Settings) error {
+	protocols := map[uint16]string{}
+	for _, text := range f.decodeAs {
+		rule, ok := parseDecodeRule(text)
 		if !ok {
-			return fmt.Errorf("-d takes tcp.port==N,PROTO with a port up to 65535 and one of %s, not %q", strings.Join(dissect.Protocols(), ", "), rule)
+			return fmt.Errorf("-d takes tcp.port==N,PROTO with a port up to 65535 and one of %s, not %q", strings.Join(dissect.Protocols(), ", "), text)
 		}
-		if options.DecodeAs == nil {
-			options.DecodeAs = map[uint16]string{}
+		for port := rule.firstPort; port <= rule.lastPort; port++ {
+			protocols[uint16(port)] = rule.protocol
 		}
-		for port := first; port <= last; port++ {
-			options.DecodeAs[uint16(port)] = name
-		}
+	}
+	if len(protocols) > 0 {
+		s.Pipeline.Dissect.DecodeAs = protocols
 	}
 	return nil
 }
 
-func parseDecodeRule(rule string) (first, last uint64, name string, ok bool) {
-	parts := decodeRule.FindStringSubmatch(rule)
-	if parts == nil {
-		return 0, 0, "", false
-	}
-	if parts[2] == "" {
-		parts[2] = parts[1]
-	}
-	first, firstErr := strconv.ParseUint(parts[1], 10, 16)
-	last, lastErr := strconv.ParseUint(parts[2], 10, 16)
-	return first, last, parts[3], firstErr == nil && lastErr == nil && first <= last && slices.Contains(dissect.Protocols(), parts[3])
+type decodeRule struct {
+	firstPort, lastPort uint64
+	protocol            string
 }
 
-func (f *flags) settleShard(s *settings) error {
+var decodeRulePattern = regexp.MustCompile(`^tcp\.port *==? *(\d+(?:-\d+)?) *, *(\w+)$`)
+
+func parseDecodeRule(text string) (rule decodeRule, ok bool) {
+	parts := decodeRulePattern.FindStringSubmatch(text)
+	if parts == nil {
+		return rule, false
+	}
+	first, last, isRange := strings.Cut(parts[1], "-")
+	if !isRange {
+		last = first
+	}
+	var firstErr, lastErr error
+	rule.firstPort, firstErr = strconv.ParseUint(first, 10, 16)
+	rule.lastPort, lastErr = strconv.ParseUint(last, 10, 16)
+	rule.protocol = parts[2]
+	validPorts := firstErr == nil && lastErr == nil && rule.firstPort <= rule.lastPort
+	return rule, validPorts && slices.Contains(dissect.Protocols(), rule.protocol)
+}
+
+func (f *flags) setShard(s *command.Settings) error {
 	if f.shard == "" {
 		return nil
 	}
@@ -124,78 +181,53 @@ func (f *flags) settleShard(s *settings) error {
 	if indexErr != nil || countErr != nil || index >= count {
 		return fmt.Errorf("--shard takes K/N with K from 0 to N-1, not %q", f.shard)
 	}
-	s.pipeline.Shard = pipeline.Shard{Index: index, Count: count}
+	s.Pipeline.Shard = pipeline.Shard{Index: index, Count: count}
 	return nil
 }
 
-func (f *flags) settleFilters(s *settings) (err error) {
-	if f.captureFilter != "" {
-		if s.capture, err = bpf.Compile(f.captureFilter); err != nil {
-			return fmt.Errorf("-f: %w", err)
+func (f *flags) setLimits(s *command.Settings) error {
+	if f.set.Changed("count") && f.count == 0 {
+		return errors.New("-c takes a number above 0")
+	}
+	if f.duration != "" {
+		duration, ok := parseDuration(f.duration)
+		if !ok {
+			return fmt.Errorf("--duration takes a time above 0, such as 30, 90s, 5m or 2h, not %q", f.duration)
 		}
-		if f.iface == "" { // live, the kernel runs it
-			s.pipeline.Capture = s.capture
+		s.Pipeline.Duration = duration
+	}
+	s.Memory = command.DefaultMemory
+	if f.memory != "" {
+		size, ok := parseSize(f.memory)
+		if !ok || size < command.MinMemory {
+			return fmt.Errorf("--memory takes a size of %dM or more, such as 512M or 2G, not %q", command.MinMemory>>20, f.memory)
 		}
+		s.Memory = size
 	}
-	if f.displayFilter == "" {
-		return nil
-	}
-	s.display, err = filter.NewNames(dissect.Catalogue()).Compile(f.displayFilter)
-	if fault := (*filter.Error)(nil); errors.As(err, &fault) {
-		return fmt.Errorf("-Y: %w\n%s", err, fault.Show(f.displayFilter))
-	}
-	return err
+	return nil
 }
 
-// The columns of --csv without -e.
-var (
-	usualPDUColumns  = strings.Fields("time frame flow src sport dst dport cotp.type cotp.data_length x25.type x25.data_length yellowbook.type")
-	usualFlowColumns = strings.Fields("flow start duration client client_port server server_port protocol payload pdus_c2s pdus_s2c outcome closed_by verdict findings")
-)
+func (f *flags) setFailOn(s *command.Settings) error {
+	for _, levels := range f.failOn {
+		for _, level := range strings.FieldsFunc(levels, func(c rune) bool { return c == ',' }) {
+			if err := s.FailOn.Add(level); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
 
-func (f *flags) settleColumns(s *settings) error {
-	columns := f.columns
-	switch {
-	case len(columns) > 0:
-	case !f.csv:
-		return nil
-	case f.flows:
-		columns = usualFlowColumns
+func (f *flags) setColor(s *command.Settings) error {
+	switch f.color {
+	case "auto":
+		s.Color = command.ColorOnTerminal
+	case "always":
+		s.Color = command.ColorAlways
+	case "never":
+		s.Color = command.ColorNever
 	default:
-		columns = usualPDUColumns
-	}
-	catalogue := dissect.Catalogue()
-	names := filter.NewNames(catalogue)
-	for _, name := range columns {
-		fields, err := names.Lookup(name)
-		if err != nil {
-			return fmt.Errorf("-e: %w", err)
-		}
-		if err := f.checkColumn(catalogue, name, fields[0]); err != nil {
-			return err
-		}
-		s.columns = append(s.columns, output.Column{Name: name, Fields: fields})
+		return fmt.Errorf("--color takes auto, always or never, not %q", f.color)
 	}
 	return nil
-}
-
-// checkColumn refuses a field that would be empty in every row.
-func (f *flags) checkColumn(catalogue record.Catalogue, name string, field *record.Field) error {
-	within := func(kind record.Kind) bool {
-		return slices.ContainsFunc(catalogue.Fields[kind], func(top *record.Field) bool {
-			return field.Path == top.Path || strings.HasPrefix(field.Path, top.Path+".")
-		})
-	}
-	isEnd := slices.Contains([]string{"src", "sport", "dst", "dport"}, field.Path)
-	switch {
-	case field.Type == record.Object && field.Path != field.Name:
-		return fmt.Errorf("-e: %s is a group: name one of its fields, such as %s", name, field.Children[0].Path)
-	case isEnd || f.flows && within(record.Flow) || !f.flows && within(record.PDU):
-		return nil
-	case within(record.Flow):
-		return fmt.Errorf("-e: %s is a field of flows: add --flows", name)
-	case within(record.PDU):
-		return fmt.Errorf("-e: %s is a field of PDUs: leave out --flows", name)
-	}
-	return fmt.Errorf("-e: %s is not a field of PDUs or flows: use --json for it", name)
 }

@@ -1,35 +1,53 @@
 package output
 
-import "github.com/tpktdump/tpktdump/dissect/record"
+import (
+	"unicode/utf8"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
 
 // The one-line summary cuts what is longer than this; the tree has it all.
 const (
 	briefElements = 3
 	briefText     = 80
+	briefValue    = 40 // a process value, of which a line may have several
 	briefOctets   = 16
 )
 
 // AppendBrief adds the one-line summary of a PDU's layers, escaped for a terminal.
-func AppendBrief(dst []byte, r *record.Record) []byte { return appendBrief(dst, r, palette{}) }
+func AppendBrief(dst []byte, r *record.Record) []byte {
+	dst, _ = appendBrief(dst, r, &noColors)
+	return dst
+}
 
-func appendBrief(dst []byte, r *record.Record, colors palette) []byte {
+// AppendBriefLayers is AppendBrief, and also returns how much of the summary
+// comes before that of the innermost layer.
+func AppendBriefLayers(dst []byte, r *record.Record) (text []byte, carriers int) {
+	return appendBrief(dst, r, &noColors)
+}
+
+func appendBrief(dst []byte, r *record.Record, colors *palette) (text []byte, carriers int) {
 	line := brief{text: dst, start: len(dst), record: r}
 	for values := r.Values; len(values) > 0; {
-		if len(line.text) > line.start && values[0].Field.Brief != nil && !values[0].Quiet {
+		shown := values[0].Field.Brief != nil && !values[0].Quiet
+		if shown && !line.isEmpty() {
 			line.separator = "  "
 		}
+		line.color = colors.warning // a value outside the layers is a mark, such as changes_device
 		if isContainer(values[0].Field) {
 			line.color = colors.layer
-		} else {
-			line.color = colors.warning
+			if shown {
+				carriers = len(line.text) - line.start
+			}
 		}
 		values = line.addNext(values)
 	}
 	if r.Partial {
-		line.separator, line.color = " ", colors.warning
-		line.word("[partial]")
+		line.separator = " "
+		line.color = colors.warning
+		line.addWord("[partial]")
 	}
-	return line.text
+	return line.text, carriers
 }
 
 // brief builds the summary word by word.
@@ -41,10 +59,12 @@ type brief struct {
 	color     color  // of the next word
 }
 
-func (b *brief) word(text string) {
+func (b *brief) isEmpty() bool { return len(b.text) == b.start }
+
+func (b *brief) addWord(text string) {
 	switch {
-	case len(b.text) == b.start:
-	case b.separator == " ":
+	case b.isEmpty():
+	case b.separator == " ": // by far the most common, and faster as one octet
 		b.text = append(b.text, ' ')
 	default:
 		b.text = append(b.text, b.separator...)
@@ -52,7 +72,8 @@ func (b *brief) word(text string) {
 	if text != "" {
 		b.text = b.color.paint(b.text, text)
 	}
-	b.separator, b.color = " ", ""
+	b.separator = " "
+	b.color = ""
 }
 
 // addNext adds the first of values, with all that belongs to it, and returns the rest.
@@ -61,41 +82,60 @@ func (b *brief) addNext(values []record.Value) []record.Value {
 	f := v.Field
 	if isContainer(f) {
 		inner, rest := inside(values)
-		if silentList := f.Type == record.List && f.Children[0].Brief == nil && !isContainer(f.Children[0]); !v.Quiet && !silentList {
+		if !v.Quiet && !isListOfUnshownScalars(f) {
 			b.addContainer(f, inner)
 		}
 		return rest
 	}
-	shown, rest := v, values[1:]
-	if f.Brief == nil || v.Quiet || f.Type == record.Flag && v.Num == 0 {
-		return rest // a NAME_text has no Brief of its own
+	isUnsetFlag := f.Type == record.Flag && v.Num == 0
+	if f.Brief == nil || v.Quiet || isUnsetFlag {
+		return values[1:] // a NAME_text has no Brief of its own, so it goes the same way
 	}
-	text := explanation(values)
-	if text != nil {
-		if rest = rest[1:]; text.Quiet {
-			text = nil
-		} else if !isIdentifier(v) && string(b.record.Bytes(text)) != record.Unknown {
-			shown = text
-		}
-	}
-	b.word(f.Brief.Before)
+	meaning := explanation(values)
+	b.addWord(f.Brief.Before)
 	if f.Type != record.Flag {
-		b.addScalar(shown)
-		if text != nil && isIdentifier(v) {
-			b.text = append(AppendEscaped(append(b.text, " ("...), b.record.Bytes(text)), ')')
-		}
+		b.addExplained(v, meaning)
 		b.text = append(b.text, f.Brief.After...)
 	}
-	return rest
+	if meaning != nil {
+		return values[2:]
+	}
+	return values[1:]
+}
+
+func isListOfUnshownScalars(f *record.Field) bool {
+	if f.Type != record.List {
+		return false
+	}
+	element := f.Children[0]
+	return element.Brief == nil && !isContainer(element)
+}
+
+// addExplained adds a value, its meaning in words, or both.
+func (b *brief) addExplained(v, meaning *record.Value) {
+	switch {
+	case meaning == nil || meaning.Quiet:
+		b.addScalar(v)
+	case isIdentifier(v):
+		b.addScalar(v)
+		b.text = appendRemark(b.text, b.record.Bytes(meaning))
+	case string(b.record.Bytes(meaning)) == record.Unknown:
+		b.addScalar(v)
+	default:
+		b.addScalar(meaning)
+	}
 }
 
 // isIdentifier reports whether people know a value by its octets, as they do a
-// short TSAP. Its text then goes beside it, not in its place.
-func isIdentifier(v *record.Value) bool { return v.Field.Type == record.Octets && v.End-v.Start <= 2 }
+// short TSAP. Its meaning then goes beside it, not in its place.
+func isIdentifier(v *record.Value) bool {
+	const longestIdentifier = 2
+	return v.Field.Type == record.Octets && v.End-v.Start <= longestIdentifier
+}
 
 func (b *brief) addContainer(f *record.Field, inner []record.Value) {
 	if f.Brief != nil && f.Brief.Before != "" {
-		b.word(f.Brief.Before)
+		b.addWord(f.Brief.Before)
 		if f.Type == record.List || f.Brief.After != "" {
 			b.separator = "" // the pattern has its own spacing
 		}
@@ -104,13 +144,7 @@ func (b *brief) addContainer(f *record.Field, inner []record.Value) {
 	if f.Type == record.List {
 		b.addElements(inner)
 	} else {
-		for len(inner) > 0 {
-			if next := inner[0].Field; next.Brief == nil && !isContainer(next) {
-				inner = inner[1:] // most fields have no place in the summary
-			} else {
-				inner = b.addNext(inner)
-			}
-		}
+		b.addMembers(inner)
 	}
 	if f.Brief != nil {
 		b.text = append(b.text, f.Brief.After...)
@@ -118,56 +152,81 @@ func (b *brief) addContainer(f *record.Field, inner []record.Value) {
 	b.separator = " "
 }
 
+func (b *brief) addMembers(members []record.Value) {
+	for len(members) > 0 {
+		f := members[0].Field
+		if f.Brief == nil && !isContainer(f) {
+			members = members[1:] // most fields have no place in the summary
+			continue
+		}
+		members = b.addNext(members)
+	}
+}
+
 func (b *brief) addElements(elements []record.Value) {
-	for shown := 0; len(elements) > 0 && shown < briefElements; {
-		before := len(b.text)
+	shown := 0
+	for len(elements) > 0 && shown < briefElements {
 		if shown > 0 {
 			b.separator = ", "
 		}
-		if elements = b.addNext(elements); len(b.text) > before {
+		before := len(b.text)
+		elements = b.addNext(elements)
+		if len(b.text) > before {
 			shown++
 		}
 	}
-	if more := countShown(elements); more > 0 {
-		b.text = append(appendUint(append(b.text, " and "...), more), " more"...)
+	more := countShown(elements)
+	if more > 0 {
+		b.text = append(b.text, " and "...)
+		b.text = appendUint(b.text, more)
+		b.text = append(b.text, " more"...)
 	}
 }
 
 // countShown counts the values that would add to the summary, without what is inside them.
 func countShown(values []record.Value) (count uint64) {
 	for len(values) > 0 {
-		v, inner, rest := &values[0], values[:0], values[1:]
+		v := &values[0]
+		var inner []record.Value
 		if isContainer(v.Field) {
-			inner, rest = inside(values)
+			inner, values = inside(values)
+		} else {
+			values = values[1:]
 		}
-		if values = rest; !v.Quiet && (v.Field.Brief != nil || countShown(inner) > 0) {
+		if !v.Quiet && (v.Field.Brief != nil || countShown(inner) > 0) {
 			count++
 		}
 	}
 	return count
 }
 
+// addScalar adds a value, cut short if it is long.
 func (b *brief) addScalar(v *record.Value) {
-	// The common types are spelled out, to spare them the copying of a Scalar.
-	switch f := v.Field; {
-	case f.Type == record.Number && f.HexDigits == 0:
-		b.text = appendUint(b.text, v.Num)
-		return
-	case f.Type == record.Enum:
-		b.text = append(b.text, f.NameOf(v.Num)...)
-		return
-	case f.Type == record.Text && len(b.record.Bytes(v)) <= briefText:
-		b.text = AppendEscaped(b.text, b.record.Bytes(v))
+	f := v.Field
+	if f.Type != record.Text && f.Type != record.Octets {
+		b.text = appendValue(b.text, b.record, v)
 		return
 	}
-	value, limit := b.record.Scalar(v), briefText
-	if v.Field.Type == record.Octets {
-		limit = briefOctets
-	}
-	if len(value.Bytes) <= limit {
-		b.text = AppendScalar(b.text, v.Field, value)
+	content := b.record.Bytes(v)
+	if len(content) <= briefOctets || len(content) <= briefLimit(f) {
+		b.text = appendValue(b.text, b.record, v)
 		return
 	}
-	value.Bytes = value.Bytes[:limit]
-	b.text = append(AppendScalar(b.text, v.Field, value), "..."...)
+	end := briefLimit(f)
+	for f.Type == record.Text && end > briefOctets && !utf8.RuneStart(content[end]) {
+		end--
+	}
+	b.text = AppendScalar(b.text, f, record.Scalar{Bytes: content[:end]})
+	b.text = append(b.text, "..."...)
+}
+
+func briefLimit(f *record.Field) int {
+	switch {
+	case f.Type == record.Octets:
+		return briefOctets
+	case f.Name == "value":
+		return briefValue
+	default:
+		return briefText
+	}
 }

@@ -6,47 +6,63 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// keyCache holds the JSON key of each field, ready to be copied in two moves.
+// keyCache holds the JSON key of each field, by its Index.
 type keyCache []key
 
+// key is kept in two halves, each of which is copied by one instruction.
 type key struct {
 	field       *record.Field
-	first, last [16]byte
+	first, last [halfKey]byte
 	size        int
 }
 
-const maxKey = 32
+const (
+	halfKey = 16
+	maxKey  = 2 * halfKey
+)
 
 // append adds the quoted name and its colon, or nothing for the element of a List.
 func (c *keyCache) append(dst []byte, f *record.Field) []byte {
-	if f.Index >= len(*c) || (*c)[f.Index].field != f || cap(dst)-len(dst) < maxKey {
+	known := f.Index < len(*c) && (*c)[f.Index].field == f
+	if !known || cap(dst)-len(dst) < maxKey {
 		return c.learn(dst, f)
 	}
-	k, room := &(*c)[f.Index], dst[len(dst):len(dst)+maxKey]
-	*(*[16]byte)(room) = k.first
-	*(*[16]byte)(room[16:]) = k.last
+	k := &(*c)[f.Index]
+	room := dst[len(dst) : len(dst)+maxKey]
+	*(*[halfKey]byte)(room) = k.first
+	*(*[halfKey]byte)(room[halfKey:]) = k.last
 	return dst[:len(dst)+k.size]
 }
 
+// learn is the slow path of append.
 func (c *keyCache) learn(dst []byte, f *record.Field) []byte {
 	start := len(dst)
-	if dst = slices.Grow(dst, maxKey); f.Name != "" {
+	dst = slices.Grow(dst, maxKey)
+	if f.Name != "" {
 		dst = appendKey(dst, f.Name)
 	}
-	if size := len(dst) - start; size <= maxKey {
-		*c = append(*c, make([]key, max(f.Index+1-len(*c), 0))...)
-		text := dst[start : start+maxKey]
-		(*c)[f.Index] = key{field: f, first: [16]byte(text), last: [16]byte(text[16:]), size: size}
+	size := len(dst) - start
+	if size > maxKey {
+		return dst
 	}
+	for len(*c) <= f.Index {
+		*c = append(*c, key{})
+	}
+	text := dst[start : start+maxKey]
+	(*c)[f.Index] = key{field: f, first: [halfKey]byte(text), last: [halfKey]byte(text[halfKey:]), size: size}
 	return dst
 }
 
 func appendKey(dst []byte, name string) []byte {
-	return append(append(append(dst, '"'), name...), '"', ':')
+	dst = append(dst, '"')
+	dst = append(dst, name...)
+	return append(dst, '"', ':')
 }
 
+const routeBits = 9
+
 // routeCache holds, for recent flows, the text that names a record's flow and ends.
-type routeCache [2048]route
+type routeCache [1 << routeBits]route
 
 type route struct {
 	ends *record.Ends
@@ -56,10 +72,14 @@ type route struct {
 
 // of returns that text for a record, and has write make it if it is not there.
 func (c *routeCache) of(r *record.Record, write func([]byte, *record.Record) []byte) []byte {
-	const spread = 0x9e3779b97f4a7c15 // flow numbers come in strides
-	slot := &c[(r.Ends.Flow*spread>>53)^uint64(r.From)]
+	// Flow numbers come in strides, which Fibonacci hashing spreads.
+	const goldenRatio = 0x9e3779b97f4a7c15
+	hash := r.Ends.Flow * goldenRatio >> (64 - routeBits)
+	slot := &c[hash^uint64(r.From)]
 	if slot.ends != r.Ends || slot.from != r.From {
-		slot.ends, slot.from, slot.text = r.Ends, r.From, write(slot.text[:0], r)
+		slot.ends = r.Ends
+		slot.from = r.From
+		slot.text = write(slot.text[:0], r)
 	}
 	return slot.text
 }

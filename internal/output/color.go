@@ -5,16 +5,30 @@ import "github.com/tpktdump/tpktdump/dissect/record"
 // color is the escape sequence that turns a colour on; "" is no colour.
 type color string
 
+const resetColor = "\x1b[0m"
+
 // palette uses only the terminal's own colours, so that it suits light and dark backgrounds.
 type palette struct {
 	faint, layer, good, note, warning, bad color
 }
 
-func paletteFor(colored bool) palette {
-	if !colored {
-		return palette{}
+var (
+	noColors       = palette{}
+	terminalColors = palette{
+		faint:   "\x1b[2m",
+		layer:   "\x1b[1;34m",
+		good:    "\x1b[32m",
+		note:    "\x1b[36m",
+		warning: "\x1b[33m",
+		bad:     "\x1b[1;31m",
 	}
-	return palette{faint: "\x1b[2m", layer: "\x1b[1;34m", good: "\x1b[32m", note: "\x1b[36m", warning: "\x1b[33m", bad: "\x1b[1;31m"}
+)
+
+func paletteFor(colored bool) *palette {
+	if colored {
+		return &terminalColors
+	}
+	return &noColors
 }
 
 func (c color) begin(dst []byte) []byte {
@@ -28,20 +42,31 @@ func (c color) end(dst []byte) []byte {
 	if c == "" {
 		return dst
 	}
-	return append(dst, "\x1b[0m"...)
+	return append(dst, resetColor...)
 }
 
-func (c color) paint(dst []byte, text string) []byte { return c.end(append(c.begin(dst), text...)) }
+func (c color) paint(dst []byte, text string) []byte {
+	dst = c.begin(dst)
+	dst = append(dst, text...)
+	return c.end(dst)
+}
 
 func (p *palette) ofSeverity(severity record.Severity) color {
-	return [...]color{record.Note: p.note, record.Warning: p.warning, record.Error: p.bad}[severity]
+	switch severity {
+	case record.Note:
+		return p.note
+	case record.Warning:
+		return p.warning
+	default:
+		return p.bad
+	}
 }
 
-func (p *palette) ofOutcome(outcome record.Outcome) color {
-	switch outcome {
-	case record.Open, record.Closed:
+func (p *palette) ofHealth(health record.Health) color {
+	switch health {
+	case record.Healthy:
 		return p.good
-	case record.Unanswered:
+	case record.Degraded:
 		return p.warning
 	default:
 		return p.bad

@@ -2,13 +2,12 @@ package output
 
 import (
 	"encoding/binary"
-	"slices"
 	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
 )
 
-const hexDigits = "0123456789abcdef"
+func isPrintableASCII(c byte) bool { return c >= ' ' && c <= '~' }
 
 // plainInJSON marks the octets that stand for themselves in a JSON string.
 var plainInJSON = func() (table [256]bool) {
@@ -18,20 +17,35 @@ var plainInJSON = func() (table [256]bool) {
 	return table
 }()
 
-// isPlain reports whether no format needs to escape text. It tests eight octets at a time.
+const wordSize = 8
+
+// isPlain reports whether no format needs to escape text.
 func isPlain(text []byte) bool {
-	const ones, tops = 0x0101010101010101, 0x8080808080808080
-	if len(text) < 8 {
-		return !slices.ContainsFunc(text, func(c byte) bool { return !plainInJSON[c] })
+	if len(text) < wordSize {
+		for _, c := range text {
+			if !plainInJSON[c] {
+				return false
+			}
+		}
+		return true
 	}
-	for next := 0; next < len(text); next += 8 {
-		word := binary.LittleEndian.Uint64(text[min(next, len(text)-8):])
-		// Each term sets an octet's top bit if it is: not ASCII, DEL, a control, a quote, a backslash.
-		if (word|(word+ones)|(word-' '*ones)|(word^'"'*ones-ones)|(word^'\\'*ones-ones))&tops != 0 {
+	for next := 0; next < len(text); next += wordSize {
+		start := min(next, len(text)-wordSize) // the last word overlaps the one before
+		if !isPlainWord(binary.LittleEndian.Uint64(text[start:])) {
 			return false
 		}
 	}
 	return true
+}
+
+// isPlainWord tests eight octets at once. Each term sets the top bit of an octet that it objects to.
+func isPlainWord(word uint64) bool {
+	const ones, topBits = 0x0101010101010101, 0x8080808080808080
+	aboveTilde := word | (word + ones)
+	control := word - ' '*ones
+	quote := (word ^ '"'*ones) - ones
+	backslash := (word ^ '\\'*ones) - ones
+	return (aboveTilde|control|quote|backslash)&topBits == 0
 }
 
 // AppendEscaped adds text so that it cannot act on a terminal: control and
@@ -40,62 +54,51 @@ func AppendEscaped(dst, text []byte) []byte {
 	if isPlain(text) {
 		return append(dst, text...)
 	}
-	for {
-		plain := 0
-		for plain < len(text) && text[plain]-' ' <= '~'-' ' {
-			plain++
-		}
-		dst, text = append(dst, text[:plain]...), text[plain:]
-		if len(text) == 0 {
-			return dst
-		}
+	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
 		switch {
+		case isPrintableASCII(text[0]):
+			dst = append(dst, text[0])
 		case shortEscape(r) != 0:
 			dst = append(dst, '\\', shortEscape(r))
 		case size == 1:
-			dst = append(dst, '\\', 'x', hexDigits[text[0]>>4], hexDigits[text[0]&15])
-		case unicode.IsPrint(r):
-			dst = append(dst, text[:size]...)
+			dst = append(dst, '\\', 'x')
+			dst = appendHexOctet(dst, text[0])
 		default:
-			dst = appendUnicodeEscape(dst, r)
+			dst = appendIfPrintable(dst, r)
 		}
 		text = text[size:]
 	}
+	return dst
 }
 
 // appendJSONString adds a quoted string. An octet that is not UTF-8 is read as Latin-1.
 func appendJSONString(dst, text []byte) []byte {
 	dst = append(dst, '"')
 	if isPlain(text) {
-		return append(append(dst, text...), '"')
+		dst = append(dst, text...)
+		return append(dst, '"')
 	}
-	for {
-		plain := 0
-		for plain < len(text) && plainInJSON[text[plain]] {
-			plain++
-		}
-		dst, text = append(dst, text[:plain]...), text[plain:]
-		if len(text) == 0 {
-			return append(dst, '"')
-		}
+	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
 		switch {
+		case plainInJSON[text[0]]:
+			dst = append(dst, text[0])
 		case r == '"' || r == '\\':
 			dst = append(dst, '\\', text[0])
 		case shortEscape(r) != 0:
 			dst = append(dst, '\\', shortEscape(r))
 		case size == 1:
 			dst = appendUnicodeEscape(dst, rune(text[0]))
-		case unicode.IsPrint(r):
-			dst = append(dst, text[:size]...)
 		default:
-			dst = appendUnicodeEscape(dst, r)
+			dst = appendIfPrintable(dst, r)
 		}
 		text = text[size:]
 	}
+	return append(dst, '"')
 }
 
+// shortEscape returns the letter that stands for a control character, or 0.
 func shortEscape(r rune) byte {
 	switch r {
 	case '\n':
@@ -108,10 +111,21 @@ func shortEscape(r rune) byte {
 	return 0
 }
 
-func appendUnicodeEscape(dst []byte, r rune) []byte {
-	if r > 0xffff {
-		high, low := utf16.EncodeRune(r)
-		return appendUnicodeEscape(appendUnicodeEscape(dst, high), low)
+// appendIfPrintable adds a character, or its escape if it cannot be seen.
+func appendIfPrintable(dst []byte, r rune) []byte {
+	if unicode.IsPrint(r) {
+		return utf8.AppendRune(dst, r)
 	}
-	return append(dst, '\\', 'u', hexDigits[r>>12&15], hexDigits[r>>8&15], hexDigits[r>>4&15], hexDigits[r&15])
+	return appendUnicodeEscape(dst, r)
+}
+
+func appendUnicodeEscape(dst []byte, r rune) []byte {
+	const digits = 4
+	if utf16.RuneLen(r) == 2 {
+		high, low := utf16.EncodeRune(r)
+		dst = appendUnicodeEscape(dst, high)
+		return appendUnicodeEscape(dst, low)
+	}
+	dst = append(dst, '\\', 'u')
+	return appendHexNumber(dst, uint64(r), digits)
 }

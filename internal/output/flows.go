@@ -7,8 +7,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// FlowTable prints flows as a table. Rows are printed as flows end, so the
-// columns have fixed widths; which of them show depends on the terminal's.
+// FlowTable prints flows as a table. Which columns show depends on the terminal's width.
 type FlowTable struct {
 	width   int
 	tree    bool
@@ -16,161 +15,174 @@ type FlowTable struct {
 	// indent is where verdicts start; they share the row's line if inline.
 	indent int
 	inline bool
-	colors palette
-	times  clock
-	text   []byte
+	colors *palette
+	clock  Clock
+	cell   []byte
 }
 
 type flowColumn struct {
-	title string
-	width int
-	right bool
+	tableColumn
 	// needs is the narrowest terminal that shows the column.
-	needs  int
-	append func(t *FlowTable, dst []byte, r *record.Record) []byte
+	needs int
+	// colored shows the flow's health by the cell's colour.
+	colored    bool
+	appendCell func(dst []byte, r *record.Record) []byte
 }
 
-const outcomeTitle = "OUTCOME"
+const (
+	flowWidth = 6
+	// causeColumnNeeds is the narrowest terminal with a column for the cause. On others it leads the verdict.
+	causeColumnNeeds = 141
+	// inlineVerdict is the least room for which a verdict is set beside its row, not below it.
+	inlineVerdict = 60
+)
 
-var flowColumns = []flowColumn{
-	{title: "FLOW", width: 6, right: true, append: func(_ *FlowTable, dst []byte, r *record.Record) []byte {
-		return appendUint(dst, r.Ends.Flow)
-	}},
-	{title: "START (UTC)", width: 19, needs: 112, append: func(t *FlowTable, dst []byte, r *record.Record) []byte {
-		second, _ := t.times.split(r.Time)
-		return append(append(append(dst, second[:dateLength-1]...), ' '), second[dateLength:len(second)-1]...)
-	}},
-	{title: "DURATION", width: 10, right: true, needs: 92, append: func(_ *FlowTable, dst []byte, r *record.Record) []byte {
-		return AppendDuration(dst, r.Report.Duration)
-	}},
-	{title: "CLIENT", width: 21, append: func(_ *FlowTable, dst []byte, r *record.Record) []byte {
-		return AppendEndpoint(dst, r.Ends, record.Client)
-	}},
-	{title: "SERVER", width: 20, append: func(_ *FlowTable, dst []byte, r *record.Record) []byte {
-		return AppendEndpoint(dst, r.Ends, record.Server)
-	}},
-	{title: "PROTOCOL", width: 11, append: func(_ *FlowTable, dst []byte, r *record.Record) []byte {
-		return AppendProtocol(dst, r.Report)
-	}},
-	{title: "PDUS", width: 6, right: true, append: func(_ *FlowTable, dst []byte, r *record.Record) []byte {
-		return appendUint(dst, r.Report.PDUs[record.Client]+r.Report.PDUs[record.Server])
-	}},
-	{title: outcomeTitle, width: 10, append: func(_ *FlowTable, dst []byte, r *record.Record) []byte {
-		return append(dst, r.Report.Outcome.String()...)
-	}},
+func (t *FlowTable) allColumns() []flowColumn {
+	start := "START (" + t.clock.Style.ZoneName() + ")"
+	return []flowColumn{
+		{tableColumn: tableColumn{title: "FLOW", width: flowWidth, right: true}, appendCell: flowNumberCell},
+		{tableColumn: tableColumn{title: start, width: 19}, needs: 119, appendCell: t.startCell},
+		{tableColumn: tableColumn{title: "DURATION", width: 10, right: true}, needs: 99, appendCell: durationCell},
+		{tableColumn: tableColumn{title: "CLIENT", width: 21}, appendCell: clientCell},
+		{tableColumn: tableColumn{title: "SERVER", width: 20}, appendCell: serverCell},
+		{tableColumn: tableColumn{title: "PROTOCOL", width: 10}, appendCell: protocolCell},
+		{tableColumn: tableColumn{title: "PDUS", width: 6, right: true}, needs: 88, appendCell: pdusCell},
+		{tableColumn: tableColumn{title: "OUTCOME", width: 10}, appendCell: outcomeCell},
+		{tableColumn: tableColumn{title: "HEALTH", width: 8}, colored: true, appendCell: healthCell},
+		{tableColumn: tableColumn{title: "CAUSE", width: 20}, needs: causeColumnNeeds, appendCell: causeCell},
+	}
 }
 
-// AppendProtocol adds a flow's protocol and payload, as in "cotp/s7".
-func AppendProtocol(dst []byte, report *record.Report) []byte {
-	if report.Protocol == "" {
+func flowNumberCell(dst []byte, r *record.Record) []byte { return appendUint(dst, r.Ends.Flow) }
+
+func (t *FlowTable) startCell(dst []byte, r *record.Record) []byte {
+	return t.clock.appendToSecond(dst, r.Time)
+}
+
+func durationCell(dst []byte, r *record.Record) []byte { return AppendDuration(dst, r.Report.Duration) }
+
+func clientCell(dst []byte, r *record.Record) []byte {
+	return AppendEndpoint(dst, r.Ends, record.Client)
+}
+
+func serverCell(dst []byte, r *record.Record) []byte {
+	return AppendEndpoint(dst, r.Ends, record.Server)
+}
+
+func protocolCell(dst []byte, r *record.Record) []byte { return AppendProtocol(dst, r.Report) }
+
+func pdusCell(dst []byte, r *record.Record) []byte {
+	return appendUint(dst, r.Report.PDUs[record.Client]+r.Report.PDUs[record.Server])
+}
+
+func outcomeCell(dst []byte, r *record.Record) []byte {
+	return append(dst, r.Report.Outcome.String()...)
+}
+
+func healthCell(dst []byte, r *record.Record) []byte { return append(dst, r.Report.Health.String()...) }
+
+func causeCell(dst []byte, r *record.Record) []byte {
+	if len(r.Report.Diagnoses) == 0 {
 		return append(dst, '-')
 	}
-	dst = append(dst, report.Protocol...)
-	if report.Payload != "" {
-		dst = append(append(dst, '/'), report.Payload...)
-	}
-	return dst
+	return append(dst, r.Report.Diagnoses[0].Cause.ID...)
 }
-
-// inlineVerdict is the least room for which a verdict is set beside its row, not below it.
-const inlineVerdict = 60
 
 // NewFlowTable returns a table for a terminal of that width. At width 0, as in
 // a pipe, each flow is one line of any length.
 func NewFlowTable(width int, options TextOptions) *FlowTable {
-	t := &FlowTable{width: width, tree: options.Tree, colors: paletteFor(options.Color)}
-	for _, column := range flowColumns {
-		if width == 0 || width >= column.needs {
+	t := &FlowTable{width: width, tree: options.Tree, colors: paletteFor(options.Color), clock: Clock{Style: options.Times}}
+	for _, column := range t.allColumns() {
+		if t.fits(column.needs) {
 			t.columns = append(t.columns, column)
 			t.indent += column.width + 1
 		}
 	}
-	if t.inline = width == 0 || width-t.indent >= inlineVerdict; !t.inline {
-		t.indent = flowColumns[0].width + 1
+	t.inline = t.fits(t.indent + inlineVerdict)
+	if !t.inline {
+		t.indent = flowWidth + 1
 	}
 	return t
 }
+
+func (t *FlowTable) fits(width int) bool { return t.width == 0 || width <= t.width }
 
 // AppendHeader implements Headed.
 func (t *FlowTable) AppendHeader(dst []byte) []byte {
 	var row tableRow
 	for _, column := range t.columns {
-		dst = row.add(dst, []byte(column.title), column, "")
+		dst = row.addTitle(dst, column.tableColumn)
 	}
 	if t.inline {
-		dst = row.add(dst, []byte("VERDICT"), flowColumn{}, "")
+		dst = row.addTitle(dst, tableColumn{title: "VERDICT"})
 	}
 	return append(dst, '\n')
 }
 
 // Append implements Format.
 func (t *FlowTable) Append(dst []byte, r *record.Record) []byte {
+	const treeDepth = 4 // below the verdict
 	if r.Kind != record.Flow {
 		return dst
 	}
 	var row tableRow
 	for _, column := range t.columns {
 		var ink color
-		if column.title == outcomeTitle {
-			ink = t.colors.ofOutcome(r.Report.Outcome)
+		if column.colored {
+			ink = t.colors.ofHealth(r.Report.Health)
 		}
-		t.text = column.append(t, t.text[:0], r)
-		dst = row.add(dst, t.text, column, ink)
+		t.cell = column.appendCell(t.cell[:0], r)
+		dst = row.add(dst, t.cell, column.tableColumn, ink)
 	}
-	t.text = appendTallies(AppendEscaped(t.text[:0], []byte(r.Report.Verdict)), r.Report.Findings)
-	dst = append(t.appendWrapped(dst, row.at, t.text), '\n')
+	t.cell = t.verdictCell(t.cell[:0], r)
+	if t.width == 0 {
+		dst = row.add(dst, t.cell, tableColumn{}, "")
+	} else {
+		dst = t.appendWrapped(dst, row.filled, t.cell)
+	}
+	dst = append(dst, '\n')
 	if t.tree {
-		dst = append(appendTree(dst, r, r.Values, 3, &t.colors), '\n')
+		dst = appendTree(dst, r, r.Values, treeDepth, t.colors)
+		dst = append(dst, '\n')
 	}
 	return dst
 }
 
-func appendTallies(dst []byte, tallies []record.Tally) []byte {
+func (t *FlowTable) verdictCell(dst []byte, r *record.Record) []byte {
+	if !t.fits(causeColumnNeeds) && len(r.Report.Diagnoses) > 0 {
+		dst = causeCell(dst, r)
+		dst = append(dst, ": "...)
+	}
+	dst = AppendEscaped(dst, []byte(r.Report.Verdict))
 	separator := " Findings: "
-	for _, tally := range tallies {
-		dst = append(append(dst, separator...), tally.Rule.ID...)
+	for _, tally := range r.Report.Findings {
+		dst = append(dst, separator...)
+		dst = append(dst, tally.Rule.ID...)
 		if tally.Count > 1 {
-			dst = append(appendUint(append(dst, " ("...), tally.Count), ')')
+			dst = append(dst, " ("...)
+			dst = appendUint(dst, tally.Count)
+			dst = append(dst, ')')
 		}
 		separator = ", "
 	}
 	return dst
 }
 
-// appendWrapped adds text to a line that is filled up to column at.
-func (t *FlowTable) appendWrapped(dst []byte, at int, text []byte) []byte {
+// appendWrapped adds text to a line that already has that many characters.
+func (t *FlowTable) appendWrapped(dst []byte, filled int, text []byte) []byte {
 	if !t.inline {
-		at = t.width
+		filled = t.width // so the first word starts a new line
 	}
 	for word := range bytes.FieldsSeq(text) {
 		length := utf8.RuneCount(word)
-		if t.width > 0 && at+1+length > t.width {
-			dst, at = append(dst, '\n'), 0
+		if !t.fits(filled + 1 + length) {
+			dst = append(dst, '\n')
+			filled = 0
 		}
-		gap := max(t.indent-at, 1)
-		dst, at = append(appendSpaces(dst, gap), word...), at+gap+length
-	}
-	return dst
-}
-
-// tableRow sets cells at their columns. A cell that is too long pushes the
-// next ones only as far as it must.
-type tableRow struct{ at, edge int }
-
-func (r *tableRow) add(dst, cell []byte, column flowColumn, ink color) []byte {
-	start := r.edge
-	if column.right {
-		start += column.width - len(cell)
-	}
-	gap := max(start-r.at, min(r.at, 1))
-	r.at += gap + len(cell)
-	r.edge += column.width + 1
-	return ink.end(append(ink.begin(appendSpaces(dst, gap)), cell...))
-}
-
-func appendSpaces(dst []byte, n int) []byte {
-	for range n {
-		dst = append(dst, ' ')
+		gap := max(t.indent-filled, 1)
+		dst = appendSpaces(dst, gap)
+		dst = append(dst, word...)
+		filled += gap + length
 	}
 	return dst
 }

@@ -11,17 +11,16 @@ type JSON struct {
 	// Bulk adds user data, in hex.
 	Bulk bool
 
-	times   clock
+	clock   Clock
 	keys    keyCache
 	routes  routeCache
 	scalars []record.Scalar
 }
 
 var envelopes = [...][]*record.Field{
-	record.Finding: record.Envelope(record.Finding),
-	record.Flow:    record.Envelope(record.Flow),
-	record.Summary: record.Envelope(record.Summary),
-
+	record.Finding:      record.Envelope(record.Finding),
+	record.Flow:         record.Envelope(record.Flow),
+	record.Summary:      record.Envelope(record.Summary),
 	record.Problem:      record.Envelope(record.Problem),
 	record.Device:       record.Envelope(record.Device),
 	record.ProcessValue: record.Envelope(record.ProcessValue),
@@ -33,26 +32,30 @@ func (j *JSON) Append(dst []byte, r *record.Record) []byte {
 	if r.Kind == record.PDU {
 		dst = j.appendPDUEnvelope(dst, r)
 	} else {
-		dst = j.appendEnvelope(append(dst, '{'), r, envelopes[r.Kind])
+		dst = append(dst, '{')
+		dst = j.appendEnvelope(dst, r, envelopes[r.Kind])
 	}
-	dst = closeWith(j.appendValues(dst, r, r.Values), '}')
-	dst[len(dst)-1] = '\n'
-	return dst
+	dst = j.appendValues(dst, r, r.Values)
+	dst = closeWith(dst, '}')
+	return append(dst, '\n')
 }
 
 func closeWith(dst []byte, bracket byte) []byte {
 	if dst[len(dst)-1] == ',' {
 		dst = dst[:len(dst)-1]
 	}
-	return append(dst, bracket, ',')
+	return append(dst, bracket)
 }
 
-// appendPDUEnvelope is appendEnvelope made fast, for the kind that nearly all records are.
+// appendPDUEnvelope is the fast path of appendEnvelope, for the kind that nearly all records are.
 func (j *JSON) appendPDUEnvelope(dst []byte, r *record.Record) []byte {
 	dst = append(dst, `{"type":"pdu",`...)
 	if r.Ends != nil {
-		dst = j.times.appendRFC3339(append(dst, `"time":"`...), r.Time)
-		dst = append(appendUint(append(dst, `","frame":`...), r.Frame), ',')
+		dst = append(dst, `"time":"`...)
+		dst = j.clock.appendRFC3339(dst, r.Time)
+		dst = append(dst, `","frame":`...)
+		dst = appendUint(dst, r.Frame)
+		dst = append(dst, ',')
 		dst = append(dst, j.routes.of(r, j.appendRoute)...)
 	}
 	if r.Partial {
@@ -75,16 +78,28 @@ func (j *JSON) appendEnvelope(dst []byte, r *record.Record, fields []*record.Fie
 		j.scalars = r.AppendScalars(j.scalars[:0], f)
 		switch {
 		case f.Type == record.Counts:
-			dst = append(appendKey(dst, f.Name), '{')
-			for _, count := range j.scalars {
-				dst = append(appendUint(append(appendJSONString(dst, count.Bytes), ':'), count.Num), ',')
-			}
-			dst = closeWith(dst, '}')
+			dst = appendKey(dst, f.Name)
+			dst = appendCounts(dst, j.scalars)
 		case len(j.scalars) > 0:
-			dst = append(j.appendScalar(appendKey(dst, f.Name), f, j.scalars[0]), ',')
+			dst = appendKey(dst, f.Name)
+			dst = j.appendScalar(dst, f, j.scalars[0])
+		default:
+			continue
 		}
+		dst = append(dst, ',')
 	}
 	return dst
+}
+
+func appendCounts(dst []byte, counts []record.Scalar) []byte {
+	dst = append(dst, '{')
+	for _, count := range counts {
+		dst = appendJSONString(dst, count.Bytes)
+		dst = append(dst, ':')
+		dst = appendUint(dst, count.Num)
+		dst = append(dst, ',')
+	}
+	return closeWith(dst, '}')
 }
 
 func (j *JSON) appendValues(dst []byte, r *record.Record, values []record.Value) []byte {
@@ -97,37 +112,56 @@ func (j *JSON) appendValues(dst []byte, r *record.Record, values []record.Value)
 		dst = j.keys.append(dst, f)
 		switch f.Type {
 		case record.Number:
-			dst = append(appendUint(dst, v.Num), ',')
+			dst = appendUint(dst, v.Num)
 		case record.Text:
-			dst = append(appendJSONString(dst, r.Bytes(v)), ',')
+			dst = appendJSONString(dst, r.Bytes(v))
 		case record.Flag:
-			if v.Num != 0 {
-				dst = append(dst, "true,"...)
-			} else {
-				dst = append(dst, "false,"...)
-			}
+			dst = appendFlag(dst, v.Num)
 		case record.Enum:
-			dst = append(append(append(dst, '"'), f.NameOf(v.Num)...), '"', ',')
-		case record.Object:
-			dst = closeWith(j.appendValues(append(dst, '{'), r, values[i+1:][:v.Num]), '}')
-			i += int(v.Num)
-		case record.List:
-			dst = closeWith(j.appendValues(append(dst, '['), r, values[i+1:][:v.Num]), ']')
-			i += int(v.Num)
+			dst = append(dst, '"')
+			dst = append(dst, f.NameOf(v.Num)...)
+			dst = append(dst, '"')
+		case record.Object, record.List:
+			opening, closing := brackets(f)
+			inner, _ := inside(values[i:])
+			dst = append(dst, opening)
+			dst = j.appendValues(dst, r, inner)
+			dst = closeWith(dst, closing)
+			i += len(inner)
 		default:
-			dst = append(j.appendScalar(dst, f, r.Scalar(v)), ',')
+			dst = j.appendScalar(dst, f, r.Scalar(v))
 		}
+		dst = append(dst, ',')
 	}
 	return dst
 }
 
+func brackets(container *record.Field) (opening, closing byte) {
+	if container.Type == record.List {
+		return '[', ']'
+	}
+	return '{', '}'
+}
+
+func appendFlag(dst []byte, set uint64) []byte {
+	if set != 0 {
+		return append(dst, "true"...)
+	}
+	return append(dst, "false"...)
+}
+
 func (j *JSON) appendScalar(dst []byte, f *record.Field, value record.Scalar) []byte {
 	switch f.Type {
-	case record.Text:
+	case record.Text, record.Address:
 		return appendJSONString(dst, value.Bytes)
 	case record.Number, record.Signed, record.Real, record.Flag, record.Duration:
-		return appendPlain(dst, f, value, &j.times)
+		return appendPlain(dst, f, &value)
+	case record.Time:
+		dst = append(dst, '"')
+		dst = j.clock.appendRFC3339(dst, int64(value.Num))
 	default:
-		return append(appendPlain(append(dst, '"'), f, value, &j.times), '"')
+		dst = append(dst, '"')
+		dst = appendPlain(dst, f, &value)
 	}
+	return append(dst, '"')
 }

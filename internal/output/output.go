@@ -4,7 +4,7 @@ package output
 
 import "github.com/tpktdump/tpktdump/dissect/record"
 
-// Format prints records in one way. A value keeps caches, so each goroutine needs its own.
+// Format prints records in one way. It keeps caches, so only one goroutine at a time may use it.
 type Format interface {
 	// Append adds the record's lines, or nothing for a kind that the format leaves out.
 	Append(dst []byte, r *record.Record) []byte
@@ -29,4 +29,19 @@ func explanation(values []record.Value) *record.Value {
 		return &values[1]
 	}
 	return nil
+}
+
+// appendSpaces adds count spaces, or none if that is negative.
+func appendSpaces(dst []byte, count int) []byte {
+	for range count {
+		dst = append(dst, ' ')
+	}
+	return dst
+}
+
+// appendRemark adds text from the wire in parentheses, after a space.
+func appendRemark(dst, text []byte) []byte {
+	dst = append(dst, " ("...)
+	dst = AppendEscaped(dst, text)
+	return append(dst, ')')
 }

@@ -4,25 +4,45 @@ import (
 	"encoding/hex"
 	"math"
 	"strconv"
+	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
+
+// appendValue is AppendScalar for one of a record's values. It spares the common types the making of a Scalar.
+func appendValue(dst []byte, r *record.Record, v *record.Value) []byte {
+	f := v.Field
+	switch {
+	case f.Type == record.Number && f.HexDigits == 0:
+		return appendUint(dst, v.Num)
+	case f.Type == record.Enum:
+		return append(dst, f.NameOf(v.Num)...)
+	case f.Type == record.Text:
+		return AppendEscaped(dst, r.Bytes(v))
+	default:
+		return AppendScalar(dst, f, r.Scalar(v))
+	}
+}
 
 // AppendScalar adds a value as people read it, escaped for a terminal.
 func AppendScalar(dst []byte, f *record.Field, value record.Scalar) []byte {
 	switch {
 	case f.Type == record.Number && f.HexDigits > 0:
-		return appendHexNumber(append(dst, "0x"...), value.Num, f.HexDigits)
+		dst = append(dst, "0x"...)
+		return appendHexNumber(dst, value.Num, f.HexDigits)
 	case f.Type == record.Duration:
 		return AppendDuration(dst, int64(value.Num))
-	case f.Type == record.Text:
+	case f.Type == record.Time:
+		return time.Unix(0, int64(value.Num)).UTC().AppendFormat(dst, secondLayout+"000000000Z")
+	case f.Type == record.Text || f.Type == record.Address:
 		return AppendEscaped(dst, value.Bytes)
+	default:
+		return appendPlain(dst, f, &value)
 	}
-	return appendPlain(dst, f, value, &clock{})
 }
 
-// appendPlain adds a value as JSON has it, but with no quotes and no escapes.
-func appendPlain(dst []byte, f *record.Field, value record.Scalar, times *clock) []byte {
+// appendPlain adds any value but a Time as JSON has it, with no quotes and no escapes.
+func appendPlain(dst []byte, f *record.Field, value *record.Scalar) []byte {
 	switch f.Type {
 	case record.Number:
 		return appendUint(dst, value.Num)
@@ -37,11 +57,11 @@ func appendPlain(dst []byte, f *record.Field, value record.Scalar, times *clock)
 	case record.Octets:
 		return hex.AppendEncode(dst, value.Bytes)
 	case record.Duration:
-		return appendSeconds(dst, value.Num)
-	case record.Time:
-		return times.appendRFC3339(dst, int64(value.Num))
+		return appendBillionths(dst, value.Num)
 	case record.Counts:
-		return appendUint(append(append(dst, value.Bytes...), '='), value.Num)
+		dst = append(dst, value.Bytes...)
+		dst = append(dst, '=')
+		return appendUint(dst, value.Num)
 	case record.Object, record.List:
 		return append(dst, f.Path...) // says that it is there, as tshark does
 	default:
@@ -52,13 +72,29 @@ func appendPlain(dst []byte, f *record.Field, value record.Scalar, times *clock)
 // AppendEndpoint adds one end of a flow: "192.0.2.10:102", "[2001:db8::1]:102" or, without TCP, the address.
 func AppendEndpoint(dst []byte, ends *record.Ends, side record.Side) []byte {
 	end := &ends.Side[side]
-	switch {
-	case !ends.TCP:
+	if !ends.TCP {
 		return append(dst, end.Address...)
-	case end.IP.Is6():
-		dst = append(append(append(dst, '['), end.Address...), ']')
-	default:
+	}
+	if end.IP.Is6() {
+		dst = append(dst, '[')
+		dst = append(dst, end.Address...)
+		dst = append(dst, ']')
+	} else {
 		dst = append(dst, end.Address...)
 	}
-	return appendUint(append(dst, ':'), uint64(end.Port))
+	dst = append(dst, ':')
+	return appendUint(dst, uint64(end.Port))
+}
+
+// AppendProtocol adds a flow's protocol and payload, as in "cotp/s7".
+func AppendProtocol(dst []byte, report *record.Report) []byte {
+	if report.Protocol == "" {
+		return append(dst, '-')
+	}
+	dst = append(dst, report.Protocol...)
+	if report.Payload != "" {
+		dst = append(dst, '/')
+		dst = append(dst, report.Payload...)
+	}
+	return dst
 }

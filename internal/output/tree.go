@@ -1,6 +1,11 @@
 package output
 
-import "github.com/tpktdump/tpktdump/dissect/record"
+import (
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
+
+// layerDepth is the depth of a PDU's layers in the tree.
+const layerDepth = 2
 
 // appendTree adds a line for each of values, under the names that filters use.
 // User data is left to the hex dump.
@@ -11,33 +16,48 @@ func appendTree(dst []byte, r *record.Record, values []record.Value, depth int, 
 			values = values[1:]
 			continue
 		}
-		dst = appendLabel(dst, v.Field, position, depth, colors)
+		dst = appendIndent(dst, depth)
+		switch {
+		case v.Field.Name == "":
+			dst = appendPosition(dst, position)
+		case depth == layerDepth && isContainer(v.Field):
+			dst = colors.layer.paint(dst, v.Field.Name)
+		default:
+			dst = append(dst, v.Field.Name...)
+		}
 		if isContainer(v.Field) {
-			var inner []record.Value
-			inner, values = inside(values)
-			dst = appendTree(append(dst, '\n'), r, inner, depth+1, colors)
+			inner, rest := inside(values)
+			dst = append(dst, '\n')
+			dst = appendTree(dst, r, inner, depth+1, colors)
+			values = rest
 			continue
 		}
-		dst = AppendScalar(append(dst, ": "...), v.Field, r.Scalar(v))
-		if text := explanation(values); text != nil {
-			dst = append(AppendEscaped(append(dst, " ("...), r.Bytes(text)), ')')
+		dst = append(dst, ": "...)
+		dst = appendValue(dst, r, v)
+		meaning := explanation(values)
+		values = values[1:]
+		if meaning != nil {
+			dst = appendRemark(dst, r.Bytes(meaning))
 			values = values[1:]
 		}
-		dst, values = append(dst, '\n'), values[1:]
+		dst = append(dst, '\n')
 	}
 	return dst
 }
 
-func appendLabel(dst []byte, f *record.Field, position uint64, depth int, colors *palette) []byte {
-	for range depth + 1 {
-		dst = append(dst, "  "...)
+// appendIndent adds two spaces a level. For the usual depths it adds a fixed
+// run and takes the excess back, which is faster than a loop or a copy.
+func appendIndent(dst []byte, depth int) []byte {
+	const run = "                "
+	width := 2 * depth
+	if width > len(run) {
+		return appendSpaces(dst, width)
 	}
-	switch {
-	case f.Name == "":
-		return append(appendUint(append(dst, '['), position), ']')
-	case depth == 1 && isContainer(f):
-		return colors.layer.paint(dst, f.Name)
-	default:
-		return append(dst, f.Name...)
-	}
+	return append(dst, run...)[:len(dst)+width]
+}
+
+func appendPosition(dst []byte, position uint64) []byte {
+	dst = append(dst, '[')
+	dst = appendUint(dst, position)
+	return append(dst, ']')
 }

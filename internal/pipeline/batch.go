@@ -1,7 +1,7 @@
 package pipeline
 
 import (
-	"io"
+	"bufio"
 	"slices"
 	"time"
 
@@ -12,81 +12,112 @@ import (
 // A batch is large enough to make moving the analyzers between cores cheap, and
 // small enough to stay in the cache.
 const (
-	batchPlaces = 3072
+	batchEvents = 3072
 	batchOctets = 768 << 10
+	// maxKeptText is the largest output buffer that is used again.
+	maxKeptText = 8 << 20
 )
 
-// keptText is the largest output buffer that is used again.
-const keptText = 8 << 20
-
-// batch is a run of packets and ticks, sorted by partition, and what they printed.
+// batch is a run of packets and ticks, sorted by analyzer, and what they printed.
 type batch struct {
-	events   [partitions][]event
-	payloads []byte
-	text     []byte
-	// places holds, in the order of the input, the part of text that each event printed.
-	places []place
+	events    [Analyzers][]event
+	payloads  []byte
+	firstTime int64 // of the capture
+
+	text []byte
+	// printed holds, in the order of the input, the part of text that each event printed.
+	printed []span
+	// members holds each event's connection in the same order, or is nil if nobody asks.
+	members []member
 }
 
 // event is a packet or, if that has no Carrier, a tick with the time in packet.Time.
 type event struct {
-	packet reassembly.Packet
-	place  int
+	packet       reassembly.Packet
+	previousTime int64
+	order        int
 }
 
-type place struct{ start, end int }
+func (e *event) isTick() bool { return e.packet.Carrier == 0 }
+
+type span struct{ start, end int }
+
+type member struct {
+	frame, flow uint64
+	earlier     []uint64
+}
 
 // newBatch makes room up front: growing the buffers would cost more, in page faults, than a short capture takes.
-func newBatch() batch {
+func newBatch(withMembers bool) batch {
 	const largestPacket = 1 << 16
-	return batch{payloads: make([]byte, 0, batchOctets+largestPacket), text: make([]byte, 0, 2*batchOctets)}
+	b := batch{payloads: make([]byte, 0, batchOctets+largestPacket), text: make([]byte, 0, 2*batchOctets)}
+	if withMembers {
+		b.members = make([]member, 0, batchEvents)
+	}
+	return b
 }
 
-func (b *batch) full() bool { return len(b.places) >= batchPlaces || len(b.payloads) >= batchOctets }
+func (b *batch) isFull() bool { return len(b.printed) >= batchEvents || len(b.payloads) >= batchOctets }
 
-// addEvent returns the packet of a new event, to be filled in.
-func (b *batch) addEvent(partition int) *reassembly.Packet {
-	events := &b.events[partition]
-	*events = slices.Grow(*events, 1)[:len(*events)+1]
-	added := &(*events)[len(*events)-1]
-	added.place, b.places = len(b.places), append(b.places, place{})
-	return &added.packet
+// addEvent returns a new event, whose packet must be filled in.
+func (b *batch) addEvent(analyzer int) *event {
+	events := b.events[analyzer]
+	events = slices.Grow(events, 1)[:len(events)+1]
+	b.events[analyzer] = events
+
+	added := &events[len(events)-1]
+	added.order = len(b.printed)
+	b.printed = append(b.printed, span{})
+	if b.members != nil {
+		b.members = append(b.members, member{})
+	}
+	return added
 }
 
-func (b *batch) addPacket(packet *reassembly.Packet, partition int) {
-	added, start := b.addEvent(partition), len(b.payloads)
+// addPacket copies a packet. fragments numbers the earlier frames of its IP datagram.
+func (b *batch) addPacket(analyzer int, packet *reassembly.Packet, previousTime int64, fragments []uint64) {
+	start := len(b.payloads)
 	b.payloads = append(b.payloads, packet.Payload...)
-	*added = *packet
-	added.Payload = b.payloads[start:]
+
+	added := b.addEvent(analyzer)
+	added.packet = *packet
+	added.packet.Payload = b.payloads[start:]
+	added.previousTime = previousTime
+	if b.members != nil && len(fragments) > 0 {
+		b.members[added.order].earlier = slices.Clone(fragments)
+	}
 }
 
 func (b *batch) addTick(elapsed time.Duration) {
-	for partition := range b.events {
-		*b.addEvent(partition) = reassembly.Packet{Time: int64(elapsed)}
+	for analyzer := range b.events {
+		b.addEvent(analyzer).packet = reassembly.Packet{Time: int64(elapsed)}
 	}
 }
 
-// analyze gives a partition's events to its analyzer, which prints to b.text.
-func (b *batch) analyze(partition int, analyzer *dissect.Analyzer) {
-	for i := range b.events[partition] {
-		event, start := &b.events[partition][i], len(b.text)
-		if event.packet.Carrier != 0 {
-			analyzer.Add(&event.packet)
-		} else {
-			analyzer.Advance(time.Duration(event.packet.Time))
-		}
-		if len(b.text) > start {
-			b.places[event.place] = place{start, len(b.text)}
+func (b *batch) setMember(e *event, membership dissect.Membership) {
+	if b.members == nil {
+		return
+	}
+	m := &b.members[e.order]
+	m.frame = e.packet.Frame
+	m.flow = membership.Flow
+	m.earlier = append(m.earlier, membership.Earlier...)
+}
+
+func (b *batch) reportMembers(report func(frame, flow uint64, earlier []uint64)) {
+	for _, m := range b.members {
+		if m.flow != 0 {
+			report(m.frame, m.flow, m.earlier)
 		}
 	}
 }
 
-func (b *batch) writeTo(out io.Writer) error {
-	for _, place := range b.places {
-		if place.start == place.end {
+func (b *batch) writeTo(out *bufio.Writer) error {
+	for _, printed := range b.printed {
+		if printed.start == printed.end {
 			continue
 		}
-		if _, err := out.Write(b.text[place.start:place.end]); err != nil {
+		if _, err := out.Write(b.text[printed.start:printed.end]); err != nil {
 			return err
 		}
 	}
@@ -94,11 +125,14 @@ func (b *batch) writeTo(out io.Writer) error {
 }
 
 func (b *batch) reset() {
-	for partition := range b.events {
-		b.events[partition] = b.events[partition][:0]
+	for analyzer := range b.events {
+		b.events[analyzer] = b.events[analyzer][:0]
 	}
-	b.payloads, b.text, b.places = b.payloads[:0], b.text[:0], b.places[:0]
-	if cap(b.text) > keptText {
+	b.payloads = b.payloads[:0]
+	b.printed = b.printed[:0]
+	b.members = b.members[:0]
+	b.text = b.text[:0]
+	if cap(b.text) > maxKeptText {
 		b.text = nil
 	}
 }

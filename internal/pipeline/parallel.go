@@ -14,149 +14,170 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// maxWorkers is where more stop paying: only one can read at a time.
-const maxWorkers = 8
+const (
+	// maxWorkers is where more stop paying: only one can read at a time.
+	maxWorkers = 8
+	// outputSize is the most that is written at once.
+	outputSize = 128 << 10
+)
 
-// outputSize is the most that is written at once; a pipe takes this much in one go.
-const outputSize = 64 << 10
+// Job says what Print makes of the records.
+type Job struct {
+	Out io.Writer
+	// NewFormat is called once for each analyzer, in their order, before the
+	// run. A Format gets all records of its host pairs, so it may keep state
+	// for their flows, or only collect. The first one also gets the summary.
+	NewFormat func() output.Format
+	Cores     int
+	// Membership, if set, gets each frame that belongs to a connection, in the order
+	// of the input. earlier holds the other fragments of what the frame completes.
+	Membership func(frame, flow uint64, earlier []uint64)
+}
 
 // ring is a set of workers that take turns. Each reads a batch, takes it through
 // the analyzers one by one, and writes what they printed; at each of those
-// stations it follows the worker before it. So the order is that of one
+// steps it follows the worker before it. So the order is that of one
 // goroutine, and frames and text stay in one core's cache, which is worth more
 // than keeping the analyzers there.
 type ring struct {
-	pipeline  *Pipeline
-	source    capture.Source
-	analyzers [partitions]*dissect.Analyzer
-	// users holds the worker that has each analyzer.
-	users [partitions]*worker
-	out   *bufio.Writer
+	pipeline   *Pipeline
+	job        Job
+	partitions [Analyzers]*partition
 
-	ended   bool  // guarded by the reading station
-	readErr error // the same
-	stopped bool  // guarded by the writing station
+	// Only the worker whose turn it is to read may use these,
+	ended   bool
+	readErr error
+	// and only the one whose turn it is to write may use this.
+	out *bufio.Writer
 }
 
-// The stations, after those of the analyzers.
+// The steps that workers take turns at, after those of the analyzers.
 const (
-	writing = partitions + iota
+	writing = Analyzers + iota
 	reading
-	stations
+	steps
 )
 
 type worker struct {
 	*ring
-	// turns holds a token for each station at which it is this worker's turn.
-	turns  [stations]chan struct{}
-	next   *worker
-	batch  batch
-	format output.Format
-	// direct is set once the goroutines have ended: records then go straight out.
-	direct bool
+	// turns holds a token for each step at which it is this worker's turn.
+	turns [steps]chan struct{}
+	next  *worker
+	batch batch
 }
 
-// Print writes every record to out, formatted on up to that many cores, each
-// with a Format of its own. After an error from the source, all that came before
-// it has still been written.
-func (p *Pipeline) Print(source capture.Source, out io.Writer, newFormat func() output.Format, cores int) (Result, error) {
-	r := &ring{pipeline: p, source: source, out: bufio.NewWriterSize(out, outputSize)}
-	for partition := range r.analyzers {
-		r.analyzers[partition] = dissect.New(p.config.Dissect, func(found *record.Record) { r.users[partition].emit(found) })
+// Print formats the records on several cores, and writes them in order. After
+// an error from the source, all that came before it has still been written.
+func (p *Pipeline) Print(source capture.Source, job Job) (Result, error) {
+	release := p.connect(source)
+	defer release()
+	r := &ring{pipeline: p, job: job, out: bufio.NewWriterSize(job.Out, outputSize)}
+	for i := range r.partitions {
+		r.partitions[i] = newPartition(p.config.Dissect, job.NewFormat())
 	}
-	workers := r.hire(min(cores, maxWorkers), newFormat)
 	var running sync.WaitGroup
-	for _, w := range workers {
+	for _, w := range r.newWorkers(min(job.Cores, maxWorkers)) {
 		running.Go(w.run)
 	}
 	running.Wait()
-
-	last := workers[0]
-	last.direct = true
-	for partition := range r.users {
-		r.users[partition] = last
-	}
-	result := p.finish(source, r.analyzers[:])
-	last.emit(&record.Record{Kind: record.Summary, Totals: &result.Totals})
+	p.stage = nil // frees the last worker's batch
+	result := r.finish()
 	return result, cmp.Or(r.out.Flush(), r.readErr)
 }
 
-func (r *ring) hire(count int, newFormat func() output.Format) []*worker {
+// finish prints the flows that are still open, and the summary.
+func (r *ring) finish() Result {
+	var analyzers []*dissect.Analyzer
+	for _, part := range r.partitions {
+		part.printDirectly(r.out, r.pipeline.firstTime)
+		analyzers = append(analyzers, part.analyzer)
+	}
+	result := r.pipeline.finish(analyzers)
+	r.partitions[0].emit(&record.Record{Kind: record.Summary, Totals: &result.Totals})
+	return result
+}
+
+func (r *ring) newWorkers(count int) []*worker {
 	workers := make([]*worker, count)
 	for i := range workers {
-		workers[i] = &worker{ring: r, batch: newBatch(), format: newFormat()}
+		workers[i] = &worker{ring: r, batch: newBatch(r.job.Membership != nil)}
+		for step := range steps {
+			workers[i].turns[step] = make(chan struct{}, 1)
+		}
 	}
 	for i, w := range workers {
 		w.next = workers[(i+1)%count]
-		for station := range w.turns {
-			if w.turns[station] = make(chan struct{}, 1); i == 0 {
-				w.turns[station] <- struct{}{}
-			}
-		}
+	}
+	for step := range steps {
+		workers[0].giveTurn(step)
 	}
 	return workers
 }
 
+func (w *worker) awaitTurn(step int) { <-w.turns[step] }
+
+func (w *worker) giveTurn(step int) { w.turns[step] <- struct{}{} }
+
 func (w *worker) run() {
 	for {
-		<-w.turns[reading]
-		ended := w.ended
-		if !ended {
-			w.fill()
-		}
-		w.next.turns[reading] <- struct{}{}
-		if ended {
+		w.awaitTurn(reading)
+		if w.ended {
+			w.next.giveTurn(reading)
 			return
 		}
-		w.work(w.next, false)
+		w.pipeline.stage = w
+		for !w.ended && !w.batch.isFull() {
+			w.ended, w.readErr = w.pipeline.step()
+		}
+		w.batch.firstTime = w.pipeline.firstTime
+		w.next.giveTurn(reading)
+
+		w.analyze(w.next)
+		w.awaitTurn(writing)
+		w.write()
+		w.next.giveTurn(writing)
 	}
 }
 
-func (w *worker) fill() {
-	w.pipeline.stage = w
-	for !w.ended && !w.batch.full() {
-		w.ended, w.readErr = w.pipeline.step(w.source)
-	}
-}
-
-func (w *worker) add(_ *reassembly.Frame, packet *reassembly.Packet, partition int) error {
+func (w *worker) add(_ *reassembly.Frame, packet *reassembly.Packet, analyzer int) error {
 	if packet != nil {
-		w.batch.addPacket(packet, partition)
+		w.batch.addPacket(analyzer, packet, w.pipeline.previousTime, w.pipeline.decoder.Fragments())
 	}
 	return nil
 }
 
 func (w *worker) advance(elapsed time.Duration) { w.batch.addTick(elapsed) }
 
-// flush comes in the middle of a read, so the next batch is this worker's too.
-func (w *worker) flush() { w.work(w, true) }
+// flush comes in the middle of a read, so the next batch is this worker's too, and it keeps each turn.
+func (w *worker) flush() {
+	w.batch.firstTime = w.pipeline.firstTime
+	w.analyze(w)
+	w.awaitTurn(writing)
+	w.write()
+	w.stopAfter(w.out.Flush())
+	w.giveTurn(writing)
+}
 
-// work takes the batch through the stations after reading, and hands each on to successor.
-func (w *worker) work(successor *worker, urgent bool) {
-	for partition, analyzer := range w.analyzers {
-		<-w.turns[partition]
-		w.users[partition] = w
-		w.batch.analyze(partition, analyzer)
-		successor.turns[partition] <- struct{}{}
+// analyze takes the batch through the analyzers, and hands each on to successor.
+func (w *worker) analyze(successor *worker) {
+	for i, part := range w.partitions {
+		w.awaitTurn(i)
+		part.analyze(&w.batch, w.batch.events[i])
+		successor.giveTurn(i)
 	}
-	<-w.turns[writing]
-	err := w.batch.writeTo(w.out)
-	if urgent {
-		err = w.out.Flush()
+}
+
+func (w *worker) write() {
+	if w.job.Membership != nil {
+		w.batch.reportMembers(w.job.Membership)
 	}
-	if err != nil && !w.stopped {
-		w.stopped = true
-		w.source.Stop() // the writer keeps the error for the last Flush
-	}
-	successor.turns[writing] <- struct{}{}
+	w.stopAfter(w.batch.writeTo(w.out))
 	w.batch.reset()
 }
 
-func (w *worker) emit(r *record.Record) {
-	text := w.format.Append(w.batch.text, r)
-	if w.direct {
-		_, _ = w.out.Write(text) // it keeps the error for Flush
-		text = text[:0]
+// stopAfter ends the run if a write has failed. The writer keeps the error for the last Flush.
+func (w *worker) stopAfter(err error) {
+	if err != nil {
+		w.pipeline.Stop()
 	}
-	w.batch.text = text
 }

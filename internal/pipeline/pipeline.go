@@ -3,6 +3,7 @@
 package pipeline
 
 import (
+	"context"
 	"errors"
 	"io"
 	"sync/atomic"
@@ -15,9 +16,9 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// partitions is the number of analyzers. Each has its own limits and its own
-// host pairs, and the number is fixed, so the output cannot depend on the cores.
-const partitions = 16
+// Analyzers is the number of analyzers. Each has its own limits and its own host
+// pairs, and the number is fixed, so the output cannot depend on the cores.
+const Analyzers = 16
 
 // Config says which frames to analyse, and how.
 type Config struct {
@@ -25,33 +26,56 @@ type Config struct {
 	// Capture, if set, drops the frames that it does not match.
 	Capture *bpf.Filter
 	Shard   Shard
+	// Duration, if set, stops at the first frame that is so much later than the capture's first.
+	Duration time.Duration
 }
 
 // Shard is one of Count disjoint sets of host pairs. The zero value is all of them.
 type Shard struct{ Index, Count uint64 }
 
+// contains takes the upper half of a pair's hash; the lower half picks the analyzer.
+func (s Shard) contains(pairHash uint64) bool {
+	return s.Count <= 1 || (pairHash>>32)%s.Count == s.Index
+}
+
 // Result is what a run has counted.
 type Result struct {
 	Totals record.Totals
 	Census *Census
+	// Stopped says that the run ended before the input did.
+	Stopped bool
 }
+
+// ErrEnough from a hook ends a run without an error.
+var ErrEnough = errors.New("enough was read")
 
 // Pipeline runs once, with Each or Print.
 type Pipeline struct {
 	config  Config
+	source  capture.Source
 	stage   stage
 	decoder reassembly.Decoder
-	frame   reassembly.Frame
-	packet  reassembly.Packet
 	clock   clock
 	census  Census
-	frames  atomic.Uint64
+
+	frame  reassembly.Frame
+	packet reassembly.Packet
+	// firstTime and previousTime are those of the first frame, and of the one before frame.
+	firstTime, previousTime int64
+
+	// stopping is done once Stop was called.
+	stopping context.Context
+	stop     context.CancelFunc
+	stopped  bool
+	// cutShort says that the capture goes on beyond where the run stopped.
+	cutShort bool
+	progress atomic.Uint64
 }
 
 // stage is what takes the frames once they are decoded.
 type stage interface {
 	// add takes a frame; packet is nil if it carries nothing to analyse.
-	add(frame *reassembly.Frame, packet *reassembly.Packet, partition int) error
+	add(frame *reassembly.Frame, packet *reassembly.Packet, analyzer int) error
 	advance(elapsed time.Duration)
 	// flush gets out all that has been added, because no more is coming for now.
 	flush()
@@ -61,11 +85,15 @@ type stage interface {
 func New(config Config) *Pipeline {
 	p := &Pipeline{config: config}
 	p.decoder.Extended = true
+	p.stopping, p.stop = context.WithCancel(context.Background())
 	return p
 }
 
+// Stop ends the run soon; the open flows and the summary still come. Any goroutine may call it.
+func (p *Pipeline) Stop() { p.stop() }
+
 // Frames counts, roughly, the frames read so far. Any goroutine may call it.
-func (p *Pipeline) Frames() uint64 { return p.frames.Load() }
+func (p *Pipeline) Frames() uint64 { return p.progress.Load() }
 
 // liveLag is how long a frame may stay in the kernel before it is read.
 const liveLag = 50 * time.Millisecond
@@ -79,64 +107,125 @@ func (p *Pipeline) Idle() {
 	if p.config.Dissect.Live && p.clock.observe(time.Now().Add(-liveLag).UnixNano()) {
 		p.stage.advance(p.clock.elapsed)
 	}
-	p.frames.Store(p.census.frames)
+	p.progress.Store(p.census.frames)
 	p.stage.flush()
 }
 
-// step gives the stage the next frame, or reports that the input has ended, and why if that is an error.
-func (p *Pipeline) step(source capture.Source) (ended bool, err error) {
-	const framesPerUpdate = 1 << 10
-	if err = source.Next(&p.frame); err == nil {
-		if p.census.frames++; p.census.frames%framesPerUpdate == 0 {
-			p.frames.Store(p.census.frames)
-		}
-		if p.clock.observe(p.frame.Time) {
-			p.stage.advance(p.clock.elapsed)
-		}
-		if err = p.route(&p.frame, &p.packet); err == nil {
-			return false, nil
-		}
-	}
-	p.frames.Store(p.census.frames)
-	if errors.Is(err, io.EOF) {
-		err = nil
-	}
-	return true, err
+// connect starts a run. Call release at its end.
+func (p *Pipeline) connect(source capture.Source) (release func() bool) {
+	p.source = source
+	return context.AfterFunc(p.stopping, source.Stop)
 }
 
+// step gives the stage the next frame, or reports that the run has ended, and why if that is an error.
+func (p *Pipeline) step() (ended bool, err error) {
+	err = p.source.Next(&p.frame)
+	if err == nil {
+		err = p.take(&p.frame)
+	}
+	if err == nil {
+		return false, nil
+	}
+	p.progress.Store(p.census.frames)
+	switch {
+	case errors.Is(err, ErrEnough):
+		p.stopped = true
+		p.cutShort = true
+	case errors.Is(err, io.EOF):
+		p.stopped = p.stopping.Err() != nil
+		p.cutShort = p.stopped && IsRereadable(p.source) // to stop a live capture or a pipe is to end the capture
+	default:
+		return true, err
+	}
+	return true, nil
+}
+
+// IsRereadable reports whether a source is made of files, and not of a pipe or an interface.
+func IsRereadable(source capture.Source) bool {
+	files, ok := source.(*capture.Files)
+	return ok && files.Rereadable()
+}
+
+func (p *Pipeline) take(frame *reassembly.Frame) error {
+	const framesPerUpdate = 1 << 10
+	if p.census.frames == 0 {
+		p.firstTime = frame.Time
+		p.previousTime = frame.Time
+	}
+	if p.config.Duration > 0 && frame.Time-p.firstTime > int64(p.config.Duration) {
+		return ErrEnough
+	}
+	p.census.frames++
+	if p.census.frames%framesPerUpdate == 0 {
+		p.progress.Store(p.census.frames)
+	}
+	if p.clock.observe(frame.Time) {
+		p.stage.advance(p.clock.elapsed)
+	}
+	err := p.route(frame, &p.packet)
+	p.previousTime = frame.Time
+	return err
+}
+
+// route decodes a frame, and passes it on with the analyzer of its host pair.
 func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) error {
-	if p.config.Capture != nil {
-		if matched, err := p.config.Capture.Match(frame); err != nil {
-			p.census.countUnused(frame, reassembly.UnknownLink) // the filter has no meaning there
-			return nil
-		} else if !matched {
-			p.census.filtered++
-			return nil
-		}
+	if p.config.Capture != nil && !p.passesFilter(frame) {
+		return nil
 	}
 	result := p.decoder.Decode(frame, packet)
 	if result != reassembly.Carried && result != reassembly.Notice {
-		p.census.countUnused(frame, result)
+		p.census.countUnused(result, p.decoder.Unread())
 		return p.stage.add(frame, nil, 0)
 	}
 	hash := packet.PairHash()
-	if shard := p.config.Shard; shard.Count > 1 && (hash>>32)%shard.Count != shard.Index {
-		p.census.elsewhere++
+	if !p.config.Shard.contains(hash) {
+		p.census.otherShards++
 		return p.stage.add(frame, nil, 0)
 	}
-	if result == reassembly.Carried {
-		p.census.count(packet)
+	p.census.count(packet)
+	return p.stage.add(frame, packet, int(hash%Analyzers))
+}
+
+func (p *Pipeline) passesFilter(frame *reassembly.Frame) bool {
+	matched, err := p.config.Capture.Match(frame)
+	if err != nil { // the filter has no meaning on this link
+		p.census.countUnknownLink(frame.Link)
+		return false
 	}
-	return p.stage.add(frame, packet, int(hash%partitions))
+	if !matched {
+		p.census.filtered++
+	}
+	return matched
+}
+
+// position is the frame that an analyzer is working on.
+type position struct {
+	frame                   uint64
+	firstTime, previousTime int64
+}
+
+func (p *Pipeline) position() position {
+	return position{frame: p.frame.Number, firstTime: p.firstTime, previousTime: p.previousTime}
+}
+
+// stamp gives a record the times that only the pipeline knows.
+func (at *position) stamp(r *record.Record) {
+	r.FirstTime = at.firstTime
+	r.PreviousTime = 0
+	if r.Frame == at.frame {
+		r.PreviousTime = at.previousTime
+	}
 }
 
 // finish ends the flows, and completes the totals.
-func (p *Pipeline) finish(source capture.Source, analyzers []*dissect.Analyzer) Result {
+func (p *Pipeline) finish(analyzers []*dissect.Analyzer) Result {
 	totals := dissect.Close(analyzers...)
 	p.census.abandoned = p.decoder.Abandoned()
-	totals.Frames, totals.Unreadable = p.census.frames, p.census.results[reassembly.UnknownLink]
-	if live, ok := source.(interface{ Dropped() uint64 }); ok {
-		totals.Live, totals.Dropped = true, live.Dropped()
+	totals.Frames = p.census.frames
+	totals.Unreadable = p.census.unknownLinkFrames()
+	if live, ok := p.source.(interface{ Dropped() uint64 }); ok {
+		totals.Live = true
+		totals.Dropped = live.Dropped()
 	}
-	return Result{Totals: totals, Census: &p.census}
+	return Result{Totals: totals, Census: &p.census, Stopped: p.stopped}
 }

@@ -10,9 +10,6 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// ErrEnough from a hook ends a run as if the input had ended there.
-var ErrEnough = errors.New("enough was read")
-
 // Hooks receive what Each finds. Only Record must be set. The first error ends the run.
 type Hooks struct {
 	// Record gets every record, the summary last.
@@ -28,10 +25,10 @@ type Hooks struct {
 
 // serial runs the analyzers on the reading goroutine.
 type serial struct {
+	pipeline     *Pipeline
 	hooks        Hooks
-	source       capture.Source
-	decoder      *reassembly.Decoder
 	analyzers    []*dissect.Analyzer
+	at           position
 	err          error
 	lastSnapshot time.Time
 }
@@ -39,85 +36,85 @@ type serial struct {
 // Each passes every record to hooks, on the calling goroutine. After an error
 // from the source, all that came before it has still been passed on.
 func (p *Pipeline) Each(source capture.Source, hooks Hooks) (Result, error) {
-	s := p.newSerial(source, hooks)
-	p.stage = s
-	var err error
+	release := p.connect(source)
+	defer release()
+	s := p.startSerial(hooks)
+	var readErr error
 	for ended := false; !ended; {
-		ended, err = p.step(source)
+		ended, readErr = p.step()
 	}
-	result := p.finish(source, s.analyzers)
+	result := p.finish(s.analyzers)
 	s.emit(&record.Record{Kind: record.Summary, Totals: &result.Totals})
-	if err == nil {
-		err = s.err
+	if readErr == nil && s.hasFailed() {
+		return result, s.err
 	}
-	if errors.Is(err, ErrEnough) {
-		err = nil
-	}
-	return result, err
+	return result, readErr
 }
 
-func (p *Pipeline) newSerial(source capture.Source, hooks Hooks) *serial {
-	s := &serial{hooks: hooks, source: source, decoder: &p.decoder}
-	for range partitions {
+func (p *Pipeline) startSerial(hooks Hooks) *serial {
+	s := &serial{pipeline: p, hooks: hooks}
+	for range Analyzers {
 		s.analyzers = append(s.analyzers, dissect.New(p.config.Dissect, s.emit))
 	}
+	p.stage = s
 	return s
 }
 
+func (s *serial) hasFailed() bool { return s.err != nil && !errors.Is(s.err, ErrEnough) }
+
 func (s *serial) emit(r *record.Record) {
-	if s.err == nil || errors.Is(s.err, ErrEnough) {
-		s.note(s.hooks.Record(r))
+	if !s.hasFailed() {
+		s.at.stamp(r)
+		s.keepError(s.hooks.Record(r))
 	}
 }
 
-func (s *serial) note(err error) {
-	if err != nil {
+func (s *serial) keepError(err error) {
+	if err != nil && !s.hasFailed() {
 		s.err = err
 	}
 }
 
-func (s *serial) add(frame *reassembly.Frame, packet *reassembly.Packet, partition int) error {
+func (s *serial) add(frame *reassembly.Frame, packet *reassembly.Packet, analyzer int) error {
+	const framesPerLook = 1 << 12 // the wall clock is slow to read
 	var member dissect.Membership
 	if packet != nil {
-		if member = s.analyzers[partition].Add(packet); len(member.Earlier) == 0 {
-			member.Earlier = s.decoder.Fragments()
+		s.at = s.pipeline.position()
+		member = s.analyzers[analyzer].Add(packet)
+		if len(member.Earlier) == 0 {
+			member.Earlier = s.pipeline.decoder.Fragments()
 		}
 	}
 	if s.hooks.Frame != nil {
-		s.note(s.hooks.Frame(frame, member.Flow, member.Earlier))
+		s.keepError(s.hooks.Frame(frame, member.Flow, member.Earlier))
 	}
-	const framesPerLook = 1 << 12 // the wall clock is slow to read
-	if frame.Number%framesPerLook == 0 {
-		s.snapshotIfDue()
+	if frame.Number%framesPerLook == 0 && time.Since(s.lastSnapshot) >= s.hooks.SnapshotEvery {
+		s.snapshot()
 	}
 	return s.err
 }
 
 func (s *serial) advance(elapsed time.Duration) {
+	s.at.frame = 0
 	for _, a := range s.analyzers {
 		a.Advance(elapsed)
 	}
 }
 
 func (s *serial) flush() {
-	if s.hooks.SnapshotEvery > 0 {
-		s.snapshot() // the wait may be long, so what is known must show now
-	}
+	s.snapshot() // the wait may be long, so what is known must show now
 	if s.hooks.Flush != nil {
-		s.note(s.hooks.Flush())
+		s.keepError(s.hooks.Flush())
 	}
 	if s.err != nil {
-		s.source.Stop()
-	}
-}
-
-func (s *serial) snapshotIfDue() {
-	if s.hooks.SnapshotEvery > 0 && time.Since(s.lastSnapshot) >= s.hooks.SnapshotEvery {
-		s.snapshot()
+		s.pipeline.Stop()
 	}
 }
 
 func (s *serial) snapshot() {
+	if s.hooks.SnapshotEvery == 0 {
+		return
+	}
 	for _, a := range s.analyzers {
 		a.Snapshot()
 	}

@@ -40,8 +40,10 @@ func (c Charset) Clean(text string) string {
 	var clean strings.Builder
 	for text != "" {
 		r, size := utf8.DecodeRuneInString(text)
-		switch invalid := r == utf8.RuneError && size == 1; {
-		case !invalid && strconv.IsPrint(r) && (c == UTF8 || r < utf8.RuneSelf):
+		invalid := r == utf8.RuneError && size == 1
+		inCharset := c == UTF8 || r < utf8.RuneSelf
+		switch {
+		case !invalid && inCharset && strconv.IsPrint(r):
 			clean.WriteRune(r)
 		case asciiForms[r] != "":
 			clean.WriteString(asciiForms[r])
@@ -66,7 +68,9 @@ func plain(text string) bool {
 
 // Next returns the first character of clean text as people see it, the cells it takes, and the rest.
 func Next(text string) (character string, width int, rest string) {
-	if text[0] < utf8.RuneSelf && (len(text) == 1 || text[1] < utf8.RuneSelf) {
+	// What follows an ASCII character may combine with it, unless that is ASCII too.
+	nextIsASCII := len(text) == 1 || text[1] < utf8.RuneSelf
+	if text[0] < utf8.RuneSelf && nextIsASCII {
 		return text[:1], 1, text[1:]
 	}
 	character, rest, width, _ = uniseg.FirstGraphemeClusterInString(text, -1)
@@ -81,29 +85,36 @@ func Width(text string) int {
 	return uniseg.StringWidth(text)
 }
 
-// split cuts clean text after the characters that fit in width.
-func split(text string, width int) (head, tail string) {
-	for tail = text; tail != ""; {
-		_, taken, rest := Next(tail)
-		if width -= taken; width < 0 {
+// split cuts clean text after the characters that fit in width, and returns the cells that they take.
+func split(text string, width int) (head, tail string, taken int) {
+	if width >= 0 && plain(text[:min(width+1, len(text))]) {
+		taken = min(width, len(text))
+		return text[:taken], text[taken:], taken
+	}
+	tail = text
+	for tail != "" {
+		_, cells, rest := Next(tail)
+		if taken+cells > width {
 			break
 		}
+		taken += cells
 		tail = rest
 	}
-	return text[:len(text)-len(tail)], tail
+	return text[:len(text)-len(tail)], tail, taken
 }
 
 // Fit cleans text and, if it is wider than width, cuts it and marks the cut.
 func (c Charset) Fit(text string, width int) string {
 	text = c.Clean(text)
-	if _, tail := split(text, width); tail == "" {
+	_, tail, _ := split(text, width)
+	if tail == "" {
 		return text
 	}
 	mark := c.Pick("…", "..")
 	if width < Width(mark) {
 		return ""
 	}
-	head, _ := split(text, width-Width(mark))
+	head, _, _ := split(text, width-Width(mark))
 	return head + mark
 }
 
@@ -111,22 +122,33 @@ func (c Charset) Fit(text string, width int) string {
 // where it can. There is at least one line.
 func (c Charset) Wrap(text string, width int) []string {
 	var lines []string
-	for text = c.Clean(text); ; {
-		head, tail := split(text, width)
-		if head == "" && tail != "" { // too narrow for even one character
-			head, _, tail = Next(text)
-		}
-		if tail == "" {
-			return append(lines, head)
-		}
-		if space := strings.LastIndexByte(head, ' '); space > 0 && tail[0] != ' ' {
-			head, tail = text[:space], text[space:]
-		}
-		lines = append(lines, head)
-		if text = strings.TrimLeft(tail, " "); text == "" {
+	text = c.Clean(text)
+	for {
+		line, _, rest := FirstLine(text, width)
+		lines = append(lines, line)
+		if rest == "" {
 			return lines
 		}
+		text = rest
 	}
+}
+
+// FirstLine returns the first line that Wrap makes of clean text, the cells it takes, and the rest.
+func FirstLine(text string, width int) (line string, taken int, rest string) {
+	line, rest, taken = split(text, width)
+	if line == "" && rest != "" { // too narrow for even one character
+		line, taken, rest = Next(text)
+	}
+	if rest == "" {
+		return line, taken, ""
+	}
+	space := strings.LastIndexByte(line, ' ')
+	if space > 0 && rest[0] != ' ' {
+		taken -= Width(line[space:])
+		line = text[:space]
+		rest = text[space:]
+	}
+	return line, taken, strings.TrimLeft(rest, " ")
 }
 
 // PadRight adds spaces after clean text until it takes width cells.

@@ -11,7 +11,9 @@ import (
 func LocaleCharset() Charset {
 	locale := strings.ToLower(cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_CTYPE"), os.Getenv("LANG")))
 	_, charset, named := strings.Cut(locale, ".")
-	if locale == "c" || locale == "posix" || named && !strings.HasPrefix(charset, "utf") {
+	isPOSIX := locale == "c" || locale == "posix"
+	namesOther := named && !strings.HasPrefix(charset, "utf")
+	if isPOSIX || namesOther {
 		return ASCII
 	}
 	return UTF8

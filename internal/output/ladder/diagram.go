@@ -11,13 +11,13 @@ import (
 
 const (
 	clockLayout = "15:04:05.000000"
-	clockFrom   = 112 // the least width that has room for the time of day
+	clockNeeds  = 112 // the least width that has room for the time of day
 	deltaWidth  = len("999.999 ms")
 	// trim is the cells that rails, arrow and spaces take from a label: "├─ " and " ─►│".
 	trim = 7
 )
 
-// Diagram lays out the ladder of one flow.
+// Diagram lays out the ladder of one flow, for a screen that shows any of its lines.
 type Diagram struct {
 	Width   int
 	Charset cells.Charset
@@ -31,96 +31,115 @@ type Line struct{ Margin, Before, Label, After string }
 
 func (l Line) String() string { return l.Margin + l.Before + l.Label + l.After }
 
-func (d Diagram) margin(clock, frame, delta string) string {
-	if d.Ends == nil {
-		return ""
-	}
-	frameWidth := max(len("FRAME"), len(strconv.FormatUint(d.LastFrame, 10)))
-	margin := cells.PadLeft(frame, frameWidth) + " " + cells.PadLeft(delta, deltaWidth) + " "
-	if d.Width >= clockFrom {
-		return cells.PadRight(clock, len(clockLayout)+1) + margin
-	}
-	return margin
-}
-
-// span is the cells from the client's rail to the server's.
-func (d Diagram) span() int { return d.Width - len(d.margin("", "", "")) }
-
 // Head returns the line that names the columns and the two ends.
-func (d Diagram) Head() Line {
-	span := d.span()
-	client, server := endName(d.Ends, record.Client), endName(d.Ends, record.Server)
-	client = d.Charset.Fit(client, max(span/2, span-len(server))-1)
-	server = d.Charset.Fit(server, span-cells.Width(client)-1)
-	return Line{Margin: d.margin("TIME (UTC)", "FRAME", "DELTA"), Label: client + cells.PadLeft(server, span-cells.Width(client))}
-}
+func (d Diagram) Head() Line { return d.layout(&output.Clock{}).head() }
 
 // Line returns a row as one line, its label cut to fit. since is the time of the row above.
 func (d Diagram) Line(row Row, since int64) Line {
-	return d.firstLine(row, since, row.Fit(d.Charset, d.span()-trim))
-}
-
-// wrapped returns a row as the lines that its whole label takes.
-func (d Diagram) wrapped(row Row, since int64) []Line {
-	labels := d.Charset.Wrap(row.Label, d.span()-trim)
-	lines := []Line{d.firstLine(row, since, labels[0])}
-	for _, label := range labels[1:] {
-		line := d.rung(Finding, row.near(), label)
-		line.Margin = d.margin("", "", "")
-		lines = append(lines, line)
+	l := d.layout(&output.Clock{})
+	label := row.Fit(d.Charset, l.labelWidth())
+	rung := l.rungOf(&row, cells.Width(label))
+	return Line{
+		Margin: string(l.appendMargin(nil, &row, since)),
+		Before: string(rung.appendBefore(nil)),
+		Label:  label,
+		After:  string(rung.appendAfter(nil)),
 	}
-	return lines
-}
-
-func (d Diagram) firstLine(row Row, since int64, label string) Line {
-	line := d.rung(row.Kind, row.near(), label)
-	switch {
-	case row.Kind == Omitted:
-		line.Margin = d.margin("", "", "")
-	case row.Kind == PDU || row.Kind == Control || row.Time != since:
-		line.Margin = d.margin(Clock(row.Time), strconv.FormatUint(row.Frame, 10), string(output.AppendDuration(nil, row.Time-since)))
-	default:
-		line.Margin = d.margin("", strconv.FormatUint(row.Frame, 10), "")
-	}
-	return line
 }
 
 // Clock returns the time of day in UTC, to the microsecond.
 func Clock(nanoseconds int64) string { return time.Unix(0, nanoseconds).UTC().Format(clockLayout) }
 
-// near returns the end that a label is set beside: the sender of an arrow, and else the left one.
-func (r Row) near() record.Side {
-	if r.Kind == PDU || r.Kind == Control {
-		return r.From
-	}
-	return record.Client
+// layout is a Diagram with its columns measured.
+type layout struct {
+	Diagram
+	clock *output.Clock
+	// The widths, in cells. Pasted hex has no margin, and a narrow ladder no clock.
+	clockWidth, frameWidth, marginWidth int
 }
 
-// rung sets a label between the rails.
-func (d Diagram) rung(kind Kind, from record.Side, label string) Line {
-	pick := d.Charset.Pick
-	rail, stroke := pick("│", "|"), " "
-	switch kind {
-	case PDU:
-		stroke = pick("─", "-")
-	case Control:
-		stroke = pick("·", ".")
-	case Gap:
-		rail, stroke = pick("≈", "~"), pick("≈", "~")
-	case Omitted:
-		rail = ":"
-	case Finding:
+func (d Diagram) layout(clock *output.Clock) *layout {
+	l := &layout{Diagram: d, clock: clock}
+	if d.Ends == nil {
+		return l
 	}
-	tail, head := [...]string{rail, rail}, [...]string{stroke, stroke}
-	if kind == PDU || kind == Control {
-		head = [...]string{record.Client: pick("►", ">"), record.Server: pick("◄", "<")}
+	if d.Width >= clockNeeds {
+		l.clockWidth = len(clockLayout + " ")
 	}
-	if kind == PDU {
-		tail = [...]string{record.Client: pick("├", "|"), record.Server: pick("┤", "|")}
+	l.frameWidth = max(len("FRAME"), len(strconv.FormatUint(d.LastFrame, 10)))
+	l.marginWidth = l.clockWidth + l.frameWidth + len(" ") + deltaWidth + len(" ")
+	return l
+}
+
+// span is the cells from the client's rail to the server's.
+func (l *layout) span() int { return l.Width - l.marginWidth }
+
+func (l *layout) labelWidth() int { return l.span() - trim }
+
+func (l *layout) head() Line {
+	span := l.span()
+	client := endName(l.Ends, record.Client)
+	server := endName(l.Ends, record.Server)
+	client = l.Charset.Fit(client, max(span/2, span-len(server))-1)
+	server = l.Charset.Fit(server, span-cells.Width(client)-1)
+	line := Line{Label: client + cells.PadLeft(server, span-cells.Width(client))}
+	if l.clockWidth > 0 {
+		line.Margin = cells.PadRight("TIME ("+l.clock.Style.ZoneName()+")", l.clockWidth)
 	}
-	shaft := cells.Repeat(stroke, d.span()-trim-cells.Width(label)+1)
-	if from == record.Client {
-		return Line{Before: tail[from] + stroke + " ", Label: label, After: " " + shaft + head[from] + rail}
+	if l.marginWidth > 0 {
+		line.Margin += cells.PadLeft("FRAME", l.frameWidth) + " " + cells.PadLeft("DELTA", deltaWidth) + " "
 	}
-	return Line{Before: rail + head[from] + shaft + " ", Label: label, After: " " + stroke + tail[from]}
+	return line
+}
+
+// appendMargin adds time, frame and delta. A finding that has the time of the row above shows only its frame.
+func (l *layout) appendMargin(dst []byte, row *Row, since int64) []byte {
+	if l.marginWidth == 0 || !row.isPlaced() {
+		return spaces.append(dst, l.marginWidth)
+	}
+	showsTime := row.isArrow() || row.Time != since
+	if showsTime && l.clockWidth > 0 {
+		dst = l.clock.AppendTimeOfDay(dst, row.Time)
+		dst = append(dst, ' ')
+	} else {
+		dst = spaces.append(dst, l.clockWidth)
+	}
+	var scratch [24]byte
+	dst = appendRightAligned(dst, strconv.AppendUint(scratch[:0], row.Frame, 10), l.frameWidth)
+	delta := scratch[:0]
+	if showsTime {
+		delta = output.AppendDuration(delta, row.Time-since)
+	}
+	return appendRightAligned(dst, delta, deltaWidth)
+}
+
+// appendRightAligned adds a column of the margin, and the space after it.
+func appendRightAligned(dst, text []byte, width int) []byte {
+	dst = spaces.append(dst, width-len(text))
+	dst = append(dst, text...)
+	return append(dst, ' ')
+}
+
+// rungOf returns what goes around a row's label. An arrow's label is set beside its sender.
+func (l *layout) rungOf(row *Row, labelWidth int) rung {
+	side := record.Client
+	if row.isArrow() {
+		side = row.From
+	}
+	return rung{look: &looks[l.Charset][row.Kind], side: side, shaft: l.labelWidth() - labelWidth + 1}
+}
+
+// appendWrapped adds a row as the lines that its whole label takes.
+func (l *layout) appendWrapped(dst []byte, row *Row, since int64) []byte {
+	label, width, rest := cells.FirstLine(l.Charset.Clean(row.Label), l.labelWidth())
+	dst = l.appendMargin(dst, row, since)
+	dst = l.rungOf(row, width).appendAround(dst, label)
+	for rest != "" {
+		label, width, rest = cells.FirstLine(rest, l.labelWidth())
+		rung := l.rungOf(row, width)
+		rung.look = &looks[l.Charset][Finding] // bare rails
+		dst = spaces.append(dst, l.marginWidth)
+		dst = rung.appendAround(dst, label)
+	}
+	return dst
 }

@@ -1,7 +1,6 @@
 package ladder
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"iter"
@@ -18,45 +17,57 @@ const noteWidth = 70
 // Mermaid writes a ladder as a Mermaid sequence diagram.
 type Mermaid struct{}
 
+// The arrows, by their sender.
+var (
+	solidArrows  = [...]string{record.Client: "C->>S:", record.Server: "S->>C:"}
+	dottedArrows = [...]string{record.Client: "C-->>S:", record.Server: "S-->>C:"}
+)
+
 // Write implements Format.
 func (Mermaid) Write(w io.Writer, flow *record.Record, rows iter.Seq[Row]) error {
-	out := bufio.NewWriter(w) // keeps the first error for Flush
-	statement := func(head, text string) { _, _ = fmt.Fprintf(out, "    %s %s\n", head, text) }
-	note := func(text string) {
-		lines := cells.UTF8.Wrap(text, noteWidth)
-		for i := range lines {
-			lines[i] = mermaidText(lines[i])
-		}
-		statement("Note over C,S:", strings.Join(lines, "<br/>"))
+	head := "sequenceDiagram\n" +
+		statement("participant C as", endName(flow.Ends, record.Client)) +
+		statement("participant S as", endName(flow.Ends, record.Server)) +
+		note(title(flow, output.TimeStyle{}))
+	if _, err := io.WriteString(w, head); err != nil {
+		return err
 	}
-
-	_, _ = out.WriteString("sequenceDiagram\n")
-	statement("participant C as", mermaidText(endName(flow.Ends, record.Client)))
-	statement("participant S as", mermaidText(endName(flow.Ends, record.Server)))
-	note(title(flow))
 	since := flow.Time
-	for row := range withControls(rows, flow.Report.Controls) {
-		label := row.Label
-		if flow.Ends != nil && row.Kind != Omitted {
-			label = fmt.Sprintf("[%d, %s] %s", row.Frame, output.AppendDuration(nil, row.Time-since), label)
+	for row := range withTCPEvents(rows, flow.Report) {
+		if flow.Ends != nil && row.isPlaced() {
+			row.Label = fmt.Sprintf("[%d, %s] %s", row.Frame, output.AppendDuration(nil, row.Time-since), row.Label)
 			since = row.Time
 		}
-		switch row.Kind {
-		case PDU:
-			statement([...]string{"C->>S:", "S->>C:"}[row.From], mermaidText(label))
-		case Control:
-			statement([...]string{"C-->>S:", "S-->>C:"}[row.From], mermaidText(label))
-		default:
-			note(label)
-		}
-		if _, err := out.Write(nil); err != nil {
+		if _, err := io.WriteString(w, rowStatement(row)); err != nil {
 			return err
 		}
 	}
-	if flow.Report.Verdict != "" {
-		note(verdict(flow.Report))
+	if flow.Report.Verdict == "" {
+		return nil
 	}
-	return out.Flush()
+	_, err := io.WriteString(w, note(verdict(flow.Report)))
+	return err
+}
+
+func rowStatement(row Row) string {
+	switch row.Kind {
+	case PDU:
+		return statement(solidArrows[row.From], row.Label)
+	case Control:
+		return statement(dottedArrows[row.From], row.Label)
+	default:
+		return note(row.Label)
+	}
+}
+
+func statement(head, text string) string { return "    " + head + " " + mermaidText(text) + "\n" }
+
+func note(text string) string {
+	lines := cells.UTF8.Wrap(text, noteWidth)
+	for i := range lines {
+		lines[i] = mermaidText(lines[i])
+	}
+	return "    Note over C,S: " + strings.Join(lines, "<br/>") + "\n"
 }
 
 // mermaidText writes as entity codes the characters that Mermaid, or the

@@ -1,89 +1,106 @@
 package ladder
 
-import (
-	"cmp"
-	"fmt"
-	"io"
-	"slices"
-
-	"github.com/tpktdump/tpktdump/dissect/record"
-)
+import "github.com/tpktdump/tpktdump/dissect/record"
 
 // Limits on the rows that a Printer holds until their flows end. A flow that
-// meets one keeps its first rows and its last, and says how many are left out.
+// meets one keeps its first rows, its last, and those around the notable ones,
+// and says how many are left out.
 const (
-	maxFlowRows  = 10_000
-	maxTotalRows = 200_000 // of all open flows; past it, each flow gets spareRows
-	spareRows    = 8       // enough for the set-up of a connection
-	lastRows     = 16
+	maxFlowRows    = 10_000
+	maxNotableRows = 2_000 // beyond maxFlowRows
+	// setUpRows is what a flow keeps of its start once half the memory is in use.
+	setUpRows        = 8
+	lastRows         = 16
+	rowsAfterNotable = 4
 )
 
 // Printer prints the ladder of each flow when the flow ends.
 type Printer struct {
-	out    io.Writer
-	format Format
-	open   map[*record.Ends]*pending
-	held   int
+	text     Text
+	memory   int
+	filtered bool
+	open     map[*record.Ends]*openFlow
+	held     int // octets
 }
 
-// pending is a flow that has not ended.
-type pending struct {
-	first, last []Row
-	omitted     int
-	wanted      bool
+// NewPrinter returns a Printer that holds rows of about memory octets at most.
+// In a long flow the notable rows are kept: if filtered those that match, and else the findings.
+func NewPrinter(text Text, memory int, filtered bool) *Printer {
+	return &Printer{text: text, memory: memory, filtered: filtered, open: map[*record.Ends]*openFlow{}}
 }
 
-// NewPrinter returns a Printer that writes to out.
-func NewPrinter(out io.Writer, format Format) *Printer {
-	return &Printer{out: out, format: format, open: map[*record.Ends]*pending{}}
-}
-
-// Add takes the next record. A flow is printed, whole, if any of its records is wanted.
-func (p *Printer) Add(r *record.Record, wanted bool) error {
-	if r.Kind == record.Summary {
-		// Pasted hex has no flow record to end it.
-		return p.end(&record.Record{Report: &record.Report{}})
+// Append takes the next record, and adds the ladder of a flow that it ends. A
+// flow is printed, whole, if any of its records has matched.
+func (p *Printer) Append(dst []byte, r *record.Record, matched bool) []byte {
+	switch r.Kind {
+	case record.Summary: // pasted hex has no flow record to end it
+		return p.end(dst, &record.Record{Report: &record.Report{}}, false)
+	case record.Flow:
+		if !r.Report.Provisional {
+			return p.end(dst, r, matched)
+		}
+	case record.PDU, record.Finding:
+		p.hold(p.flowOf(r), r, matched)
+	default:
+		if matched {
+			p.flowOf(r).matched = true
+		}
 	}
-	if r.Kind == record.Flow && r.Report.Provisional {
-		return nil
-	}
+	return dst
+}
+
+func (p *Printer) flowOf(r *record.Record) *openFlow {
 	flow := p.open[r.Ends]
 	if flow == nil {
-		flow = &pending{}
+		flow = &openFlow{}
 		p.open[r.Ends] = flow
 	}
-	flow.wanted = flow.wanted || wanted
-	if r.Kind == record.Flow {
-		return p.end(r)
-	}
-	p.hold(flow, RecordRow(r))
-	return nil
+	return flow
 }
 
-func (p *Printer) hold(flow *pending, row Row) {
-	room := len(flow.first) < maxFlowRows-lastRows && (p.held < maxTotalRows || len(flow.first) < spareRows)
-	if room && len(flow.last) == 0 {
-		flow.first = append(flow.first, row)
-		p.held++
-		return
+func (p *Printer) hold(flow *openFlow, r *record.Record, matched bool) {
+	notable := r.Kind == record.Finding
+	if p.filtered {
+		notable = matched
 	}
-	if len(flow.last) == lastRows {
-		flow.last = slices.Delete(flow.last, 0, 1)
+	isFirstMatch := p.filtered && matched && !flow.matched
+	flow.matched = flow.matched || matched
+	if notable {
+		flow.toKeep = 1 + rowsAfterNotable
+	}
+	hasMemory := p.held < p.memory
+	keepsAsNotable := flow.toKeep > 0 && hasMemory && flow.kept.count() < maxFlowRows+maxNotableRows
+
+	before := flow.size()
+	switch {
+	case p.keepsStart(flow), keepsAsNotable, isFirstMatch:
+		flow.keep(r)
+	case hasMemory || flow.latest != nil:
+		flow.keepForNow(r)
+	default:
 		flow.omitted++
 	}
-	flow.last = append(flow.last, row)
+	p.held += flow.size() - before
 }
 
-func (p *Printer) end(r *record.Record) error {
-	flow := cmp.Or(p.open[r.Ends], &pending{})
+// keepsStart reports whether a flow has lost no row so far, and has room for one more.
+func (p *Printer) keepsStart(flow *openFlow) bool {
+	if flow.latest != nil || flow.omitted > 0 {
+		return false
+	}
+	if flow.kept.count() < setUpRows {
+		return p.held < p.memory
+	}
+	return flow.kept.count() < maxFlowRows-lastRows && p.held < p.memory/2
+}
+
+func (p *Printer) end(dst []byte, r *record.Record, matched bool) []byte {
+	flow := p.flowOf(r)
 	delete(p.open, r.Ends)
-	p.held -= len(flow.first)
-	if !flow.wanted {
-		return nil
+	p.held -= flow.size()
+	if !flow.matched && !matched {
+		return dst
 	}
-	if flow.omitted > 0 {
-		label := fmt.Sprintf("%d rows are left out here to bound memory; --tui shows them", flow.omitted)
-		flow.first = append(flow.first, Row{Kind: Omitted, Label: label})
-	}
-	return p.format.Write(p.out, r, slices.Values(append(flow.first, flow.last...)))
+	flow.catchUp()
+	return p.text.append(dst, r, flow.kept.all)
 }

@@ -3,7 +3,9 @@
 package ladder
 
 import (
+	"cmp"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -17,10 +19,11 @@ type Kind uint8
 // The kinds of row.
 const (
 	PDU     Kind = iota
-	Control      // a TCP segment that opens or ends the connection
+	Control      // a frame that tells of TCP itself, such as a SYN or a retransmission
 	Finding
 	Gap     // a finding that octets are missing from the capture
 	Omitted // stands for rows that are left out; it has no time or frame
+	Silence // a time in which nothing was sent
 )
 
 const gapID = "tcp.gap"
@@ -38,10 +41,16 @@ type Row struct {
 	lead, gist string
 }
 
+func (r *Row) isArrow() bool { return r.Kind == PDU || r.Kind == Control }
+
+// isPlaced reports whether the row shows a time and a frame of its own.
+func (r *Row) isPlaced() bool { return r.Kind != Omitted && r.Kind != Silence }
+
 // Fit returns the label in at most width cells. One that is too long first
 // loses its middle: the carriers of a payload, or the id of a finding.
 func (r Row) Fit(charset cells.Charset, width int) string {
-	if label := charset.Clean(r.Label); cells.Width(label) <= width || r.gist == "" {
+	label := charset.Clean(r.Label)
+	if cells.Width(label) <= width || r.gist == "" {
 		return charset.Fit(label, width)
 	}
 	return charset.Fit(r.lead+charset.Pick("… ", ".. ")+r.gist, width)
@@ -49,66 +58,101 @@ func (r Row) Fit(charset cells.Charset, width int) string {
 
 // RecordRow returns the row of a PDU or a finding.
 func RecordRow(r *record.Record) Row {
-	row := Row{From: r.From, Severity: r.Severity, Frame: r.Frame, Time: r.Time}
-	if r.Kind == record.PDU {
-		row.Label = string(output.AppendBrief(make([]byte, 0, 128), r))
-		// A summary starts with a layer's name and its type of PDU, as in "COTP DT".
-		if carriers := row.Label[:carriersLength(r)]; strings.Contains(carriers, " ") {
-			_, row.lead, _ = strings.Cut(carriers, " ")
-			row.lead, _, _ = strings.Cut(row.lead, " ")
-			row.gist = strings.TrimLeft(row.Label[len(carriers):], " ")
-		}
+	const usualLabel = 128
+	label, gistStart := appendLabel(make([]byte, 0, usualLabel), r)
+	row := Row{Kind: kindOf(r), From: r.From, Severity: r.Severity, Frame: r.Frame, Time: r.Time, Label: string(label)}
+	// A label starts with a layer's name and its type of PDU, as in "COTP DT", or with "! error".
+	first, rest, found := strings.Cut(row.Label[:gistStart], " ")
+	if !found {
 		return row
 	}
-	row.Kind = Finding
-	if r.Rule.ID == gapID {
-		row.Kind = Gap
+	row.lead, _, _ = strings.Cut(rest, " ")
+	if r.Kind == record.Finding {
+		row.lead = first + " " + row.lead
 	}
-	row.lead, row.gist = "! "+r.Severity.String(), string(output.AppendEscaped(nil, r.Text))
-	row.Label = row.lead + " " + r.Rule.ID + ": " + row.gist
+	row.gist = strings.TrimLeft(row.Label[gistStart:], " ")
 	return row
 }
 
-// carriersLength returns how much of a PDU's summary comes before that of its innermost layer.
-func carriersLength(r *record.Record) int {
-	innermost := 0
-	for i := 0; i < len(r.Values); i++ {
-		if value := &r.Values[i]; value.Field.Type == record.Object || value.Field.Type == record.List {
-			if value.Field.Brief != nil && !value.Quiet {
-				innermost = i
-			}
-			i += int(value.Num)
-		}
+func kindOf(r *record.Record) Kind {
+	switch {
+	case r.Kind == record.PDU:
+		return PDU
+	case r.Rule.ID == gapID:
+		return Gap
+	default:
+		return Finding
 	}
-	return len(output.AppendBrief(make([]byte, 0, 128), &record.Record{Values: r.Values[:innermost], Buffers: r.Buffers}))
 }
 
-// ControlRow returns the row of a TCP control segment.
+// appendLabel adds the label of a PDU or a finding, and returns how much of it comes before its gist.
+func appendLabel(dst []byte, r *record.Record) (label []byte, gistStart int) {
+	if r.Kind == record.PDU {
+		return output.AppendBriefLayers(dst, r)
+	}
+	start := len(dst)
+	dst = append(dst, "! "...)
+	dst = append(dst, r.Severity.String()...)
+	dst = append(dst, ' ')
+	dst = append(dst, r.Rule.ID...)
+	dst = append(dst, ": "...)
+	return output.AppendEscaped(dst, r.Text), len(dst) - start
+}
+
+// TCPEvents returns a flow's control segments and TCP's troubles, in the order of their frames.
+func TCPEvents(report *record.Report) []record.Control {
+	if len(report.Events) == 0 {
+		return report.Controls
+	}
+	// A silence ends with its frame, so the events go first.
+	events := slices.Concat(report.Events, report.Controls)
+	slices.SortStableFunc(events, func(a, b record.Control) int { return cmp.Compare(a.Frame, b.Frame) })
+	return events
+}
+
+func isSilence(control record.Control) bool { return strings.Contains(control.Name, "silence") }
+
+// ControlRow returns the row of one of TCPEvents.
 func ControlRow(control record.Control) Row {
-	return Row{Kind: Control, From: control.From, Frame: control.Frame, Time: control.Time, Label: "TCP " + control.Name}
+	row := Row{Kind: Control, From: control.From, Frame: control.Frame, Time: control.Time}
+	switch {
+	case isSilence(control):
+		row.Kind = Silence
+		row.Label = control.Name
+	case strings.HasPrefix(control.Name, "ICMP"):
+		row.Label = control.Name
+	default:
+		row.Label = "TCP " + control.Name
+	}
+	return row
 }
 
-// Precedes reports whether a control segment goes above the records of a
-// frame. Within one frame, SYN comes before the data, and FIN and RST after it.
+// Precedes reports whether one of TCPEvents goes above the records of a frame.
+// Within one frame, a SYN or a silence comes before the data, and the others after it.
 func Precedes(control record.Control, frame uint64) bool {
-	return control.Frame < frame || control.Frame == frame && strings.HasPrefix(control.Name, "SYN")
+	if control.Frame != frame {
+		return control.Frame < frame
+	}
+	return strings.HasPrefix(control.Name, "SYN") || isSilence(control)
 }
 
-// withControls puts the control segments among rows, where they happened.
-func withControls(rows iter.Seq[Row], controls []record.Control) iter.Seq[Row] {
+// withTCPEvents puts a flow's TCPEvents among rows, where they happened.
+func withTCPEvents(rows iter.Seq[Row], report *record.Report) iter.Seq[Row] {
 	return func(yield func(Row) bool) {
+		events := TCPEvents(report)
 		for row := range rows {
-			for ; len(controls) > 0 && Precedes(controls[0], row.Frame); controls = controls[1:] {
-				if !yield(ControlRow(controls[0])) {
+			for len(events) > 0 && Precedes(events[0], row.Frame) {
+				if !yield(ControlRow(events[0])) {
 					return
 				}
+				events = events[1:]
 			}
 			if !yield(row) {
 				return
 			}
 		}
-		for _, control := range controls {
-			if !yield(ControlRow(control)) {
+		for _, event := range events {
+			if !yield(ControlRow(event)) {
 				return
 			}
 		}
@@ -117,8 +161,12 @@ func withControls(rows iter.Seq[Row], controls []record.Control) iter.Seq[Row] {
 
 // endName returns what heads one side of the ladder. Pasted hex has no ends.
 func endName(ends *record.Ends, side record.Side) string {
-	if ends == nil {
-		return [...]string{record.Client: "sender", record.Server: "receiver"}[side]
+	switch {
+	case ends != nil:
+		return string(output.AppendEndpoint(nil, ends, side))
+	case side == record.Client:
+		return "sender"
+	default:
+		return "receiver"
 	}
-	return string(output.AppendEndpoint(nil, ends, side))
 }

@@ -1,11 +1,9 @@
 package ladder
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"iter"
-	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
@@ -18,59 +16,104 @@ type Format interface {
 	Write(w io.Writer, flow *record.Record, rows iter.Seq[Row]) error
 }
 
-// DefaultWidth is the width of a ladder that no terminal sets.
-const DefaultWidth = 120
-
-// minWidth leaves a label some words a line, however narrow the terminal.
-const minWidth = 50
+const (
+	// DefaultWidth is the width of a ladder that no terminal sets.
+	DefaultWidth = 120
+	// minWidth leaves a label some words a line, however narrow the terminal.
+	minWidth = 50
+	// roomForFrames sizes the frame column of a ladder whose last row is not known at its first.
+	roomForFrames = 9_999_999
+)
 
 // Text writes ladders as plain text. Long labels are wrapped, never cut.
 type Text struct {
 	Width   int
 	Charset cells.Charset
+	// Times gives the zone; its form is not used.
+	Times output.TimeStyle
 }
 
 // Write implements Format.
 func (t Text) Write(w io.Writer, flow *record.Record, rows iter.Seq[Row]) error {
-	out := bufio.NewWriter(w) // keeps the first error for Flush
-	diagram := Diagram{Width: max(t.Width, minWidth), Charset: t.Charset, Ends: flow.Ends, LastFrame: roomForFrames}
-	prose := func(text string) {
-		for _, line := range t.Charset.Wrap(text, diagram.Width) {
-			_, _ = fmt.Fprintln(out, line)
+	ladder := t.begin(flow)
+	text := ladder.appendHead(nil)
+	for row := range withTCPEvents(rows, flow.Report) {
+		text = ladder.appendRow(text, &row)
+		if _, err := w.Write(text); err != nil {
+			return err
 		}
+		text = text[:0]
 	}
-	prose(title(flow))
-	_, _ = fmt.Fprintln(out, diagram.Head())
-	since := flow.Time
-	for row := range withControls(rows, flow.Report.Controls) {
-		for _, line := range diagram.wrapped(row, since) {
-			if _, err := fmt.Fprintln(out, line); err != nil {
-				return err
-			}
-		}
-		if row.Kind != Omitted {
-			since = row.Time
-		}
-	}
-	if flow.Report.Verdict != "" {
-		prose(verdict(flow.Report))
-	}
-	_ = out.WriteByte('\n')
-	return out.Flush()
+	_, err := w.Write(ladder.appendFoot(text))
+	return err
 }
 
-// roomForFrames sizes the frame column of a ladder whose last row is not known at its first.
-const roomForFrames = 9_999_999
+// append is Write into a buffer.
+func (t Text) append(dst []byte, flow *record.Record, rows iter.Seq[Row]) []byte {
+	ladder := t.begin(flow)
+	dst = ladder.appendHead(dst)
+	for row := range withTCPEvents(rows, flow.Report) {
+		dst = ladder.appendRow(dst, &row)
+	}
+	return ladder.appendFoot(dst)
+}
 
-func title(flow *record.Record) string {
+// textLadder is one ladder that is being written.
+type textLadder struct {
+	*layout
+	flow  *record.Record
+	since int64 // the time of the row above
+}
+
+func (t Text) begin(flow *record.Record) *textLadder {
+	diagram := Diagram{Width: max(t.Width, minWidth), Charset: t.Charset, Ends: flow.Ends, LastFrame: roomForFrames}
+	return &textLadder{layout: diagram.layout(&output.Clock{Style: t.Times}), flow: flow, since: flow.Time}
+}
+
+func (l *textLadder) appendHead(dst []byte) []byte {
+	dst = l.appendProse(dst, title(l.flow, l.clock.Style))
+	dst = append(dst, l.head().String()...)
+	return append(dst, '\n')
+}
+
+func (l *textLadder) appendRow(dst []byte, row *Row) []byte {
+	dst = l.appendWrapped(dst, row, l.since)
+	if row.isPlaced() {
+		l.since = row.Time
+	}
+	return dst
+}
+
+func (l *textLadder) appendFoot(dst []byte) []byte {
+	if l.flow.Report.Verdict != "" {
+		dst = l.appendProse(dst, verdict(l.flow.Report))
+	}
+	return append(dst, '\n')
+}
+
+func (l *textLadder) appendProse(dst []byte, text string) []byte {
+	for _, line := range l.Charset.Wrap(text, l.Width) {
+		dst = append(dst, line...)
+		dst = append(dst, '\n')
+	}
+	return dst
+}
+
+func title(flow *record.Record, times output.TimeStyle) string {
 	if flow.Ends == nil {
 		return "Pasted hex"
 	}
-	title := fmt.Sprintf("Flow %d, ", flow.Ends.Flow)
-	if flow.Report.Protocol != "" {
-		title += string(output.AppendProtocol(nil, flow.Report)) + ", "
+	start := times.In(flow.Time).Format("2006-01-02 15:04:05 MST")
+	if flow.Report.Protocol == "" {
+		return fmt.Sprintf("Flow %d, %s", flow.Ends.Flow, start)
 	}
-	return title + time.Unix(0, flow.Time).UTC().Format("2006-01-02 15:04:05 MST")
+	return fmt.Sprintf("Flow %d, %s, %s", flow.Ends.Flow, output.AppendProtocol(nil, flow.Report), start)
 }
 
-func verdict(report *record.Report) string { return report.Outcome.String() + ": " + report.Verdict }
+// verdict leads with the health and cause of a flow in trouble, whose outcome may well be "closed".
+func verdict(report *record.Report) string {
+	if len(report.Diagnoses) == 0 {
+		return report.Outcome.String() + ": " + report.Verdict
+	}
+	return fmt.Sprintf("%s, %s: %s", report.Health, report.Diagnoses[0].Cause.ID, report.Verdict)
+}

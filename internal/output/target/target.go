@@ -123,6 +123,9 @@ func (f *File) Publish() error {
 	return CannotWrite(f.name, err)
 }
 
+// IsPublished reports whether what is written goes to the target's name.
+func (f *File) IsPublished() bool { return f.temporary == "" }
+
 // Commit closes the file and gives it its name. A capture of that name that
 // tpktdump did not write is kept as NAME.~1~.
 func (f *File) Commit() error {

@@ -7,23 +7,28 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// Option is a flag, as the manual page and the completions need it.
+// Option is a flag, as the help, the manual page and the completions need it.
 type Option struct {
-	long, short, usage string
-	value              string // the placeholder, such as FILE; empty if the flag takes none
-	choices            []string
-	repeats            bool
+	long, short string
+	usage       string
+	value       string // the placeholder, such as FILE; empty if the flag takes none
+	choices     []string
+	repeats     bool
+	heading     string // set on the first option of a group
 }
 
-// Options describes a set of flags. choices has the values of those that take only a few, by long name.
-func Options(set *pflag.FlagSet, choices map[string][]string) []Option {
+// Options describes a set of flags. By long name, headings has the heading above
+// the first flag of each group, and choices the values of those that take only a few.
+func Options(set *pflag.FlagSet, headings map[string]string, choices map[string][]string) []Option {
 	var options []Option
 	set.VisitAll(func(f *pflag.Flag) {
-		value, usage := pflag.UnquoteUsage(f)
-		_, repeats := f.Value.(pflag.SliceValue)
-		options = append(options, Option{
-			long: f.Name, short: f.Shorthand, usage: usage, value: value, choices: choices[f.Name], repeats: repeats,
-		})
+		o := Option{long: f.Name, short: f.Shorthand, choices: choices[f.Name], heading: headings[f.Name]}
+		o.value, o.usage = pflag.UnquoteUsage(f)
+		if f.NoOptDefVal != "" {
+			o.value = ""
+		}
+		_, o.repeats = f.Value.(interface{ GetSlice() []string })
+		options = append(options, o)
 	})
 	return options
 }
@@ -35,24 +40,37 @@ func (o Option) spellings() []string {
 	return []string{"-" + o.short, "--" + o.long}
 }
 
-// Usage lists the options for --help, within 80 columns.
+// The layout of --help.
+const (
+	usageColumn = 30
+	helpWidth   = 80
+)
+
+// Usage lists the options for --help.
 func Usage(options []Option) string {
-	const indent, width = 29, 80
 	var text strings.Builder
 	for _, o := range options {
-		name := strings.Join(o.spellings(), ", ")
-		if o.short == "" {
-			name = "    " + name
+		if o.heading != "" {
+			fmt.Fprintf(&text, "\n%s:\n", o.heading)
 		}
-		line := fmt.Sprintf("  %-*s", indent-2, strings.TrimRight(name+" "+o.value, " "))
-		for word := range strings.FieldsSeq(o.usage) {
-			if len(line)+1+len(word) > width {
-				text.WriteString(line + "\n")
-				line = strings.Repeat(" ", indent)
-			}
-			line += " " + word
-		}
-		text.WriteString(line + "\n")
+		o.writeUsage(&text)
 	}
 	return text.String()
+}
+
+func (o Option) writeUsage(text *strings.Builder) {
+	line := "  "
+	if o.short == "" {
+		line += "    "
+	}
+	line += strings.TrimSpace(strings.Join(o.spellings(), ", ") + " " + o.value)
+	for word := range strings.FieldsSeq(o.usage) {
+		line = fmt.Sprintf("%-*s", usageColumn-1, line)
+		if len(line)+len(" ")+len(word) > helpWidth {
+			text.WriteString(line + "\n")
+			line = strings.Repeat(" ", usageColumn-1)
+		}
+		line += " " + word
+	}
+	text.WriteString(line + "\n")
 }

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/tpktdump/tpktdump/internal/command"
+	"github.com/tpktdump/tpktdump/internal/output"
+)
+
+func (f *flags) setDialect(s *command.Settings) error {
+	switch f.spreadsheet {
+	case "":
+		s.Dialect = output.Tabs
+		if f.csv {
+			s.Dialect = output.CSV
+		}
+	case "comma", ",":
+		s.Dialect = output.Spreadsheet(false)
+	case "semicolon", ";":
+		s.Dialect = output.Spreadsheet(true)
+	default:
+		return fmt.Errorf("--spreadsheet takes comma or semicolon, not %q", f.spreadsheet)
+	}
+	for _, option := range f.fieldOptions {
+		if !applyFieldOption(&s.Dialect, option) {
+			return fmt.Errorf("-E takes header=y|n, separator=C, aggregator=C, quote=d|s|n, occurrence=f|l|a or bom=y|n, not %q; "+
+				"C is one character, /t for a tab or /s for a space", option)
+		}
+	}
+	if s.Dialect.Separator != '\t' && s.Dialect.Quote != 0 { // a tab never stands in a cell
+		s.Dialect.QuoteAt += string([]byte{s.Dialect.Separator, s.Dialect.Quote})
+	}
+	return nil
+}
+
+// The values of tshark's -E.
+var (
+	answers     = map[string]bool{"y": true, "n": false}
+	quotes      = map[string]byte{"d": '"', "s": '\'', "n": 0}
+	occurrences = map[string]output.Occurrence{"a": output.AllOccurrences, "f": output.FirstOccurrence, "l": output.LastOccurrence}
+)
+
+// applyFieldOption takes one -E, and reports whether it is valid.
+func applyFieldOption(d *output.Dialect, option string) (ok bool) {
+	name, value, _ := strings.Cut(option, "=")
+	switch name {
+	case "header":
+		d.Header, ok = answers[value]
+	case "bom":
+		d.ByteOrderMark, ok = answers[value]
+	case "separator":
+		d.Separator, ok = parseCharacter(value)
+	case "aggregator":
+		d.Aggregator, ok = parseCharacter(value)
+	case "occurrence":
+		d.Occurrence, ok = occurrences[value]
+	case "quote":
+		d.Quote, ok = quotes[value]
+		d.QuoteAll = d.Quote != 0
+		d.QuoteAt = ""
+	}
+	return ok
+}
+
+func parseCharacter(text string) (character byte, ok bool) {
+	switch {
+	case text == "/t" || text == `\t`:
+		return '\t', true
+	case text == "/s":
+		return ' ', true
+	case len(text) == 1:
+		return text[0], true
+	default:
+		return 0, false
+	}
+}

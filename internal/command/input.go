@@ -1,0 +1,103 @@
+package command
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/input/capture"
+	"github.com/tpktdump/tpktdump/internal/input/live"
+)
+
+// chooseInput falls back on standard input if nothing was named.
+func (r *run) chooseInput() error {
+	if len(r.Files) > 0 || r.isLive() {
+		return nil
+	}
+	if !r.Hex && !isRedirected(r.streams.In) {
+		return usagef("name a capture file, or an interface with -i")
+	}
+	r.Files = []string{standardStream}
+	return nil
+}
+
+// inputName names the input in messages.
+func (r *run) inputName() string {
+	switch {
+	case r.isLive():
+		return r.Live.Interface
+	case len(r.Files) > 1:
+		return fmt.Sprintf("%s and %d more", r.Files[0], len(r.Files)-1)
+	case r.Files[0] == standardStream:
+		return "standard input"
+	default:
+		return r.Files[0]
+	}
+}
+
+// inputPaths lists all that is read, none of which may be written.
+func (r *run) inputPaths() []string {
+	paths := slices.Concat(r.Files, r.Names.SCL)
+	if r.Names.Tags != "" {
+		paths = append(paths, r.Names.Tags)
+	}
+	return paths
+}
+
+// openSource opens the files or the interface. idle is called before a wait for
+// input, and notice with news for the user.
+func (r *run) openSource(idle func(), notice func(string)) (capture.Source, error) {
+	if !r.isLive() {
+		return capture.Open(r.Files, capture.Options{Stdin: r.streams.In, Idle: idle, Notice: notice}), nil
+	}
+	options := r.Live
+	options.Idle = idle
+	options.Notice = notice
+	source, err := live.Open(options)
+	if err != nil {
+		return nil, err
+	}
+	return source, nil
+}
+
+// dropPrivileges is for when the interface and the output files are open.
+func (r *run) dropPrivileges() error {
+	if !r.isLive() {
+		return nil
+	}
+	return live.DropPrivileges(live.Account{User: r.User, SavesFiles: r.Layout == Browser})
+}
+
+const noStreamInHex = "no TPKT or XOT in this hex; it should start at a header: 03 00 for TPKT, 00 00 for XOT"
+
+// decodeHex passes on the records of the pasted hex in all the files, as one stream.
+func (r *run) decodeHex(emit func(*record.Record)) (totals record.Totals, err error) {
+	var stream []byte
+	for _, path := range r.Files {
+		var octets []byte
+		octets, err = r.readHex(path)
+		stream = append(stream, octets...)
+		if err != nil {
+			break
+		}
+	}
+	totals = dissect.Stream(stream, r.Pipeline.Dissect, emit)
+	emit(&record.Record{Kind: record.Summary, Totals: &totals})
+	return totals, err
+}
+
+func (r *run) readHex(path string) (octets []byte, err error) {
+	if path == standardStream {
+		return capture.ReadHex("standard input", r.streams.In)
+	}
+	var file io.ReadCloser
+	if file, err = os.Open(path); err != nil {
+		return nil, err
+	}
+	octets, err = capture.ReadHex(path, file)
+	return octets, errors.Join(err, file.Close())
+}

@@ -1,0 +1,210 @@
+package command
+
+import (
+	"cmp"
+	"strings"
+	"sync/atomic"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/filter"
+	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
+	"github.com/tpktdump/tpktdump/internal/output/ladder"
+)
+
+// view picks the records to show among those of some host pairs, and formats them.
+type view struct {
+	run *run
+	// One of format and ladders is set, unless nothing is printed.
+	format  output.Format
+	ladders *ladder.Printer
+	// flowFilter is set when the rows are flows, which -Y also selects by what they held.
+	flowFilter *filter.FlowSelector
+	selector   flowSelector // for -w, or nil
+	// announced holds the open flows whose trouble has been printed.
+	announced map[uint64]bool
+
+	rows uint64
+	// pastCount is set once -c has left out a row; the findings after it are left out too.
+	pastCount bool
+}
+
+// flowSelector takes every record, and whether it asks for its flow to be written.
+type flowSelector interface {
+	Add(r *record.Record, matched bool)
+}
+
+// newView returns a view that holds about memory octets at most.
+func (r *run) newView(memory int, taps taps) *view {
+	v := &view{run: r, announced: map[uint64]bool{}}
+	switch {
+	case r.Write == standardStream:
+	case r.Layout == Ladder:
+		v.ladders = ladder.NewPrinter(r.ladderText(), memory, r.Filter != nil)
+	default:
+		v.format = r.newFormat()
+	}
+	if r.Rows == record.Flow && r.Filter != nil {
+		v.flowFilter = r.Filter.NewFlowSelector()
+	}
+	if taps.newSelector != nil {
+		v.selector = taps.newSelector(memory)
+	}
+	return v
+}
+
+func (r *run) newFormat() output.Format {
+	text := output.TextOptions{Tree: r.Tree, HexDump: r.HexDump, Color: r.colored(), Times: r.Times}
+	switch {
+	case r.Layout == JSON:
+		return &output.JSON{Bulk: r.HexDump}
+	case r.Layout == Columns:
+		return output.NewColumns(r.Rows, r.Columns, r.Dialect, r.Times)
+	case r.Rows == record.Flow:
+		return output.NewFlowTable(r.outputWidth(), text)
+	case r.Rows == record.ProcessValue:
+		return output.NewValueTable(text)
+	default:
+		return output.NewText(text)
+	}
+}
+
+func (r *run) ladderText() ladder.Text {
+	const widest = 160 // keeps the arrows short enough to follow on a wide terminal
+	width := cmp.Or(r.outputWidth(), ladder.DefaultWidth)
+	return ladder.Text{Width: min(width, widest), Charset: cells.LocaleCharset(), Times: r.Times}
+}
+
+// Append implements output.Format.
+func (v *view) Append(dst []byte, r *record.Record) []byte {
+	matched := v.matches(r)
+	if v.selector != nil {
+		v.selector.Add(r, v.asksForFlow(r, matched))
+	}
+	if v.isPastCount(r) {
+		return dst
+	}
+	shown := matched && v.shows(r)
+	if r.Kind == record.Flow && !r.Report.Provisional {
+		delete(v.announced, r.Ends.Flow)
+	}
+	if shown && r.Kind == v.run.Rows {
+		v.rows++
+		set(&v.run.showedRow)
+	}
+	if r.Kind == record.Finding && v.run.Rows == record.ProcessValue {
+		v.run.sayIfAboutValues(r)
+	}
+	switch {
+	case v.ladders != nil:
+		return v.ladders.Append(dst, r, matched)
+	case shown && v.format != nil:
+		return v.format.Append(dst, r)
+	default:
+		return dst
+	}
+}
+
+func (v *view) matches(r *record.Record) (matched bool) {
+	switch {
+	case v.run.Filter == nil || r.Kind == record.Summary:
+		return true
+	case v.flowFilter != nil:
+		matched = v.flowFilter.Match(r)
+	default:
+		matched = v.run.Filter.Match(r)
+	}
+	if matched {
+		set(&v.run.matchedAny)
+	}
+	return matched
+}
+
+// set spares the cores a write to what they share, if it would change nothing.
+func set(flag *atomic.Bool) {
+	if !flag.Load() {
+		flag.Store(true)
+	}
+}
+
+// asksForFlow reports whether -w takes the record's flow.
+func (v *view) asksForFlow(r *record.Record, matched bool) bool {
+	if v.isFull() {
+		return false
+	}
+	// A flow that is written as it comes cannot wait for its end to be selected.
+	if v.flowFilter != nil && r.Kind != record.Flow && v.run.writesAsItReads {
+		return v.run.Filter.Match(r)
+	}
+	return matched
+}
+
+func (v *view) isFull() bool { return v.run.Count > 0 && v.rows == v.run.Count }
+
+func (v *view) isPastCount(r *record.Record) bool {
+	if r.Kind == v.run.Rows && v.isFull() {
+		v.pastCount = true
+		return true
+	}
+	return v.pastCount && r.Kind == record.Finding
+}
+
+// shows reports whether a record that matches the filter is printed.
+func (v *view) shows(r *record.Record) bool {
+	rows := v.run.Rows
+	switch r.Kind {
+	case record.Summary:
+		return true
+	case record.Finding:
+		return rows == record.PDU || rows == record.Finding
+	case record.Flow:
+		if v.run.printsLines() {
+			return v.showsFlowLine(r)
+		}
+		return !r.Report.Provisional && (rows == record.PDU || rows == record.Flow)
+	default:
+		return r.Kind == rows
+	}
+}
+
+// printsLines reports whether the output is the default text, with a line for each record.
+func (s *Settings) printsLines() bool {
+	return s.Layout == Text && s.Write != standardStream && (s.Rows == record.PDU || s.Rows == record.Finding)
+}
+
+// showsFlowLine gives a flow in trouble its one line: when a provisional record
+// announces the trouble, or else at its end. A filter on flows shows healthy ones too.
+func (v *view) showsFlowLine(r *record.Record) bool {
+	report := r.Report
+	inTrouble := report.Health != record.Healthy
+	if inTrouble {
+		set(&v.run.showedTrouble)
+	}
+	if report.Provisional {
+		v.announced[r.Ends.Flow] = inTrouble
+		return inTrouble
+	}
+	if report.Announced && v.announced[r.Ends.Flow] {
+		return false
+	}
+	return inTrouble || v.run.filterUses(record.Flow)
+}
+
+// sayIfAboutValues tells of the findings that mean that values are missing or unnamed.
+func (r *run) sayIfAboutValues(finding *record.Record) {
+	const maxOfOneID = 5
+	id := finding.Rule.ID
+	if !strings.HasPrefix(id, "mms.scl_") && !strings.HasPrefix(id, "limit.") {
+		return
+	}
+	r.mu.Lock()
+	r.saidFindings[id]++
+	said := r.saidFindings[id]
+	r.mu.Unlock()
+	switch {
+	case said <= maxOfOneID:
+		r.sayf("frame %d: %s: %s", finding.Frame, id, finding.Text)
+	case said == maxOfOneID+1:
+		r.sayf("there are more: -Y 'finding.id == %s' without --values lists them", id)
+	}
+}

@@ -1,0 +1,45 @@
+package command
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+)
+
+// chooseWork spares the dissectors the records and fields that nothing will look at.
+func (s *Settings) chooseWork() {
+	options := &s.Pipeline.Dissect
+	options.Live = s.isLive()
+	options.SkipPDUs = !s.needsPDUs()
+	options.Values = s.Rows == record.ProcessValue || s.Layout == Browser || s.filterUses(record.ProcessValue)
+	options.Extras.PDUValues = s.valuesInPDUs()
+}
+
+func (s *Settings) needsPDUs() bool {
+	selectsFlowsByPDUs := s.Rows == record.Flow && s.filterUses(record.PDU)
+	// -w takes a flow by any of its records, and from a pipe only from that record on.
+	return s.Rows == record.PDU || selectsFlowsByPDUs || s.Write != ""
+}
+
+// valuesInPDUs says how many process values and names a PDU record must list.
+func (s *Settings) valuesInPDUs() extras.Detail {
+	isInColumn := func(column output.Column) bool { return namesValueList(column.Name) }
+	asksByName := namesValueList(s.FilterText) || slices.ContainsFunc(s.Columns, isInColumn)
+	showsAll := s.Tree || s.Layout == Browser || (s.Layout == JSON && s.HexDump)
+	showsLines := s.Rows == record.PDU && s.Write != standardStream && (s.Layout == Text || s.Layout == Ladder)
+	switch {
+	case asksByName || showsAll:
+		return extras.AllValues
+	case showsLines:
+		return extras.FirstValues
+	default:
+		return extras.NoValues
+	}
+}
+
+func namesValueList(text string) bool {
+	return strings.Contains(text, "mms.values") || strings.Contains(text, "mms.listed")
+}

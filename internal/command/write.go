@@ -1,0 +1,201 @@
+package command
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/input/capture"
+	"github.com/tpktdump/tpktdump/internal/input/live"
+	"github.com/tpktdump/tpktdump/internal/output/extract"
+	"github.com/tpktdump/tpktdump/internal/output/target"
+	"github.com/tpktdump/tpktdump/internal/pipeline"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// writing is a pass with -w.
+type writing struct {
+	*pass
+	target *target.File // nil for standard output
+	file   *extract.File
+	counts extract.Counts
+	// failed is set if the file cannot be of use; damage to the input does not set it.
+	failed bool
+}
+
+// printAndWrite is print with -w.
+func (p *pass) printAndWrite() (result pipeline.Result, err error) {
+	w := &writing{pass: p}
+	if err := w.create(); err != nil {
+		return result, err
+	}
+	if w.target != nil {
+		defer w.target.Discard()
+	}
+	if pipeline.IsRereadable(p.source) {
+		result, err = w.writeFromFiles(p.source.(*capture.Files))
+	} else {
+		result, err = w.writeFromStream()
+	}
+	return result, w.finish(cmp.Or(err, p.unreadable(result)))
+}
+
+func (w *writing) create() (err error) {
+	if w.Write == standardStream {
+		w.file = extract.NewFile(w.out)
+		return target.CheckBinaryStream(w.streams.Out, w.inputPaths())
+	}
+	w.target, err = target.Create(w.Write, w.inputPaths())
+	w.file = extract.NewFile(w.target)
+	return err
+}
+
+// writeFromFiles decodes the files, and then copies the frames of the flows that matched.
+func (w *writing) writeFromFiles(files *capture.Files) (pipeline.Result, error) {
+	var survey extract.Survey
+	defer func() { _ = survey.Close() }() // it was only scratch space
+	newSelector := func(memory int) flowSelector { return survey.NewSelector(memory) }
+	result, readErr := w.print(taps{newSelector: newSelector, membership: survey.AddFrame})
+	if w.Count > 0 && result.Stopped && readErr == nil {
+		readErr = w.surveyToTheEnd(files.Reopen(), &survey)
+	}
+	if errors.Is(readErr, errInterrupted) {
+		w.failed = true
+		return result, readErr
+	}
+
+	w.file.Begin(files.Comments())
+	again := files.Reopen()
+	context.AfterFunc(w.ctx, again.Stop)
+	var copyErr error
+	w.counts, copyErr = survey.Copy(w.file, func(frame *extract.Frame) error {
+		err := again.Next(&frame.Frame)
+		frame.Annotation = again.Annotation()
+		return err
+	})
+	if copyErr != nil && w.ctx.Err() != nil {
+		copyErr = context.Cause(w.ctx)
+	}
+	if errors.Is(copyErr, errOutputClosed) {
+		copyErr = nil
+	}
+	w.failed = copyErr != nil
+	return result, errors.Join(readErr, copyErr, again.Close())
+}
+
+// surveyToTheEnd finds the frames that the selected flows have beyond where -c stopped.
+func (w *writing) surveyToTheEnd(files *capture.Files, survey *extract.Survey) error {
+	config := w.Pipeline
+	config.Dissect.SkipPDUs = true
+	p := pipeline.New(config)
+	context.AfterFunc(w.ctx, p.Stop)
+	ignore := func(*record.Record) error { return nil }
+	_, err := p.Each(files, pipeline.Hooks{Record: ignore, Frame: frameHook(survey.AddFrame)})
+	return errors.Join(context.Cause(w.ctx), err, files.Close())
+}
+
+// writeFromStream writes the flows of an interface or a pipe. The old file stays
+// until the interface is open, or the pipe has given a frame.
+func (w *writing) writeFromStream() (pipeline.Result, error) {
+	w.writesAsItReads = true
+	started := w.isLive()
+	if started {
+		if err := w.start(nil); err != nil {
+			return pipeline.Result{}, err
+		}
+	}
+	stream := extract.NewStream(w.file, w.outputMemory())
+	annotate := annotatorOf(w.source)
+	var annotated extract.Frame
+	addFrame := func(frame *reassembly.Frame, flow uint64, earlier []uint64) error {
+		if !started {
+			started = true
+			if err := w.start(w.source.(*capture.Files).Comments()); err != nil {
+				return err
+			}
+		}
+		annotated.Frame = *frame
+		annotated.Annotation = annotate()
+		return stream.AddFrame(&annotated, flow, earlier)
+	}
+	newSelector := func(int) flowSelector { return stream }
+	result, err := w.print(taps{newSelector: newSelector, frame: addFrame, flush: w.file.Flush})
+	w.counts = stream.End()
+	return result, err
+}
+
+// start gives the file its name and its header.
+func (w *writing) start(comments []string) error {
+	w.file.Begin(comments)
+	if w.target == nil {
+		return nil
+	}
+	err := w.target.Publish()
+	w.failed = err != nil
+	return err
+}
+
+// annotatorOf returns what describes the frame that a source gave last.
+func annotatorOf(source capture.Source) func() capture.Annotation {
+	capturing, ok := source.(*live.Capture)
+	if !ok {
+		return source.(*capture.Files).Annotation
+	}
+	annotation := capture.Annotation{Interface: &capture.Interface{Name: capturing.Name()}}
+	return func() capture.Annotation { return annotation }
+}
+
+// finish completes the file, and says what became of it. After damage to the
+// input it keeps the frames that were written, but replaces no file with them.
+func (w *writing) finish(runErr error) error {
+	if w.failed {
+		return w.giveUp(runErr)
+	}
+	if err := w.file.Finish(); err != nil {
+		return w.giveUp(err)
+	}
+	if w.target == nil {
+		w.sayLosses("standard output")
+		return runErr
+	}
+	name := w.Write
+	var err error
+	switch {
+	case runErr == nil:
+		err = w.target.Commit()
+	case w.counts.Frames > 0 || w.target.IsPublished():
+		name, err = w.target.KeepPartial()
+	default:
+		return runErr
+	}
+	w.say(w.target.Remark())
+	if err != nil {
+		return errors.Join(runErr, err)
+	}
+	if name != w.Write {
+		w.sayf("%s is left as it was, since not all input could be read", w.Write)
+	}
+	w.sayf("%s: frames written: %d, flows: %d", name, w.counts.Frames, w.counts.Flows)
+	w.sayLosses(name)
+	return runErr
+}
+
+func (w *writing) giveUp(err error) error {
+	if w.target != nil {
+		w.say(w.target.Remark())
+		if !w.target.IsPublished() {
+			w.sayf("%s was not written", w.Write)
+		}
+	}
+	return err
+}
+
+func (w *writing) sayLosses(name string) {
+	if w.counts.LostComments > 0 {
+		w.sayf("%s lacks %d findings as comments", name, w.counts.LostComments)
+	}
+	if w.counts.LostFragments > 0 {
+		w.sayf("%s lacks %d IP fragments", name, w.counts.LostFragments)
+	}
+}
