@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/filter"
 	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
@@ -16,50 +17,16 @@ import (
 // large captures the key after it then acts on the new rows.
 const patience = 15 * time.Millisecond
 
-// view is one of the lists that fill the top of the screen.
-type view interface {
-	base() *viewBase
-	// update lists what a new result selects, and keeps the selection.
-	update(result *model.Result)
-	// draw draws the column names and the rows.
-	draw(c widget.Canvas, focused bool)
-	// selection returns the flow and the record under the cursor; either may be missing.
-	selection() (*store.Flow, store.ID)
-	// describe returns the detail of the selected row.
-	describe(compact bool) description
-	// open acts on the selected row.
-	open()
-	// rowText returns the selected row for the clipboard.
-	rowText() string
-}
-
-// viewBase is what every view has.
-type viewBase struct {
-	app  *app
-	list widget.List
-	tree *detail.Tree
-}
-
-func (v *viewBase) base() *viewBase { return v }
-
-// pane is a part of the screen that can have the keys.
-type pane uint8
-
-const (
-	listPane pane = iota
-	treePane
-	hexPane
-)
-
-// app is the state of the interface. Only the event loop uses it, but for the members above the first gap.
+// app is the state of the interface.
 type app struct {
+	// Any goroutine may use these.
 	config   Config
-	limits   store.Limits
 	store    *store.Store
 	selector *model.Selector
 	ended    atomic.Bool // Config.Read has returned
 	quitting atomic.Bool
 
+	// The rest belongs to the event loop.
 	screen *terminal
 	sketch widget.Sketch
 	jobs   *jobs
@@ -68,29 +35,34 @@ type app struct {
 	// The detail has a reader of its own, because it holds on to a record while rows are read.
 	rowReader, detailReader *store.Reader
 
-	query   model.Query
-	result  *model.Result
-	history []string // of filters
-	reading reading
-	readErr error
+	query         model.Query
+	result        *model.Result
+	filterHistory history
+	search        search
+	reading       reading
+	readErr       error
 
 	flows    *flowsView
 	ladder   *sheetView
 	pdus     *sheetView
 	findings *findingsView
+	values   *valuesView
 	view     view
-	cameFrom view // to the ladder
-	octets   detail.Octets
-	focus    pane
-	zoomed   bool
+	// beforeLadder and beforeScope are the views that Esc goes back to.
+	beforeLadder, beforeScope view
 
+	octets detail.Octets
+	focus  pane
+	zoomed bool
+	// touched is set by the first key or click. Until then the app chooses the view.
+	touched           bool
 	following, paused bool
 
 	mode     mode
 	question *question
 	help     widget.List
 	notice   notice
-	targets  []target // for the mouse
+	targets  []mouseTarget // for the mouse
 
 	saving        saveRequest
 	unsaved       int // files being written
@@ -103,23 +75,24 @@ type notice struct {
 	tone widget.Tone
 }
 
-func newApp(config Config, limits store.Limits) (*app, error) {
+func newApp(config Config) (*app, error) {
 	if config.Progress == nil {
 		config.Progress = func() Progress { return Progress{} }
 	}
-	records := store.New(limits)
+	records := store.New(config.Memory)
 	a := &app{
-		config: config, limits: limits, store: records, selector: model.NewSelector(records),
-		keys: keyTable(), names: filter.NewNames(config.Catalogue),
-		rowReader: records.NewReader(), detailReader: records.NewReader(), following: config.Live,
+		config:       config,
+		store:        records,
+		selector:     model.NewSelector(records),
+		keys:         keyTable(),
+		names:        filter.NewNames(config.Catalogue),
+		rowReader:    records.NewReader(),
+		detailReader: records.NewReader(),
+		reading:      reading{Progress: config.Progress()},
+		following:    config.Live,
 	}
-	a.result, a.reading.Progress = a.selector.Latest(), config.Progress()
-	recordTree := &detail.Tree{}
-	a.flows = &flowsView{viewBase: viewBase{app: a, tree: &detail.Tree{}}}
-	a.ladder = &sheetView{viewBase: viewBase{app: a, tree: recordTree}}
-	a.pdus = &sheetView{viewBase: viewBase{app: a, tree: recordTree}, sheet: model.NewSheet(records, a.rowReader, nil), plain: true}
-	a.findings = &findingsView{viewBase: viewBase{app: a, tree: &detail.Tree{}}}
-	a.view = a.flows
+	a.result = a.selector.Latest()
+	a.makeViews()
 	if err := a.compileFilter(config.Filter); err != nil {
 		return nil, fmt.Errorf("display filter: %w", err)
 	}
@@ -127,12 +100,29 @@ func newApp(config Config, limits store.Limits) (*app, error) {
 	return a, nil
 }
 
+func (a *app) makeViews() {
+	a.flows = &flowsView{viewBase: newViewBase(a)}
+	a.findings = &findingsView{viewBase: newViewBase(a)}
+	a.values = &valuesView{viewBase: newViewBase(a)}
+	// The two lists of PDUs share one tree, with its folds and its cursor.
+	a.ladder = &sheetView{viewBase: newViewBase(a)}
+	a.pdus = &sheetView{viewBase: a.ladder.viewBase, sheet: model.NewSheet(a.store, a.rowReader, nil), plain: true}
+	a.view = a.flows
+}
+
+// add takes a record from Config.Read.
+func (a *app) add(r *record.Record) {
+	if !a.quitting.Load() { // a million open flows would hold up the exit
+		a.store.Add(r)
+	}
+}
+
 func (a *app) tell(format string, args ...any) {
-	a.notice = notice{fmt.Sprintf(format, args...), widget.Strong}
+	a.notice = notice{text: fmt.Sprintf(format, args...), tone: widget.Strong}
 }
 
 func (a *app) complain(format string, args ...any) {
-	a.notice = notice{fmt.Sprintf(format, args...), widget.Bad}
+	a.notice = notice{text: fmt.Sprintf(format, args...), tone: widget.Bad}
 }
 
 // ask has the selector work on the query.
@@ -144,20 +134,30 @@ func (a *app) ask() {
 	}
 }
 
-// busy reports whether the rows do not yet answer the query.
-func (a *app) busy() bool { return a.result.Query != a.query || !a.paused && !a.result.Complete() }
+// answered reports whether the rows are the whole answer to the query.
+func (a *app) answered() bool { return a.result.Query == a.query && a.result.Complete() }
 
 // refresh shows the newest result. A pause holds back all but the answer to a new query.
 func (a *app) refresh() {
-	if a.paused && a.result.Query == a.query && a.result.Complete() {
+	if a.paused && a.answered() {
 		return
 	}
-	first := a.result.Status.Flows == 0
 	a.result = a.selector.Latest()
 	a.flows.update(a.result) // the ladder steps through its rows
+	if !a.touched {
+		a.view = a.openingView()
+	}
 	a.refreshView()
-	if flow, _ := a.flows.selection(); first && flow != nil && flow.Pasted() {
-		a.show(a.pdus)
+}
+
+// openingView returns the view that tells most about what has been read.
+func (a *app) openingView() view {
+	flow, _ := a.flows.selection()
+	switch {
+	case flow != nil && flow.Pasted():
+		return a.pdus
+	default:
+		return a.flows
 	}
 }
 
@@ -166,12 +166,15 @@ func (a *app) finishReading(err error) {
 		a.jobs.quit()
 	}
 	a.ended.Store(true)
-	a.readErr, a.reading.Progress, a.paused = err, a.config.Progress(), false
+	a.readErr = err
+	a.reading.Progress = a.config.Progress()
+	a.paused = false
 	a.ask()
 }
 
 func (a *app) toggleFollow() {
-	if a.following = !a.following; a.following {
+	a.following = !a.following
+	if a.following {
 		a.paused = false
 		a.refresh()
 	}

@@ -47,7 +47,8 @@ func (a *app) copyPane() {
 		return
 	}
 	var clip clipping
-	if _, err := a.ladderContent(a.textLadder())(a.jobs.ctx, &clip); err != nil {
+	write := a.ladderContent(a.textLadder())
+	if _, err := write(a.jobs.ctx, &clip); err != nil {
 		a.complain("The ladder is more than a terminal copies (%d KiB). Save it with w.", maxCopy>>10)
 		return
 	}

@@ -14,6 +14,10 @@ const (
 	compactBelow = 18
 	// minTreeWidth is what the tree keeps before the octets get any room.
 	minTreeWidth = 34
+	// roomyFrom is the least width for the tree beside sixteen octets in a line.
+	roomyFrom = 138
+	// recordPercent is the part of the screen that the fields of a PDU get.
+	recordPercent = 45
 )
 
 // description is what the lower panes show.
@@ -29,120 +33,148 @@ func (a *app) describeFlow(flow *store.Flow) description {
 
 // describeRecord describes a PDU under its findings, or a finding above its PDU.
 func (a *app) describeRecord(id store.ID, compact bool) description {
-	d, reader := description{title: "Finding"}, a.detailReader
+	reader := a.detailReader
 	cause := reader.Cause(id)
 	selected := reader.Record(id)
-	switch {
-	case selected == nil:
+	if selected == nil {
 		return description{}
-	case selected.Kind == record.Finding:
-		d.nodes = detail.AppendFinding(d.nodes, selected, true)
-	default:
-		for next := id + 1; ; next++ {
-			if entry, _ := reader.Entry(next); !entry.Caused {
-				break
-			}
-			d.nodes = detail.AppendFinding(d.nodes, reader.Record(next), !compact)
-		}
+	}
+	d := description{title: "Finding"}
+	if selected.Kind == record.Finding {
+		d.nodes = detail.AppendFinding(nil, selected, true)
+	} else {
+		d.nodes = findingsAbout(reader, id, !compact)
 	}
 	// The PDU is read last, so that it stays valid while it is drawn.
-	if pdu := reader.Record(cause); pdu != nil && pdu.Kind == record.PDU {
-		d.title, d.pdu, d.nodes = "Fields", pdu, detail.AppendPDU(d.nodes, pdu, compact)
+	pdu := reader.Record(cause)
+	if pdu != nil && pdu.Kind == record.PDU {
+		d.title = "Fields"
+		d.pdu = pdu
+		d.nodes = detail.AppendPDU(d.nodes, pdu, compact)
 	}
 	return d
 }
 
+func findingsAbout(reader *store.Reader, pdu store.ID, open bool) []detail.Node {
+	var nodes []detail.Node
+	for id := pdu + 1; ; id++ {
+		entry, _ := reader.Entry(id)
+		if !entry.Caused {
+			return nodes
+		}
+		nodes = detail.AppendFinding(nodes, reader.Record(id), open)
+	}
+}
+
 // drawPanes shares the body of the screen among the list, the tree and the octets.
 func (a *app) drawPanes(body widget.Canvas) {
-	base := a.view.base()
 	lower, upper := body.CutBottom(a.lowerHeight(body))
 	d := a.view.describe(lower.Height < compactBelow)
-	if a.focus == hexPane && d.pdu == nil || len(d.nodes) == 0 {
+	lostOctets := a.focus == hexPane && d.pdu == nil
+	if lostOctets || len(d.nodes) == 0 {
 		a.focus = listPane
 	}
 	hex, tree := lower.CutRight(a.hexWidth(lower, d))
-
-	tree = tree.Titled(d.title, "", a.focus == treePane)
-	if tree.Width == 0 {
-		base.tree.Lay(d.nodes, lower) // hidden, but the octets follow its cursor
-	} else {
-		base.tree.Lay(d.nodes, tree)
-	}
-	base.tree.Draw(tree, a.focus == treePane && a.mode == browsing)
-	a.onPointer(tree, treePane)
-
-	a.octets.Set(d.pdu, base.tree.Selected(), a.focus == hexPane)
-	note := ""
-	if a.focus == hexPane {
-		note = "at " + strconv.Itoa(a.octets.Cursor)
-	}
-	hex = hex.Titled(a.octets.Title(), note, a.focus == hexPane)
-	a.octets.Draw(hex, a.focus == hexPane)
-	a.onPointer(hex, hexPane)
+	a.drawTree(tree, lower, d)
+	a.drawOctets(hex, d)
 
 	a.onPointer(upper, listPane)
-	a.view.draw(upper, a.focus == listPane && a.mode == browsing)
-	if base.list.Len() == 0 {
-		upper.Part(2, 2, upper.Width-4, upper.Height).Prose(a.whyEmpty(), widget.Plain)
+	a.view.draw(upper, a.hasKeys(listPane))
+	if a.view.base().list.Len() == 0 {
+		_, belowTitles := upper.CutTop(2)
+		widget.Inset(widget.Inset(belowTitles)).Prose(a.whyEmpty(), widget.Plain)
 	}
+}
+
+func (a *app) hasKeys(p pane) bool { return a.focus == p && a.mode == browsing }
+
+func (a *app) drawTree(c, lower widget.Canvas, d description) {
+	tree := a.view.base().tree
+	c = c.Titled(d.title, "", a.focus == treePane)
+	if c.Width == 0 {
+		tree.Lay(d.nodes, lower) // hidden, but the octets follow its cursor
+	} else {
+		tree.Lay(d.nodes, c)
+	}
+	tree.Draw(c, a.hasKeys(treePane))
+	a.onPointer(c, treePane)
+}
+
+func (a *app) drawOctets(c widget.Canvas, d description) {
+	focused := a.focus == hexPane
+	a.octets.Set(d.pdu, a.view.base().tree.Selected(), focused)
+	note := ""
+	if focused {
+		note = "at " + strconv.Itoa(a.octets.Cursor)
+	}
+	c = c.Titled(a.octets.Title(), note, focused)
+	a.octets.Draw(c, focused)
+	a.onPointer(c, hexPane)
 }
 
 func (a *app) lowerHeight(body widget.Canvas) int {
-	flow, _ := a.view.selection()
+	rows := a.view.base().list.Len()
 	switch {
 	case a.zoomed && a.focus != listPane:
 		return body.Height
-	case a.zoomed || a.view.base().list.Len() == 0:
+	case a.zoomed || rows == 0:
 		return 0
-	case a.view != a.flows:
-		return body.Height * 9 / 20
+	case a.view == a.ladder || a.view == a.pdus || a.view == a.findings:
+		return body.Height * recordPercent / 100
 	}
-	// The verdict is shown in full, and rows that the table does not need are not wasted.
-	verdict := len(body.Wrap("unanswered so far: "+a.rowReader.Report(flow).Report.Verdict, body.Width-4))
-	return max(body.Height/3, min(verdict+2, body.Height-3), min(body.Height-a.flows.list.Len()-2, body.Height/2))
+	// Lines that the table does not need are not wasted.
+	const titleAndGap, leastList = 2, 3
+	spare := min(body.Height-rows-titleAndGap, body.Height*2/3)
+	height := max(body.Height/3, spare)
+	if a.view == a.flows {
+		height = max(height, min(a.flows.verdictLines(body)+titleAndGap, body.Height-leastList))
+	}
+	return height
 }
 
 func (a *app) hexWidth(lower widget.Canvas, d description) int {
-	narrow, wide := widget.HexWidth(8), widget.HexWidth(16)
+	narrow := widget.HexWidth(8)
+	bothFit := lower.Width >= minTreeWidth+narrow
+	isRoomy := lower.Width >= roomyFrom
 	switch {
 	case d.pdu == nil:
 		return 0
-	case a.focus == hexPane && (a.zoomed || lower.Width < minTreeWidth+narrow):
+	case a.focus == hexPane && (a.zoomed || !bothFit):
 		return lower.Width
-	case a.zoomed && lower.Width < 2*wide-8 || lower.Width < minTreeWidth+narrow:
+	case isRoomy:
+		return max(widget.HexWidth(16), lower.Width/2)
+	case a.zoomed || !bothFit:
 		return 0
-	case lower.Width < 2*wide-8:
+	default:
 		return narrow
 	}
-	return max(wide, lower.Width/2)
-}
-
-// drawSidebar shows a flow's report beside its ladder.
-func (a *app) drawSidebar(c widget.Canvas, flow *store.Flow) {
-	var tree detail.Tree
-	tree.Lay(detail.AppendFlow(nil, a.rowReader.Report(flow)), c)
-	tree.Cursor = -1
-	tree.Draw(c, false)
-	c.Part(c.Width-1, 0, 1, c.Height).Fill(" ", widget.Plain) // no scroll bar: the flows view has the rest
 }
 
 // whyEmpty says why the view has no rows.
 func (a *app) whyEmpty() string {
+	isBlank := a.result.Status.Changes == 0
+	isBehind := isBlank && a.store.Status().Changes > 0
+	filtered := a.query.Filter != nil
 	switch {
-	case a.busy() || a.result.Status.Changes == 0 && a.store.Status().Changes > 0:
+	case !a.answered() || isBehind:
 		return ""
-	case a.result.Status.Changes == 0 && !a.ended.Load():
+	case isBlank && !a.ended.Load():
 		return "Waiting for TPKT, XOT or OSI traffic."
-	case a.result.Status.Changes == 0 && a.reading.Remark != "":
+	case isBlank && a.reading.Remark != "":
 		return a.reading.Remark
-	case a.result.Status.Changes == 0:
+	case isBlank:
 		return "Nothing was decoded."
-	case a.query.Filter != nil && len(a.result.Flows) == 0:
+	case a.view == a.flows && a.query.Scope != nil:
+		return "No flow is left of " + a.query.Scope.Title + "."
+	case filtered && len(a.result.Flows) == 0:
 		return "Nothing matches the filter. Press / to change it."
-	case a.query.Filter != nil:
+	case filtered:
 		return "Nothing here matches the filter, but flows do: press 1."
 	case a.view == a.findings:
 		return "No findings."
+	case a.view == a.values:
+		return "No values were read, written or reported in S7 or MMS."
+	default:
+		return "No PDUs."
 	}
-	return "No PDUs."
 }

@@ -2,7 +2,6 @@ package tui
 
 import (
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/internal/filter"
@@ -10,36 +9,44 @@ import (
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )
 
-const maxHistory = 100
-
 // compileFilter puts a filter in the query and the history.
 func (a *app) compileFilter(text string) error {
 	compiled, err := a.names.Compile(text)
 	if err != nil {
 		return err
 	}
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		a.query.Filter = nil
 		return nil
 	}
-	a.query.Filter = &model.Filter{Text: text, Match: compiled.Match}
-	a.history = append(slices.DeleteFunc(a.history, func(earlier string) bool { return earlier == text }), text)
-	a.history = a.history[max(len(a.history)-maxHistory, 0):]
+	a.query.Filter = &model.Filter{Text: text, Filter: compiled}
+	a.filterHistory.add(text)
 	return nil
 }
 
-func (a *app) applyFilter(text string) *widget.Problem {
+func (a *app) applyFilter(text string) *widget.Mistake {
 	if err := a.compileFilter(text); err != nil {
-		if fault := (*filter.Error)(nil); errors.As(err, &fault) {
-			return &widget.Problem{Text: fault.Message, Start: fault.Offset, End: fault.Offset + fault.Length}
-		}
-		return &widget.Problem{Text: err.Error(), End: len(text)}
+		return filterMistake(text, err)
 	}
 	if a.ladder.sheet != nil {
 		a.ladder.sheet.Whole = false
 	}
 	a.ask()
 	return nil
+}
+
+func filterMistake(text string, err error) *widget.Mistake {
+	fault, ok := errors.AsType[*filter.Error](err)
+	if !ok {
+		return &widget.Mistake{Text: err.Error(), End: len(text)}
+	}
+	mistake := &widget.Mistake{Text: fault.Message, Start: fault.Offset, End: fault.Offset + fault.Length}
+	isOneWord := fault.Length == len(strings.TrimSpace(text))
+	if isOneWord {
+		mistake.Text += " (Ctrl-F finds plain text)"
+	}
+	return mistake
 }
 
 func (a *app) filterText() string {
@@ -50,7 +57,7 @@ func (a *app) filterText() string {
 }
 
 func (a *app) askFilter() {
-	prompt := widget.NewPrompt("Filter:", a.filterText(), a.history)
+	prompt := widget.NewPrompt("Filter:", a.filterText(), a.filterHistory)
 	prompt.Suggest = a.suggest
 	a.put(prompt, a.applyFilter)
 }
@@ -73,13 +80,16 @@ type combiner func(current, test string) string
 func only(_, test string) string { return test }
 
 func also(current, test string) string {
+	// Brackets do no harm where the "or" is part of a name.
+	mayBindLoosely := strings.Contains(current, "||") || strings.Contains(current, "^^") || strings.Contains(strings.ToLower(current), "or")
 	switch {
 	case current == "":
 		return test
-	case strings.Contains(current, "||") || strings.Contains(current, "^^") || strings.Contains(strings.ToLower(current), "or"):
+	case mayBindLoosely:
 		return "(" + current + ") && " + test
+	default:
+		return current + " && " + test
 	}
-	return current + " && " + test
 }
 
 func without(current, test string) string { return also(current, "!("+test+")") }
@@ -89,7 +99,13 @@ func (a *app) filterOnField(combine combiner) {
 	if node == nil {
 		return
 	}
-	if problem := a.applyFilter(combine(a.filterText(), filter.Equals(node.Field, node.Scalar))); problem != nil {
-		a.complain("No filter can test %s: %s", node.Label, problem.Text)
+	if node.Field == nil {
+		a.complain("No filter can test %s.", node.Label)
+		return
+	}
+	test := filter.Equals(node.Field, node.Scalar)
+	mistake := a.applyFilter(combine(a.filterText(), test))
+	if mistake != nil {
+		a.complain("No filter can test %s: %s", node.Label, mistake.Text)
 	}
 }

@@ -57,7 +57,7 @@ func TestFilterOnTheSelectedField(t *testing.T) {
 		u.press("3 Tab G k =").sees("Filter: toy.type == ASK", "PDUs 4")
 		u.press("j -").sees(`&& !(toy.text == "hello")`, "PDUs 3")
 		u.press("+").sees("PDUs 1")
-		u.press("1 =").sees("Filter: outcome == aborted")
+		u.press("1 =").sees("Filter: health == failed")
 	})
 }
 

@@ -13,8 +13,11 @@ import (
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )
 
-// endsInFindingsFrom is the least width at which a finding's row has room for its ends.
-const endsInFindingsFrom = 120
+const (
+	// endsInFindingsFrom is the least width at which a finding's row has room for its ends.
+	endsInFindingsFrom = 120
+	foldMarkWidth      = 2
+)
 
 // findingsView lists the findings, grouped by id.
 type findingsView struct {
@@ -49,47 +52,81 @@ func (v *findingsView) setOpen(group *model.Group, open bool) {
 }
 
 func (v *findingsView) fold() {
-	if group, _ := v.outline.At(v.list.Cursor); group != nil {
+	group, _ := v.outline.At(v.list.Cursor)
+	if group != nil {
 		v.setOpen(group, false)
 	}
 }
 
 func (v *findingsView) toggle() {
-	if group, _ := v.outline.At(v.list.Cursor); group != nil {
+	group, _ := v.outline.At(v.list.Cursor)
+	if group != nil {
 		v.setOpen(group, !v.outline.IsOpen(group))
 	}
 }
 
 // open jumps to a finding's PDU. On a group it goes to the first finding in it.
 func (v *findingsView) open() {
-	if flow, id := v.selection(); flow != nil {
-		v.app.following = false
-		v.app.openLadder(flow, id)
-		v.app.ladder.tree.Rewind()
-	} else {
+	flow, id := v.selection()
+	if flow == nil {
 		v.nextFinding(1)
+		return
 	}
+	v.app.following = false
+	v.app.openLadder(flow, id)
+	v.app.ladder.tree.Rewind()
+}
+
+// unfolded returns the outline with every group open, and the cursor's row in that.
+func (v *findingsView) unfolded() (all *model.Outline, cursor int) {
+	all = &model.Outline{Groups: v.outline.Groups}
+	for _, group := range all.Groups {
+		all.SetOpen(group.Rule, true)
+	}
+	group, id := v.outline.At(v.list.Cursor)
+	if group == nil {
+		return all, 0
+	}
+	return all, all.RowOf(group.Rule, id)
+}
+
+// selectFinding goes to a finding, and opens its group. With no id it goes to the group.
+func (v *findingsView) selectFinding(group *model.Group, id store.ID) {
+	if id != 0 {
+		v.outline.SetOpen(group.Rule, true)
+	}
+	v.list.Refill(v.outline.Len(), v.outline.RowOf(group.Rule, id))
 }
 
 func (v *findingsView) nextFinding(step int) bool {
-	row := v.list.Cursor + step
-	if group, id := v.outline.At(v.list.Cursor); group != nil && id == 0 && step > 0 {
-		v.setOpen(group, true)
-	}
-	for ; row >= 0 && row < v.outline.Len(); row += step {
-		group, id := v.outline.At(row)
-		if id == 0 && !v.outline.IsOpen(group) && row != v.list.Cursor {
-			v.outline.SetOpen(group.Rule, true)
-			if step < 0 {
-				row += len(group.Findings) + 1
-			}
-		} else if id != 0 {
-			v.list.Refill(v.outline.Len(), row)
+	all, cursor := v.unfolded()
+	for row := cursor + step; row >= 0 && row < all.Len(); row += step {
+		group, id := all.At(row)
+		if id != 0 {
+			v.selectFinding(group, id)
 			return true
 		}
 	}
 	return false
 }
+
+func (v *findingsView) searchable(reader *store.Reader) searchable {
+	all, cursor := v.unfolded()
+	return searchable{
+		count:  all.Len(),
+		cursor: cursor,
+		text: func(row int) string {
+			group, id := all.At(row)
+			if id == 0 {
+				return groupLine(group)
+			}
+			return recordLine(reader.Record(id))
+		},
+		choose: func(row int) { v.selectFinding(all.At(row)) },
+	}
+}
+
+func groupLine(group *model.Group) string { return group.Rule.ID + ": " + group.Rule.Meaning }
 
 func (v *findingsView) describe(compact bool) description {
 	group, id := v.outline.At(v.list.Cursor)
@@ -98,26 +135,28 @@ func (v *findingsView) describe(compact bool) description {
 		return description{}
 	case id != 0:
 		return v.app.describeRecord(id, compact)
+	default:
+		return description{title: "Finding", nodes: detail.AppendRule(nil, group.Rule, group.Worst, "", true)}
 	}
-	return description{title: "Finding", nodes: detail.AppendRule(nil, group.Rule, group.Worst, "", true)}
 }
 
 func (v *findingsView) rowText() string {
 	group, id := v.outline.At(v.list.Cursor)
 	if id != 0 {
-		return v.app.recordLine(id)
+		return recordLine(v.app.rowReader.Record(id))
 	}
-	return group.Rule.ID + ": " + group.Rule.Meaning
+	return groupLine(group)
 }
 
 func (v *findingsView) draw(c widget.Canvas, focused bool) {
-	idWidth := 0
+	idWidth := len("ID")
 	for _, group := range v.outline.Groups {
 		idWidth = max(idWidth, len(group.Rule.ID))
 	}
 	const layout = "%-7s %-*s %7s  "
 	head, body := c.CutTop(1)
-	widget.Inset(head).Text(2, fmt.Sprintf(layout+"MEANING", "LEVEL", max(idWidth, 2), "ID", "COUNT"), widget.Strong)
+	titles := fmt.Sprintf(layout+"MEANING", "LEVEL", idWidth, "ID", "COUNT")
+	widget.Inset(head).Text(foldMarkWidth, titles, widget.Strong)
 	v.list.Draw(body, focused, func(line widget.Canvas, row int) {
 		group, id := v.outline.At(row)
 		if id != 0 {
@@ -125,21 +164,24 @@ func (v *findingsView) draw(c widget.Canvas, focused bool) {
 			return
 		}
 		x := line.Text(0, line.FoldMark(v.outline.IsOpen(group)), widget.Plain)
-		x = line.Text(x, fmt.Sprintf(layout, group.Worst, idWidth, group.Rule.ID, count(len(group.Findings))), widget.SeverityTone(group.Worst))
-		line.Text(x, group.Rule.Meaning, widget.Faint)
+		columns := fmt.Sprintf(layout, group.Worst, idWidth, group.Rule.ID, count(len(group.Findings)))
+		x = line.Text(x, columns, widget.SeverityTone(group.Worst))
+		line.Text(x, group.Rule.Meaning, widget.Plain)
 	})
 }
 
 func (v *findingsView) drawFinding(line widget.Canvas, id store.ID) {
-	r, status, x := v.app.rowReader.Record(id), &v.app.result.Status, 4
+	r := v.app.rowReader.Record(id)
 	if r == nil {
 		return
 	}
+	status := &v.app.result.Status
+	x := 2 * foldMarkWidth
 	if r.Ends != nil {
 		place := "frame " + cells.PadRight(strconv.FormatUint(r.Frame, 10), digits(status.LastFrame)) + "  "
 		if line.Width >= endsInFindingsFrom {
 			ends := endpoint(r.Ends, r.From) + " > " + endpoint(r.Ends, r.From.Peer())
-			place += cells.PadRight(ends, status.EndWidth[record.Client]+status.EndWidth[record.Server]+5)
+			place += cells.PadRight(ends, status.EndWidth[record.Client]+status.EndWidth[record.Server]+len(" > ")+len("  "))
 		}
 		x = line.Text(x, place, widget.Faint)
 	}

@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -18,24 +17,81 @@ type flowColumn struct {
 	shortTitle string
 	key        model.Key
 	unsorted   bool
-	text       func(*flowCell) (string, widget.Tone)
+	cell       func(*flowCell) widget.Cell
 }
 
-// flowColumns returns the columns, as wide as the capture needs.
-func flowColumns(status store.Status) []flowColumn {
+// The summary takes a third of the screen, within these bounds, before other columns get any.
+const (
+	minSummaryWidth = 18
+	maxSummaryWidth = 48
+)
+
+// flowColumns returns the columns, as wide as the capture needs on a screen of some width.
+func flowColumns(status store.Status, screenWidth int) []flowColumn {
+	const sortMark = 1
+	clientWidth := max(len("CLIENT")+sortMark, status.EndWidth[record.Client])
+	serverWidth := max(len("SERVER")+sortMark, status.EndWidth[record.Server])
+	summaryWidth := min(max(screenWidth/3, minSummaryWidth), maxSummaryWidth)
+	if screenWidth < 100 {
+		summaryWidth = minSummaryWidth
+	}
 	return []flowColumn{
-		{Column: widget.Column{Title: "FLOW", Width: max(4, digits(status.LastFrame)), Right: true, Spare: 4}, key: model.ByNumber, text: (*flowCell).number},
-		{Column: widget.Column{Title: "START (UTC)", Width: len(time.DateTime), Spare: 7}, key: model.ByStart, text: (*flowCell).start},
-		{Column: widget.Column{Title: "DURATION", Width: 10, Right: true, Spare: 5}, key: model.ByDuration, text: (*flowCell).duration},
-		{Column: widget.Column{Title: "CLIENT", Width: max(7, status.EndWidth[record.Client])}, key: model.ByClient, text: (*flowCell).client},
-		{Column: widget.Column{Title: "SERVER", Width: max(7, status.EndWidth[record.Server])}, key: model.ByServer, text: (*flowCell).server},
-		{Column: widget.Column{Title: "PROTOCOL", Width: 8, Stretch: 3, Spare: 1}, key: model.ByProtocol, text: (*flowCell).protocol},
-		{Column: widget.Column{Title: "PDUS", Width: 4, Stretch: 3, Right: true, Spare: 2}, key: model.ByPDUs, text: (*flowCell).pdus},
-		{Column: widget.Column{Title: "OCTETS", Width: 6, Right: true, Spare: 6}, key: model.ByOctets, text: (*flowCell).octets},
-		{Column: widget.Column{Title: "ACTIVITY", Width: 5, Stretch: 11, Spare: 3}, shortTitle: "ACT.", unsorted: true, text: (*flowCell).activity},
-		{Column: widget.Column{Title: "OUTCOME", Width: len("unanswered")}, key: model.ByOutcome, text: (*flowCell).outcome},
-		{Column: widget.Column{Title: "FINDING", Width: 5, Stretch: 27}, shortTitle: "WORST", key: model.ByFindings, text: (*flowCell).worst},
-		{Column: widget.Column{Title: "VERDICT", Width: 24, Stretch: 200, Spare: 8}, unsorted: true, text: (*flowCell).verdict},
+		{
+			Column: widget.Column{Title: "FLOW", Width: max(4, digits(status.LastFrame)), Right: true, Spare: 3},
+			key:    model.ByNumber, cell: (*flowCell).number,
+		},
+		{
+			Column: widget.Column{Title: "START (UTC)", Width: len(time.DateTime), Spare: 9},
+			key:    model.ByStart, cell: (*flowCell).start,
+		},
+		{
+			Column: widget.Column{Title: "DURATION", Width: spanWidth, Right: true, Spare: 8},
+			key:    model.ByDuration, cell: (*flowCell).duration,
+		},
+		{
+			Column: widget.Column{Title: "CLIENT", Width: clientWidth},
+			key:    model.ByClient, cell: (*flowCell).client,
+		},
+		{
+			Column: widget.Column{Title: "SERVER", Width: serverWidth},
+			key:    model.ByServer, cell: (*flowCell).server,
+		},
+		{
+			Column: widget.Column{Title: "PROTOCOL", Width: 8, Stretch: 3, Spare: 2},
+			key:    model.ByProtocol, cell: (*flowCell).protocol,
+		},
+		{
+			Column: widget.Column{Title: "PDUS", Width: 4, Stretch: 3, Right: true, Spare: 4},
+			key:    model.ByPDUs, cell: (*flowCell).pdus,
+		},
+		{
+			Column: widget.Column{Title: "OCTETS", Width: 6, Right: true, Spare: 10},
+			key:    model.ByOctets, cell: (*flowCell).octets,
+		},
+		{
+			Column:     widget.Column{Title: "ACTIVITY", Width: 5, Stretch: 11, Spare: 6},
+			shortTitle: "ACT.", unsorted: true, cell: (*flowCell).traffic,
+		},
+		{
+			Column: widget.Column{Title: "OUTCOME", Width: len("unanswered"), Spare: 7},
+			key:    model.ByOutcome, cell: (*flowCell).outcome,
+		},
+		{
+			Column:     widget.Column{Title: "FINDING", Width: 5, Stretch: 2, Spare: 5},
+			shortTitle: "WORST", key: model.ByFindings, cell: (*flowCell).worst,
+		},
+		{
+			Column: widget.Column{Title: "RESPONSE", Width: 8, Right: true, Spare: 1},
+			key:    model.ByResponse, cell: (*flowCell).response,
+		},
+		{
+			Column: widget.Column{Title: "HEALTH", Width: len("degraded")},
+			key:    model.ByHealth, cell: (*flowCell).health,
+		},
+		{
+			Column:   widget.Column{Title: "SUMMARY", Width: summaryWidth, Stretch: 200},
+			unsorted: true, cell: (*flowCell).summary,
+		},
 	}
 }
 
@@ -48,66 +104,76 @@ type flowCell struct {
 	width int
 }
 
-func (c *flowCell) number() (string, widget.Tone) {
-	return strconv.FormatUint(c.flow.Number, 10), widget.Faint
-}
+func plain(text string) widget.Cell { return widget.Cell{Text: text} }
 
-func (c *flowCell) start() (string, widget.Tone) {
+func faint(text string) widget.Cell { return widget.Cell{Text: text, Tone: widget.Faint} }
+
+func (c *flowCell) number() widget.Cell { return faint(strconv.FormatUint(c.flow.Number, 10)) }
+
+func (c *flowCell) start() widget.Cell {
 	if c.flow.Pasted() {
-		return "", widget.Faint
+		return widget.Cell{}
 	}
-	return time.Unix(0, c.Time).UTC().Format(time.DateTime), widget.Faint
+	return faint(dateTime(c.Time))
 }
 
-func (c *flowCell) duration() (string, widget.Tone) {
-	return string(output.AppendDuration(nil, c.state.Duration)), widget.Plain
-}
+func (c *flowCell) duration() widget.Cell { return plain(span(c.state.Duration)) }
 
-func (c *flowCell) client() (string, widget.Tone) {
-	return endpoint(c.Ends, record.Client), widget.Plain
-}
+func (c *flowCell) client() widget.Cell { return plain(endpoint(c.Ends, record.Client)) }
 
-func (c *flowCell) server() (string, widget.Tone) {
-	return endpoint(c.Ends, record.Server), widget.Plain
-}
+func (c *flowCell) server() widget.Cell { return plain(endpoint(c.Ends, record.Server)) }
 
-func (c *flowCell) protocol() (string, widget.Tone) {
-	if both := output.AppendProtocol(nil, c.Report); len(both) <= c.width || c.Report.Payload == "" {
-		return string(both), widget.Plain
+func (c *flowCell) protocol() widget.Cell {
+	withCarrier := output.AppendProtocol(nil, c.Report)
+	if len(withCarrier) <= c.width || c.Report.Payload == "" {
+		return plain(string(withCarrier))
 	}
-	return c.Report.Payload, widget.Plain
+	return plain(c.Report.Payload)
 }
 
-func (c *flowCell) pdus() (string, widget.Tone) { return countIn(c.state.PDUs, c.width), widget.Plain }
+func (c *flowCell) pdus() widget.Cell { return plain(countIn(c.state.PDUs, c.width)) }
 
-func (c *flowCell) octets() (string, widget.Tone) {
-	return countIn(c.state.Octets, c.width), widget.Plain
+func (c *flowCell) octets() widget.Cell { return plain(countIn(c.state.Octets, c.width)) }
+
+// traffic draws the PDUs over the time of the whole capture, so that rows can be compared.
+func (c *flowCell) traffic() widget.Cell {
+	traffic := c.app.store.Traffic(c.flow)
+	status := &c.app.result.Status
+	amounts := traffic.Over(status.Start, status.Stop, max(c.width, 1))
+	return widget.Cell{Text: c.app.sketch.Graph(amounts), Tone: widget.Client}
 }
 
-// activity draws the PDUs over the time of the whole capture, so that rows can be compared.
-func (c *flowCell) activity() (string, widget.Tone) {
-	activity, status := c.app.store.Activity(c.flow), &c.app.result.Status
-	return c.app.sketch.Graph(activity.Over(status.Start, status.Stop, max(c.width, 1))), widget.Client
-}
+func (c *flowCell) outcome() widget.Cell { return plain(c.state.Outcome.String()) }
 
-func (c *flowCell) outcome() (string, widget.Tone) {
-	return c.state.Outcome.String(), widget.OutcomeTone(c.state.Outcome)
-}
-
-// worst names the worst finding, as fully as there is room.
-func (c *flowCell) worst() (string, widget.Tone) {
+// worst gives the severity of the worst finding.
+func (c *flowCell) worst() widget.Cell {
 	if c.state.Findings == 0 {
-		return "", widget.Plain
+		return widget.Cell{}
 	}
 	text := c.state.Worst.String()
 	if len(text) > c.width {
 		text = strings.TrimSuffix(text, "ing")
 	}
-	tallies := c.Report.Findings
-	if at := slices.IndexFunc(tallies, func(t record.Tally) bool { return t.Worst == c.state.Worst }); at >= 0 && c.width >= 16 {
-		text += " " + tallies[at].Rule.ID
-	}
-	return text, widget.SeverityTone(c.state.Worst)
+	return widget.Cell{Text: text, Tone: widget.SeverityTone(c.state.Worst)}
 }
 
-func (c *flowCell) verdict() (string, widget.Tone) { return c.Report.Verdict, widget.Plain }
+func (c *flowCell) response() widget.Cell {
+	if c.state.Response == 0 {
+		return widget.Cell{}
+	}
+	return plain(roughSpan(c.state.Response))
+}
+
+func (c *flowCell) health() widget.Cell {
+	return widget.Cell{Text: c.state.Health.String(), Tone: widget.HealthTone(c.state.Health)}
+}
+
+// summary names the cause of a flow's trouble, or else says what the flow did.
+func (c *flowCell) summary() widget.Cell { return plain(flowSummary(c.Report)) }
+
+func flowSummary(report *record.Report) string {
+	if len(report.Diagnoses) > 0 {
+		return report.Diagnoses[0].Cause.Title
+	}
+	return report.Verdict
+}

@@ -5,9 +5,16 @@ import (
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
+)
+
+var (
+	oldestFirst  = model.Order{Key: model.ByNumber}
+	troubleFirst = model.Order{Key: model.ByHealth}
 )
 
 // flowsView is the table of flows.
@@ -23,15 +30,27 @@ func (v *flowsView) update(result *model.Result) {
 	if v.shown == result {
 		return
 	}
-	selected, _ := v.selection()
 	row := 0
-	// The cursor stays with its flow, but not in a new order, nor while flows are still finding their way to the top.
-	if v.shown != nil && v.shown.Query.Order == result.Query.Order &&
-		(v.list.Cursor > 0 || v.app.view != v || v.shown.Query != result.Query) {
+	if v.keepsSelection(result.Query) {
+		selected, _ := v.selection()
 		row = slices.Index(result.Flows, selected)
 	}
-	v.shown, v.rows = result, result.Flows
+	v.shown = result
+	v.rows = result.Flows
 	v.list.Shift(len(v.rows), row)
+}
+
+// keepsSelection reports whether the cursor stays with its flow in the answer to a query, or goes to the top.
+func (v *flowsView) keepsSelection(next model.Query) bool {
+	if v.shown == nil {
+		return false
+	}
+	before := v.shown.Query
+	newOrder := before.Order != next.Order
+	newScope := before.Scope != next.Scope && next.Scope != nil
+	// While flows are still finding their way to the top, the top is what the user watches.
+	watchingTop := v.list.Cursor == 0 && v.app.view == v && before == next
+	return !newOrder && !newScope && !watchingTop
 }
 
 func (v *flowsView) selection() (*store.Flow, store.ID) {
@@ -42,7 +61,8 @@ func (v *flowsView) selection() (*store.Flow, store.ID) {
 }
 
 func (v *flowsView) selectFlow(flow *store.Flow) {
-	if row := slices.Index(v.rows, flow); row >= 0 {
+	row := slices.Index(v.rows, flow)
+	if row >= 0 {
 		v.list.Select(row)
 	}
 }
@@ -57,6 +77,14 @@ func (v *flowsView) describe(bool) description {
 	return v.app.describeFlow(flow)
 }
 
+// verdictLines returns how many lines the selected flow's verdict takes in a tree.
+func (v *flowsView) verdictLines(c widget.Canvas) int {
+	const treeMargins = 4
+	flow, _ := v.selection()
+	report := v.app.rowReader.Report(flow).Report
+	return len(c.Wrap(detail.Health(report)+": "+report.Verdict, c.Width-treeMargins))
+}
+
 func flowTitle(flow *store.Flow) string {
 	ends := flow.Ends()
 	if ends == nil {
@@ -65,10 +93,28 @@ func flowTitle(flow *store.Flow) string {
 	return fmt.Sprintf("Flow %d: %s > %s", flow.Number, endpoint(ends, record.Client), endpoint(ends, record.Server))
 }
 
+func flowLine(flow *store.Flow, report *record.Report) string {
+	return fmt.Sprintf("%s %s: %s", flowTitle(flow), report.Health, report.Verdict)
+}
+
 func (v *flowsView) rowText() string {
 	flow, _ := v.selection()
-	report := v.app.rowReader.Report(flow).Report
-	return fmt.Sprintf("%s %s: %s", flowTitle(flow), report.Outcome, report.Verdict)
+	return flowLine(flow, v.app.rowReader.Report(flow).Report)
+}
+
+func (v *flowsView) searchable(reader *store.Reader) searchable {
+	rows := v.rows
+	return searchable{
+		count:  len(rows),
+		cursor: v.list.Cursor,
+		text: func(row int) string {
+			flow := reader.Report(rows[row])
+			report := flow.Report
+			return fmt.Sprintf("%s\n%s\n%s\n%s\n%s", flowLine(rows[row], report), flowSummary(report),
+				output.AppendProtocol(nil, report), report.Outcome, flow.Buffers[record.Strings])
+		},
+		choose: func(row int) { v.selectFlow(rows[row]) },
+	}
 }
 
 func (v *flowsView) sortBy(order model.Order) {
@@ -90,9 +136,9 @@ func (v *flowsView) sortByColumn(key model.Key) {
 }
 
 func (v *flowsView) toggleTrouble() {
-	order := model.Order{Key: model.ByTrouble}
-	if v.app.view == v && v.app.query.Order == order {
-		order = model.Order{}
+	order := troubleFirst
+	if v.app.view == v && v.app.query.Order == troubleFirst {
+		order = oldestFirst
 	}
 	v.app.following = false
 	v.app.show(v)
@@ -101,50 +147,53 @@ func (v *flowsView) toggleTrouble() {
 }
 
 func (v *flowsView) draw(c widget.Canvas, focused bool) {
-	columns := flowColumns(v.app.result.Status)
+	columns := flowColumns(v.app.result.Status, c.Width)
 	layout := make([]widget.Column, len(columns))
 	for i := range columns {
 		layout[i] = columns[i].Column
 	}
 	places := widget.Arrange(layout, widget.Inset(c).Width)
 	head, body := c.CutTop(1)
-	v.drawHead(widget.Inset(head), columns, places)
+	v.sortable = append(v.sortable[:0], model.ByNumber)
+	for _, place := range places {
+		v.drawTitle(widget.Inset(head), columns[place.Column], place)
+	}
 	v.list.Draw(body, focused, func(line widget.Canvas, row int) {
 		flow := v.rows[row]
 		cell := flowCell{app: v.app, flow: flow, state: v.app.store.State(flow), Record: v.app.rowReader.Report(flow)}
 		for _, place := range places {
 			cell.width = place.Width
-			text, tone := columns[place.Column].text(&cell)
-			place.Draw(line, text, tone)
+			content := columns[place.Column].cell(&cell)
+			place.Draw(line, content.Text, content.Tone)
 		}
 	})
 }
 
-func (v *flowsView) drawHead(head widget.Canvas, columns []flowColumn, places []widget.Place) {
-	v.sortable = append(v.sortable[:0], model.ByNumber)
-	order := v.app.query.Order
-	for _, place := range places {
-		column := &columns[place.Column]
-		if len(column.Title) > place.Width && column.shortTitle != "" {
-			column.Title = column.shortTitle
-		}
-		place.Draw(head, column.Title, widget.Strong)
-		if column.unsorted {
-			continue
-		}
-		if column.key != model.ByNumber {
-			v.sortable = append(v.sortable, column.key)
-		}
-		v.app.onClick(head.Part(place.X, 0, place.Width, 1), func() { v.sortByColumn(column.key) })
-		if column.key == order.Key {
-			mark, x := head.Pick("▲", "^"), place.X+min(len(column.Title), place.Width)
-			if order.Descending() {
-				mark = head.Pick("▼", "v")
-			}
-			if column.Right {
-				x = place.X + place.Width
-			}
-			head.Text(x, mark, widget.Accent)
-		}
+func (v *flowsView) drawTitle(head widget.Canvas, column flowColumn, place widget.Place) {
+	title := column.Title
+	if len(title) > place.Width && column.shortTitle != "" {
+		title = column.shortTitle
 	}
+	place.Draw(head, title, widget.Strong)
+	if column.unsorted {
+		return
+	}
+	if column.key != model.ByNumber {
+		v.sortable = append(v.sortable, column.key)
+	}
+	v.app.onClick(head.Part(place.X, 0, place.Width, 1), func() { v.sortByColumn(column.key) })
+
+	order := v.app.query.Order
+	if column.key != order.Key {
+		return
+	}
+	mark := head.Pick("▲", "^")
+	if order.Descending() {
+		mark = head.Pick("▼", "v")
+	}
+	afterTitle := place.X + min(len(title), place.Width)
+	if column.Right {
+		afterTitle = place.X + place.Width
+	}
+	head.Text(afterTitle, mark, widget.Accent)
 }

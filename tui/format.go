@@ -2,6 +2,8 @@ package tui
 
 import (
 	"strconv"
+	"strings"
+	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
@@ -37,6 +39,39 @@ func countIn(n uint64, width int) string {
 		text = strconv.FormatUint(n, 10) + string(unit)
 	}
 	return text
+}
+
+// spanWidth is the room that span needs.
+const spanWidth = len("999.999 ms")
+
+// span writes a length of time, given in nanoseconds.
+func span(nanoseconds int64) string { return string(output.AppendDuration(nil, nanoseconds)) }
+
+// roughSpan writes a length of time to three digits, as fits a median.
+func roughSpan(nanoseconds int64) string {
+	const threeDigits = 3
+	seconds := time.Duration(nanoseconds).Seconds()
+	switch {
+	case seconds >= 99.95:
+		return strconv.FormatFloat(seconds, 'f', 0, 64) + " s"
+	case seconds >= 0.9995:
+		return strconv.FormatFloat(seconds, 'g', threeDigits, 64) + " s"
+	case seconds >= 0.001:
+		return strconv.FormatFloat(seconds*1000, 'g', threeDigits, 64) + " ms"
+	default:
+		return strconv.FormatFloat(seconds*1000, 'f', 2, 64) + " ms"
+	}
+}
+
+func dateTime(nanoseconds int64) string { return time.Unix(0, nanoseconds).UTC().Format(time.DateTime) }
+
+// recordLine returns a record, which may be nil, as the command line prints it.
+func recordLine(r *record.Record) string {
+	if r == nil {
+		return ""
+	}
+	line := output.NewText(output.TextOptions{}).Append(nil, r)
+	return strings.TrimSpace(string(line))
 }
 
 // endpoint writes one end of a flow. Pasted hex has none.

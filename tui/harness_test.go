@@ -15,7 +15,6 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
-	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 
 var update = flag.Bool("update", false, "rewrite the screens in testdata")
@@ -24,6 +23,7 @@ var update = flag.Bool("update", false, "rewrite the screens in testdata")
 type screen struct {
 	tcell.SimulationScreen
 	width, height int
+	colors        int
 	shows, puts   int
 	restored      bool
 }
@@ -33,6 +33,8 @@ func (s *screen) Init() error {
 	s.SetSize(s.width, s.height)
 	return err
 }
+
+func (s *screen) Colors() int { return s.colors }
 
 func (s *screen) Show() {
 	s.shows++
@@ -49,12 +51,14 @@ func (s *screen) Fini() {
 	s.SimulationScreen.Fini()
 }
 
-// setup says how a test differs from browsing recordtest.Plant at 80×24.
+// setup says how a test differs from browsing the plant at 80×24.
 type setup struct {
 	Config
 	width, height int
 	charset       string
-	limits        store.Limits
+	colors        int
+	// untouched leaves the view that the interface opens on; other tests start in the flows.
+	untouched bool
 	// fed takes the records from user.feed.
 	fed bool
 }
@@ -81,7 +85,7 @@ func browse(t *testing.T, s setup, steps func(u *user)) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		if s.Read == nil {
-			s.Read = reads(recordtest.Plant)
+			s.Read = reads(plant)
 		}
 		if s.Catalogue.Fields == nil {
 			s.Catalogue = recordtest.Catalogue()
@@ -90,19 +94,28 @@ func browse(t *testing.T, s setup, steps func(u *user)) {
 		if s.fed {
 			s.Read = u.feed.read
 		}
-		u.screen = &screen{SimulationScreen: tcell.NewSimulationScreen(s.charset), width: cmp.Or(s.width, 80), height: cmp.Or(s.height, 24)}
-		s.Name, s.Screen = cmp.Or(s.Name, "plant.pcap"), u.screen
+		u.screen = &screen{
+			SimulationScreen: tcell.NewSimulationScreen(s.charset),
+			width:            cmp.Or(s.width, 80),
+			height:           cmp.Or(s.height, 24),
+			colors:           cmp.Or(s.colors, 256),
+		}
+		s.Name = cmp.Or(s.Name, "plant.pcap")
+		s.Screen = u.screen
 		var ctx context.Context
 		ctx, u.stop = context.WithCancel(t.Context())
 		go func() {
 			defer close(u.exited)
-			u.err = run(ctx, s.Config, cmp.Or(s.limits, fileLimits))
+			u.err = Run(ctx, s.Config)
 		}()
 		defer func() {
 			u.stop()
 			<-u.exited
 		}()
 		synctest.Wait()
+		if !s.untouched {
+			u.press("1")
+		}
 		steps(u)
 	})
 }
@@ -181,7 +194,8 @@ func (u *user) cells(wanted func(tcell.Style) bool) string {
 		var line strings.Builder
 		for x := 0; x < width; {
 			character, style, taken := u.screen.Get(x, y)
-			if x += taken; wanted(style) {
+			x += taken
+			if wanted(style) {
 				line.WriteString(character)
 			}
 		}
@@ -234,7 +248,8 @@ func (u *user) shows(name string) *user {
 			u.t.Fatal(err)
 		}
 	}
-	if want := strings.ReplaceAll(readFile(u.t, path), "\r\n", "\n"); u.text() != want {
+	want := strings.ReplaceAll(readFile(u.t, path), "\r\n", "\n")
+	if u.text() != want {
 		u.t.Errorf("the screen is\n%s\nbut %s has\n%s", u.text(), path, want)
 	}
 	return u

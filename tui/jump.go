@@ -40,32 +40,49 @@ func (a *app) nextFinding(step int) {
 
 // openFindingFrom looks for a finding in the flows from a row of their table on.
 func (a *app) openFindingFrom(row, step int) bool {
-	for flows := a.flows.rows; row >= 0 && row < len(flows); row += step {
-		if state := a.store.State(flows[row]); state.Findings == 0 || state.Last < a.result.Status.First {
+	for ; row >= 0 && row < len(a.flows.rows); row += step {
+		flow := a.flows.rows[row]
+		id := a.firstFinding(flow, step)
+		if id == 0 {
 			continue
 		}
-		sheet := model.NewSheet(a.store, a.rowReader, flows[row])
-		sheet.Update(a.result)
-		start := -1
-		if step < 0 {
-			start = sheet.Len()
+		if a.view == a.ladder {
+			a.tell("Now in flow %d.", flow.Number)
 		}
-		if at, found := sheet.NextFinding(start, step); found {
-			if a.view == a.ladder {
-				a.tell("Now in flow %d.", sheet.Flow.Number)
-			}
-			a.openLadder(sheet.Flow, sheet.At(at).ID)
-			return true
-		}
+		a.openLadder(flow, id)
+		return true
 	}
 	return false
 }
 
+// firstFinding returns a flow's first (step 1) or last (step -1) record with a finding; zero if it has none.
+func (a *app) firstFinding(flow *store.Flow, step int) store.ID {
+	state := a.store.State(flow)
+	if state.Findings == 0 || state.Last < a.result.Status.First {
+		return 0
+	}
+	sheet := a.sheetOf(flow)
+	start := -1
+	if step < 0 {
+		start = sheet.Len()
+	}
+	row, _ := sheet.NextFinding(start, step) // with none, the row is outside the sheet
+	return sheet.At(row).ID
+}
+
+// sheetOf returns the rows of a flow, apart from any view.
+func (a *app) sheetOf(flow *store.Flow) *model.Sheet {
+	sheet := model.NewSheet(a.store, a.rowReader, flow)
+	sheet.Update(a.result)
+	return sheet
+}
+
 func (a *app) askFrame() {
-	a.put(widget.NewPrompt("Go to frame:", "", nil), func(text string) *widget.Problem {
-		frame, err := strconv.ParseUint(strings.ReplaceAll(strings.TrimSpace(text), ",", ""), 10, 64)
+	a.put(widget.NewPrompt("Go to frame:", "", nil), func(text string) *widget.Mistake {
+		digits := strings.ReplaceAll(strings.TrimSpace(text), ",", "")
+		frame, err := strconv.ParseUint(digits, 10, 64)
 		if err != nil || frame == 0 {
-			return &widget.Problem{Text: "a frame is a number, from 1", End: len(text)}
+			return &widget.Mistake{Text: "a frame is a number, from 1", End: len(text)}
 		}
 		a.goToFrame(frame)
 		return nil
@@ -79,21 +96,31 @@ func (a *app) goToFrame(wanted uint64) {
 		return
 	}
 	a.pdus.update(a.result)
-	row, frame := a.pdus.sheet.FindFrame(wanted)
-	if at := slices.IndexFunc(a.flows.rows, func(f *store.Flow) bool { return f.Number == wanted }); at >= 0 && frame != wanted {
-		a.openLadder(a.flows.rows[at], 0)
-		a.ladder.list.Select(0)
+	item, frame := a.pdus.sheet.FindFrame(wanted)
+	if frame != wanted && a.openFlowStartingAt(wanted) {
 		return
 	}
-	switch {
-	case frame == 0:
+	if frame == 0 {
 		a.complain("No PDU is listed in frame %d or after it.", wanted)
 		return
-	case frame != wanted:
+	}
+	if frame != wanted {
 		a.tell("No PDU is listed in frame %d; the next is in frame %d.", wanted, frame)
 	}
-	a.pdus.list.Center(row)
-	if flow, id := a.pdus.selection(); a.view != a.pdus && flow != nil {
+	a.pdus.selectItem(item)
+	flow, id := a.pdus.selection()
+	if a.view != a.pdus && flow != nil {
 		a.openLadder(flow, id)
 	}
+}
+
+// openFlowStartingAt opens the flow whose first frame is the given one, if there is such a flow.
+func (a *app) openFlowStartingAt(frame uint64) bool {
+	at := slices.IndexFunc(a.flows.rows, func(flow *store.Flow) bool { return flow.Number == frame })
+	if at < 0 {
+		return false
+	}
+	a.openLadder(a.flows.rows[at], 0)
+	a.ladder.list.Select(0)
+	return true
 }

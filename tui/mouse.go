@@ -11,19 +11,19 @@ import (
 
 const wheelRows = 3
 
-// target is an area that the mouse can act on: a pane or, if it has an action, a button.
-type target struct {
+// mouseTarget is an area that the mouse can act on: a pane or, if it has an action, a button.
+type mouseTarget struct {
 	widget.Rect
 	pane   pane
 	action func()
 }
 
 func (a *app) onClick(c widget.Canvas, action func()) {
-	a.targets = append(a.targets, target{Rect: c.Rect, action: action})
+	a.targets = append(a.targets, mouseTarget{Rect: c.Rect, action: action})
 }
 
 func (a *app) onPointer(c widget.Canvas, p pane) {
-	a.targets = append(a.targets, target{Rect: c.Rect, pane: p})
+	a.targets = append(a.targets, mouseTarget{Rect: c.Rect, pane: p})
 }
 
 // handleMouse takes every mouse action from tview. Returning no event has it draw the screen.
@@ -46,29 +46,35 @@ func (a *app) handleMouse(event *tcell.EventMouse, action tview.MouseAction) (*t
 }
 
 // targetAt returns what was drawn last at a cell.
-func (a *app) targetAt(x, y int) (target, bool) {
+func (a *app) targetAt(x, y int) (mouseTarget, bool) {
 	for _, t := range slices.Backward(a.targets) {
 		if t.Contains(x, y) {
 			return t, true
 		}
 	}
-	return target{}, false
+	return mouseTarget{}, false
 }
 
 func (a *app) wheel(x, y, rows int) {
 	if a.mode == helping {
-		a.move(rows, true)
-	} else if t, found := a.targetAt(x, y); found && t.action == nil {
-		if t.pane == hexPane {
-			a.focusOn(hexPane)
-		}
-		a.movePane(t.pane, rows, true)
+		a.scroll(rows)
+		return
 	}
+	t, found := a.targetAt(x, y)
+	if !found || t.action != nil {
+		return
+	}
+	a.touched = true
+	if t.pane == hexPane {
+		a.focusOn(hexPane)
+	}
+	a.movePane(t.pane, rows, (*widget.List).Scroll)
 }
 
 // click selects a row, or opens the one that is selected; so does a double click.
 func (a *app) click(x, y int) {
 	a.notice = notice{}
+	a.touched = true
 	t, found := a.targetAt(x, y)
 	switch {
 	case !found && a.mode != asking:
@@ -97,7 +103,7 @@ func (a *app) clickRow(p pane, x, y int) {
 	if again {
 		a.press("Enter")
 	} else if found {
-		a.movePane(p, row-list.Cursor, false)
+		a.movePane(p, row-list.Cursor, (*widget.List).Move)
 		list.Hold()
 	}
 }

@@ -8,35 +8,66 @@ import (
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )
 
-// farthest is a number of rows that reaches either end of any list.
+// farthest is a number of rows that reaches either end of any list, and still fits an int as octets.
 const farthest = math.MaxInt32 / 64
 
 // show switches to a view.
 func (a *app) show(v view) {
 	if v == a.ladder && a.view != a.ladder {
-		a.cameFrom = a.view
+		a.beforeLadder = a.view
 	}
-	a.view, a.focus = v, listPane
+	a.stopSearching()
+	a.view = v
+	a.focus = listPane
 	a.refreshView()
 }
 
 // refreshView brings the view up to date; only the one that shows is kept so.
 func (a *app) refreshView() {
 	a.view.update(a.result)
-	if list := &a.view.base().list; a.following && a.view != a.findings && (a.view != a.flows || a.query.Order == model.Order{}) {
+	growsAtEnd := a.view == a.ladder || a.view == a.pdus || a.view == a.flows && a.query.Order == oldestFirst
+	if a.following && growsAtEnd {
+		list := &a.view.base().list
 		list.Select(list.Len() - 1)
 	}
 }
 
-// openLadder shows the ladder of a flow, at a record unless id is zero.
+// showAllFlows shows the flows, and not only those of a problem or a device.
+func (a *app) showAllFlows() {
+	a.show(a.flows)
+	a.setScope(nil)
+}
+
+// showFlowsOf shows the flows of a problem or a device.
+func (a *app) showFlowsOf(scope *model.Scope) {
+	a.beforeScope = a.view
+	a.following = false
+	a.show(a.flows)
+	a.setScope(scope)
+}
+
+func (a *app) setScope(scope *model.Scope) {
+	if a.query.Scope != scope {
+		a.query.Scope = scope
+		a.ask()
+	}
+}
+
+// openLadder shows the ladder of a flow, at a record. With no record, a ladder
+// that was not open before starts at the proof of what is wrong with the flow.
 func (a *app) openLadder(flow *store.Flow, id store.ID) {
-	if a.ladder.sheet == nil || a.ladder.sheet.Flow != flow {
-		a.ladder.sheet, a.ladder.list = model.NewSheet(a.store, a.rowReader, flow), widget.List{}
+	isNew := a.ladder.sheet == nil || a.ladder.sheet.Flow != flow
+	if isNew {
+		a.ladder.sheet = model.NewSheet(a.store, a.rowReader, flow)
+		a.ladder.list = widget.List{}
 	}
 	a.flows.selectFlow(flow)
 	a.show(a.ladder)
-	if id != 0 {
-		a.ladder.selectRecord(id)
+	switch {
+	case id != 0:
+		a.ladder.selectItem(model.Item{ID: id})
+	case isNew && !a.following:
+		a.ladder.selectProof()
 	}
 }
 
@@ -52,25 +83,36 @@ func (a *app) showLadder() {
 
 func (a *app) showPDUs() {
 	_, id := a.view.selection()
-	if a.show(a.pdus); id != 0 && !a.following {
-		a.pdus.selectRecord(id)
+	a.show(a.pdus)
+	if id != 0 && !a.following {
+		a.pdus.selectItem(model.Item{ID: id})
 	}
 }
 
-// back undoes one step: a zoom, a pane, a view, and last the filter.
+// back undoes one step: a zoom, a pane, a search, a view, and last the filter.
 func (a *app) back() {
 	switch {
 	case a.zoomed && a.focus != listPane:
 		a.zoomed = false
 	case a.focus != listPane:
 		a.focus = listPane
+	case a.search.text != "":
+		a.endSearch()
 	case a.view == a.ladder:
-		a.show(a.cameFrom)
+		a.show(a.beforeLadder)
 	case a.view != a.flows:
-		a.show(a.flows)
+		a.showAllFlows()
+	case a.query.Scope != nil:
+		a.show(a.beforeScope)
+		a.setScope(nil)
 	case a.query.Filter != nil:
 		a.applyFilter("")
 	}
+}
+
+// canGoBack reports whether back would undo something other than the filter.
+func canGoBack(a *app) bool {
+	return a.view != a.flows || a.focus != listPane || a.search.text != "" || a.query.Scope != nil
 }
 
 func (a *app) nextPane(step int) {
@@ -82,7 +124,8 @@ func (a *app) nextPane(step int) {
 }
 
 func (a *app) focusOn(p pane) {
-	if a.focus = p; p != listPane {
+	a.focus = p
+	if p != listPane {
 		a.following = false // the record must hold still to be read
 	}
 	if p == hexPane {
@@ -90,39 +133,37 @@ func (a *app) focusOn(p pane) {
 	}
 }
 
-// move moves the cursor of the pane that has the keys; scroll takes the rows along.
-func (a *app) move(rows int, scroll bool) {
+// move moves the cursor of the pane that has the keys.
+func (a *app) move(rows int) { a.moveFocused(rows, (*widget.List).Move) }
+
+// scroll moves the rows along with the cursor.
+func (a *app) scroll(rows int) { a.moveFocused(rows, (*widget.List).Scroll) }
+
+func (a *app) moveFocused(rows int, how func(*widget.List, int)) {
 	if a.mode == helping {
 		a.help.Scroll(rows)
 		return
 	}
-	a.movePane(a.focus, rows, scroll)
+	a.movePane(a.focus, rows, how)
 }
 
-func (a *app) movePane(p pane, rows int, scroll bool) {
+func (a *app) movePane(p pane, rows int, how func(*widget.List, int)) {
 	base := a.view.base()
-	list := &base.list
 	switch p {
-	case hexPane:
-		a.moveOctet(rows * a.octets.PerLine())
-		return
-	case treePane:
-		list = &base.tree.List
-		defer a.choseField()
 	case listPane:
 		a.following = rows == farthest && a.config.Live
-	}
-	if scroll {
-		list.Scroll(rows)
-	} else {
-		list.Select(list.Cursor + rows)
+		how(&base.list, rows)
+	case treePane:
+		how(&base.tree.List, rows)
+		base.tree.Choose()
+		a.octets.Unpin()
+	case hexPane:
+		a.moveOctet(rows * a.octets.PerLine())
 	}
 }
 
-func (a *app) choseField() {
-	a.view.base().tree.Choose()
-	a.octets.Unpin()
-}
+// stepRow moves the list's cursor, whichever pane has the keys.
+func (a *app) stepRow(step int) { a.movePane(listPane, step, (*widget.List).Move) }
 
 func (a *app) moveOctet(octets int) {
 	a.octets.Select(a.octets.Cursor + octets)
@@ -131,21 +172,31 @@ func (a *app) moveOctet(octets int) {
 
 // page returns the rows that the pane with the keys shows.
 func (a *app) page() int {
-	if a.mode == helping {
+	switch {
+	case a.mode == helping:
 		return a.help.Page()
+	case a.focus == treePane:
+		return a.view.base().tree.Page()
+	case a.focus == hexPane:
+		return a.octets.Page()
+	default:
+		return a.view.base().list.Page()
 	}
-	base := a.view.base()
-	return [...]int{listPane: base.list.Page(), treePane: base.tree.Page(), hexPane: a.octets.Page()}[a.focus]
 }
+
+func (a *app) halfPage() int { return (a.page() + 1) / 2 }
 
 func (a *app) left() {
 	switch {
 	case a.focus == hexPane:
 		a.moveOctet(-1)
-	case a.focus == treePane && a.view.base().tree.Fold():
-	case a.focus == listPane && a.view == a.findings:
+	case a.focus == treePane:
+		if !a.view.base().tree.Fold() {
+			a.back()
+		}
+	case a.view == a.findings:
 		a.findings.fold()
-	case a.focus != listPane || a.view != a.flows:
+	case canGoBack(a):
 		a.back()
 	}
 }
@@ -164,15 +215,19 @@ func (a *app) right() {
 // stepFlow shows the ladder of the next or previous flow in the table.
 func (a *app) stepFlow(step int) {
 	a.following = false
-	a.flows.list.Select(a.flows.list.Cursor + step)
-	if flow, _ := a.flows.selection(); flow != nil {
+	a.flows.list.Move(step)
+	flow, _ := a.flows.selection()
+	if flow != nil {
 		a.openLadder(flow, 0)
 	}
 }
 
 // switchLadder turns a ladder into a plain list and back. From other views it opens the ladder.
 func (a *app) switchLadder() {
-	if a.ladder.plain = a.view == a.ladder && !a.ladder.plain; a.view != a.ladder {
-		a.showLadder()
+	if a.view == a.ladder {
+		a.ladder.plain = !a.ladder.plain
+		return
 	}
+	a.ladder.plain = false
+	a.showLadder()
 }

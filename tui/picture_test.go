@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"context"
 	"flag"
 	"fmt"
 	"html"
@@ -11,31 +10,9 @@ import (
 	"testing"
 
 	"github.com/gdamore/tcell/v2"
-
-	"github.com/tpktdump/tpktdump/dissect"
-	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/input/capture"
-	"github.com/tpktdump/tpktdump/internal/pipeline"
 )
 
 var picturePath = flag.String("picture", "", "write the README's picture to this `file`")
-
-// samples browses captures in pcaps, through the real dissectors.
-func samples(names ...string) Config {
-	var paths []string
-	for _, name := range names {
-		paths = append(paths, filepath.Join("..", "pcaps", name))
-	}
-	return Config{Name: strings.Join(names, " "), Catalogue: dissect.Catalogue(), Read: func(_ context.Context, emit func(*record.Record)) error {
-		source := capture.Open(paths, capture.Options{})
-		defer func() { _ = source.Close() }()
-		_, err := pipeline.New(pipeline.Config{}).Each(source, pipeline.Hooks{Record: func(r *record.Record) error {
-			emit(r)
-			return nil
-		}})
-		return err
-	}}
-}
 
 // A filter made from a field must find its PDU again.
 func TestSamples(t *testing.T) {
@@ -44,7 +21,7 @@ func TestSamples(t *testing.T) {
 		t.Fatal("no samples")
 	}
 	for _, path := range paths {
-		browse(t, setup{Config: samples(filepath.Base(path))}, func(u *user) {
+		browse(t, setup{Config: decoded(path)}, func(u *user) {
 			u.sees("[1:Flows").misses("Flows 0").press("Enter G 3 Tab Space")
 			for range 20 {
 				u.press("j =").sees("Filter: ", "Fields").misses("PDUs 0 ")
@@ -56,7 +33,7 @@ func TestSamples(t *testing.T) {
 func TestPicture(t *testing.T) {
 	t.Setenv("NO_COLOR", "")
 	var svg picture
-	browse(t, setup{Config: samples("outcomes.pcap", "s7-put-get-refused.pcap", "xot-call-refused.pcap"), width: 111, height: 17}, func(u *user) {
+	browse(t, setup{Config: decoded("../pcaps/outcomes.pcap", "../pcaps/s7-put-get-refused.pcap"), width: 111, height: 17}, func(u *user) {
 		svg.add(u.press("t").sees("in trouble, on top").screen)
 		u.resize(111, 27).filter("s7.error_class > 0").press("n m Tab G").click("error: 0x")
 		svg.add(u.sees("[2:Ladder]", "error_class").screen)

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/rivo/tview"
@@ -37,12 +38,13 @@ func (a *app) pump(ctx context.Context, loop *tview.Application) {
 		case <-a.selector.Ready():
 			loop.QueueUpdateDraw(a.refresh)
 		case now := <-look:
-			if interval, look = min(2*interval, lookEvery), nil; a.ended.Load() {
-				continue
+			if a.ended.Load() {
+				continue // and the timer is not set again
 			}
 			if watch.look(now) {
 				loop.QueueUpdateDraw(func() { a.reading = watch.seen })
 			}
+			interval = min(2*interval, lookEvery)
 			look = time.After(interval)
 		}
 	}
@@ -60,15 +62,19 @@ type watcher struct {
 // look has the selector take in new records, and reports whether the status line changes.
 func (w *watcher) look(now time.Time) bool {
 	latest := w.app.selector.Latest()
-	if w.app.store.Status().Changes != latest.Status.Changes && now.Sub(w.refreshed) >= (1+restFactor)*latest.Took {
+	hasNews := w.app.store.Status().Changes != latest.Status.Changes
+	hasRested := now.Sub(w.refreshed) >= (1+restFactor)*latest.Took
+	if hasNews && hasRested {
 		w.refreshed = now
 		w.app.selector.Refresh()
 	}
 	before := w.seen
 	w.seen.Progress = w.app.config.Progress()
-	if elapsed := now.Sub(w.counted); elapsed >= time.Second {
-		w.seen.rate = uint64(float64(w.seen.Frames-w.frames)/elapsed.Seconds() + 0.5)
-		w.counted, w.frames = now, w.seen.Frames
+	elapsed := now.Sub(w.counted)
+	if elapsed >= time.Second {
+		w.seen.rate = uint64(math.Round(float64(w.seen.Frames-w.frames) / elapsed.Seconds()))
+		w.counted = now
+		w.frames = w.seen.Frames
 	}
 	return w.seen != before
 }

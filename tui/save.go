@@ -10,15 +10,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/output"
-	"github.com/tpktdump/tpktdump/internal/output/ladder"
-	"github.com/tpktdump/tpktdump/tui/internal/model"
-	"github.com/tpktdump/tpktdump/tui/internal/store"
+	"github.com/tpktdump/tpktdump/internal/output/target"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )
 
-// content writes what is saved. It runs beside the event loop, and so uses nothing of the app's.
+// content writes what is saved. It runs beside the event loop, and so uses only the config and the store.
 // A remark says what the file lacks.
 type content func(ctx context.Context, w io.Writer) (remark string, err error)
 
@@ -27,142 +23,85 @@ type saveRequest struct {
 	write content
 }
 
-func saveKeys() []binding {
-	hasFlow := func(a *app) bool { return a.selectedFlow() != nil }
-	return []binding{
-		{keys: keys("p"), help: "The selected flow's frames, as pcapng", do: (*app).saveFrames,
-			when: func(a *app) bool { return hasFlow(a) && !a.selectedFlow().Pasted() && a.config.SaveFlow != nil }},
-		{keys: keys("j"), help: "All records that pass the filter, as JSON", do: (*app).saveRecords},
-		{keys: keys("t"), help: "The ladder, as text", when: hasFlow, do: func(a *app) { a.saveLadder(a.textLadder(), "txt") }},
-		{keys: keys("m"), help: "The ladder, as Mermaid", when: hasFlow, do: func(a *app) { a.saveLadder(ladder.Mermaid{}, "mmd") }},
-	}
-}
-
-func confirmKeys() []binding {
-	return []binding{
-		{keys: keys("y"), help: "Replace it", do: func(a *app) { a.startSaving(replaceFile) }},
-		{keys: keys("n"), help: "Choose another name", do: func(a *app) { a.askPath(a.saving.path, a.saving.write) }},
-	}
-}
-
-func (a *app) selectedFlow() *store.Flow {
-	flow, _ := a.view.selection()
-	return flow
-}
-
-func (a *app) saveFrames() {
-	records, flow, save := a.store, a.selectedFlow(), a.config.SaveFlow
-	a.askPath(fmt.Sprintf("flow-%d.pcapng", flow.Number), func(ctx context.Context, w io.Writer) (string, error) {
-		return save(ctx, w, flow.Ends(), model.FindingsOf(records, flow))
-	})
-}
-
-func (a *app) textLadder() ladder.Format {
-	return ladder.Text{Width: ladder.DefaultWidth, Charset: a.sketch.Charset}
-}
-
-func (a *app) saveLadder(format ladder.Format, extension string) {
-	a.askPath(fmt.Sprintf("flow-%d.%s", a.selectedFlow().Number, extension), a.ladderContent(format))
-}
-
-// ladderContent returns the ladder of the selected flow, with the rows that its view lists.
-func (a *app) ladderContent(format ladder.Format) content {
-	sheet := a.ladder.sheet
-	if a.view != a.ladder {
-		sheet = model.NewSheet(a.store, a.rowReader, a.selectedFlow())
-		sheet.Update(a.result)
-	}
-	records, flow, ids := a.store, sheet.Flow, sheet.Records()
-	remark := ""
-	if hidden := sheet.Hidden(); hidden > 0 {
-		remark = "The filter leaves out " + counted(hidden, "row") + "."
-	}
-	return func(_ context.Context, w io.Writer) (string, error) {
-		return remark, format.Write(w, records.NewReader().Report(flow), model.Rows(records.NewReader(), ids))
-	}
-}
-
-// saveRecords saves what --json -Y would print: PDUs and findings in order, and then the flows.
-func (a *app) saveRecords() {
-	records, filter := a.store, a.query.Filter
-	remark := ""
-	if !a.ended.Load() {
-		remark = "It has what was read so far."
-	}
-	a.askPath("records.json", func(_ context.Context, w io.Writer) (string, error) {
-		var (
-			format output.JSON
-			line   []byte
-			err    error
-		)
-		write := func(r *record.Record) {
-			if r != nil && (filter == nil || filter.Match(r)) {
-				line = format.Append(line[:0], r)
-				_, err = w.Write(line)
-			}
-		}
-		reader, status := records.NewReader(), records.Status()
-		for id := status.First; id < status.End && err == nil; id++ {
-			write(reader.Record(id))
-		}
-		for _, flow := range records.FlowsFrom(0) {
-			if err == nil && !flow.Pasted() {
-				write(reader.Report(flow))
-			}
-		}
-		return remark, err
-	})
-}
-
 func (a *app) askPath(proposal string, write content) {
-	a.put(widget.NewPrompt("Save as:", proposal, nil), func(text string) *widget.Problem {
-		a.saving = saveRequest{expandHome(strings.TrimSpace(text)), write}
-		info, err := os.Stat(a.saving.path)
-		if errors.Is(err, fs.ErrNotExist) {
-			if _, err = os.Stat(filepath.Dir(a.saving.path)); err == nil && a.saving.path != "" {
-				a.startSaving(createFile)
-				return nil
-			}
+	a.put(widget.NewPrompt("Save as:", proposal, nil), func(text string) *widget.Mistake {
+		path := expandHome(strings.TrimSpace(text))
+		exists, err := checkPath(path, a.config.Inputs)
+		if err != nil {
+			return &widget.Mistake{Text: err.Error(), End: len(text)}
 		}
-		switch {
-		case a.saving.path == "":
-			return &widget.Problem{Text: "give the file a name"}
-		case err != nil:
-			return &widget.Problem{Text: err.Error(), End: len(text)}
-		case !info.Mode().IsRegular():
-			return &widget.Problem{Text: "that is not a plain file", End: len(text)}
+		a.saving = saveRequest{path: path, write: write}
+		if exists {
+			a.mode = confirmingSave
+		} else {
+			a.startSaving()
 		}
-		a.mode = confirmingSave
 		return nil
 	})
 }
 
 func expandHome(path string) string {
-	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
-		return filepath.Join(home, path[2:])
+	rest, isInHome := strings.CutPrefix(path, "~/")
+	if home, err := os.UserHomeDir(); err == nil && isInHome {
+		return filepath.Join(home, rest)
 	}
 	return path
 }
 
-func (a *app) startSaving(save func(path string, write func(io.Writer) error) error) {
+// checkPath says why nothing can be saved under a path, or else whether a file is there.
+func checkPath(path string, inputs []string) (exists bool, err error) {
+	if path == "" {
+		return false, errors.New("give the file a name")
+	}
+	if err := target.Check(path, inputs); err != nil {
+		return false, err
+	}
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		_, err = os.Stat(filepath.Dir(path))
+		return false, err
+	case err != nil:
+		return false, err
+	case !info.Mode().IsRegular():
+		return false, errors.New("that is not a plain file")
+	default:
+		return true, nil
+	}
+}
+
+func (a *app) startSaving() {
 	request := a.saving
 	a.dismiss()
 	a.tell("Saving %s…", request.path)
-	a.unsaved, a.warnedUnsaved = a.unsaved+1, false
+	a.unsaved++
+	a.warnedUnsaved = false
 	a.jobs.start(func(ctx context.Context) func() {
-		var remark string
-		err := save(request.path, func(w io.Writer) (err error) {
-			remark, err = request.write(ctx, cancellable{ctx, w})
-			return err
-		})
-		return func() {
-			if a.unsaved--; err != nil {
-				a.complain("Not saved: %v", err)
-			} else {
-				a.tell("%s", strings.TrimSpace("Saved "+request.path+". "+remark))
-			}
-		}
+		message, err := request.save(ctx, a.config.Inputs)
+		return func() { a.finishSaving(message, err) }
 	})
+}
+
+func (r saveRequest) save(ctx context.Context, inputs []string) (message string, err error) {
+	var lacks string
+	keptAside, err := target.Save(r.path, inputs, func(w io.Writer) (err error) {
+		lacks, err = r.write(ctx, cancellable{ctx: ctx, Writer: w})
+		return err
+	})
+	message = strings.TrimSpace(fmt.Sprintf("Saved %s. %s", r.path, lacks))
+	if keptAside != "" {
+		message += " " + keptAside
+	}
+	return message, err
+}
+
+func (a *app) finishSaving(message string, err error) {
+	a.unsaved--
+	if err != nil {
+		a.complain("Not saved: %v", err)
+	} else {
+		a.tell("%s", message)
+	}
 }
 
 // quit quits, but not at once if that would break off a save.
@@ -173,4 +112,17 @@ func (a *app) quit() {
 		return
 	}
 	a.jobs.quit()
+}
+
+// cancellable is a writer that fails once its context has ended.
+type cancellable struct {
+	ctx context.Context
+	io.Writer
+}
+
+func (c cancellable) Write(data []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.Writer.Write(data)
 }

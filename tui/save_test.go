@@ -26,7 +26,8 @@ func wantIn(t *testing.T, text string, parts ...string) {
 
 func wantFiles(t *testing.T, want int) {
 	t.Helper()
-	if files, _ := os.ReadDir("."); len(files) != want {
+	files, _ := os.ReadDir(".")
+	if len(files) != want {
 		t.Errorf("the folder has %v, want %d files", files, want)
 	}
 }
@@ -45,7 +46,7 @@ func TestSave(t *testing.T) {
 		u.press("j w p Enter").sees("Saved flow-4.pcapng. Some are lost.")
 		wantIn(t, readFile(t, "flow-4.pcapng"), "frames of 4 toy.rude tcp.gap")
 		u.press("w t Enter w m Enter")
-		wantIn(t, readFile(t, "flow-4.txt"), "├─ TOY ASK read the meter", "aborted: The server reset")
+		wantIn(t, readFile(t, "flow-4.txt"), "├─ TOY ASK read the meter", "The server reset")
 		wantIn(t, readFile(t, "flow-4.mmd"), "sequenceDiagram", "S->>C: [8, 2 ms] TOY TELL go away")
 
 		u.filter("frame == 3 || outcome == refused").press("w j Enter")
@@ -71,6 +72,22 @@ func TestSaveAsksBeforeItReplaces(t *testing.T) {
 		u.press("w t Ctrl-U . Enter").sees("not a plain file")
 		u.press("Ctrl-U").write("absent/x").press("Enter").sees("^^^", "stat absent")
 		wantFiles(t, 1)
+	})
+}
+
+func TestSaveRefusesTheOpenCapture(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("plant.pcap", []byte("precious"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Link("plant.pcap", "other-name"); err != nil {
+		t.Fatal(err)
+	}
+	browse(t, setup{Config: Config{Inputs: []string{"plant.pcap"}}, width: 120}, func(u *user) {
+		for _, name := range []string{"plant.pcap", "./plant.pcap", "other-name"} {
+			u.press("w j Ctrl-U").write(name).press("Enter").sees("would overwrite the input plant.pcap").press("Esc")
+			wantIn(t, readFile(t, name), "precious")
+		}
 	})
 }
 
@@ -100,16 +117,16 @@ func TestQuitWarnsOfASaveUnderWay(t *testing.T) {
 
 func TestCopy(t *testing.T) {
 	browse(t, setup{}, func(u *user) {
-		for _, step := range [][2]string{
-			{"y", "closed: The client closed"},
+		for _, step := range []struct{ keys, copied string }{
+			{"y", "ok: The client closed"},
 			{"Enter Y", "TCP SYN-ACK"},
 			{"j j y", "192.0.2.10:49152 > 192.0.2.20:102  TOY ASK hello"},
 			{"Tab G y", "hello"},
 			{"Y", "head\n  length: 8\n"},
 			{"Tab y", "03080068656c6c6f"},
 		} {
-			u.press(step[0]).sees("clipboard")
-			wantIn(t, string(u.screen.GetClipboardData()), step[1])
+			u.press(step.keys).sees("clipboard")
+			wantIn(t, string(u.screen.GetClipboardData()), step.copied)
 		}
 	})
 	browse(t, setup{Config: Config{Read: reads(chatter(1000))}}, func(u *user) { u.press("Enter Y").sees("Save it with w.") })

@@ -1,20 +1,13 @@
 package tui
 
 import (
-	"strings"
+	"slices"
 
-	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output/ladder"
-	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
-)
-
-// Beside a ladder on a screen of sidebarFrom columns or more is the flow's report.
-const (
-	sidebarFrom  = 170
-	sidebarWidth = 56
 )
 
 // sheetView lists PDUs and findings: those of one flow, as a ladder or plain, or those of all flows.
@@ -22,12 +15,23 @@ type sheetView struct {
 	viewBase
 	sheet *model.Sheet
 	plain bool
+	// proof holds the frames that prove the flow's diagnoses.
+	proof []uint64
 }
 
 func (v *sheetView) update(result *model.Result) {
 	selected := v.sheet.At(v.list.Cursor)
 	v.sheet.Update(result)
-	row, _ := v.sheet.RowOf(selected)
+	v.keepCursorOn(selected)
+	if v.sheet.Flow != nil {
+		v.proof = model.Proof(v.app.rowReader.Report(v.sheet.Flow).Report)
+		v.list.Marked = v.isProof
+	}
+}
+
+// keepCursorOn follows an item to its row after the rows have changed.
+func (v *sheetView) keepCursorOn(item model.Item) {
+	row, _ := v.sheet.RowOf(item)
 	v.list.Shift(v.sheet.Len(), row)
 }
 
@@ -39,24 +43,68 @@ func (v *sheetView) selection() (*store.Flow, store.ID) {
 	return v.sheet.Flow, 0
 }
 
-// selectRecord goes to a record, even one of the flow that the filter hides.
-func (v *sheetView) selectRecord(id store.ID) {
-	row, listed := v.sheet.RowOf(model.Item{ID: id})
+// selectItem goes to an item, even one of the flow that a fold or the filter hides.
+func (v *sheetView) selectItem(item model.Item) {
+	_, listed := v.sheet.RowOf(item)
 	if !listed && v.sheet.Hidden() > 0 {
 		v.toggleWhole()
-		row, _ = v.sheet.RowOf(model.Item{ID: id})
 	}
+	v.sheet.Reveal(item.ID)
+	row, _ := v.sheet.RowOf(item)
+	v.list.Refill(v.sheet.Len(), v.list.Cursor)
 	if row != v.list.Cursor {
 		v.list.Center(row)
 	}
 }
 
 func (v *sheetView) selectFrame(wanted uint64) bool {
-	row, frame := v.sheet.FindFrame(wanted)
+	item, frame := v.sheet.FindFrame(wanted)
 	if frame == wanted {
-		v.list.Center(row)
+		v.selectItem(item)
 	}
 	return frame == wanted
+}
+
+// selectProof goes to the last frame that proves the flow's first diagnosis,
+// which leaves those that lead up to it in view above.
+func (v *sheetView) selectProof() {
+	diagnoses := v.app.rowReader.Report(v.sheet.Flow).Report.Diagnoses
+	if len(diagnoses) == 0 || len(diagnoses[0].Frames) == 0 || v.sheet.Hidden() > 0 {
+		return
+	}
+	frames := slices.Sorted(slices.Values(diagnoses[0].Frames))
+	for _, frame := range slices.Backward(frames) {
+		if v.selectFrame(frame) {
+			return
+		}
+	}
+	// They have no rows, as bare acknowledgements have none.
+	next, frame := v.sheet.FindFrame(frames[0])
+	if frame == 0 {
+		v.list.Select(v.list.Len() - 1)
+	} else {
+		v.selectItem(next)
+	}
+}
+
+func (v *sheetView) isProof(row int) bool {
+	item := v.sheet.At(row)
+	frame := item.Control.Frame
+	if entry, kept := v.app.rowReader.Entry(item.ID); kept {
+		frame = entry.Frame
+	}
+	return slices.Contains(v.proof, frame)
+}
+
+func (v *sheetView) status() notice {
+	switch {
+	case v.sheet.Hidden() > 0:
+		return notice{text: count(v.sheet.Hidden()) + " hidden", tone: widget.Strong}
+	case len(v.proof) > 0:
+		return notice{text: "* marks the proof", tone: widget.Plain}
+	default:
+		return notice{}
+	}
 }
 
 func (v *sheetView) nextFinding(step int) bool {
@@ -72,116 +120,74 @@ func (v *sheetView) toggleWhole() {
 	v.update(v.app.result)
 }
 
+// toggleFolds opens all folds or, if any is open, closes all.
+func (v *sheetView) toggleFolds() {
+	selected := v.sheet.At(v.list.Cursor)
+	v.sheet.SetUnfolded(!v.sheet.IsOpened())
+	v.keepCursorOn(selected)
+}
+
+func (v *sheetView) selectedFold() model.Fold { return v.sheet.At(v.list.Cursor).Fold }
+
 func (v *sheetView) open() {
-	if v.sheet.Flow == nil {
+	fold := v.selectedFold()
+	switch {
+	case v.sheet.Flow == nil:
 		v.app.following = false
 		v.app.showLadder()
-	} else {
+	case fold.First != 0:
+		v.selectItem(model.Item{ID: fold.First})
+	default:
 		v.app.focusOn(treePane)
 	}
 }
 
 func (v *sheetView) describe(compact bool) description {
-	if id := v.sheet.At(v.list.Cursor).ID; id != 0 {
+	id := v.sheet.At(v.list.Cursor).ID
+	switch {
+	case id != 0:
 		return v.app.describeRecord(id, compact)
-	}
-	if v.sheet.Flow == nil {
+	case v.sheet.Flow != nil:
+		return v.app.describeFlow(v.sheet.Flow)
+	default:
 		return description{}
 	}
-	return v.app.describeFlow(v.sheet.Flow)
 }
 
 func (v *sheetView) rowText() string {
-	if _, id := v.selection(); id != 0 {
-		return v.app.recordLine(id)
+	_, id := v.selection()
+	if id != 0 {
+		return recordLine(v.app.rowReader.Record(id))
 	}
 	return v.sheet.Row(v.list.Cursor).Label
 }
 
-// recordLine returns a record as the command line prints it.
-func (a *app) recordLine(id store.ID) string {
-	r := a.rowReader.Record(id)
-	if r == nil {
-		return ""
-	}
-	return strings.TrimSpace(string(output.NewText(output.TextOptions{}).Append(nil, r)))
-}
-
-func (v *sheetView) draw(c widget.Canvas, focused bool) {
-	if flow := v.sheet.Flow; flow != nil && !flow.Pasted() {
-		c = v.drawReport(c)
-	}
-	if v.plain {
-		v.drawPlain(c, focused)
-	} else {
-		v.drawLadder(c, focused)
+// searchable gives a record's row, and all its texts and octets, which the row may have no room for.
+func (v *sheetView) searchable(reader *store.Reader) searchable {
+	all := v.sheet.Snapshot(reader)
+	cursor, _ := all.RowOf(v.sheet.At(v.list.Cursor))
+	return searchable{
+		count:  all.Len(),
+		cursor: cursor,
+		text: func(row int) string {
+			r := reader.Record(all.At(row).ID)
+			if r == nil {
+				return all.Row(row).Label
+			}
+			return ladder.RecordRow(r).Label + "\n" + textsOf(r) + printable(r.Buffers[record.Wire])
+		},
+		choose: func(row int) { v.selectItem(all.At(row)) },
 	}
 }
 
-// drawReport keeps the verdict in view, and returns the canvas that is left for the rows.
-func (v *sheetView) drawReport(c widget.Canvas) widget.Canvas {
-	if c.Width >= sidebarFrom {
-		side, rest := c.CutRight(sidebarWidth)
-		v.app.drawSidebar(side, v.sheet.Flow)
-		return rest
-	}
-	report := v.app.rowReader.Report(v.sheet.Flow).Report
-	outcome := detail.Outcome(report)
-	lines := c.Wrap(outcome+": "+report.Verdict, widget.Inset(c).Width)
-	if room := c.Height / 5; len(lines) > room && room > 0 {
-		lines = append(lines[:room-1], strings.Join(lines[room-1:], " "))
-	} else if room == 0 {
-		return c
-	}
-	top, rest := c.CutTop(len(lines))
-	for y, line := range lines {
-		widget.Inset(top).Row(y).Text(0, line, widget.Plain)
-	}
-	top.Part(1, 0, len(outcome), 1).Tint(widget.OutcomeTone(report.Outcome))
-	return rest
-}
-
-// rowAndSince returns a row, and the time of the one above it.
-func (v *sheetView) rowAndSince(at int) (ladder.Row, int64) {
-	row := v.sheet.Row(at)
-	if at > 0 {
-		if above := v.sheet.Row(at - 1); above.Kind != ladder.Omitted {
-			return row, above.Time
+// printable returns octets as the characters that the hex view shows beside them.
+func printable(octets []byte) string {
+	characters := make([]byte, len(octets))
+	for i, octet := range octets {
+		characters[i] = octet
+		if octet < ' ' || octet > '~' {
+			characters[i] = '\n' // which no search has
 		}
 	}
-	return row, row.Time
-}
-
-func rowTone(row ladder.Row) widget.Tone {
-	switch row.Kind {
-	case ladder.PDU:
-		return widget.Plain
-	case ladder.Finding, ladder.Gap:
-		return widget.SeverityTone(row.Severity)
-	default:
-		return widget.Faint
-	}
-}
-
-func (v *sheetView) drawLadder(c widget.Canvas, focused bool) {
-	diagram := ladder.Diagram{
-		Width: widget.Inset(c).Width, Charset: c.Charset, Ends: v.sheet.Flow.Ends(), LastFrame: v.app.result.Status.LastFrame,
-	}
-	head, body := c.CutTop(1)
-	widget.Inset(head).Text(0, diagram.Head().String(), widget.Strong)
-	v.list.Draw(body, focused, func(canvas widget.Canvas, at int) {
-		row, since := v.rowAndSince(at)
-		line, stroke := diagram.Line(row, since), widget.Faint
-		switch row.Kind {
-		case ladder.PDU:
-			stroke = widget.SideTone(row.From)
-		case ladder.Gap:
-			stroke = rowTone(row)
-		default:
-		}
-		x := canvas.Text(0, line.Margin, widget.Faint)
-		x = canvas.Text(x, line.Before, stroke)
-		x = canvas.Text(x, line.Label, rowTone(row))
-		canvas.Text(x, line.After, stroke)
-	})
+	return string(characters)
 }

@@ -22,13 +22,14 @@ type terminal struct{ tcell.Screen }
 // openTerminal opens the controlling terminal, which leaves standard input free for a capture.
 func openTerminal(screen tcell.Screen) (*terminal, error) {
 	tcell.SetEncodingFallback(tcell.EncodingFallbackASCII) // for locales such as Latin-1
-	var err error
 	if screen == nil {
-		if screen, err = tcell.NewScreen(); err != nil {
+		var err error
+		screen, err = tcell.NewScreen()
+		if err != nil {
 			return nil, fmt.Errorf("%w that can draw a screen: TERM=%s: %w", ErrNoTerminal, os.Getenv("TERM"), err)
 		}
 	}
-	if err = screen.Init(); err != nil {
+	if err := screen.Init(); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoTerminal, err)
 	}
 	screen.EnableMouse(tcell.MouseButtonEvents) // tview would also ask for every movement
@@ -42,7 +43,10 @@ func (*terminal) Init() error { return nil }
 func (*terminal) Clear() {}
 
 func (t *terminal) look(monochrome bool) widget.Look {
-	look := widget.Look{Charset: cells.ASCII, Color: !monochrome && t.Colors() >= 8 && os.Getenv("NO_COLOR") == ""}
+	look := widget.Look{Charset: cells.ASCII}
+	if !monochrome && os.Getenv("NO_COLOR") == "" {
+		look.Colors = t.Colors()
+	}
 	if strings.HasPrefix(strings.ToLower(t.CharacterSet()), "utf") {
 		look.Charset = cells.UTF8
 	}
@@ -53,7 +57,8 @@ func (t *terminal) look(monochrome bool) widget.Look {
 func (t *terminal) copy(text string) {
 	// tcell sends nothing unless it knows TERM to be like xterm, which leaves out tmux under TERM=screen.
 	if tty, ok := t.Tty(); ok && strings.HasPrefix(os.Getenv("TERM"), "screen") {
-		_, _ = fmt.Fprintf(tty, "\x1b]52;c;%s\a", base64.StdEncoding.EncodeToString([]byte(text))) // a dead terminal ends the event loop
+		encoded := base64.StdEncoding.EncodeToString([]byte(text))
+		_, _ = fmt.Fprintf(tty, "\x1b]52;c;%s\a", encoded) // a dead terminal ends the event loop
 		return
 	}
 	t.SetClipboard([]byte(text))
@@ -61,7 +66,8 @@ func (t *terminal) copy(text string) {
 
 // restoreOnPanic must be deferred by every goroutine but the event loop's, which tview guards.
 func (t *terminal) restoreOnPanic() {
-	if cause := recover(); cause != nil {
+	cause := recover()
+	if cause != nil {
 		t.Fini()
 		panic(cause)
 	}

@@ -1,25 +1,22 @@
-// Package tui is the terminal interface: it lists the flows of a capture, draws
-// each as a ladder, and shows every PDU as fields and octets. It sees only records.
+// Package tui is the terminal interface: it lists the problems, devices, flows
+// and values of a capture, draws each flow as a ladder, and shows every PDU as
+// fields and octets. It sees only records.
 package tui
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"iter"
-	"sync"
 
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 
-// What is kept for browsing. Past a limit the oldest are dropped, and the screen says so.
-var (
-	fileLimits = store.Limits{Memory: 1 << 30, Flows: 1 << 20}
-	liveLimits = store.Limits{Memory: 256 << 20, Flows: 1 << 17}
-)
+// defaultMemory is what is kept for browsing, in octets.
+const defaultMemory = 256 << 20
 
 // Config says what to browse.
 type Config struct {
@@ -28,7 +25,12 @@ type Config struct {
 	Catalogue record.Catalogue
 	// Filter is the display filter to start with.
 	Filter string
-	// Live starts out following the newest records, and keeps fewer.
+	// Inputs are the paths being read, with "-" for standard input. Nothing is saved over them.
+	Inputs []string
+	// Memory is the octets that are kept for browsing; zero is 256 MiB. Past
+	// that the oldest records are dropped, and the screen says so.
+	Memory int
+	// Live starts out following the newest records.
 	Live bool
 	// Monochrome turns colour off, as NO_COLOR does.
 	Monochrome bool
@@ -63,21 +65,15 @@ type Progress struct {
 // Run shows the interface until the user quits or ctx ends, and restores the
 // terminal. It returns the error of Config.Read, if there was one.
 func Run(ctx context.Context, config Config) error {
-	limits := fileLimits
-	if config.Live {
-		limits = liveLimits
-	}
-	return run(ctx, config, limits)
-}
-
-func run(ctx context.Context, config Config, limits store.Limits) error {
 	ctx, quit := context.WithCancel(ctx)
 	defer quit()
-	a, err := newApp(config, limits)
+	config.Memory = cmp.Or(config.Memory, defaultMemory)
+	a, err := newApp(config)
 	if err != nil {
 		return err
 	}
-	if a.screen, err = openTerminal(config.Screen); err != nil {
+	a.screen, err = openTerminal(config.Screen)
+	if err != nil {
 		return err
 	}
 	a.sketch.Look = a.screen.look(config.Monochrome)
@@ -85,11 +81,7 @@ func run(ctx context.Context, config Config, limits store.Limits) error {
 
 	var readErr error
 	a.jobs.start(func(ctx context.Context) func() {
-		readErr = config.Read(ctx, func(r *record.Record) {
-			if !a.quitting.Load() { // a million open flows would hold up the exit
-				a.store.Add(r)
-			}
-		})
+		readErr = config.Read(ctx, a.add)
 		return func() { a.finishReading(readErr) }
 	})
 	a.jobs.start(func(ctx context.Context) func() {
@@ -97,8 +89,21 @@ func run(ctx context.Context, config Config, limits store.Limits) error {
 		return nil
 	})
 
-	loop := tview.NewApplication().SetScreen(a.screen).EnablePaste(true).SetInputCapture(a.handleKey).SetMouseCapture(a.handleMouse)
-	loop.SetRoot(&root{tview.NewBox(), a}, true)
+	err = a.runEventLoop(ctx)
+	a.quitting.Store(true)
+	quit()
+	a.jobs.running.Wait()
+	return cmp.Or(err, readErr)
+}
+
+// runEventLoop returns when ctx ends or the terminal hangs up.
+func (a *app) runEventLoop(ctx context.Context) error {
+	loop := tview.NewApplication()
+	loop.SetScreen(a.screen)
+	loop.EnablePaste(true)
+	loop.SetInputCapture(a.handleKey)
+	loop.SetMouseCapture(a.handleMouse)
+	loop.SetRoot(&root{Box: tview.NewBox(), app: a}, true)
 	// Not a job: if the terminal hangs up, the loop ends by itself and leaves this waiting on it.
 	go func() {
 		defer a.screen.restoreOnPanic()
@@ -106,36 +111,7 @@ func run(ctx context.Context, config Config, limits store.Limits) error {
 		a.pump(ctx, loop)
 		loop.Stop()
 	}()
-	err = loop.Run()
-	a.quitting.Store(true)
-	quit()
-	a.jobs.running.Wait()
-	if err != nil {
-		return err
-	}
-	return readErr
-}
-
-// jobs runs work beside the event loop.
-type jobs struct {
-	ctx     context.Context
-	quit    context.CancelFunc
-	screen  *terminal
-	running sync.WaitGroup
-	done    chan func()
-}
-
-// start runs work in a goroutine. The function that it returns, if any, runs in the event loop.
-func (j *jobs) start(work func(context.Context) func()) {
-	j.running.Go(func() {
-		defer j.screen.restoreOnPanic()
-		if then := work(j.ctx); then != nil {
-			select {
-			case j.done <- then:
-			case <-j.ctx.Done():
-			}
-		}
-	})
+	return loop.Run()
 }
 
 // root is the one primitive that tview sees.

@@ -14,7 +14,6 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
-	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 
 // feed is an input that goes on until the interface ends, or the channel is closed.
@@ -44,11 +43,11 @@ func TestRowsShowWhileLoading(t *testing.T) {
 	browse(t, setup{fed: true, Config: Config{Progress: progress}}, func(u *user) {
 		var flow *recordtest.Flow
 		u.feed <- func(c *recordtest.Capture) { flow = dial(c).Send(record.Client, "first").Snapshot("Going well.") }
-		u.pass(50*time.Millisecond).sees("192.0.2.10:49152", "open so far: Going well.", "Loading ████░", "25%")
+		u.pass(50*time.Millisecond).sees("192.0.2.10:49152", "ok so far: Going well.", "Loading ████░", "25%")
 		u.press("Enter j").highlights("first")
 		u.feed <- func(*recordtest.Capture) { flow.Send(record.Server, "second").End(record.Closed, "Done.") }
 		close(u.feed)
-		u.pass(0).sees("second", "closed: Done.").highlights("first").misses("Loading")
+		u.pass(0).sees("second", "ok: Done.").highlights("first").misses("Loading")
 	})
 }
 
@@ -71,21 +70,21 @@ func TestLive(t *testing.T) {
 	})
 }
 
-func TestDropsAtTheCapsAreStated(t *testing.T) {
-	browse(t, setup{fed: true, Config: Config{Live: true}, limits: store.Limits{Memory: 1 << 20, Flows: 16}}, func(u *user) {
+func TestDropsAtTheMemoryLimitAreStated(t *testing.T) {
+	browse(t, setup{fed: true, Config: Config{Live: true, Memory: 1 << 20}}, func(u *user) {
 		var flow *recordtest.Flow
 		u.feed <- func(c *recordtest.Capture) { flow = dial(c).Send(record.Client, "oldest") }
 		u.pass(lookEvery).press("Enter p")
 		u.feed <- func(c *recordtest.Capture) {
+			for range 5000 {
+				dial(c).End(record.Unanswered, "")
+			}
 			for i := range 40_000 {
 				flow.Send(record.Client, fmt.Sprint("number ", i))
 			}
-			for range 20 {
-				dial(c).End(record.Unanswered, "")
-			}
 		}
 		u.pass(lookEvery).press("3").misses("number").press("p")
-		u.sees("PDUs were dropped at the cap of 1 MiB", "flows were dropped at the cap of 16").highlights("number 39999")
+		u.sees("Dropped at the limit of 1 MiB (--memory): the oldest", "PDUs,", "old").highlights("number 39999")
 		u.press("Home").misses("oldest 1 ", "ASK oldest")
 	})
 }
@@ -94,7 +93,8 @@ func TestIdleDrawsNothing(t *testing.T) {
 	for _, live := range []bool{false, true} {
 		browse(t, setup{fed: live, Config: Config{Live: live}}, func(u *user) {
 			shows := u.pass(time.Second).screen.shows
-			if u.pass(time.Minute); u.screen.shows != shows {
+			u.pass(time.Minute)
+			if u.screen.shows != shows {
 				t.Errorf("live %t: %d draws in an idle minute", live, u.screen.shows-shows)
 			}
 		})
@@ -104,7 +104,8 @@ func TestIdleDrawsNothing(t *testing.T) {
 func TestOnlyChangesAreSent(t *testing.T) {
 	browse(t, setup{}, func(u *user) {
 		puts := u.screen.puts
-		if u.press("k"); u.screen.puts != puts {
+		u.press("k")
+		if u.screen.puts != puts {
 			t.Errorf("%d cells were sent for a key that changed nothing", u.screen.puts-puts)
 		}
 	})
@@ -118,7 +119,8 @@ func TestDamagedFileShowsWhatWasRead(t *testing.T) {
 	}
 	browse(t, setup{Config: Config{Read: read}}, func(u *user) {
 		u.sees("Flows 3", damage.Error()).press("Enter").sees(damage.Error()).press("q")
-		if <-u.exited; !errors.Is(u.err, damage) {
+		<-u.exited
+		if !errors.Is(u.err, damage) {
 			t.Errorf("Run returned %v", u.err)
 		}
 	})
@@ -126,8 +128,9 @@ func TestDamagedFileShowsWhatWasRead(t *testing.T) {
 
 func TestInputThatCannotBeReadEndsTheRun(t *testing.T) {
 	read := func(context.Context, func(*record.Record)) error { return fs.ErrNotExist }
-	browse(t, setup{Config: Config{Read: read}}, func(u *user) {
-		if <-u.exited; !errors.Is(u.err, fs.ErrNotExist) || !u.screen.restored {
+	browse(t, setup{Config: Config{Read: read}, untouched: true}, func(u *user) {
+		<-u.exited
+		if !errors.Is(u.err, fs.ErrNotExist) || !u.screen.restored {
 			t.Errorf("Run returned %v, restored %t", u.err, u.screen.restored)
 		}
 	})
@@ -149,7 +152,8 @@ func TestTerminalIsRestored(t *testing.T) {
 	} {
 		browse(t, setup{fed: true}, func(u *user) {
 			leave(u)
-			if <-u.exited; !u.screen.restored || (u.err != nil) != (name == "hangup") {
+			<-u.exited
+			if !u.screen.restored || (u.err != nil) != (name == "hangup") {
 				t.Errorf("%s: restored %t, error %v", name, u.screen.restored, u.err)
 			}
 		})
@@ -163,7 +167,8 @@ func TestTerminalIsRestoredOnPanic(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer func() {
-		if cause := recover(); cause != "bug" || !simulated.restored {
+		cause := recover()
+		if cause != "bug" || !simulated.restored {
 			t.Errorf("panic %v, restored %t", cause, simulated.restored)
 		}
 	}()
@@ -179,7 +184,7 @@ func TestEveryKeyIsInTheHelp(t *testing.T) {
 			t.Errorf("%s has no help", b.keys[0])
 		}
 	}
-	browse(t, setup{width: 200, height: 60}, func(u *user) {
+	browse(t, setup{width: 200, height: 70}, func(u *user) {
 		u.press("?")
 		for _, b := range table {
 			if b.topic != "" {

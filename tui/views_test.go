@@ -9,19 +9,9 @@ import (
 	"github.com/gdamore/tcell/v2"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report/cause"
 	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
-
-// chatter emits one flow of numbered PDUs.
-func chatter(pdus int) func(func(*record.Record)) {
-	return func(emit func(*record.Record)) {
-		flow := (&recordtest.Capture{Emit: emit}).Dial("192.0.2.10:49152", "192.0.2.20:102")
-		for i := range pdus {
-			flow.Send(record.Side(i%2), fmt.Sprintf("number %d.", i))
-		}
-		flow.End(record.Open, "Still open.")
-	}
-}
 
 func TestEachView(t *testing.T) {
 	for name, s := range map[string]setup{"small": {}, "large": {width: 200, height: 60}, "ascii": {charset: "US-ASCII"}} {
@@ -35,10 +25,10 @@ func TestEachView(t *testing.T) {
 	}
 }
 
-func TestTroubleInThreeKeys(t *testing.T) {
+func TestTroubleOnTop(t *testing.T) {
 	browse(t, setup{}, func(u *user) {
-		u.sees("2 in trouble").press("t").highlights("192.0.2.9:49153")
-		u.press("Enter n").highlights("TELL go away").sees("! error toy.rude: the server said go away")
+		u.sees("2 in trouble").press("t").highlights("192.0.2.9:49153").highlights("failed").highlights(cause.PeerHungUp.Title[:12])
+		u.press("Enter g n").highlights("TELL go away").sees("! error toy.rude: the server said go away")
 		u.press("Esc t").highlights("192.0.2.10:49152")
 	})
 }
@@ -47,14 +37,14 @@ func TestSorting(t *testing.T) {
 	browse(t, setup{}, func(u *user) {
 		u.press("s").sees("CLIENT▲").highlights("192.0.2.9:") // by number, not as text
 		u.press("r").sees("CLIENT▼").highlights("192.0.2.11:")
-		u.click("OUTCOME").sees("OUTCOME▼").highlights("refused")
-		u.click("OUTCOME").highlights("closed")
+		u.click("HEALTH").sees("HEALTH▼").highlights("failed")
+		u.click("HEALTH").highlights(" ok ")
 	})
 }
 
 func TestVerdictIsShownInFull(t *testing.T) {
 	browse(t, setup{width: 60, height: 14}, func(u *user) {
-		u.press("G").sees("refused: The server answered", "enabled.")
+		u.press("G").sees("failed: The server answered", "enabled.")
 		u.press("Enter").sees("TCP SYN", "TCP RST")
 	})
 }
@@ -65,7 +55,7 @@ func TestLadderAndLists(t *testing.T) {
 		u.press("j j v").highlights("ASK hello").misses("├─").sees("TCP FIN")
 		u.press("a").highlights("ASK hello").sees("meter").misses("TCP FIN")
 		u.press("j v").highlights("├─ TOY ASK read the meter")
-		u.press("]").sees("refused").press("[ [").sees("ASK bye")
+		u.press("]").sees("nothing listens").press("[ [").sees("ASK bye")
 		u.press("Esc").sees("[3:PDUs").press("Esc").sees("[1:Flows")
 	})
 }
@@ -124,7 +114,7 @@ func TestGoToFrame(t *testing.T) {
 	browse(t, setup{}, func(u *user) {
 		u.press(": 6 Enter").highlights("read the meter")
 		u.press(": 5 Enter").highlights("TCP SYN-ACK")
-		u.press(": 1 2 Enter").highlights("TCP SYN").sees("refused")
+		u.press(": 1 2 Enter").highlights("TCP SYN").sees("nothing listens")
 		u.press("3 : 2 Enter").highlights("ASK hello").sees("the next is in frame 3")
 		u.press(": 9 9 Enter").sees("No PDU is listed in frame 99")
 		u.press(": x Enter").sees("a frame is a number")
@@ -133,8 +123,8 @@ func TestGoToFrame(t *testing.T) {
 
 func TestMouse(t *testing.T) {
 	browse(t, setup{}, func(u *user) {
-		u.click("192.0.2.9:").highlights("aborted").click("192.0.2.9:").sees("[2:Ladder]")
-		u.click("read the meter").click("type: ASK").highlights("type: ASK")
+		u.click("192.0.2.9:").highlights("failed").click("192.0.2.9:").sees("[2:Ladder]")
+		u.press("g").click("read the meter").click("type: ASK").highlights("type: ASK")
 		u.click("65 61").sees("at 4").highlights("72")
 		u.click("Findings").sees("MEANING").click("? help").sees("Keys").click("Keys").misses("Keys")
 	})
@@ -144,7 +134,7 @@ func TestPastedHex(t *testing.T) {
 	source := func(emit func(*record.Record)) {
 		(&recordtest.Capture{Emit: emit}).Paste().Send(record.Client, "one").Send(record.Client, "two").Find(recordtest.Rude, "very")
 	}
-	browse(t, setup{Config: Config{Read: reads(source)}}, func(u *user) {
+	browse(t, setup{Config: Config{Read: reads(source)}, untouched: true}, func(u *user) {
 		u.highlights("ASK one").misses("FRAME").press("n").highlights("ASK two")
 		u.press("v").sees("sender", "receiver").press("w").misses("pcapng").press("Esc 1").sees("Pasted hex")
 	})
@@ -157,30 +147,16 @@ func TestWireTextStaysText(t *testing.T) {
 			Send(record.Client, hostile).Find(recordtest.Rude, hostile).End(record.Open, hostile)
 	}
 	for _, charset := range []string{"UTF-8", "US-ASCII"} {
+		isUnsafe := func(r rune) bool {
+			isControl := r != '\n' && unicode.IsControl(r)
+			return isControl || charset != "UTF-8" && r > '~'
+		}
 		browse(t, setup{Config: Config{Name: hostile, Read: reads(source)}, charset: charset}, func(u *user) {
 			for _, keys := range []string{"1", "n", "3", "4", "3 Tab G = /"} {
 				text := u.press(keys).sees(`[red]x[-]\x1b[2J\u009b\xff`).text()
-				if strings.ContainsFunc(text, func(r rune) bool { return r != '\n' && unicode.IsControl(r) || charset != "UTF-8" && r > '~' }) {
+				if strings.ContainsFunc(text, isUnsafe) {
 					t.Errorf("%s after %s: the screen has %q", charset, keys, text)
 				}
-			}
-		})
-	}
-}
-
-func TestColours(t *testing.T) {
-	for _, noColor := range []string{"", "1"} {
-		t.Setenv("NO_COLOR", noColor)
-		browse(t, setup{}, func(u *user) {
-			coloured := u.press("n").cells(func(style tcell.Style) bool {
-				foreground, background, _ := style.Decompose()
-				if background != tcell.ColorDefault || foreground > tcell.ColorSilver {
-					t.Fatalf("%v on %v is not left to the terminal's theme", foreground, background)
-				}
-				return foreground != tcell.ColorDefault
-			})
-			if strings.Contains(coloured, "error") != (noColor == "") || noColor != "" && strings.TrimSpace(coloured) != "" {
-				t.Errorf("NO_COLOR=%s: in colour are %q", noColor, strings.Fields(coloured))
 			}
 		})
 	}
@@ -196,7 +172,8 @@ func TestResize(t *testing.T) {
 func FuzzKeys(f *testing.F) {
 	names := []string{"x"}
 	for _, b := range keyTable() {
-		if key := b.keys[0]; key != "q" && key != "w" {
+		key := b.keys[0]
+		if key != "q" && key != "w" {
 			names = append(names, key)
 		}
 	}

@@ -64,6 +64,8 @@ func (r *run) browse() (pipeline.Result, error) {
 		Name:       r.inputName(),
 		Catalogue:  dissect.Catalogue(),
 		Filter:     r.FilterText,
+		Inputs:     r.inputPaths(),
+		Memory:     r.Memory,
 		Live:       r.isLive(),
 		Monochrome: r.Color == ColorNever,
 	}}

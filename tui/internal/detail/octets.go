@@ -28,17 +28,9 @@ func (o *Octets) Set(r *record.Record, node *Node, focused bool) {
 	if r != nil {
 		copy(o.buffers[:], r.Buffers[:])
 	}
-	if o.shown = record.Wire; o.pinning && len(o.buffers[o.pinned]) > 0 {
-		o.shown = o.pinned
-	} else if node != nil {
-		for o.shown < node.In && !bytes.HasSuffix(o.buffers[o.shown], o.buffers[node.In]) {
-			o.shown++
-		}
-	}
-	o.Octets, o.Start, o.End = o.buffers[o.shown], 0, 0
-	if node != nil {
-		o.Start, o.End = o.locate(node)
-	}
+	o.shown = o.choose(node)
+	o.Octets = o.buffers[o.shown]
+	o.Start, o.End = o.locate(node)
 	if focused {
 		o.Select(o.Cursor)
 	} else {
@@ -46,10 +38,25 @@ func (o *Octets) Set(r *record.Record, node *Node, focused bool) {
 	}
 }
 
+func (o *Octets) choose(node *Node) record.Buffer {
+	if o.pinning && len(o.buffers[o.pinned]) > 0 {
+		return o.pinned
+	}
+	buffer := record.Wire
+	for node != nil && buffer < node.In && !bytes.HasSuffix(o.buffers[buffer], o.buffers[node.In]) {
+		buffer++
+	}
+	return buffer
+}
+
 // locate returns where a node's octets are in the buffer shown; an empty range if they are not.
 // A message or TSDU that came in one piece is also the end of what carried it.
 func (o *Octets) locate(node *Node) (start, end int) {
-	own, shown := o.buffers[node.In], o.buffers[o.shown]
+	if node == nil {
+		return 0, 0
+	}
+	own := o.buffers[node.In]
+	shown := o.buffers[o.shown]
 	if !bytes.HasSuffix(shown, own) && !bytes.HasSuffix(own, shown) {
 		return 0, 0
 	}
@@ -62,14 +69,18 @@ func (o *Octets) locate(node *Node) (start, end int) {
 
 // UnderCursor returns the size of a node that holds the octet under the cursor, and else zero.
 func (o *Octets) UnderCursor(node *Node) int {
-	if start, end := o.locate(node); start <= o.Cursor && o.Cursor < end {
+	start, end := o.locate(node)
+	if start <= o.Cursor && o.Cursor < end {
 		return end - start
 	}
 	return 0
 }
 
 // Pin keeps to the buffer that is shown.
-func (o *Octets) Pin() { o.pinned, o.pinning = o.shown, true }
+func (o *Octets) Pin() {
+	o.pinned = o.shown
+	o.pinning = true
+}
 
 // Unpin lets the selected field choose the buffer again.
 func (o *Octets) Unpin() { o.pinning = false }
@@ -93,7 +104,11 @@ func (o *Octets) NextName() string {
 }
 
 // Turn shows the next buffer.
-func (o *Octets) Turn() { o.pinned, o.pinning, o.Cursor = o.next(), true, 0 }
+func (o *Octets) Turn() {
+	o.pinned = o.next()
+	o.pinning = true
+	o.Cursor = 0
+}
 
 // Title names the buffer shown.
 func (o *Octets) Title() string {

@@ -1,6 +1,7 @@
 package detail
 
 import (
+	"math"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/internal/output/cells"
@@ -33,14 +34,18 @@ type place struct {
 
 // Lay sets the nodes, and wraps them for a canvas.
 func (t *Tree) Lay(nodes []Node, c widget.Canvas) {
-	t.nodes, t.lines = nodes, t.lines[:0]
+	t.nodes = nodes
+	t.lines = t.lines[:0]
 	cursor := 0
 	for i := 0; i < len(nodes); i++ {
 		for part, text := range t.wrap(i, widget.Inset(c)) {
-			if t.chosen.key == nodes[i].Key && part <= t.chosen.part || part == 0 && strings.HasPrefix(t.chosen.key, nodes[i].Key+"/") {
+			// The cursor goes as near to the chosen place as this record has lines.
+			isChosen := t.chosen.key == nodes[i].Key && part <= t.chosen.part
+			holdsChosen := part == 0 && strings.HasPrefix(t.chosen.key, nodes[i].Key+"/")
+			if isChosen || holdsChosen {
 				cursor = len(t.lines)
 			}
-			t.lines = append(t.lines, line{i, part, text})
+			t.lines = append(t.lines, line{node: i, part: part, text: text})
 		}
 		if t.folded(i) {
 			i = t.after(i) - 1
@@ -94,7 +99,7 @@ func (t *Tree) Draw(c widget.Canvas, focused bool) {
 		node := &t.nodes[line.node]
 		x := (node.Depth + 1) * indentWidth
 		tone := widget.Plain
-		if node.Summary {
+		if node.Summary && !t.folded(line.node) { // the lines below say the same
 			tone = widget.Faint
 		}
 		row.Text(x, line.text, tone)
@@ -118,8 +123,9 @@ func (t *Tree) Selected() *Node {
 
 // Choose notes that the user has moved the cursor.
 func (t *Tree) Choose() {
-	if node := t.Selected(); node != nil {
-		t.chosen = place{node.Key, t.lines[t.Cursor].part}
+	node := t.Selected()
+	if node != nil {
+		t.chosen = place{key: node.Key, part: t.lines[t.Cursor].part}
 	}
 }
 
@@ -128,7 +134,8 @@ func (t *Tree) Rewind() { t.chosen = place{} }
 
 // Toggle folds or opens the selected node.
 func (t *Tree) Toggle() {
-	if t.Choose(); t.Selected() != nil {
+	t.Choose()
+	if t.Selected() != nil {
 		index := t.lines[t.Cursor].node
 		t.setFolded(index, !t.folded(index))
 	}
@@ -136,7 +143,8 @@ func (t *Tree) Toggle() {
 
 // Open opens the selected node.
 func (t *Tree) Open() {
-	if t.Choose(); t.Selected() != nil {
+	t.Choose()
+	if t.Selected() != nil {
 		t.setFolded(t.lines[t.Cursor].node, false)
 	}
 }
@@ -144,7 +152,8 @@ func (t *Tree) Open() {
 // Fold folds the selected node or, if there is nothing to fold, goes to the
 // one that holds it. It reports whether it could do either.
 func (t *Tree) Fold() bool {
-	if t.Choose(); t.Selected() == nil {
+	t.Choose()
+	if t.Selected() == nil {
 		return false
 	}
 	index := t.lines[t.Cursor].node
@@ -169,10 +178,14 @@ func (t *Tree) parent(index int) int {
 
 // Reveal selects the node of the least size, and opens those around it. A size of zero does not count.
 func (t *Tree) Reveal(size func(*Node) int) {
-	best, least := -1, 0
+	best := -1
+	least := math.MaxInt
 	for i := range t.nodes {
-		if n := size(&t.nodes[i]); n > 0 && (best < 0 || n < least || n == least && t.nodes[i].Depth > t.nodes[best].Depth) {
-			best, least = i, n
+		n := size(&t.nodes[i])
+		isDeeper := n == least && t.nodes[i].Depth > t.nodes[best].Depth
+		if n > 0 && (n < least || isDeeper) {
+			best = i
+			least = n
 		}
 	}
 	if best < 0 {

@@ -12,19 +12,25 @@ import (
 	"log"
 	"os"
 	"slices"
-	"strings"
 	"time"
 )
 
 const (
-	// The tour goes through every view and ends where it began. \x1b[ starts PgDn, End and Home.
-	tour = "j \x1b[6~ \r \x1b[F \x1b[H v v 3 \x1b[F \x1b[5~ \x1b[H 1 t t"
+	enter    = "\r"
+	pageDown = "\x1b[6~"
+	pageUp   = "\x1b[5~"
+	home     = "\x1b[H"
+	end      = "\x1b[F"
+
 	// slowFilter looks at every PDU, and keeps most flows.
 	slowFilter = "!(frame == 2)"
 	atRest     = "at rest"
 	keyGap     = 20 * time.Millisecond
 	idleTime   = 3 * time.Second
 )
+
+// tour goes through every view, and ends in the flows.
+var tour = []string{"1", "j", pageDown, enter, end, home, "v", "v", "3", end, pageUp, home, "0", "5", "6", "1", "t", "t"}
 
 func main() {
 	log.SetFlags(0)
@@ -56,7 +62,7 @@ func measure(s *session, began time.Time) error {
 		return err
 	}
 	time.Sleep(time.Duration(len(slowFilter)) * keyGap)
-	if err := pressWhile(s, "filtering", time.Now(), "\r"); err != nil {
+	if err := pressWhile(s, "filtering", time.Now(), enter); err != nil {
 		return err
 	}
 	time.Sleep(time.Second)
@@ -71,20 +77,23 @@ func measure(s *session, began time.Time) error {
 func pressWhile(s *session, phase string, began time.Time, first ...string) error {
 	var delays []time.Duration
 	var took time.Duration
-	for busy := true; busy; first = nil {
-		for _, key := range append(first, strings.Split(tour, " ")...) {
+	keys := slices.Concat(first, tour)
+	for busy := true; busy; keys = tour {
+		for _, key := range keys {
 			delay, err := s.press(key)
 			if err != nil {
 				return err
 			}
 			delays = append(delays, delay)
 			time.Sleep(keyGap)
-			if busy {
-				if busy, err = s.showsAny("Loading", "Filtering", "Sorting"); err != nil {
-					return err
-				}
-				took = time.Since(began)
+			if !busy {
+				continue
 			}
+			busy, err = s.showsAny("Loading", "Filtering", "Sorting")
+			if err != nil {
+				return err
+			}
+			took = time.Since(began)
 		}
 	}
 	slices.Sort(delays)

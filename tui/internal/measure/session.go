@@ -21,8 +21,10 @@ import (
 const (
 	patience = time.Minute
 	// The key w, typed after another, opens a menu once that key has been handled and drawn.
-	probeKey, probeAnswer, probeEnd = "w", "JSON", "q"
-	redrawKey                       = "\x0c"
+	probeKey    = "w"
+	probeAnswer = "JSON"
+	probeEnd    = "q"
+	redrawKey   = "\x0c"
 )
 
 // session is a program that runs on a pseudo-terminal.
@@ -46,8 +48,10 @@ func start(program string, args ...string) (*session, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &session{exec.Command(program, args...), os.NewFile(uintptr(master), "/dev/ptmx")}
-	s.command.Stdin, s.command.Stdout, s.command.Stderr = slave, slave, os.Stderr
+	s := &session{command: exec.Command(program, args...), terminal: os.NewFile(uintptr(master), "/dev/ptmx")}
+	s.command.Stdin = slave
+	s.command.Stdout = slave
+	s.command.Stderr = os.Stderr
 	s.command.Env = append(os.Environ(), "TERM=xterm-256color", "LC_ALL=C.UTF-8")
 	s.command.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
 	return s, errors.Join(s.command.Start(), slave.Close())
@@ -103,10 +107,15 @@ func (s *session) procFile(name string) string {
 }
 
 func (s *session) cpuTime() time.Duration {
-	const tick, utimeField = 10 * time.Millisecond, 13
+	const (
+		tick        = 10 * time.Millisecond
+		userField   = 13 // see proc_pid_stat(5)
+		systemField = 14
+	)
 	var user, system time.Duration
-	if fields := strings.Fields(s.procFile("stat")); len(fields) > utimeField+1 {
-		_, _ = fmt.Sscan(fields[utimeField]+" "+fields[utimeField+1], &user, &system)
+	fields := strings.Fields(s.procFile("stat"))
+	if len(fields) > systemField {
+		_, _ = fmt.Sscan(fields[userField]+" "+fields[systemField], &user, &system)
 	}
 	return (user + system) * tick
 }

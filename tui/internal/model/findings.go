@@ -21,7 +21,10 @@ func FindingsOf(records *store.Store, flow *store.Flow) iter.Seq[*record.Record]
 		sheet := NewSheet(records, records.NewReader(), flow)
 		sheet.walk(records.Status())
 		for _, id := range sheet.all {
-			if sheet.entry(id).Kind == record.Finding && !yield(sheet.reader.Record(id)) {
+			if sheet.entry(id).Kind != record.Finding {
+				continue
+			}
+			if !yield(sheet.reader.Record(id)) {
 				return
 			}
 		}
@@ -94,7 +97,8 @@ func (o *Outline) RowOf(rule *record.Rule, id store.ID) int {
 			row += o.rows(group)
 			continue
 		}
-		if at, found := slices.BinarySearch(group.Findings, id); found && o.IsOpen(group) {
+		at, found := slices.BinarySearch(group.Findings, id)
+		if found && o.IsOpen(group) {
 			return row + 1 + at
 		}
 		return row

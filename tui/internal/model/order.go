@@ -13,19 +13,20 @@ import (
 // Key is what flows are sorted by.
 type Key uint8
 
-// The keys. Counts, spans and trouble put the greatest first.
+// The keys. From ByDuration on they put the greatest, or the worst, first.
 const (
 	ByNumber Key = iota
 	ByStart
-	ByDuration
 	ByClient
 	ByServer
 	ByProtocol
+	ByDuration
 	ByPDUs
 	ByOctets
+	ByResponse
 	ByOutcome
 	ByFindings
-	ByTrouble
+	ByHealth
 )
 
 // Order is an order of flows. Flows that are equal in it follow their numbers.
@@ -36,21 +37,11 @@ type Order struct {
 
 // Descending reports whether the greatest comes first.
 func (o Order) Descending() bool {
-	return (o.Key == ByDuration || o.Key >= ByPDUs) != o.Reverse
+	greatestFirst := o.Key >= ByDuration
+	return greatestFirst != o.Reverse
 }
 
-// A flow's trouble is the weight of its outcome plus that of its worst finding.
-var (
-	outcomeWeight  = [...]uint64{record.Open: 0, record.Closed: 0, record.Unanswered: 4, record.Aborted: 5, record.Refused: 8}
-	severityWeight = [...]uint64{record.Note: 1, record.Warning: 3, record.Error: 7}
-)
-
-func trouble(state *store.State) uint64 {
-	if state.Findings == 0 {
-		return outcomeWeight[state.Outcome]
-	}
-	return outcomeWeight[state.Outcome] + severityWeight[state.Worst]
-}
+var outcomeRanks = [...]uint64{record.Open: 0, record.Closed: 1, record.Unanswered: 2, record.Aborted: 3, record.Refused: 4}
 
 // sorter sorts by keys that it reads once, because flows change while it works.
 type sorter struct {
@@ -65,32 +56,44 @@ type keyedFlow struct {
 	flow   *store.Flow
 }
 
-// sort sorts flows in place, unless it is cancelled, and counts those with worse than a note.
+// sort sorts flows in place, unless it is cancelled, and counts those that are not healthy.
 func (s *sorter) sort(flows []*store.Flow, order Order, cancelled func() bool) (troubled int, done bool) {
-	s.keyed, s.texts = slices.Grow(s.keyed[:0], len(flows)), s.texts[:0]
+	s.keyed = slices.Grow(s.keyed[:0], len(flows))
+	s.texts = s.texts[:0]
+	defer func() { clear(s.keyed) }() // or dropped flows would stay in memory
 	for i, flow := range flows {
 		if i%checkEvery == 0 && cancelled() {
 			return 0, false
 		}
 		state := s.store.State(flow)
-		if trouble(&state) > severityWeight[record.Note] {
+		if state.Health != record.Healthy {
 			troubled++
 		}
-		s.keyed = append(s.keyed, keyedFlow{s.key(order.Key, flow, &state), flow})
+		s.keyed = append(s.keyed, keyedFlow{number: s.key(order.Key, flow, &state), flow: flow})
 	}
-	compared, descending := 0, order.Descending()
-	done = true
+	if !s.sortKeys(order.Descending(), cancelled) {
+		return 0, false
+	}
+	for i := range flows {
+		flows[i] = s.keyed[i].flow
+	}
+	return troubled, true
+}
+
+func (s *sorter) sortKeys(descending bool, cancelled func() bool) (done bool) {
+	compared := 0
+	givenUp := false
 	slices.SortFunc(s.keyed, func(a, b keyedFlow) int {
-		if compared++; !done || compared%checkEvery == 0 && cancelled() {
-			done = false
+		compared++
+		if compared%checkEvery == 0 && cancelled() {
+			givenUp = true
+		}
+		if givenUp {
 			return 0 // with all equal, the sort ends at once
 		}
 		return s.compare(a, b, descending)
 	})
-	for i := range flows {
-		flows[i] = s.keyed[i].flow
-	}
-	return troubled, done
+	return !givenUp
 }
 
 func (s *sorter) compare(a, b keyedFlow, descending bool) int {
@@ -103,35 +106,45 @@ func (s *sorter) compare(a, b keyedFlow, descending bool) int {
 		return cmp.Or(cmp.Compare(a.flow.Number, b.flow.Number), cmp.Compare(a.flow.Serial, b.flow.Serial))
 	case descending:
 		return -rank
+	default:
+		return rank
 	}
-	return rank
 }
 
 func (s *sorter) key(key Key, flow *store.Flow, state *store.State) uint64 {
 	switch key {
 	case ByStart:
 		return uint64(state.Start)
-	case ByDuration:
-		return uint64(max(state.Duration, 0))
 	case ByClient:
 		return s.text(flow.EndKey(record.Client))
 	case ByServer:
 		return s.text(flow.EndKey(record.Server))
 	case ByProtocol:
 		return s.text(string(output.AppendProtocol(nil, s.reader.Report(flow).Report)))
+	case ByDuration:
+		return uint64(max(state.Duration, 0))
 	case ByPDUs:
 		return state.PDUs
 	case ByOctets:
 		return state.Octets
+	case ByResponse:
+		return uint64(state.Response)
 	case ByOutcome:
-		return outcomeWeight[state.Outcome]<<8 | uint64(state.Outcome)
+		return outcomeRanks[state.Outcome]
 	case ByFindings:
-		return uint64(state.Worst)<<32 | uint64(state.Findings)
-	case ByTrouble:
-		return trouble(state)<<32 | uint64(state.Findings)
+		return findingsKey(state)
+	case ByHealth:
+		const healthShift = 40
+		return uint64(state.Health)<<healthShift | findingsKey(state)
 	default:
 		return flow.Number
 	}
+}
+
+// findingsKey ranks by the worst finding, and then by how many there are.
+func findingsKey(state *store.State) uint64 {
+	const severityShift = 32
+	return uint64(state.Worst)<<severityShift | uint64(state.Findings)
 }
 
 func (s *sorter) text(text string) uint64 {

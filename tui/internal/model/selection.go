@@ -28,37 +28,50 @@ type selection struct {
 	pduMatched bool // the last PDU, for the findings that follow it
 	groups     map[*record.Rule]*Group
 
-	hits         map[*store.Flow]bool // unsettled flows with a matching PDU or finding
-	nextSerial   uint64
-	settled      []*store.Flow // selected, and ended
-	unsettled    []*store.Flow // to be looked at again
-	droppedFlows uint64
-	sorter       sorter
+	flows  flowSelection
+	values []*store.Value // all of them, sorted
+	sorter sorter
 }
 
 func newSelection(records *store.Store, reader *store.Reader, filter *Filter) *selection {
 	return &selection{
-		store: records, reader: reader, filter: filter, sorter: sorter{store: records, reader: reader},
-		groups: map[*record.Rule]*Group{}, hits: map[*store.Flow]bool{},
+		store:  records,
+		reader: reader,
+		filter: filter,
+		groups: map[*record.Rule]*Group{},
+		flows:  newFlowSelection(records, reader, filter),
+		sorter: sorter{store: records, reader: reader},
 	}
 }
 
 // advance does the next piece of work. It returns nil if cancelled, and can then be called again.
-func (s *selection) advance(order Order, cancelled func() bool) *Result {
-	began, status := time.Now(), s.store.Status()
+func (s *selection) advance(query Query, cancelled func() bool) *Result {
+	began := time.Now()
+	status := s.store.Status()
 	s.forgetDropped(status)
 	if !s.scanRecords(status.End, cancelled) {
 		return nil
 	}
-	flows, done := s.selectFlows(cancelled)
+	s.sortNewValues()
+	s.noteValues()
+	flows, done := s.flows.selected(s.scanned, cancelled)
 	if !done {
 		return nil
 	}
 	result := &Result{
-		Query: Query{s.filter, order}, Status: status, Scanned: s.scanned,
-		Flows: flows, Records: s.records, Groups: s.sortedGroups(),
+		Query:   query,
+		Status:  status,
+		Scanned: s.scanned,
+		Records: s.records,
+		Groups:  s.sortedGroups(),
+		Values:  s.selectValues(flows),
 	}
-	if result.Troubled, done = s.sorter.sort(flows, order, cancelled); !done {
+	result.Flows, done = s.narrow(flows, query.Scope, cancelled)
+	if !done {
+		return nil
+	}
+	result.Troubled, done = s.sorter.sort(result.Flows, query.Order, cancelled)
+	if !done {
 		return nil
 	}
 	result.Took = time.Since(began)
@@ -72,20 +85,16 @@ func from(ids []store.ID, first store.ID) []store.ID {
 }
 
 func (s *selection) forgetDropped(status store.Status) {
-	s.scanned, s.records = max(s.scanned, status.First), from(s.records, status.First)
-	maps.DeleteFunc(s.groups, func(_ *record.Rule, group *Group) bool {
+	s.scanned = max(s.scanned, status.First)
+	s.records = from(s.records, status.First)
+	for _, group := range s.groups {
 		group.Findings = from(group.Findings, status.First)
-		return len(group.Findings) == 0
-	})
-	if s.droppedFlows != status.DroppedFlows {
-		s.droppedFlows = status.DroppedFlows
-		dropped := func(flow *store.Flow) bool { return s.store.State(flow).Dropped }
-		s.settled = slices.DeleteFunc(s.settled, dropped)
-		maps.DeleteFunc(s.hits, func(flow *store.Flow, _ bool) bool { return dropped(flow) })
 	}
+	maps.DeleteFunc(s.groups, func(_ *record.Rule, group *Group) bool { return len(group.Findings) == 0 })
+	s.flows.forgetDropped(status)
 }
 
-func (s *selection) scanRecords(end store.ID, cancelled func() bool) bool {
+func (s *selection) scanRecords(end store.ID, cancelled func() bool) (done bool) {
 	if s.filter != nil {
 		end = min(end, s.scanned+recordsPerResult)
 	}
@@ -93,11 +102,13 @@ func (s *selection) scanRecords(end store.ID, cancelled func() bool) bool {
 		if s.scanned%checkEvery == 0 && cancelled() {
 			return false
 		}
-		if entry, kept := s.reader.Entry(s.scanned); kept && s.matches(s.scanned, entry) {
-			s.records = append(s.records, s.scanned)
-			if entry.Kind == record.Finding {
-				s.group(s.scanned, entry)
-			}
+		entry, kept := s.reader.Entry(s.scanned)
+		if !kept || !s.matches(s.scanned, entry) {
+			continue
+		}
+		s.records = append(s.records, s.scanned)
+		if entry.Kind == record.Finding {
+			s.group(s.scanned, entry)
 		}
 	}
 	return true
@@ -107,13 +118,13 @@ func (s *selection) matches(id store.ID, entry store.Entry) bool {
 	if s.filter == nil {
 		return true
 	}
-	matched := entry.Caused && s.pduMatched || s.filter.Match(s.reader.Record(id))
+	r := s.reader.Record(id)
+	followsMatch := entry.Caused && s.pduMatched
+	matched := followsMatch || s.filter.Match(r)
 	if entry.Kind == record.PDU {
 		s.pduMatched = matched
 	}
-	if matched {
-		s.hits[entry.Flow] = true
-	}
+	s.flows.note(entry.Flow, r, matched)
 	return matched
 }
 
@@ -124,7 +135,8 @@ func (s *selection) group(id store.ID, entry store.Entry) {
 		group = &Group{Rule: rule}
 		s.groups[rule] = group
 	}
-	group.Worst, group.Findings = max(group.Worst, entry.Severity), append(group.Findings, id)
+	group.Worst = max(group.Worst, entry.Severity)
+	group.Findings = append(group.Findings, id)
 }
 
 func (s *selection) sortedGroups() []Group {
@@ -138,34 +150,18 @@ func (s *selection) sortedGroups() []Group {
 	return groups
 }
 
-// selectFlows returns the selected flows in a new slice. A flow that has ended is tested only once.
-func (s *selection) selectFlows(cancelled func() bool) (flows []*store.Flow, done bool) {
-	if s.filter == nil {
-		return slices.Clone(s.store.FlowsFrom(0)), true
+// narrow returns the flows that a scope covers.
+func (s *selection) narrow(flows []*store.Flow, scope *Scope, cancelled func() bool) (covered []*store.Flow, done bool) {
+	if scope == nil {
+		return flows, true
 	}
-	if fresh := s.store.FlowsFrom(s.nextSerial); len(fresh) > 0 {
-		s.unsettled, s.nextSerial = append(s.unsettled, fresh...), fresh[len(fresh)-1].Serial+1
-	}
-	waiting := s.unsettled
-	s.unsettled = nil
-	for i, flow := range waiting {
+	for i, flow := range flows {
 		if i%checkEvery == 0 && cancelled() {
-			s.unsettled = append(s.unsettled, waiting[i:]...)
 			return nil, false
 		}
-		state := s.store.State(flow)
-		matched := !state.Dropped && (s.hits[flow] || s.filter.Match(s.reader.Report(flow)))
-		if state.Final && state.Last < s.scanned {
-			delete(s.hits, flow)
-			if matched {
-				s.settled = append(s.settled, flow)
-			}
-			continue
-		}
-		s.unsettled = append(s.unsettled, flow)
-		if matched {
-			flows = append(flows, flow)
+		if scope.Covers(s.reader.Report(flow)) {
+			covered = append(covered, flow)
 		}
 	}
-	return slices.Concat(s.settled, flows), true
+	return covered, true
 }

@@ -1,7 +1,7 @@
 package model
 
 import (
-	"iter"
+	"cmp"
 	"slices"
 	"sort"
 
@@ -10,14 +10,22 @@ import (
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 
-// Item is a row of a Sheet: a record or, if ID is zero, a TCP control segment.
+// Item is a row of a Sheet. One of its members is set: a record, something that TCP showed, or a fold.
 type Item struct {
 	ID      store.ID
 	Control record.Control
+	Fold    Fold
 }
 
-// Sheet lists PDUs and findings in order: those of one flow with its TCP open
-// and close, or those of all flows.
+// Fold stands for the records of a flow from First to Last, which repeat those before them.
+type Fold struct {
+	First, Last store.ID
+	// Period is the PDUs in each of the Rounds; zero if they are empty DTs.
+	Period, Rounds int
+}
+
+// Sheet lists PDUs and findings in order: those of one flow with what TCP
+// showed, or those of all flows.
 type Sheet struct {
 	// Flow is nil for all flows.
 	Flow *store.Flow
@@ -27,39 +35,48 @@ type Sheet struct {
 	store  *store.Store
 	reader *store.Reader
 
-	ids      []store.ID // those that are listed
-	controls []placedControl
+	selected []store.ID // the records that the filter leaves
+	listed   []store.ID // those of them that are not folded
+	extras   []extraRow // in order
+	folds    int
+	unfolded bool
+	opened   map[store.ID]bool // the First of each fold that was opened
 
-	all     []store.ID // of the flow
-	walked  store.ID   // all is complete below this
+	all    []store.ID    // of the flow
+	shapes []store.Shape // of all
+	walked store.ID      // all is complete below this
+
 	filter  *Filter
 	matched []store.ID
 	tested  store.ID // matched is complete below this
 	hasPDU  bool     // among the matched
 }
 
-type placedControl struct {
-	record.Control
+// extraRow is a row that is no record.
+type extraRow struct {
+	Item
 	row int
 }
 
 // NewSheet returns the sheet of a flow, or of all flows if that is nil. It is empty until updated.
 func NewSheet(records *store.Store, reader *store.Reader, flow *store.Flow) *Sheet {
-	return &Sheet{Flow: flow, store: records, reader: reader}
+	return &Sheet{Flow: flow, store: records, reader: reader, opened: map[store.ID]bool{}}
 }
 
-// Update lists what a result selects. Its work is in proportion to what is new.
+// Update lists what a result selects.
 func (s *Sheet) Update(result *Result) {
 	if s.Flow == nil {
-		s.ids = result.Records
+		s.selected = result.Records
+		s.listed = result.Records
 		return
 	}
 	s.walk(result.Status)
 	s.match(result)
-	if s.ids = s.all; s.Narrows() && !s.Whole {
-		s.ids = s.matched
+	s.selected = s.all
+	if s.Narrows() && !s.Whole {
+		s.selected = s.matched
 	}
-	s.placeControls()
+	s.lay()
 }
 
 // Narrows reports whether the filter picks some of the flow's PDUs, but not
@@ -67,10 +84,15 @@ func (s *Sheet) Update(result *Result) {
 func (s *Sheet) Narrows() bool { return s.hasPDU && len(s.matched) < len(s.all) }
 
 // Hidden returns how many of the flow's records the filter keeps off the list.
-func (s *Sheet) Hidden() int { return max(len(s.all)-len(s.ids), 0) }
+func (s *Sheet) Hidden() int { return max(len(s.all)-len(s.selected), 0) }
 
+// HasFolds reports whether some rows are folds.
+func (s *Sheet) HasFolds() bool { return s.folds > 0 }
+
+// walk adds the flow's new records, which are chained from the last one back.
 func (s *Sheet) walk(status store.Status) {
 	s.all = from(s.all, status.First)
+	s.shapes = s.shapes[len(s.shapes)-len(s.all):]
 	known := len(s.all)
 	for id := s.store.State(s.Flow).Last; id >= s.walked; {
 		entry, kept := s.reader.Entry(id)
@@ -79,27 +101,32 @@ func (s *Sheet) walk(status store.Status) {
 		}
 		if id < status.End {
 			s.all = append(s.all, id)
+			s.shapes = append(s.shapes, entry.Shape)
 		}
-		id = entry.Previous
+		id = entry.Previous(id)
 	}
 	slices.Reverse(s.all[known:])
+	slices.Reverse(s.shapes[known:])
 	s.walked = max(s.walked, status.End)
 }
 
 func (s *Sheet) match(result *Result) {
 	if s.filter != result.Query.Filter {
-		s.filter, s.matched, s.tested, s.hasPDU = result.Query.Filter, nil, 0, false
+		s.filter = result.Query.Filter
+		s.matched = nil
+		s.tested = 0
+		s.hasPDU = false
 	}
 	if s.filter == nil {
 		return
 	}
 	s.matched = from(s.matched, result.Status.First)
-	selected := from(result.Records, s.tested)
+	matching := from(result.Records, s.tested)
 	for _, id := range from(s.all, s.tested) {
-		for len(selected) > 0 && selected[0] < id {
-			selected = selected[1:]
+		for len(matching) > 0 && matching[0] < id {
+			matching = matching[1:]
 		}
-		if len(selected) > 0 && selected[0] == id {
+		if len(matching) > 0 && matching[0] == id {
 			s.matched = append(s.matched, id)
 			s.hasPDU = s.hasPDU || s.entry(id).Kind == record.PDU
 		}
@@ -113,77 +140,156 @@ func (s *Sheet) entry(id store.ID) store.Entry {
 	return entry
 }
 
-func (s *Sheet) placeControls() {
-	s.controls = s.controls[:0]
+// insertion is a row that goes before a selected record, and stands for those up to end.
+type insertion struct {
+	item       Item
+	start, end int
+}
+
+// lay works out the rows of a flow.
+func (s *Sheet) lay() {
+	report := s.reader.Report(s.Flow).Report
+	events := s.placeEvents(report)
+	folds := s.placeFolds(report, events)
+	s.folds = len(folds)
+	insertions := slices.Concat(events, folds)
+	slices.SortStableFunc(insertions, func(a, b insertion) int { return cmp.Compare(a.start, b.start) })
+
+	s.extras = s.extras[:0]
+	hidden := 0
+	for i, inserted := range insertions {
+		s.extras = append(s.extras, extraRow{Item: inserted.item, row: inserted.start - hidden + i})
+		hidden += inserted.end - inserted.start
+	}
+	s.listed = s.selected
+	if hidden == 0 {
+		return
+	}
+	s.listed = make([]store.ID, 0, len(s.selected)-hidden)
+	next := 0
+	for _, fold := range folds {
+		s.listed = append(s.listed, s.selected[next:fold.start]...)
+		next = fold.end
+	}
+	s.listed = append(s.listed, s.selected[next:]...)
+}
+
+func (s *Sheet) placeEvents(report *record.Report) []insertion {
+	var events []insertion
 	above := 0
-	for i, control := range s.reader.Report(s.Flow).Report.Controls {
-		above = max(above, sort.Search(len(s.ids), func(at int) bool { return ladder.Precedes(control, s.entry(s.ids[at]).Frame) }))
-		s.controls = append(s.controls, placedControl{control, above + i})
+	for _, control := range ladder.TCPEvents(report) {
+		place := s.searchFrames(func(frame uint64) bool { return ladder.Precedes(control, frame) })
+		above = max(above, place)
+		events = append(events, insertion{item: Item{Control: control}, start: above, end: above})
+	}
+	return events
+}
+
+// searchFrames returns the index of the first selected record whose frame has reached a point.
+func (s *Sheet) searchFrames(reached func(frame uint64) bool) int {
+	return sort.Search(len(s.selected), func(at int) bool { return reached(s.entry(s.selected[at]).Frame) })
+}
+
+// placeFolds folds no record that a filter picked, that follows an event of TCP's, or that proves a diagnosis.
+func (s *Sheet) placeFolds(report *record.Report, events []insertion) []insertion {
+	if s.unfolded || s.Hidden() > 0 {
+		return nil
+	}
+	shapes := slices.Clone(s.shapes)
+	keepInView := func(at int) {
+		if at < len(shapes) {
+			shapes[at] = store.Unlike
+		}
+	}
+	for _, event := range events {
+		keepInView(event.start)
+	}
+	for _, proof := range Proof(report) {
+		keepInView(s.searchFrames(func(frame uint64) bool { return frame >= proof }))
+	}
+	var folds []insertion
+	for _, run := range findRuns(shapes) {
+		fold := Fold{First: s.all[run.start], Last: s.all[run.end-1], Period: run.period, Rounds: run.rounds}
+		if !s.opened[fold.First] {
+			folds = append(folds, insertion{item: Item{Fold: fold}, start: run.start, end: run.end})
+		}
+	}
+	return folds
+}
+
+// Proof returns the frames that prove a flow's diagnoses.
+func Proof(report *record.Report) []uint64 {
+	var frames []uint64
+	for _, diagnosis := range report.Diagnoses {
+		frames = append(frames, diagnosis.Frames...)
+	}
+	return frames
+}
+
+// Reveal opens the fold that hides a record, if there is one.
+func (s *Sheet) Reveal(id store.ID) {
+	at := slices.IndexFunc(s.extras, func(extra extraRow) bool { return extra.Fold.holds(id) })
+	if at >= 0 {
+		s.opened[s.extras[at].Fold.First] = true
+		s.lay()
 	}
 }
 
+// SetUnfolded opens all folds, or closes all again.
+func (s *Sheet) SetUnfolded(unfolded bool) {
+	s.unfolded = unfolded
+	clear(s.opened)
+	s.lay()
+}
+
+// IsOpened reports whether any fold was opened.
+func (s *Sheet) IsOpened() bool { return s.unfolded || len(s.opened) > 0 }
+
+func (f Fold) holds(id store.ID) bool { return id != 0 && f.First <= id && id <= f.Last }
+
 // Len returns the number of rows.
-func (s *Sheet) Len() int { return len(s.ids) + len(s.controls) }
+func (s *Sheet) Len() int { return len(s.listed) + len(s.extras) }
 
 // At returns a row; the zero Item if there is no such row.
 func (s *Sheet) At(row int) Item {
-	at := row
-	for _, control := range s.controls {
-		if control.row == row {
-			return Item{Control: control.Control}
-		}
-		if control.row < row {
-			at--
-		}
+	above, isExtra := slices.BinarySearchFunc(s.extras, row, func(extra extraRow, row int) int { return extra.row - row })
+	if isExtra {
+		return s.extras[above].Item
 	}
-	if at < 0 || at >= len(s.ids) {
+	at := row - above
+	if at < 0 || at >= len(s.listed) {
 		return Item{}
 	}
-	return Item{ID: s.ids[at]}
+	return Item{ID: s.listed[at]}
 }
 
-// RowOf returns the row of an item or, if it is not listed, of the record after it.
+// RowOf returns the row of an item. For one that is not listed it gives that
+// of the fold which hides it, or else of the record after it.
 func (s *Sheet) RowOf(item Item) (row int, listed bool) {
-	row, listed = slices.BinarySearch(s.ids, item.ID)
-	for _, control := range s.controls {
-		if control.Control == item.Control {
-			return control.row, true
+	id := cmp.Or(item.ID, item.Fold.First)
+	row, listed = slices.BinarySearch(s.listed, id)
+	for _, extra := range s.extras {
+		isSameEvent := id == 0 && extra.Item == item
+		if isSameEvent || extra.Fold.holds(id) {
+			return extra.row, item.ID == 0
 		}
-		if item.ID != 0 && control.row <= row {
+		if id != 0 && extra.row <= row {
 			row++
 		}
 	}
 	return row, listed
 }
 
-// Records returns the listed records. The slice never changes.
-func (s *Sheet) Records() []store.ID { return s.ids }
+// Records returns the records that the filter leaves, folded or not. The slice never changes.
+func (s *Sheet) Records() []store.ID { return s.selected }
 
-// Row returns a row as a ladder has it.
-func (s *Sheet) Row(row int) ladder.Row {
-	item := s.At(row)
-	if item.ID == 0 {
-		return ladder.ControlRow(item.Control)
+// Snapshot returns the sheet as it is now, with nothing folded, for another goroutine and its reader.
+func (s *Sheet) Snapshot(reader *store.Reader) *Sheet {
+	snapshot := &Sheet{Flow: s.Flow, unfolded: true, store: s.store, reader: reader, selected: s.selected, listed: s.selected}
+	if s.Flow != nil {
+		snapshot.lay()
 	}
-	return recordRow(s.reader, item.ID)
-}
-
-func recordRow(reader *store.Reader, id store.ID) ladder.Row {
-	if r := reader.Record(id); r != nil {
-		return ladder.RecordRow(r)
-	}
-	return ladder.Row{Kind: ladder.Omitted, Label: "dropped at the memory cap"}
-}
-
-// Rows returns the ladder rows of records.
-func Rows(reader *store.Reader, ids []store.ID) iter.Seq[ladder.Row] {
-	return func(yield func(ladder.Row) bool) {
-		for _, id := range ids {
-			if !yield(recordRow(reader, id)) {
-				return
-			}
-		}
-	}
+	return snapshot
 }
 
 // NextFinding returns the nearest row after row (step 1) or before it (step -1)
@@ -195,26 +301,31 @@ func (s *Sheet) NextFinding(row, step int) (next int, found bool) {
 			continue
 		}
 		// If the PDU is not listed, this is its first finding that is.
-		if next, _ = s.RowOf(Item{ID: s.reader.Cause(id)}); (next-row)*step > 0 {
+		next, _ = s.RowOf(Item{ID: s.reader.Cause(id)})
+		isAhead := (next-row)*step > 0
+		if isAhead {
 			return next, true
 		}
 	}
 	return row, false
 }
 
-// FindFrame returns the first row of a frame or else of the nearest later one,
+// FindFrame returns the first item of a frame or else of the nearest later one,
 // and that frame; zero if there is none. Segments that came out of order put
-// frames out of order, so it looks at every row.
-func (s *Sheet) FindFrame(wanted uint64) (row int, frame uint64) {
-	for at := 0; at < s.Len() && frame != wanted; at++ {
-		item := s.At(at)
-		candidate := item.Control.Frame
-		if item.ID != 0 {
-			candidate = s.entry(item.ID).Frame
-		}
-		if candidate >= wanted && (frame == 0 || candidate < frame) {
-			row, frame = at, candidate
+// frames out of order, so it looks at every record.
+func (s *Sheet) FindFrame(wanted uint64) (item Item, frame uint64) {
+	consider := func(candidate Item, in uint64) {
+		isNearer := frame == 0 || in < frame
+		if in >= wanted && isNearer {
+			item = candidate
+			frame = in
 		}
 	}
-	return row, frame
+	for at := 0; at < len(s.selected) && frame != wanted; at++ {
+		consider(Item{ID: s.selected[at]}, s.entry(s.selected[at]).Frame)
+	}
+	for _, extra := range s.extras {
+		consider(extra.Item, extra.Control.Frame) // a fold has frame 0
+	}
+	return item, frame
 }

@@ -7,23 +7,29 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// packedEnds takes a third of the room of a record.Ends, which counts in a scan of a million flows.
+// packedEnds takes a third of the room of a record.Ends, which counts in a scan of many addresses.
 type packedEnds struct {
-	text     string // for each side: IP address, address as text, port
+	text     string // for each side: IP address, address as text, port, MAC address
 	serverAt uint16
+	vlan     uint16
 	tcp      bool
 }
 
+const portSize = 2
+
 func packEnds(ends *record.Ends) packedEnds {
-	packed, text := packedEnds{tcp: ends.TCP}, make([]byte, 0, 128)
-	for _, end := range ends.Side {
-		packed.serverAt = uint16(len(text))
-		text = appendSized(text, end.IP.AsSlice())
-		text = appendSized(text, end.Address)
-		text = binary.BigEndian.AppendUint16(text, end.Port)
-	}
-	packed.text = string(text)
-	return packed
+	var room [128]byte
+	text := appendEnd(room[:0], &ends.Side[record.Client])
+	serverAt := len(text)
+	text = appendEnd(text, &ends.Side[record.Server])
+	return packedEnds{text: string(text), serverAt: uint16(serverAt), vlan: ends.VLAN, tcp: ends.TCP}
+}
+
+func appendEnd(text []byte, end *record.Endpoint) []byte {
+	text = appendSized(text, end.IP.AsSlice())
+	text = appendSized(text, end.Address)
+	text = binary.BigEndian.AppendUint16(text, end.Port)
+	return append(text, end.MAC[:]...)
 }
 
 // Ends returns the flow's ends; nil for pasted hex.
@@ -32,12 +38,13 @@ func (f *Flow) Ends() *record.Ends {
 		return nil
 	}
 	u := unpacker{data: []byte(f.ends.text)}
-	ends := &record.Ends{Flow: f.Number, TCP: f.ends.tcp}
+	ends := &record.Ends{Flow: f.Number, TCP: f.ends.tcp, VLAN: f.ends.vlan}
 	for side := range ends.Side {
 		end := &ends.Side[side]
-		end.IP, _ = netip.AddrFromSlice(u.sized())
+		end.IP, _ = netip.AddrFromSlice(u.sized()) // an NSAP or a MAC address has none
 		end.Address = u.sized()
-		end.Port = binary.BigEndian.Uint16(u.take(2))
+		end.Port = binary.BigEndian.Uint16(u.take(portSize))
+		copy(end.MAC[:], u.take(len(end.MAC)))
 	}
 	return ends
 }
@@ -48,4 +55,10 @@ func (f *Flow) EndKey(side record.Side) string {
 		return f.ends.text[:f.ends.serverAt]
 	}
 	return f.ends.text[f.ends.serverAt:]
+}
+
+// serverKey is the server's EndKey without its port and its MAC address.
+func (f *Flow) serverKey() string {
+	key := f.EndKey(record.Server)
+	return key[:max(len(key)-portSize-len(record.Endpoint{}.MAC), 0)]
 }

@@ -3,7 +3,6 @@ package store
 import (
 	"slices"
 	"sort"
-	"unsafe"
 
 	"github.com/klauspost/compress/s2"
 
@@ -20,10 +19,11 @@ const slabSize = 4 << 20
 
 // Entry is what is known of a record without unpacking it.
 type Entry struct {
-	Flow     *Flow
-	Frame    uint64
-	Previous ID // the record before it in its flow
+	Flow  *Flow
+	Frame uint64
+	Shape Shape // of a PDU
 
+	back   uint32 // how many IDs back the flow's previous record is; zero if none is kept
 	offset uint16 // in its block; a record starts before blockSize
 	rule   uint16
 
@@ -31,6 +31,14 @@ type Entry struct {
 	Severity record.Severity
 	// Caused marks a finding about the last PDU before it.
 	Caused bool
+}
+
+// Previous returns the record before id in its flow, given the entry of id; zero if there is none.
+func (e *Entry) Previous(id ID) ID {
+	if e.back == 0 {
+		return 0
+	}
+	return id - ID(e.back)
 }
 
 // block holds consecutive records.
@@ -42,7 +50,16 @@ type block struct {
 
 func (b *block) holds(id ID) bool { return id >= b.first && id-b.first < ID(len(b.entries)) }
 
-func (b *block) size() int { return len(b.data) + len(b.entries)*int(unsafe.Sizeof(Entry{})) }
+// size estimates the memory that a block takes. Its entries keep dropped flows from being freed.
+func (b *block) size() int {
+	size := len(b.data) + len(b.entries)*recordOverhead
+	for i := range b.entries {
+		if b.entries[i].back == 0 {
+			size += flowOverhead
+		}
+	}
+	return size
+}
 
 // log is the sequence of PDUs and findings.
 type log struct {
@@ -65,14 +82,20 @@ func (l *log) add(id ID, entry Entry, packed []byte) {
 }
 
 func (l *log) seal() {
-	if most := s2.MaxEncodedLen(len(l.growing.data)); len(l.slab) < most {
-		l.slab = make([]byte, max(most, slabSize))
+	needed := s2.MaxEncodedLen(len(l.growing.data))
+	if len(l.slab) < needed {
+		l.slab = make([]byte, max(needed, slabSize))
 	}
-	sealed := block{l.growing.first, slices.Clone(l.growing.entries), s2.Encode(l.slab, l.growing.data)}
+	sealed := block{
+		first:   l.growing.first,
+		entries: slices.Clone(l.growing.entries),
+		data:    s2.Encode(l.slab, l.growing.data),
+	}
 	l.slab = l.slab[len(sealed.data):]
 	l.sealed = append(l.sealed, sealed)
 	l.size += sealed.size()
-	l.growing.entries, l.growing.data = l.growing.entries[:0], l.growing.data[:0]
+	l.growing.entries = l.growing.entries[:0]
+	l.growing.data = l.growing.data[:0]
 }
 
 func (l *log) dropOldest() []Entry {

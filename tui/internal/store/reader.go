@@ -15,21 +15,22 @@ const (
 // Reader unpacks records. It serves one goroutine, and a record that it
 // returns is valid until it returns the next.
 type Reader struct {
-	store *Store
-	names names
+	store       *Store
+	definitions definitions
 
 	current    block // the one that was asked for last
 	compressed bool
 	copied     block // holds the growing block, which the store reuses
 	expanded   [cachedBlocks]block
-	ends       [cachedEnds]struct {
-		flow *Flow
-		ends *record.Ends
-	}
+	ends       [cachedEnds]flowEnds
 
 	record record.Record
-	report record.Report
 	packed []byte
+}
+
+type flowEnds struct {
+	flow *Flow
+	ends *record.Ends
 }
 
 // NewReader returns a Reader of the store.
@@ -44,22 +45,29 @@ func (r *Reader) Entry(id ID) (Entry, bool) {
 }
 
 // Rule returns the rule of a finding's entry.
-func (r *Reader) Rule(entry Entry) *record.Rule { return r.names.rules[entry.rule] }
+func (r *Reader) Rule(entry Entry) *record.Rule { return r.definitions.rules[entry.rule] }
 
+// fetch makes the block of a record the current one, if the store has it.
 func (r *Reader) fetch(id ID) bool {
 	r.store.mu.Lock()
 	defer r.store.mu.Unlock()
-	r.names = r.store.names
-	if growing := &r.store.log.growing; growing.holds(id) {
-		r.copied = block{growing.first, append(r.copied.entries[:0], growing.entries...), append(r.copied.data[:0], growing.data...)}
-		r.current, r.compressed = r.copied, false
+	r.definitions = r.store.definitions
+	growing := &r.store.log.growing
+	if growing.holds(id) {
+		r.copied.first = growing.first
+		r.copied.entries = append(r.copied.entries[:0], growing.entries...)
+		r.copied.data = append(r.copied.data[:0], growing.data...)
+		r.current = r.copied
+		r.compressed = false
 		return true
 	}
 	sealed := r.store.log.find(id)
-	if sealed != nil {
-		r.current, r.compressed = *sealed, true
+	if sealed == nil {
+		return false
 	}
-	return sealed != nil
+	r.current = *sealed
+	r.compressed = true
+	return true
 }
 
 func (r *Reader) currentData() []byte {
@@ -72,17 +80,25 @@ func (r *Reader) currentData() []byte {
 		if err != nil {
 			panic("store: a block does not expand: " + err.Error())
 		}
-		cached.first, cached.data = r.current.first, data
+		cached.first = r.current.first
+		cached.data = data
 	}
 	return cached.data
 }
 
-func (r *Reader) endsOf(flow *Flow) *record.Ends {
+// start empties the reader's record for one of a flow.
+func (r *Reader) start(kind record.Kind, flow *Flow, frame uint64) *record.Record {
 	cached := &r.ends[flow.Serial%cachedEnds]
 	if cached.flow != flow {
-		cached.flow, cached.ends = flow, flow.Ends()
+		*cached = flowEnds{flow: flow, ends: flow.Ends()}
 	}
-	return cached.ends
+	r.record = record.Record{Kind: kind, Ends: cached.ends, Frame: frame, Values: r.record.Values[:0]}
+	return &r.record
+}
+
+func (r *Reader) unpack(into *record.Record, packed []byte) {
+	u := unpacker{data: packed, definitions: &r.definitions}
+	u.record(into)
 }
 
 // Record returns a PDU or a finding; nil if it was dropped.
@@ -91,39 +107,49 @@ func (r *Reader) Record(id ID) *record.Record {
 	if !kept {
 		return nil
 	}
-	rec := &r.record
-	*rec = record.Record{Kind: entry.Kind, Ends: r.endsOf(entry.Flow), Frame: entry.Frame, Values: rec.Values[:0]}
-	u := unpacker{data: r.currentData(), at: int(entry.offset)}
-	u.head(rec)
+	unpacked := r.start(entry.Kind, entry.Flow, entry.Frame)
+	r.unpack(unpacked, r.currentData()[entry.offset:])
 	if entry.Kind == record.Finding {
-		rec.Rule, rec.Severity, rec.Text = r.Rule(entry), entry.Severity, u.sized()
-	} else {
-		u.values(rec, &r.names)
+		unpacked.Rule = r.Rule(entry)
+		unpacked.Severity = entry.Severity
 	}
-	return rec
+	return unpacked
 }
 
-// Report returns the latest flow record of a flow. Before the first, it is a
-// provisional one that has only the ends and the start.
+// Report returns the latest flow record of a flow. Before the first, and once
+// the flow is dropped, it has little more than the ends and the start. Its
+// Report stays valid.
 func (r *Reader) Report(flow *Flow) *record.Record {
 	r.store.mu.Lock()
-	packed, verdict, start := flow.report, flow.verdict, flow.state.Start
-	r.names = r.store.names
+	r.definitions = r.store.definitions
+	r.packed = append(r.packed[:0], flow.report...)
+	state := flow.state
+	activity := flow.activity
 	r.store.mu.Unlock()
 
-	rec := &r.record
-	r.report = record.Report{Verdict: verdict, Provisional: true, Findings: r.report.Findings[:0], Controls: r.report.Controls[:0]}
-	*rec = record.Record{
-		Kind: record.Flow, Ends: r.endsOf(flow), Time: start, Frame: flow.Number, Values: rec.Values[:0], Report: &r.report,
+	unpacked := r.start(record.Flow, flow, flow.Number)
+	unpacked.Time = state.Start
+	unpacked.Report = &record.Report{Outcome: state.Outcome, Health: state.Health, Provisional: !state.Final, Activity: activity}
+	switch {
+	case state.Dropped:
+		unpacked.Report.Verdict = "The flow was dropped at the memory limit."
+	case len(r.packed) > 0:
+		r.unpack(unpacked, r.packed)
 	}
-	if packed != "" {
-		r.packed = append(r.packed[:0], packed...)
-		u := unpacker{data: r.packed}
-		u.head(rec)
-		u.report(rec.Report, rec.Time, &r.names)
-		u.values(rec, &r.names)
-	}
-	return rec
+	return unpacked
+}
+
+// Value returns the latest value record of a name.
+func (r *Reader) Value(value *Value) (*record.Record, History) {
+	r.store.mu.Lock()
+	r.definitions = r.store.definitions
+	r.packed = append(r.packed[:0], value.packed...)
+	history := value.history
+	r.store.mu.Unlock()
+
+	unpacked := r.start(record.ProcessValue, history.Flow, history.Frame)
+	r.unpack(unpacked, r.packed)
+	return unpacked, history
 }
 
 // Cause returns the PDU that a finding is about, or else id itself.

@@ -1,6 +1,7 @@
-// Package store keeps records for browsing. PDUs and findings are packed into
-// compressed blocks; each flow keeps its latest report. One goroutine adds
-// records while any number read them.
+// Package store keeps records for browsing, in a given amount of memory. PDUs
+// and findings are packed into compressed blocks; each flow keeps its latest
+// report, and each name its latest value. One goroutine adds records while any
+// number read them.
 package store
 
 import (
@@ -12,21 +13,16 @@ import (
 // ID numbers the PDUs and findings from 1, in the order they came. Zero is no record.
 type ID uint64
 
-// Limits bounds what a Store holds.
-type Limits struct {
-	// Memory is the octets for PDUs and findings. Past it, the oldest are dropped.
-	Memory int
-	// Flows is the number of flows. Past it, the oldest that have ended are dropped.
-	Flows int
-}
-
 // Status says what a Store holds.
 type Status struct {
 	// First and End bound the IDs that are kept: First <= id < End.
 	First, End ID
 	// Flows counts the flows, dropped ones included.
-	Flows                     uint64
-	DroppedFlows, DroppedPDUs uint64
+	Flows uint64
+	// Names counts the names that have a Value.
+	Names int
+	// These count what was given up at the memory limit.
+	DroppedFlows, DroppedPDUs, DroppedValues uint64
 	// Start and Stop span the times seen, in nanoseconds since 1970.
 	Start, Stop int64
 	LastFrame   uint64
@@ -38,28 +34,36 @@ type Status struct {
 
 // Store holds the records of one capture.
 type Store struct {
-	limits Limits
+	memory int
 
 	// Only the adding goroutine uses these.
 	packer packer
 	open   map[*record.Ends]*Flow
+	// examples counts the flows of each cause that are never dropped.
+	examples map[*record.Cause]int
+	// flowMemory is what all flows take, and droppable the part that can be given up.
+	flowMemory, droppable int
 
-	mu     sync.Mutex
-	status Status
-	log    log
-	flows  []*Flow // in the order they were first seen
-	names  names
+	mu          sync.Mutex
+	status      Status
+	log         log
+	flows       []*Flow // in the order they were first seen
+	values      valueTable
+	definitions definitions
 }
 
-// New returns an empty Store.
-func New(limits Limits) *Store {
+// New returns an empty Store that takes about so many octets at most. Only open flows can take it past that.
+func New(memory int) *Store {
 	return &Store{
-		limits: limits,
-		packer: newPacker(),
-		open:   map[*record.Ends]*Flow{},
-		status: Status{First: 1, End: 1},
+		memory:   memory,
+		open:     map[*record.Ends]*Flow{},
+		examples: map[*record.Cause]int{},
+		status:   Status{First: 1, End: 1},
 	}
 }
+
+// Memory returns the limit in octets.
+func (s *Store) Memory() int { return s.memory }
 
 // Status returns what the store holds now.
 func (s *Store) Status() Status {
@@ -68,49 +72,55 @@ func (s *Store) Status() Status {
 	return s.status
 }
 
-// Add copies a record into the store.
+// Add copies a PDU, a finding, a flow or a value into the store, and ignores other records.
 func (s *Store) Add(r *record.Record) {
-	if r.Kind == record.Summary {
+	switch r.Kind {
+	case record.PDU, record.Finding, record.Flow, record.ProcessValue:
+	default:
 		return
 	}
 	packed := s.packer.pack(r)
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.names = s.packer.names
+	s.definitions = s.packer.definitions()
 	s.status.Changes++
 	flow := s.flowOf(r)
-	if r.Kind == record.Flow {
+	switch r.Kind {
+	case record.Flow:
 		s.addReport(flow, r, packed)
-	} else {
+	case record.ProcessValue:
+		s.addValue(flow, r, packed)
+	default:
 		s.addToLog(flow, r, packed)
 	}
+	s.keepToLimit()
 }
 
 func (s *Store) addToLog(flow *Flow, r *record.Record, packed []byte) {
-	entry := Entry{Flow: flow, Frame: r.Frame, Previous: flow.state.Last, Kind: r.Kind, Severity: r.Severity}
-	if r.Kind == record.Finding {
-		entry.Caused = flow.state.Last == s.status.End-1 && s.log.endsWithPDUOf(r.Frame)
-		entry.rule = s.packer.ruleNumber(r.Rule)
+	id := s.status.End
+	entry := Entry{Flow: flow, Frame: r.Frame, Kind: r.Kind, Severity: r.Severity}
+	if flow.state.Last >= s.status.First {
+		entry.back = uint32(id - flow.state.Last)
 	}
-	flow.count(r, s.status.End)
-	s.log.add(s.status.End, entry, packed)
+	if r.Kind == record.Finding {
+		entry.Caused = entry.back == 1 && s.log.endsWithPDUOf(r.Frame)
+		entry.rule = s.packer.rules.numberOf(r.Rule)
+	} else {
+		entry.Shape = s.packer.shape
+	}
+	s.count(flow, r, id)
+	s.log.add(id, entry, packed)
 	s.status.End++
 	s.status.observe(r.Time, r.Time, r.Frame)
-	for s.log.size > s.limits.Memory && len(s.log.sealed) > 0 {
-		dropped := s.log.dropOldest()
-		s.status.First += ID(len(dropped))
-		for i := range dropped {
-			if dropped[i].Kind == record.PDU {
-				s.status.DroppedPDUs++
-			}
-		}
-	}
 }
 
 func (s *Status) observe(start, stop int64, frame uint64) {
-	if s.Changes == 1 {
-		s.Start, s.Stop = start, stop
+	isFirst := s.Start == 0 && s.Stop == 0
+	if isFirst {
+		s.Start = start
 	}
-	s.Start, s.Stop, s.LastFrame = min(s.Start, start), max(s.Stop, stop), max(s.LastFrame, frame)
+	s.Start = min(s.Start, start)
+	s.Stop = max(s.Stop, stop)
+	s.LastFrame = max(s.LastFrame, frame)
 }

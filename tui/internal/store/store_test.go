@@ -5,19 +5,22 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/report/activity"
 	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
 
-var roomy = Limits{Memory: 1 << 30, Flows: 1 << 20}
+const roomy = 1 << 30
 
 // spell writes out all that a record holds.
 func spell(r *record.Record) string {
-	return fmt.Sprintf("%s %v %x %+v %+v", new(output.JSON).Append(nil, r), r.Values, r.Buffers, r.Ends, r.Report)
+	return fmt.Sprintf("%s %v %x %+v %+v %d %d",
+		new(output.JSON).Append(nil, r), r.Values, r.Buffers, r.Ends, r.Report, r.FirstTime, r.PreviousTime)
 }
 
 func dial(c *recordtest.Capture) *recordtest.Flow {
@@ -29,7 +32,12 @@ func TestRecordsComeBackAsTheyWent(t *testing.T) {
 	var logged []string
 	reports := map[uint64]string{}
 	emit := func(r *record.Record) {
-		switch store.Add(r); r.Kind {
+		r.FirstTime = 1e18
+		r.PreviousTime = r.Time - int64(r.Frame%3) + 1 // also after it, as when a clock is set back
+		r.Ends.VLAN = 7
+		r.Ends.Side[record.Server].MAC = [6]byte{1, 2, 3, 4, 5, 6}
+		store.Add(r)
+		switch r.Kind {
 		case record.Flow:
 			reports[r.Ends.Flow] = spell(r)
 		case record.PDU, record.Finding:
@@ -40,17 +48,23 @@ func TestRecordsComeBackAsTheyWent(t *testing.T) {
 	chance := rand.New(rand.NewPCG(1, 2))
 	flow := dial(&recordtest.Capture{Emit: emit})
 	for i := range 2000 {
-		flow.Finish(record.Side(i%2), strings.Repeat("e", i%3), strings.Repeat("x", chance.IntN(200)+i%999/998*3*blockSize))
+		size := chance.IntN(200)
+		if i%1000 == 999 {
+			size += 3 * blockSize
+		}
+		flow.Finish(record.Side(i%2), strings.Repeat("e", i%3), strings.Repeat("x", size))
 	}
 	flow.Find(recordtest.Rude, "rude").Control(record.Server, "RST").Snapshot("So far.")
 
 	reader := store.NewReader()
 	for _, i := range chance.Perm(len(logged)) {
-		if got := spell(reader.Record(ID(i + 1))); got != logged[i] {
+		got := spell(reader.Record(ID(i + 1)))
+		if got != logged[i] {
 			t.Fatalf("record %d is\n%.500s, want\n%.500s", i+1, got, logged[i])
 		}
 	}
-	if got := spell(reader.Report(store.FlowsFrom(0)[0])); got != reports[1] {
+	got := spell(reader.Report(store.FlowsFrom(0)[0]))
+	if got != reports[1] {
 		t.Errorf("the flow is\n%s, want\n%s", got, reports[1])
 	}
 }
@@ -60,29 +74,42 @@ func TestCause(t *testing.T) {
 	dial(&recordtest.Capture{Emit: store.Add}).Send(record.Client, "x").
 		Find(recordtest.Rude, "").Find(recordtest.Rude, "").Find(recordtest.Gap, "").Find(recordtest.Rude, "")
 	for id, want := range []ID{0, 1, 1, 1, 4, 5} {
-		if got := store.NewReader().Cause(ID(id)); got != want {
+		got := store.NewReader().Cause(ID(id))
+		if got != want {
 			t.Errorf("Cause(%d) = %d, want %d", id, got, want)
 		}
 	}
 }
 
-func TestOldestAreDropped(t *testing.T) {
-	store := New(Limits{Memory: 200_000, Flows: 80})
-	capture := &recordtest.Capture{Emit: store.Add}
-	lasting := dial(capture)
-	for i := range 20_000 {
-		lasting.Send(record.Client, fmt.Sprint(i))
-		dial(capture).End(record.Unanswered, "")
+func TestEveryMemberOfAReportIsKept(t *testing.T) {
+	cause := &record.Cause{ID: "net.mtu"}
+	report := record.Report{
+		CommunityID: "1:x", Protocol: "cotp", Payload: "s7", Duration: 5, Frames: 6,
+		PDUs: [2]uint64{1, 2}, Octets: [2]uint64{3, 4},
+		Outcome: record.Aborted, ClosedBy: record.Server, Ended: true, Provisional: true, Announced: true,
+		Verdict:  "Lost. Mend it. And more.",
+		Findings: []record.Tally{{Rule: recordtest.Gap, Worst: record.Warning, Count: 2}},
+		Controls: []record.Control{{Name: "RST", From: record.Server, Time: 9, Frame: 3}},
+		Events:   []record.Control{{Name: "retransmission", Time: 8, Frame: 2}},
+		Health:   record.Failed,
+		Diagnoses: []record.Diagnosis{
+			{Cause: cause, Health: record.Failed, Suspect: record.SuspectNetwork, Text: "Lost.", Advice: "Mend it.", Frames: []uint64{2, 3}},
+			{Cause: cause, Health: record.Degraded, Text: "Not among the strings."},
+		},
+		Activity: &activity.Flow{Wanted: "rcb"},
 	}
-	status, flows, reader := store.Status(), store.FlowsFrom(0), store.NewReader()
-	if store.log.size > 200_000 || status.DroppedPDUs == 0 || status.DroppedPDUs != uint64(status.First-1) {
-		t.Errorf("%d octets held, %+v", store.log.size, status)
+	for member, value := range reflect.ValueOf(report).Fields() {
+		if value.IsZero() {
+			t.Fatalf("set Report.%s here, and pack it", member.Name)
+		}
 	}
-	if reader.Record(status.First-1) != nil || reader.Record(status.First) == nil {
-		t.Errorf("record %d is not the first that is kept", status.First)
-	}
-	if len(flows) > 80 || flows[0].Number != 1 || uint64(len(flows))+status.DroppedFlows != 20_001 {
-		t.Errorf("%d flows from number %d, %+v", len(flows), flows[0].Number, status)
+	store := New(roomy)
+	flow := &record.Record{Kind: record.Flow, Ends: &record.Ends{Flow: 1}, Time: 7, Report: &report}
+	flow.Buffers[record.Strings] = []byte("net.mtuLost.Mend it.")
+	store.Add(flow)
+	got := store.NewReader().Report(store.FlowsFrom(0)[0]).Report
+	if !reflect.DeepEqual(*got, report) {
+		t.Errorf("got\n%+v, want\n%+v", *got, report)
 	}
 }
 
@@ -97,17 +124,20 @@ func TestReadWhileAdding(t *testing.T) {
 	}()
 	reader := store.NewReader()
 	for id := ID(1); id <= pdus; {
-		if r := reader.Record(id); r != nil {
-			if got := string(r.Buffers[record.TSDU]); got != fmt.Sprint(id) {
-				t.Fatalf("record %d says %s", id, got)
-			}
-			id++
+		r := reader.Record(id)
+		if r == nil {
+			runtime.Gosched()
+			continue
 		}
+		if string(r.Buffers[record.TSDU]) != fmt.Sprint(id) {
+			t.Fatalf("record %d says %s", id, r.Buffers[record.TSDU])
+		}
+		id++
 	}
 }
 
-func TestActivity(t *testing.T) {
-	steady := Activity{start: 5000}
+func TestTraffic(t *testing.T) {
+	steady := Traffic{start: 5000}
 	for i := range int64(10_000) {
 		steady.add(5000 + i)
 	}
@@ -115,7 +145,8 @@ func TestActivity(t *testing.T) {
 	for _, pdus := range steady.Over(0, 19_999, 8) {
 		got = append(got, int(math.Round(pdus/10)*10))
 	}
-	if want := []int{0, 0, 2500, 2500, 2500, 2500, 0, 0}; !reflect.DeepEqual(got, want) {
+	want := []int{0, 0, 2500, 2500, 2500, 2500, 0, 0}
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -32,7 +32,8 @@ type Sketch struct {
 
 // Begin blanks the sketch and returns a Canvas for all of it.
 func (s *Sketch) Begin(width, height int) Canvas {
-	s.width, s.cells = width, slices.Grow(s.cells[:0], width*height)[:width*height]
+	s.width = width
+	s.cells = slices.Grow(s.cells[:0], width*height)[:width*height]
 	for i := range s.cells {
 		s.cells[i] = cell{text: " "}
 	}
@@ -42,11 +43,14 @@ func (s *Sketch) Begin(width, height int) Canvas {
 // CopyTo puts on the screen the cells that differ from what it holds.
 func (s *Sketch) CopyTo(screen tcell.Screen) {
 	for i, cell := range s.cells {
-		x, y, style := i%s.width, i/s.width, s.style(cell.tone)
+		x := i % s.width
+		y := i / s.width
+		style := s.style(cell.tone)
 		if cell.text == "" {
 			cell.text = " "
 		}
-		if shown, shownStyle, _ := screen.Get(x, y); shown != cell.text || shownStyle != style {
+		shown, shownStyle, _ := screen.Get(x, y)
+		if shown != cell.text || shownStyle != style {
 			screen.Put(x, y, cell.text, style)
 		}
 	}
@@ -61,10 +65,14 @@ type Canvas struct {
 
 // Part returns a canvas for as much of an area as lies in this one.
 func (c Canvas) Part(x, y, width, height int) Canvas {
-	x, y = min(max(x, 0), c.Width), min(max(y, 0), c.Height)
-	c.Rect = Rect{c.X + x, c.Y + y, max(min(width, c.Width-x), 0), max(min(height, c.Height-y), 0)}
+	x = clamp(x, c.Width)
+	y = clamp(y, c.Height)
+	c.Rect = Rect{X: c.X + x, Y: c.Y + y, Width: clamp(width, c.Width-x), Height: clamp(height, c.Height-y)}
 	return c
 }
+
+// clamp returns the number from 0 to limit that is nearest to n.
+func clamp(n, limit int) int { return max(min(n, limit), 0) }
 
 // Row returns a canvas for one line.
 func (c Canvas) Row(y int) Canvas { return c.Part(0, y, c.Width, 1) }
@@ -99,11 +107,13 @@ func (c Canvas) Text(x int, text string, tone Tone) int {
 	if x < 0 || x >= len(line) {
 		return x
 	}
-	for text = c.Fit(text, len(line)-x); text != ""; {
+	text = c.Fit(text, len(line)-x)
+	for text != "" {
 		character, width, rest := cells.Next(text)
 		for i := 0; i < width && x < len(line); i++ {
 			line[x] = cell{character, tone}
-			character, x = "", x+1
+			character = ""
+			x++
 		}
 		text = rest
 	}
@@ -150,28 +160,46 @@ func (c Canvas) Prose(text string, tone Tone) Canvas {
 // the rest. The rule of the pane that has the keys is heavier.
 func (c Canvas) Titled(title, note string, focused bool) Canvas {
 	rule, rest := c.CutTop(1)
-	stroke, tone, titleTone := c.Pick("─", "-"), Faint, Strong
+	titleTone := Strong
 	if focused {
-		stroke, tone, titleTone = c.Pick("━", "="), Client, Accent
+		titleTone = Accent
+		rule.Fill(c.Pick("━", "="), Client)
+	} else {
+		rule.Fill(c.Pick("─", "-"), Faint)
 	}
-	rule.Fill(stroke, tone)
-	if rule = rule.Part(1, 0, rule.Width-2, 1); note != "" && cells.Width(title)+cells.Width(note)+5 <= rule.Width {
+	rule = Inset(rule)
+	title = " " + title + " "
+	noteFits := cells.Width(title)+cells.Width(" "+note+" ") < rule.Width
+	if note != "" && noteFits {
 		rule.Right(" "+note+" ", Faint)
 	}
-	rule.Text(0, " "+title+" ", titleTone)
+	rule.Text(0, title, titleTone)
 	return rest
 }
 
+// A dialog's frame adds so many columns and lines to its inside.
+const (
+	DialogWidth  = 4
+	DialogHeight = 2
+)
+
 // Dialog draws a box in the middle, and returns a canvas for its inside, which is as near the given size as fits.
 func (c Canvas) Dialog(title, note string, width, height int) Canvas {
-	box := c.Part((c.Width-width-4)/2, (c.Height-height-2)/2, width+4, height+2)
+	width += DialogWidth
+	height += DialogHeight
+	box := c.Part((c.Width-width)/2, (c.Height-height)/2, width, height)
+	right := box.Width - 1
+	bottom := box.Height - 1
+
 	box.Fill(c.Pick("┃", "|"), Client)
-	between := box.Part(1, 0, box.Width-2, box.Height)
+	between := Inset(box)
 	between.Fill(" ", Plain)
 	between.Titled(title, note, true)
-	between.Row(box.Height-1).Fill(c.Pick("━", "="), Client)
-	for i, corner := range [...]string{"┏", "┓", "┗", "┛"} {
-		box.Part(i%2*(box.Width-1), i/2*(box.Height-1), 1, 1).Fill(c.Pick(corner, "+"), Client)
-	}
-	return box.Part(2, 1, box.Width-4, box.Height-2)
+	between.Row(bottom).Fill(c.Pick("━", "="), Client)
+	corner := func(x, y int, character string) { box.Part(x, y, 1, 1).Fill(c.Pick(character, "+"), Client) }
+	corner(0, 0, "┏")
+	corner(right, 0, "┓")
+	corner(0, bottom, "┗")
+	corner(right, bottom, "┛")
+	return box.Part(DialogWidth/2, DialogHeight/2, box.Width-DialogWidth, box.Height-DialogHeight)
 }

@@ -13,7 +13,8 @@ func (l Look) Graph(amounts []float64) string {
 	if len(amounts) == 0 {
 		return ""
 	}
-	bars, peak := []rune(l.Pick(" ▁▂▃▄▅▆▇", " _.-=*#")), slices.Max(amounts)
+	bars := []rune(l.Pick(" ▁▂▃▄▅▆▇", " _.-=*#"))
+	peak := slices.Max(amounts)
 	var graph strings.Builder
 	for _, amount := range amounts {
 		level := 0

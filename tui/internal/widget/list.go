@@ -3,10 +3,13 @@ package widget
 // List is a cursor in any number of rows, of which only those on the screen are ever asked for.
 type List struct {
 	Cursor int
-	count  int
-	top    int
-	held   bool
-	area   Rect // where it was last drawn
+	// Marked, if set, says which rows get a star.
+	Marked func(row int) bool
+
+	count int
+	top   int
+	held  bool
+	area  Rect // where it was last drawn
 }
 
 // Len returns the number of rows.
@@ -31,11 +34,17 @@ func (l *List) Shift(count, cursor int) {
 // Select puts the cursor on a row, or on the nearest there is.
 func (l *List) Select(row int) {
 	row = max(min(row, l.count-1), 0)
-	l.Cursor, l.held = row, l.held && row == l.Cursor
+	if row != l.Cursor {
+		l.held = false
+	}
+	l.Cursor = row
 }
 
 // Hold keeps the rows where they are until the cursor moves, so that a second click hits the same row.
 func (l *List) Hold() { l.held = true }
+
+// Move moves the cursor.
+func (l *List) Move(rows int) { l.Select(l.Cursor + rows) }
 
 // Scroll moves the cursor and the rows together.
 func (l *List) Scroll(rows int) { l.Shift(l.count, l.Cursor+rows) }
@@ -58,23 +67,34 @@ func Inset(c Canvas) Canvas { return c.Part(1, 0, c.Width-2, c.Height) }
 // Draw calls draw for each row that shows, and marks the cursor.
 func (l *List) Draw(c Canvas, focused bool, draw func(line Canvas, row int)) {
 	l.area = c.Rect
-	context := min(2, (c.Height-1)/3) // rows that stay in view beyond the cursor
-	if l.held {
-		context = 0
-	}
-	l.top = min(max(l.top, l.Cursor+context+1-c.Height), l.Cursor-context)
-	l.top = max(min(l.top, l.count-c.Height), 0)
+	l.keepCursorInView()
 	for y := range min(c.Height, l.count-l.top) {
+		row := l.top + y
 		line := c.Row(y)
-		draw(Inset(line), l.top+y)
-		if l.top+y == l.Cursor {
+		draw(Inset(line), row)
+		if row == l.Cursor {
 			line.Text(0, c.Pick("›", ">"), Accent)
-			if focused {
-				line.Part(0, 0, c.Width-1, 1).Tint(Selected)
-			}
+		}
+		if l.Marked != nil && l.Marked(row) {
+			line.Text(0, "*", Bad)
+		}
+		if row == l.Cursor && focused {
+			line.Part(0, 0, c.Width-1, 1).Tint(Selected)
 		}
 	}
 	drawScrollBar(c, l.top, l.count)
+}
+
+func (l *List) keepCursorInView() {
+	const maxContext = 2
+	height := l.area.Height
+	context := min(maxContext, (height-1)/3) // rows that stay in view beyond the cursor
+	if l.held {
+		context = 0
+	}
+	l.top = max(l.top, l.Cursor+context+1-height)
+	l.top = min(l.top, l.Cursor-context)
+	l.top = max(min(l.top, l.count-height), 0)
 }
 
 func drawScrollBar(c Canvas, top, count int) {

@@ -28,53 +28,70 @@ const (
 	Bad
 )
 
-// SeverityTone returns the tone of a finding.
-func SeverityTone(severity record.Severity) Tone {
-	return [...]Tone{record.Note: Note, record.Warning: Warning, record.Error: Bad}[severity]
-}
+var (
+	severityTones = [...]Tone{record.Note: Note, record.Warning: Warning, record.Error: Bad}
+	healthTones   = [...]Tone{record.Healthy: Good, record.Degraded: Warning, record.Failed: Bad}
+	sideTones     = [...]Tone{record.Client: Client, record.Server: Server}
+)
 
-// OutcomeTone returns the tone of a flow's outcome.
-func OutcomeTone(outcome record.Outcome) Tone {
-	return [...]Tone{record.Open: Good, record.Closed: Good, record.Unanswered: Warning, record.Aborted: Bad, record.Refused: Bad}[outcome]
-}
+// SeverityTone returns the tone of a finding.
+func SeverityTone(severity record.Severity) Tone { return severityTones[severity] }
+
+// HealthTone returns the tone of a flow or a problem.
+func HealthTone(health record.Health) Tone { return healthTones[health] }
 
 // SideTone returns the tone of what one end sends.
-func SideTone(side record.Side) Tone {
-	return [...]Tone{record.Client: Client, record.Server: Server}[side]
-}
+func SideTone(side record.Side) Tone { return sideTones[side] }
 
 // Look is what the terminal can show.
 type Look struct {
 	cells.Charset
-	Color bool
+	// Colors is how many colours may be used; zero for none.
+	Colors int
 }
 
-// The colours are among the terminal's own first eight, and no background is
-// set, so that its theme, light or dark, decides what is readable.
+// No background is set, and the terminal's own may be light or dark. So the
+// colours are those of medium brightness among the 256, which stand out from
+// both; the first sixteen differ with the theme, and their yellow and cyan fade on white.
+const (
+	grey   = tcell.Color243
+	blue   = tcell.Color32
+	purple = tcell.Color133
+	green  = tcell.Color28
+	orange = tcell.Color166
+	red    = tcell.Color196
+)
+
 var tones = [...]struct {
-	color      tcell.Color
+	color tcell.Color
+	// basic is the colour on a terminal that has only eight or sixteen.
+	basic      tcell.Color
 	attributes tcell.AttrMask
 }{
 	Plain:    {},
-	Faint:    {attributes: tcell.AttrDim},
+	Faint:    {color: grey},
 	Strong:   {attributes: tcell.AttrBold},
-	Accent:   {tcell.ColorTeal, tcell.AttrBold},
+	Accent:   {color: blue, attributes: tcell.AttrBold},
 	Selected: {attributes: tcell.AttrReverse},
-	Cursor:   {tcell.ColorTeal, tcell.AttrReverse | tcell.AttrBold},
-	Client:   {color: tcell.ColorTeal},
-	Server:   {color: tcell.ColorPurple},
-	Good:     {color: tcell.ColorGreen},
-	Note:     {color: tcell.ColorTeal},
-	Warning:  {tcell.ColorOlive, tcell.AttrBold},
-	Bad:      {tcell.ColorMaroon, tcell.AttrBold},
+	Cursor:   {color: blue, attributes: tcell.AttrReverse | tcell.AttrBold},
+	Client:   {color: blue},
+	Server:   {color: purple, basic: tcell.ColorPurple},
+	Good:     {color: green},
+	Note:     {color: blue},
+	Warning:  {color: orange, basic: tcell.ColorPurple, attributes: tcell.AttrBold},
+	Bad:      {color: red, basic: tcell.ColorMaroon, attributes: tcell.AttrBold},
 }
 
 func (l Look) style(tone Tone) tcell.Style {
 	style := tcell.StyleDefault.Attributes(tones[tone].attributes)
-	if l.Color {
+	switch {
+	case l.Colors >= 256:
 		return style.Foreground(tones[tone].color)
+	case l.Colors >= 8:
+		return style.Foreground(tones[tone].basic)
+	default:
+		return style
 	}
-	return style
 }
 
 // FoldMark returns the mark before a row that can be folded.

@@ -10,13 +10,16 @@ import (
 	"github.com/tpktdump/tpktdump/internal/output/cells"
 )
 
-const maxSuggestionsShown = 8
+const (
+	maxSuggestionsShown = 8
+	maxNoteWidth        = 70
+)
 
 // Suggestion is a word that may come next.
 type Suggestion struct{ Text, Note string }
 
-// Problem says what is wrong with the text of a prompt, and in which of its octets.
-type Problem struct {
+// Mistake says what is wrong with the text of a prompt, and in which of its octets.
+type Mistake struct {
 	Text       string
 	Start, End int
 }
@@ -25,8 +28,8 @@ type Problem struct {
 type Prompt struct {
 	// Suggest, if set, returns the words that could replace typed[start:], which ends at the cursor.
 	Suggest func(typed string) (start int, words []Suggestion)
-	// Problem is shown until the text changes.
-	Problem *Problem
+	// Mistake is shown until the text changes.
+	Mistake *Mistake
 
 	label string
 	area  *tview.TextArea
@@ -41,7 +44,10 @@ type Prompt struct {
 
 // NewPrompt returns a prompt with the cursor after text.
 func NewPrompt(label, text string, history []string) *Prompt {
-	area := tview.NewTextArea().SetWrap(false).SetTextStyle(tcell.StyleDefault).SetSelectedStyle(tcell.StyleDefault.Reverse(true))
+	area := tview.NewTextArea()
+	area.SetWrap(false)
+	area.SetTextStyle(tcell.StyleDefault)
+	area.SetSelectedStyle(tcell.StyleDefault.Reverse(true))
 	area.SetBackgroundColor(tcell.ColorDefault)
 	area.Focus(nil)
 	area.SetText(text, true)
@@ -63,10 +69,12 @@ func (p *Prompt) Edit(key *tcell.EventKey) {
 	before := p.Text()
 	p.area.InputHandler()(key, func(tview.Primitive) {})
 	p.suggestions = nil
-	if text := p.Text(); text != before {
-		if p.Problem = nil; text != "" {
-			p.suggest()
-		}
+	if p.Text() == before {
+		return
+	}
+	p.Mistake = nil
+	if p.Text() != "" {
+		p.suggest()
 	}
 }
 
@@ -74,13 +82,15 @@ func (p *Prompt) Edit(key *tcell.EventKey) {
 func (p *Prompt) Paste(text string) {
 	_, start, end := p.area.GetSelection()
 	p.area.Replace(start, end, strings.Join(strings.Fields(text), " "))
-	p.suggestions, p.Problem = nil, nil
+	p.suggestions = nil
+	p.Mistake = nil
 }
 
 // Reject shows why the line was not taken, and puts the cursor at the fault.
-func (p *Prompt) Reject(problem *Problem) {
-	p.Problem, p.suggestions = problem, nil
-	p.area.Select(problem.End, problem.End)
+func (p *Prompt) Reject(mistake *Mistake) {
+	p.Mistake = mistake
+	p.suggestions = nil
+	p.area.Select(mistake.End, mistake.End)
 }
 
 func (p *Prompt) suggest() {
@@ -90,7 +100,9 @@ func (p *Prompt) suggest() {
 	text := p.Text()
 	_, _, p.end = p.area.GetSelection()
 	p.start, p.suggestions = p.Suggest(text[:p.end])
-	if p.chosen = -1; len(p.suggestions) == 1 && p.suggestions[0].Text == text[p.start:p.end] {
+	p.chosen = -1
+	isComplete := len(p.suggestions) == 1 && p.suggestions[0].Text == text[p.start:p.end]
+	if isComplete {
 		p.suggestions = nil
 	}
 }
@@ -98,9 +110,10 @@ func (p *Prompt) suggest() {
 // Complete puts the next (step 1) or previous (step -1) suggestion in the line.
 func (p *Prompt) Complete(step int) {
 	if !p.Suggesting() {
-		if p.suggest(); !p.Suggesting() {
-			return
-		}
+		p.suggest()
+	}
+	if !p.Suggesting() {
+		return
 	}
 	if p.chosen < 0 && step < 0 {
 		p.chosen = 0
@@ -108,7 +121,9 @@ func (p *Prompt) Complete(step int) {
 	p.chosen = (p.chosen + step + len(p.suggestions)) % len(p.suggestions)
 	word := p.suggestions[p.chosen].Text
 	p.area.Replace(p.start, p.end, word)
-	if p.end, p.Problem = p.start+len(word), nil; len(p.suggestions) == 1 {
+	p.end = p.start + len(word)
+	p.Mistake = nil
+	if len(p.suggestions) == 1 {
 		p.suggestions = nil
 	}
 }
@@ -119,50 +134,64 @@ func (p *Prompt) Step(step int) {
 		p.Complete(step)
 		return
 	}
-	if next := p.recalled + step; next >= 0 && next < len(p.history) {
-		p.history[p.recalled], p.recalled, p.Problem = p.Text(), next, nil
-		p.area.SetText(p.history[next], true)
+	next := p.recalled + step
+	if next < 0 || next >= len(p.history) {
+		return
 	}
+	p.history[p.recalled] = p.Text()
+	p.recalled = next
+	p.Mistake = nil
+	p.area.SetText(p.history[next], true)
 }
 
 // Draw draws the label on a line, the suggestions at the foot of above, and
-// the problem on the line below. Call DrawInput after the sketch is on the screen.
+// the mistake on the line below. Call DrawInput after the sketch is on the screen.
 func (p *Prompt) Draw(above, line, below Canvas) {
 	left := line.Text(1, p.label, Accent) + 1
 	p.area.SetRect(line.X+left, line.Y, max(line.Width-left, 1), 1)
 	_, scrolled := p.area.GetOffset()
 	text := p.Text()
-	columnOf := func(offset int) int { return max(left+cells.Width(text[:min(offset, len(text))])-scrolled, 0) }
+	columnOf := func(offset int) int {
+		before := text[:min(offset, len(text))]
+		return max(left+cells.Width(before)-scrolled, 0)
+	}
 	if p.Suggesting() {
 		p.drawSuggestions(above, columnOf(p.start))
 	}
-	if p.Problem == nil {
+	if p.Mistake == nil {
 		return
 	}
 	below.Fill(" ", Plain)
-	start := columnOf(p.Problem.Start)
-	end := below.Text(start, cells.Repeat("^", max(columnOf(p.Problem.End)-start, 1)), Bad)
-	if end+1+cells.Width(p.Problem.Text) <= below.Width {
-		below.Text(end+1, p.Problem.Text, Bad)
+	start := columnOf(p.Mistake.Start)
+	carets := cells.Repeat("^", max(columnOf(p.Mistake.End)-start, 1))
+	end := below.Text(start, carets, Bad)
+	if end+1+cells.Width(p.Mistake.Text) <= below.Width {
+		below.Text(end+1, p.Mistake.Text, Bad)
 		return
 	}
-	lines, _ := above.CutBottom(len(above.Wrap(p.Problem.Text, above.Width-2)))
+	lines, _ := above.CutBottom(len(above.Wrap(p.Mistake.Text, above.Width-2)))
 	lines.Fill(" ", Plain)
-	Inset(lines).Prose(p.Problem.Text, Bad)
+	Inset(lines).Prose(p.Mistake.Text, Bad)
 }
 
 func (p *Prompt) drawSuggestions(above Canvas, column int) {
-	wordWidth, noteWidth := 0, 0
+	const gap, listMargins = 2, 2
+	var wordWidth, noteWidth int
 	for _, suggestion := range p.suggestions {
-		wordWidth, noteWidth = max(wordWidth, cells.Width(suggestion.Text)), max(noteWidth, cells.Width(suggestion.Note))
+		wordWidth = max(wordWidth, cells.Width(suggestion.Text))
+		noteWidth = max(noteWidth, cells.Width(suggestion.Note))
 	}
-	width, height := min(wordWidth+2+min(noteWidth, 70)+6, above.Width), min(len(p.suggestions), maxSuggestionsShown)
-	area := above.Part(min(column-3, above.Width-width), above.Height-height-2, width, height+2)
-	inside := area.Dialog("Tab completes", "", area.Width-4, height)
+	rows := min(len(p.suggestions), maxSuggestionsShown)
+	width := min(wordWidth+gap+min(noteWidth, maxNoteWidth)+listMargins+DialogWidth, above.Width)
+	height := rows + DialogHeight
+	// The words line up with the one being typed.
+	left := min(column-(listMargins+DialogWidth)/2, above.Width-width)
+	area := above.Part(left, above.Height-height, width, height)
+	inside := area.Dialog("Tab completes", "", area.Width-DialogWidth, rows)
 	list := List{Cursor: p.chosen, count: len(p.suggestions)}
 	list.Draw(inside, true, func(line Canvas, row int) {
 		line.Text(0, p.suggestions[row].Text, Plain)
-		line.Text(wordWidth+2, p.suggestions[row].Note, Faint)
+		line.Text(wordWidth+gap, p.suggestions[row].Note, Faint)
 	})
 }
 
@@ -172,5 +201,6 @@ func (p *Prompt) DrawInput(screen tcell.Screen) { p.area.Draw(screen) }
 // Clear empties the line.
 func (p *Prompt) Clear() {
 	p.area.Replace(0, len(p.Text()), "")
-	p.suggestions, p.Problem = nil, nil
+	p.suggestions = nil
+	p.Mistake = nil
 }

@@ -28,17 +28,10 @@ func Arrange(columns []Column, width int) []Place {
 	places, free := fit(columns, width)
 	gap := 1
 	if len(places) == len(columns) && free >= 2*len(places) {
-		gap, free = 2, free-len(places)+1
+		gap = 2
+		free -= len(places) - 1
 	}
-	for before := -1; free != before; {
-		before = free
-		for i := range places {
-			if column := &columns[places[i].Column]; free > 0 && places[i].Width < column.Width+column.Stretch {
-				places[i].Width++
-				free--
-			}
-		}
-	}
+	stretch(columns, places, free)
 	x := 0
 	for i := range places {
 		places[i].X = x
@@ -49,32 +42,71 @@ func Arrange(columns []Column, width int) []Place {
 
 // fit leaves out spare columns, and then narrows the widest, until the rest fit.
 func fit(columns []Column, width int) (places []Place, free int) {
-	free = width + 1
+	free = width + 1 // the last column needs no gap
 	for i, column := range columns {
 		places = append(places, Place{Column: i, Width: column.Width, right: column.Right})
 		free -= column.Width + 1
 	}
 	for free < 0 {
-		victim := slices.MaxFunc(places, func(a, b Place) int {
+		leastNeeded := slices.MaxFunc(places, func(a, b Place) int {
 			return cmp.Or(columns[a.Column].Spare-columns[b.Column].Spare, a.Width-b.Width)
 		})
-		at := slices.Index(places, victim)
-		if columns[victim.Column].Spare == 0 {
+		at := slices.Index(places, leastNeeded)
+		if columns[leastNeeded.Column].Spare == 0 {
 			places[at].Width--
 			free++
 		} else {
 			places = slices.Delete(places, at, at+1)
-			free += victim.Width + 1
+			free += leastNeeded.Width + 1
 		}
 	}
 	return places, free
 }
 
+// stretch deals the free cells out, one at a time, to the columns that take more.
+func stretch(columns []Column, places []Place, free int) {
+	for {
+		before := free
+		for i := range places {
+			column := &columns[places[i].Column]
+			if free > 0 && places[i].Width < column.Width+column.Stretch {
+				places[i].Width++
+				free--
+			}
+		}
+		if free == before {
+			return
+		}
+	}
+}
+
 // Draw draws the text of one cell of a line.
 func (p Place) Draw(line Canvas, text string, tone Tone) {
-	if cell := line.Part(p.X, 0, p.Width, 1); p.right {
+	cell := line.Part(p.X, 0, p.Width, 1)
+	if p.right {
 		cell.Right(text, tone)
 	} else {
 		cell.Text(0, text, tone)
 	}
+}
+
+// Cell is the content of one cell of a table.
+type Cell struct {
+	Text string
+	Tone Tone
+}
+
+// DrawTable draws the titles of the columns and, below them, the rows of the list, which has a Cell for each column.
+func (l *List) DrawTable(c Canvas, focused bool, columns []Column, cellsOf func(row int) []Cell) {
+	places := Arrange(columns, Inset(c).Width)
+	head, body := c.CutTop(1)
+	for _, place := range places {
+		place.Draw(Inset(head), columns[place.Column].Title, Strong)
+	}
+	l.Draw(body, focused, func(line Canvas, row int) {
+		cells := cellsOf(row)
+		for _, place := range places {
+			place.Draw(line, cells[place.Column].Text, cells[place.Column].Tone)
+		}
+	})
 }
