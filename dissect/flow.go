@@ -7,6 +7,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/diagnose"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report/activity"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
@@ -111,6 +112,9 @@ func (a *Analyzer) emitFlow(f *flow, c *diagnose.Case, report *record.Report, st
 	report.Octets = f.Octets
 	report.Findings = f.Findings
 	report.Provisional = c.Provisional
+	if a.options.Extras.Report && len(c.Layers) > 0 {
+		f.noteForReport(c, report)
+	}
 	report.Activity = f.Activity
 	if c.Provisional {
 		report.Activity = f.Activity.Clone()
@@ -129,6 +133,17 @@ func (a *Analyzer) emitFlow(f *flow, c *diagnose.Case, report *record.Report, st
 			c.TCP.Describe(out, c.Last.Time)
 		}
 	})
+}
+
+func (f *flow) noteForReport(c *diagnose.Case, report *record.Report) {
+	if f.Activity == nil {
+		f.Activity = new(activity.Flow)
+	}
+	setup := &c.Layers[0].Setup
+	f.Activity.Target = setup.Target
+	f.Activity.Accepted = setup.Accepted()
+	f.Activity.ClosedOn = setup.Pending() && report.Outcome == record.Refused
+	f.Activity.OneWay = c.OneWay && c.TCP != nil
 }
 
 func (a *Analyzer) count(health record.Health) {

@@ -43,3 +43,69 @@ func ProblemFields() []*record.Field { return problemRoot.Children }
 
 // DeviceFields returns the fields of a device record that follow its envelope.
 func DeviceFields() []*record.Field { return deviceRoot.Children }
+
+// EmitRecords passes a record for each problem, and then for each device, to emit.
+func (r *Report) EmitRecords(emit func(*record.Record)) {
+	b := fields.Builder{Detailed: true}
+	b.Record.Kind = record.Problem
+	for _, p := range r.Problems {
+		b.Start(nil)
+		p.describe(&b)
+		emit(&b.Record)
+	}
+	b.Record.Kind = record.Device
+	for _, d := range r.Devices {
+		b.Start(nil)
+		d.describe(&b)
+		emit(&b.Record)
+	}
+}
+
+func (p *Problem) describe(b *fields.Builder) {
+	diagnosisFields.Describe(b, &p.Diagnosis)
+	b.String(serverField, p.Server, nil)
+	if p.Port != 0 {
+		b.Number(serverPortField, int(p.Port), nil)
+	}
+	describeList(b, clientsField, clientField, p.Clients)
+	b.Number64(flowsField, p.Flows, nil)
+	if p.FirstFlow != 0 {
+		b.Number64(firstFlowField, p.FirstFlow, nil)
+	}
+	b.Instant(startField, p.Start, nil)
+}
+
+func (d *Device) describe(b *fields.Builder) {
+	b.String(addressField, d.Address, nil)
+	b.Number(roleField, int(d.Role), nil)
+	describeList(b, payloadsField, payloadField, d.Payloads)
+	b.Number64(deviceFlowsField, d.Flows, nil)
+	b.Number64(requestsField, d.Requests, nil)
+	b.Number64(errorsField, d.Errors, nil)
+	b.Number64(changesField, d.Changes, nil)
+	if times := d.Times(); times.Count > 0 {
+		b.Open(timesField, nil)
+		b.Duration(medianField, times.Percentile(50))
+		b.Duration(p95Field, times.Percentile(95))
+		b.Duration(maxField, times.Longest)
+		b.Close()
+	}
+	describeText(b, vendorField, d.Vendor)
+	describeText(b, modelField, d.Model)
+	describeText(b, revisionField, d.Revision)
+	describeText(b, nameField, d.Name)
+}
+
+func describeList(b *fields.Builder, list, element fields.Field, texts []string) {
+	b.Open(list, nil)
+	for _, text := range texts {
+		b.String(element, text, nil)
+	}
+	b.Close()
+}
+
+func describeText(b *fields.Builder, f fields.Field, text string) {
+	if text != "" {
+		b.String(f, text, nil)
+	}
+}

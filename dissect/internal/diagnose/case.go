@@ -8,11 +8,10 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report/cause"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// maxFrames is how many frames a diagnosis lists as its proof.
-const maxFrames = 8
 
 // Case is all that is known of one flow.
 type Case struct {
@@ -104,17 +103,12 @@ func (c *Case) add(d record.Diagnosis) {
 	if d.Advice == "" {
 		d.Advice = d.Cause.Advice
 	}
-	slices.Sort(d.Frames)
-	d.Frames = slices.Compact(d.Frames)
-	d.Frames = slices.DeleteFunc(d.Frames, func(frame uint64) bool { return frame == 0 })
-	if len(d.Frames) > maxFrames {
-		d.Frames = slices.Delete(d.Frames, maxFrames-1, len(d.Frames)-1) // the last one often ends the story
-	}
+	d.Frames = cause.Proof(d.Frames)
 	c.diagnoses = append(c.diagnoses, d)
 }
 
-func (c *Case) has(cause *record.Cause) bool {
-	return slices.ContainsFunc(c.diagnoses, func(d record.Diagnosis) bool { return d.Cause == cause })
+func (c *Case) has(sought *record.Cause) bool {
+	return slices.ContainsFunc(c.diagnoses, func(d record.Diagnosis) bool { return d.Cause == sought })
 }
 
 // findings counts the flow's findings of one id.

@@ -20,6 +20,13 @@ type Flow struct {
 	Wanted string
 	// Times holds the response times.
 	Times Times
+
+	// Target is what the lowest layer's connect request asked for. Accepted is
+	// set if it got a yes, and ClosedOn if the server closed with no answer.
+	Target             string
+	Accepted, ClosedOn bool
+	// OneWay is set if only one direction was captured.
+	OneWay bool
 }
 
 // Clone returns a copy that later changes leave alone, or nil for nil.
@@ -27,9 +34,12 @@ func (f *Flow) Clone() *Flow {
 	if f == nil {
 		return nil
 	}
-	clone := &Flow{Identity: f.Identity, Changes: slices.Clone(f.Changes), Blocks: slices.Clone(f.Blocks), Wanted: f.Wanted}
+	clone := *f
+	clone.Changes = slices.Clone(f.Changes)
+	clone.Blocks = slices.Clone(f.Blocks)
+	clone.Times = Times{}
 	clone.Times.Merge(&f.Times)
-	return clone
+	return &clone
 }
 
 // Identity is what a device says of itself. Its strings come from the wire.

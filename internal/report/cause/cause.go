@@ -38,3 +38,17 @@ func Compare(a, b *record.Diagnosis) int {
 func Explains(deeper, symptom *record.Diagnosis) bool {
 	return deeper.Health >= symptom.Health && slices.Contains(deeper.Cause.Explains, symptom.Cause)
 }
+
+// MaxFrames is how many frames a diagnosis lists as its proof.
+const MaxFrames = 8
+
+// Proof sorts frame numbers in place, drops zeros and repeats, and keeps the first few and the last.
+func Proof(frames []uint64) []uint64 {
+	slices.Sort(frames)
+	frames = slices.Compact(frames)
+	frames = slices.DeleteFunc(frames, func(frame uint64) bool { return frame == 0 })
+	if len(frames) > MaxFrames {
+		frames = slices.Delete(frames, MaxFrames-1, len(frames)-1)
+	}
+	return frames
+}
