@@ -138,7 +138,7 @@ func noFreeConnection(c *Case) {
 		d.Text = fmt.Sprintf("The server %s the connection as soon as it had accepted it, before any request had reached it", c.closeVerb())
 		d.Frames = frames(c.First, c.Ending.At)
 	case refusal >= 0 && c.History.Accepted && c.refusalNamesNoOtherFault():
-		d.Text = fmt.Sprintf("The server turned down %s, which it accepted on another connection", c.layers[0].setup(c).request)
+		d.Text = strings.TrimSuffix(c.diagnoses[refusal].Text, ".") + ", although it accepted the same on another connection"
 		d.Frames = slices.Clone(c.diagnoses[refusal].Frames)
 	case closedOn && index > 0 && c.History.AcceptedLayers > index && c.Layers[index].Setup.Target != "":
 		d.Text = fmt.Sprintf("The server closed the connection on %s, which it accepted on another connection", c.layers[index].setup(c).request)
@@ -168,7 +168,8 @@ func noFreeConnection(c *Case) {
 func (c *Case) refusalNamesNoOtherFault() bool {
 	setup := &c.Layers[0].Setup
 	if setup.Refused {
-		return c.Protocol == "cotp"
+		transport, ok := c.layers[0].(cotpLayer)
+		return ok && !transport.refusalNamesFault()
 	}
 	return setup.Pending()
 }
