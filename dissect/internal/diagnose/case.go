@@ -12,7 +12,6 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-
 // Case is all that is known of one flow.
 type Case struct {
 	proto.Status
