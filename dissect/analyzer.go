@@ -50,6 +50,7 @@ type Analyzer struct {
 	elapsed     time.Duration // as given to Advance
 	lastWarning time.Duration
 	clockStep   int64 // of the latest packet
+	restUnread  bool
 	// mute takes what protocols report about streams that are only being tried.
 	mute *proto.Out
 }
@@ -119,6 +120,10 @@ func (a *Analyzer) Advance(elapsed time.Duration) {
 		a.warnOfTrouble()
 	}
 }
+
+// StopReading says that the capture goes on past the last packet given, so that
+// Close calls no request unanswered whose answer may be in the rest.
+func (a *Analyzer) StopReading() { a.restUnread = true }
 
 // Snapshot emits a provisional record for each open flow that has changed since the last call.
 func (a *Analyzer) Snapshot() {

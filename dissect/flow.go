@@ -102,6 +102,7 @@ func (f *flow) newCase(stopped reassembly.Cause, provisional bool) *diagnose.Cas
 
 // emitFlow completes a report with its diagnosis, and emits it. start is the time of the flow's first frame.
 func (a *Analyzer) emitFlow(f *flow, c *diagnose.Case, report *record.Report, start int64) {
+	c.RestUnread = a.restUnread
 	diagnose.Judge(c, report)
 	slices.SortFunc(f.Findings, func(x, y record.Tally) int { return cmp.Compare(x.Rule.ID, y.Rule.ID) })
 	report.CommunityID = communityID(f.Ends)

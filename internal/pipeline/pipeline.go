@@ -219,6 +219,11 @@ func (at *position) stamp(r *record.Record) {
 
 // finish ends the flows, and completes the totals.
 func (p *Pipeline) finish(analyzers []*dissect.Analyzer) Result {
+	if p.cutShort {
+		for _, analyzer := range analyzers {
+			analyzer.StopReading()
+		}
+	}
 	totals := dissect.Close(analyzers...)
 	p.census.abandoned = p.decoder.Abandoned()
 	totals.Frames = p.census.frames

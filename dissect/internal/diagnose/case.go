@@ -26,6 +26,8 @@ type Case struct {
 	Watched int64
 	// Provisional is set while the flow goes on.
 	Provisional bool
+	// RestUnread is set if the capture goes on, but was not read to its end.
+	RestUnread bool
 	// OneWay is set if only one direction was captured.
 	OneWay bool
 	// Stopped says why the flow is no longer followed.

@@ -104,6 +104,9 @@ func (c *Case) setOutcome(report *record.Report) {
 		report.ClosedBy = c.By
 	}
 	report.Outcome = c.outcome()
+	if report.Outcome == record.Unanswered && c.RestUnread && !report.Ended && len(c.diagnoses) == 0 {
+		report.Outcome = record.Open
+	}
 }
 
 func (c *Case) outcome() record.Outcome {
@@ -136,6 +139,8 @@ func (c *Case) until() string {
 	switch {
 	case c.Provisional:
 		return "so far"
+	case c.RestUnread:
+		return "before reading stopped"
 	case c.Stopped == reassembly.Replaced:
 		return "before a new connection took its place"
 	case c.Stopped == reassembly.Idle:

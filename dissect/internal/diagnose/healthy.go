@@ -13,7 +13,8 @@ import (
 
 // healthyVerdict says what a flow with no diagnosis did, what it changed, and how it ended.
 func (c *Case) healthyVerdict(outcome record.Outcome) string {
-	if outcome == record.Unanswered || c.inHandshake() {
+	stillAsking := outcome == record.Open && c.Phase == proto.Requested && !c.AnswerMissed
+	if outcome == record.Unanswered || stillAsking || c.inHandshake() {
 		return c.undecided()
 	}
 	sentences := []string{c.work()}
@@ -116,6 +117,8 @@ func (c *Case) farewell() string {
 		return ""
 	case c.Provisional:
 		sentence = "It is still open"
+	case c.RestUnread:
+		sentence = "It was still open when reading stopped"
 	case c.Stopped == reassembly.CaptureEnded:
 		sentence = "It is still open when the capture ends"
 	default:
