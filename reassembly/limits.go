@@ -21,39 +21,67 @@ const (
 // maxWithSameEnds is the most connections with the same ends: on different networks, or replaced.
 const maxWithSameEnds = 256
 
+// connSize is about what a Table holds for a connection: the Conn, the controls of its handshake and its buckets.
+const connSize = int(unsafe.Sizeof(Conn{}) + 2*unsafe.Sizeof(Control{}) + 4*unsafe.Sizeof(&Conn{}))
+
 // limits bounds the memory of a Table.
 type limits struct {
-	conns [stageCount]int
+	// conns is the most connections that have not ended, and claimed the most of those that matter.
+	conns, claimed int
+	ended          int
 	// pages is how many of the assembler's may hold segments that wait behind holes.
 	pages int
 }
 
-var defaultLimits = limits{
-	conns: [stageCount]int{opening: 4096, unclaimed: 4096, claimed: 16384, abandoned: 1024, closing: 4096, ended: 1024},
-	pages: 3 * firstPages,
-}
-
-// percentOfConns divides the connections that fit in memory among the stages.
-var percentOfConns = [stageCount]int{opening: 12, unclaimed: 12, claimed: 56, abandoned: 4, closing: 8, ended: 8}
-
-// connSize is about what a Table holds for a connection: the Conn, the controls of its handshake and its buckets.
-const connSize = int(unsafe.Sizeof(Conn{}) + 2*unsafe.Sizeof(Control{}) + 4*unsafe.Sizeof(&Conn{}))
+// The memory of a Table, and the size of its Streams, unless SetMemory gives others.
+const (
+	defaultMemory     = 64 << 20
+	defaultStreamSize = 2 << 10
+)
 
 // SetMemory sets the table's limits so that it holds about that many octets at
-// most, if each Stream holds streamSize. Call it before Add. Less than 3 MB is
-// overrun once segments come out of order.
+// most, if each Stream holds streamSize. Once segments come out of order, the
+// assembler's first pages add 2.7 MB. Call it before Add.
 func (t *Table) SetMemory(octets, streamSize int) {
-	const fewestConns = 200
+	const (
+		pagesPercent   = 20
+		endedPercent   = 8
+		claimedPercent = 85 // the rest is left for new connections to prove themselves
+		fewestConns    = 100
+	)
+	percent := octets / 100
 	// The assembler doubles what it adds whenever its pages run out.
-	pages := firstPages
-	for (2*pages+firstPages)*pageCost <= octets/3 {
-		pages = 2*pages + firstPages
+	added := 0
+	for next := 2 * firstPages; (added+next)*pageCost <= pagesPercent*percent; next *= 2 {
+		added += next
 	}
-	t.limits.pages = pages
-	forConns := max(octets-pages*pageCost, octets/2)
-	conns := max(forConns/(connSize+streamSize), fewestConns)
-	for stage, percent := range percentOfConns {
-		t.limits.conns[stage] = conns * percent / 100
+	forEnded := endedPercent * percent
+	forConns := octets - added*pageCost - forEnded
+	t.limits.pages = firstPages + added
+	t.limits.ended = max(forEnded/connSize, fewestConns)
+	t.limits.conns = max(forConns/(connSize+streamSize), fewestConns)
+	t.limits.claimed = t.limits.conns * claimedPercent / 100
+}
+
+// makeRoom evicts the connection that has been silent for longest, if there is one
+// too many. Only a claimed connection can push out a claimed one.
+func (t *Table) makeRoom() {
+	open := 0
+	fullest := &t.stages[opening]
+	for stage := range ended {
+		queue := &t.stages[stage]
+		open += queue.Len()
+		if stage != claimed && queue.Len() > fullest.Len() {
+			fullest = queue
+		}
+	}
+	switch {
+	case t.stages[ended].Len() > t.limits.ended:
+		t.drop(t.stages[ended].Oldest(), Crowded)
+	case t.stages[claimed].Len() > t.limits.claimed:
+		t.drop(t.stages[claimed].Oldest(), Crowded)
+	case open > t.limits.conns:
+		t.drop(fullest.Oldest(), Crowded)
 	}
 }
 

@@ -23,11 +23,12 @@ type Table struct {
 // NewTable returns a table that calls open for each new connection. A live
 // table waits less long for holes to fill and for connections to end.
 func NewTable(open func(*Conn) Stream, live bool) *Table {
-	t := &Table{open: open, index: newIndex(), limits: defaultLimits, timing: &fileTiming}
+	t := &Table{open: open, index: newIndex(), timing: &fileTiming}
 	if live {
 		t.timing = &liveTiming
 	}
 	t.assembler.release = t.release
+	t.SetMemory(defaultMemory, defaultStreamSize)
 	return t
 }
 
@@ -173,13 +174,13 @@ func (t *Table) Quoted(p *Packet) (stream Stream, from int) {
 	return nil, 0
 }
 
-// file marks a connection as just used, and keeps its stage within its capacity.
+// file marks a connection as just used, and keeps the table within its limits.
 func (t *Table) file(c *Conn) {
-	stage := c.stage()
-	queue := &t.stages[stage]
+	queue := &t.stages[c.stage()]
+	length := queue.Len()
 	queue.Touch(&c.entry, int64(t.now))
-	if queue.Len() > t.limits.conns[stage] {
-		t.drop(queue.Oldest(), Crowded)
+	if queue.Len() > length {
+		t.makeRoom()
 	}
 }
 

@@ -130,7 +130,7 @@ func TestAnICMPErrorFindsItsConnection(t *testing.T) {
 }
 
 func TestMemoryBoundsTheConnections(t *testing.T) {
-	const memory, streamSize, attempts = 4 << 20, 1000, 3000
+	const memory, streamSize, attempts = 2 << 20, 1000, 3000
 	r := newRig(t, false)
 	r.SetMemory(memory, streamSize)
 	polling, _ := newHosts(1000)
@@ -158,8 +158,30 @@ func TestMemoryBoundsTheConnections(t *testing.T) {
 		}
 	}
 	held := open * (connSize + streamSize)
-	if r.streams[0].ended || held > memory || held < memory/4 || r.index.count != open {
+	if r.streams[0].ended || held > memory || held < memory*3/4 || r.index.count != open {
 		t.Errorf("%d are open and %d in the index; the active one has ended: %t", open, r.index.count, r.streams[0].ended)
+	}
+}
+
+func TestAScanPushesOutNoClaimedConnection(t *testing.T) {
+	r := newRig(t, false)
+	r.SetMemory(1<<20, 1000)
+	for port := range uint16(2000) {
+		client, _ := newHosts(1000)
+		client.end.Port = 1024 + port
+		if int(port) >= r.limits.claimed {
+			r.add(client.send(SYN, 0))
+			continue
+		}
+		r.add(client.handshake()...)
+		r.streams[port].conn.Claim()
+		r.add(client.data(1))
+	}
+	for i, stream := range r.streams {
+		evicted := i >= r.limits.claimed && i < len(r.streams)-(r.limits.conns-r.limits.claimed)
+		if stream.ended != evicted {
+			t.Fatalf("connection %d has ended: %t", i, stream.ended)
+		}
 	}
 }
 
@@ -170,3 +192,22 @@ func TestAnIdleConnectionIsSmall(t *testing.T) {
 		t.Errorf("it takes %d octets, and has rare state %+v", connSize, r.only().conn.rare)
 	}
 }
+
+func BenchmarkAdd(b *testing.B) {
+	table := NewTable(func(*Conn) Stream { return discard{} }, false)
+	client, server := newHosts(1000)
+	request, answer := client.data(30), server.data(30)
+	for b.Loop() {
+		table.Add(&request)
+		table.Add(&answer)
+		request.Seq += 30
+		request.Ack += 30
+		answer.Seq += 30
+		answer.Ack += 30
+	}
+}
+
+type discard struct{}
+
+func (discard) Receive(*Chunk) {}
+func (discard) End(Cause)      {}

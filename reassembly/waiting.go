@@ -222,6 +222,7 @@ func (t *Table) release(b *block, octets []byte) {
 		at = end
 		gap = 0
 	}
+	*b = block{} // the assembler keeps it until its page is used again
 }
 
 // settle has all released that no hole holds back, and ends the spell if nothing is left.
