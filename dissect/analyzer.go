@@ -58,6 +58,13 @@ type Analyzer struct {
 // streamsShare says that unfinished PDUs get an eighth of the memory.
 const streamsShare = 8
 
+const (
+	// connectionsPercent of the memory is for TCP connections. The other parts are seldom all full.
+	connectionsPercent = 75
+	// idleFlowSize is what the layers above TCP hold for a connection that is idle.
+	idleFlowSize = 1700
+)
+
 // New returns an Analyzer that passes each record to emit.
 func New(options Options, emit func(*record.Record)) *Analyzer {
 	memory := cmp.Or(options.Memory, proto.DefaultMemory)
@@ -73,6 +80,7 @@ func New(options Options, emit func(*record.Record)) *Analyzer {
 	a.transport.Profile = options.RFC1007
 	a.protocols = newProtocols(&a.transport)
 	a.tcp = reassembly.NewTable(a.openTCP, options.Live)
+	a.tcp.SetMemory(memory/100*connectionsPercent, idleFlowSize)
 	return a
 }
 
