@@ -45,6 +45,10 @@ func (f *flags) setColumns(s *command.Settings) error {
 	catalogue := dissect.Catalogue()
 	names := filter.NewNames(catalogue)
 	for _, name := range wanted {
+		if column, ok := output.WiresharkColumn(name); ok {
+			s.Columns = append(s.Columns, column)
+			continue
+		}
 		fields, err := names.Lookup(name)
 		if err == nil {
 			err = checkColumn(catalogue, rows, name, fields[0])

@@ -15,18 +15,13 @@ import (
 
 //go:generate go test -pgo off -run ^TestReferenceIsUpToDate$ -update
 
-// flagChoices has the values that the completions offer.
-var flagChoices = map[string][]string{
-	"color":   {"auto", "always", "never"},
-	"fail-on": {"note", "warning", "error"},
-	"profile": {"rfc1007"},
-}
-
 func TestReferenceIsUpToDate(t *testing.T) {
-	catalogue, options := dissect.Catalogue(), newFlags().options()
+	catalogue := dissect.Catalogue()
+	options := newFlags().options()
 	for name, want := range map[string][]byte{
 		"docs/fields.md":                      manual.FieldsPage(catalogue),
 		"docs/findings.md":                    manual.FindingsPage(catalogue),
+		"docs/causes.md":                      manual.CausesPage(catalogue),
 		"packaging/tpktdump.1":                manual.ManPage(options, catalogue),
 		"packaging/completions/tpktdump.bash": manual.Bash(options),
 		"packaging/completions/tpktdump.zsh":  manual.Zsh(options),
@@ -45,12 +40,16 @@ func TestReferenceIsUpToDate(t *testing.T) {
 }
 
 func TestOfferedChoicesAreAccepted(t *testing.T) {
-	for name, choices := range flagChoices {
-		for _, choice := range choices {
-			var f flags
-			err := f.define().Set(name, choice)
+	for name, offered := range choices {
+		for _, choice := range offered {
+			f := newFlags()
+			args := []string{"--" + name, choice}
+			if choice == "fields" {
+				args = append(args, "-e", "frame")
+			}
+			err := f.parse(args)
 			if err == nil {
-				_, err = f.settle()
+				_, err = f.settings()
 			}
 			if err != nil {
 				t.Errorf("--%s %s: %v", name, choice, err)
@@ -61,10 +60,12 @@ func TestOfferedChoicesAreAccepted(t *testing.T) {
 
 func TestFieldsListsEachNameOnce(t *testing.T) {
 	var list strings.Builder
-	if status := run([]string{"--fields"}, nil, &list, io.Discard); status != exitOK {
+	status := run([]string{"--fields"}, nil, &list, io.Discard)
+	if status != exitOK {
 		t.Fatalf("exit status %d", status)
 	}
-	names, types := filter.NewNames(dissect.Catalogue()), map[string]string{}
+	names := filter.NewNames(dissect.Catalogue())
+	types := map[string]string{}
 	for line := range strings.Lines(list.String()) {
 		words := strings.Fields(line)
 		if len(words) == 0 || words[0] == "#" {
@@ -80,7 +81,7 @@ func TestFieldsListsEachNameOnce(t *testing.T) {
 	}
 	for name, want := range map[string]string{
 		"time": "time", "cotp": "group", "cotp.src_ref": "number", "mms.objects": "text[]",
-		"s7.items.address": "text", "finding.id": "text", "outcome": "name",
+		"s7.items.address": "text", "finding.id": "text", "outcome": "name", "number": "real",
 	} {
 		if types[name] != want {
 			t.Errorf("%s has type %q, want %q", name, types[name], want)

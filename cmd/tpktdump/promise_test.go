@@ -12,6 +12,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/filter"
 )
 
 var update = flag.Bool("update", false, "refresh the files in testdata")
@@ -51,7 +52,7 @@ func missingFrom(list, wanted []string) []string {
 	return slices.DeleteFunc(slices.Clone(wanted), func(line string) bool { return slices.Contains(list, line) })
 }
 
-// promises returns a line for each flag, finding id, key and enum value.
+// promises returns a line for each flag, finding and cause id, name in filters, key and enum value.
 func promises() []string {
 	var lines []string
 	newFlags().set.VisitAll(func(f *pflag.Flag) {
@@ -64,6 +65,13 @@ func promises() []string {
 	for _, rule := range catalogue.Findings {
 		lines = append(lines, "finding "+rule.ID)
 	}
+	for _, cause := range catalogue.Causes {
+		lines = append(lines, "cause "+cause.ID)
+	}
+	_, filterNames := filter.NewNames(catalogue).Complete("")
+	for _, name := range filterNames {
+		lines = append(lines, "filter "+name)
+	}
 	for kind, fields := range catalogue.Fields {
 		for _, f := range fields {
 			lines = appendKeyPromises(lines, "key "+kind.String()+" ."+f.Name, f)
@@ -75,7 +83,7 @@ func promises() []string {
 var promisedTypes = map[record.Type]string{
 	record.Number: "integer", record.Flag: "boolean", record.Enum: "enum", record.Text: "text",
 	record.Octets: "hex", record.Duration: "seconds", record.Time: "time", record.Address: "address",
-	record.Object: "object", record.List: "list", record.Counts: "counts",
+	record.Object: "object", record.List: "list", record.Counts: "counts", record.Signed: "signed", record.Real: "real",
 }
 
 func appendKeyPromises(lines []string, key string, f *record.Field) []string {

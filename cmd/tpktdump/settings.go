@@ -196,11 +196,11 @@ func (f *flags) setLimits(s *command.Settings) error {
 		}
 		s.Pipeline.Duration = duration
 	}
-	s.Memory = command.DefaultMemory
+	s.Memory = pipeline.DefaultMemory
 	if f.memory != "" {
 		size, ok := parseSize(f.memory)
-		if !ok || size < command.MinMemory {
-			return fmt.Errorf("--memory takes a size of %dM or more, such as 512M or 2G, not %q", command.MinMemory>>20, f.memory)
+		if !ok || size < pipeline.MinMemory {
+			return fmt.Errorf("--memory takes a size of %dM or more, such as 512M or 2G, not %q", pipeline.MinMemory>>20, f.memory)
 		}
 		s.Memory = size
 	}

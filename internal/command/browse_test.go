@@ -12,6 +12,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/input/capture"
+	"github.com/tpktdump/tpktdump/internal/pipeline"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
@@ -31,7 +32,8 @@ func browsedCapture(client string) (pcap []byte, second [][]byte) {
 // readForBrowsing reads an input as --tui does, and returns the ends of the flow from frame 6.
 func readForBrowsing(t *testing.T, path string, stdin []byte) (b *browsing, flow *record.Ends) {
 	t.Helper()
-	b = &browsing{command: &command{stdin: bytes.NewReader(stdin), flags: flags{files: []string{path}}}}
+	settings := Settings{Files: []string{path}, Layout: Browser, Memory: pipeline.DefaultMemory}
+	b = &browsing{run: newRun(settings, Streams{In: bytes.NewReader(stdin)})}
 	if err := b.prepareCapture(); err != nil {
 		t.Fatal(err)
 	}
@@ -68,7 +70,8 @@ func TestTUISavesAFlowFromAFileOrAPipe(t *testing.T) {
 			t.Errorf("%s: the finding is in no comment", input)
 		}
 		var got [][]byte
-		source, frame := capture.Open([]string{"-"}, capture.Options{Stdin: &saved}), reassembly.Frame{}
+		var frame reassembly.Frame
+		source := capture.FromReader(&saved, "saved")
 		for source.Next(&frame) == nil {
 			got = append(got, slices.Clone(frame.Data))
 		}
@@ -85,14 +88,8 @@ func TestTUIDoesNotSaveFromAChangedFile(t *testing.T) {
 	writeBrowsed(t, path, before)
 	b, flow := readForBrowsing(t, path, nil)
 	writeBrowsed(t, path, after)
-	if _, err := b.saveFlow(t.Context(), io.Discard, flow, slices.Values([]*record.Record{})); err == nil || !strings.Contains(err.Error(), "has changed") {
+	_, err := b.saveFlow(t.Context(), io.Discard, flow, slices.Values([]*record.Record{}))
+	if err == nil || !strings.Contains(err.Error(), "has changed") {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestTUIWithoutATerminalPointsToJSON(t *testing.T) {
-	var stderr strings.Builder
-	if status := run([]string{"--tui", "any.pcap"}, nil, io.Discard, &stderr); status != exitUsage || !strings.Contains(stderr.String(), "--json") {
-		t.Errorf("status %d, and %q", status, &stderr)
 	}
 }

@@ -21,7 +21,7 @@ type flowSaver struct {
 	file   *extract.File
 	stream *extract.Stream
 	// files is what the frames are read from again, or nil for a spool.
-	files *capture.Files
+	files annotatedSource
 	// sawStart is set if the frames given reach back to the flow's first.
 	sawStart bool
 }
@@ -66,7 +66,7 @@ func (s *flowSaver) addFrame(frame *reassembly.Frame, flow uint64, earlier []uin
 	}
 	annotated := extract.Frame{Frame: *frame}
 	if s.files != nil {
-		annotated.Annotation = s.files.Annotation()
+		annotated = s.files.annotate(frame)
 		if flow != 0 && frame.Number == flow {
 			s.file.Begin(s.files.Comments())
 		}
@@ -76,7 +76,7 @@ func (s *flowSaver) addFrame(frame *reassembly.Frame, flow uint64, earlier []uin
 
 // readAgain takes the frames from the files, and checks that the flow is still among them.
 func (s *flowSaver) readAgain(ctx context.Context, files *capture.Files, config pipeline.Config) error {
-	s.files = files
+	s.files = withAnnotations(files)
 	config.Dissect.SkipPDUs = true
 	config.Dissect.Values = false
 	p := pipeline.New(config)
@@ -90,7 +90,7 @@ func (s *flowSaver) readAgain(ctx context.Context, files *capture.Files, config 
 		}
 		return nil
 	}
-	_, readErr := p.Each(files, pipeline.Hooks{Frame: s.addFrame, Record: lookForFlow})
+	_, readErr := p.Each(s.files, pipeline.Hooks{Frame: s.addFrame, Record: lookForFlow})
 	if err := errors.Join(ctx.Err(), files.Close()); err != nil {
 		return err
 	}

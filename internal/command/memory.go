@@ -9,41 +9,18 @@ import (
 	"github.com/tpktdump/tpktdump/internal/pipeline"
 )
 
-// The budget of --memory, in octets.
-const (
-	DefaultMemory = 256 << 20
-	MinMemory     = 64 << 20
-)
-
-// How the budget is shared. The shares depend on neither the cores nor the
-// output, so the same flows are evicted in every run.
-const (
-	// programMemory is what lies outside Go's limit: the program's code and tables.
-	programMemory = 20 << 20
-	// bufferMemory is for reading, and for the batches of eight workers.
-	bufferMemory = 28 << 20
-	// Of the rest, what these two leave is room for garbage.
-	analyzersPercent = 60
-	outputPercent    = 15
-)
-
-func (s *Settings) share(percent int) int {
-	return (s.Memory - programMemory - bufferMemory) / 100 * percent
-}
-
-func (s *Settings) analyzerMemory() int { return s.share(analyzersPercent) / pipeline.Analyzers }
-
-// outputMemory is for what outputs hold: the rows of ladders, and the frames and comments of -w.
+// outputMemory is for what one output holds: the rows of ladders, or the frames and comments of -w.
 func (s *Settings) outputMemory() int {
+	memory := pipeline.ShareMemory(s.Memory).Output
 	if s.Layout == Ladder && s.Write != "" {
-		return s.share(outputPercent) / 2
+		return memory / 2
 	}
-	return s.share(outputPercent)
+	return memory
 }
 
 // limitMemory holds the collector to the budget, unless the environment tells it otherwise.
 func (s *Settings) limitMemory() {
-	limit := int64(s.Memory - programMemory)
+	limit := int64(pipeline.ShareMemory(s.Memory).Heap)
 	if s.Layout == Browser {
 		limit += int64(s.Memory) // for the records that it keeps
 	}

@@ -83,7 +83,7 @@ func (p *pass) print(taps taps) (result pipeline.Result, err error) {
 	if oneByOne {
 		result, err = p.printSerially(out, taps)
 	} else {
-		newView := func() output.Format { return p.newView(p.outputMemory()/pipeline.Analyzers, taps) }
+		newView := func(pipeline.InOrder) output.Format { return p.newView(p.outputMemory()/pipeline.Analyzers, taps) }
 		job := pipeline.Job{Out: out, NewFormat: newView, Cores: runtime.GOMAXPROCS(0), Membership: taps.membership}
 		result, err = p.pipeline.Print(p.source, job)
 	}
@@ -114,8 +114,9 @@ func frameHook(membership func(frame, flow uint64, earlier []uint64)) func(*reas
 
 // showProgress draws a bar, if standard error is a terminal and the records go elsewhere.
 func (p *pass) showProgress() (hide func()) {
-	files, ok := p.source.(*capture.Files)
-	if !ok || !isTerminal(p.streams.Err) || isTerminal(p.streams.Out) || !console.ShowsColor() {
+	files, ok := p.source.(interface{ Progress() (done, total int64) })
+	hasRoom := isTerminal(p.streams.Err) && !isTerminal(p.streams.Out) && console.ShowsColor()
+	if !ok || !hasRoom {
 		return func() {}
 	}
 	return progress.Show(p.streams.Err, func() progress.Reading {

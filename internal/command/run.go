@@ -93,7 +93,7 @@ func newRun(settings Settings, streams Streams) *run {
 	r.ctx, r.stop = context.WithCancelCause(context.Background())
 	r.out = &standardOutput{writer: streams.Out, onClosed: func() { r.stop(errOutputClosed) }}
 	r.chooseWork()
-	r.Pipeline.Dissect.Memory = r.analyzerMemory()
+	r.Pipeline.Dissect.Memory = pipeline.ShareMemory(r.Memory).Analyzer
 	return r
 }
 

@@ -22,7 +22,7 @@ type Settings struct {
 
 	Pipeline pipeline.Config
 	Names    NameFiles
-	// Memory is the budget in octets, at least MinMemory.
+	// Memory is the budget in octets, at least pipeline.MinMemory.
 	Memory int
 
 	// Filter is compiled from FilterText, or nil.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/input/capture"
-	"github.com/tpktdump/tpktdump/internal/input/live"
 	"github.com/tpktdump/tpktdump/internal/output/extract"
 	"github.com/tpktdump/tpktdump/internal/output/target"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
@@ -99,6 +98,8 @@ func (w *writing) surveyToTheEnd(files *capture.Files, survey *extract.Survey) e
 // until the interface is open, or the pipe has given a frame.
 func (w *writing) writeFromStream() (pipeline.Result, error) {
 	w.writesAsItReads = true
+	source := withAnnotations(w.source)
+	w.source = source
 	started := w.isLive()
 	if started {
 		if err := w.start(nil); err != nil {
@@ -106,17 +107,15 @@ func (w *writing) writeFromStream() (pipeline.Result, error) {
 		}
 	}
 	stream := extract.NewStream(w.file, w.outputMemory())
-	annotate := annotatorOf(w.source)
 	var annotated extract.Frame
 	addFrame := func(frame *reassembly.Frame, flow uint64, earlier []uint64) error {
 		if !started {
 			started = true
-			if err := w.start(w.source.(*capture.Files).Comments()); err != nil {
+			if err := w.start(source.Comments()); err != nil {
 				return err
 			}
 		}
-		annotated.Frame = *frame
-		annotated.Annotation = annotate()
+		annotated = source.annotate(frame)
 		return stream.AddFrame(&annotated, flow, earlier)
 	}
 	newSelector := func(int) flowSelector { return stream }
@@ -134,16 +133,6 @@ func (w *writing) start(comments []string) error {
 	err := w.target.Publish()
 	w.failed = err != nil
 	return err
-}
-
-// annotatorOf returns what describes the frame that a source gave last.
-func annotatorOf(source capture.Source) func() capture.Annotation {
-	capturing, ok := source.(*live.Capture)
-	if !ok {
-		return source.(*capture.Files).Annotation
-	}
-	annotation := capture.Annotation{Interface: &capture.Interface{Name: capturing.Name()}}
-	return func() capture.Annotation { return annotation }
 }
 
 // finish completes the file, and says what became of it. After damage to the

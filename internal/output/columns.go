@@ -15,6 +15,8 @@ type Column struct {
 	// Item, if set, is the element of the list that the one field lies in. An
 	// item that lacks the field leaves a gap, so that columns of one list line up.
 	Item *record.Field
+
+	derive derivation // in place of Fields
 }
 
 // Columns prints chosen fields of one kind of record.
@@ -70,9 +72,12 @@ func (c *Columns) Append(dst []byte, r *record.Record) []byte {
 	for i := range c.columns {
 		column := &c.columns[i]
 		c.cell = cell{start: len(dst)}
-		if column.Item != nil && c.dialect.Occurrence == AllOccurrences {
+		switch {
+		case column.derive != nil:
+			dst = c.appendDerived(dst, r, column)
+		case column.Item != nil && c.dialect.Occurrence == AllOccurrences:
 			dst = c.appendItems(dst, r, column)
-		} else {
+		default:
 			dst = c.appendFields(dst, r, column)
 		}
 		dst = c.endCell(dst)
@@ -101,6 +106,13 @@ func (c *Columns) appendFields(dst []byte, r *record.Record, column *Column) []b
 		}
 	}
 	return dst
+}
+
+var derivedText = &record.Field{Type: record.Text}
+
+func (c *Columns) appendDerived(dst []byte, r *record.Record, column *Column) []byte {
+	c.scratch = column.derive(c.scratch[:0], r)
+	return c.appendValue(dst, r, derivedText, &record.Scalar{Bytes: c.scratch})
 }
 
 // appendItems adds the field of each item of a list. The cell stays empty if none has it.

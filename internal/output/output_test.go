@@ -2,8 +2,8 @@ package output
 
 import (
 	"bytes"
-	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"strconv"
@@ -17,18 +17,30 @@ import (
 	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
 
+func wantText(t *testing.T, got []byte, want string) {
+	t.Helper()
+	if string(got) != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestNumbersAndTimes(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	var times clock
+	var times Clock
 	for range 5000 {
 		n := random.Uint64() >> random.IntN(64)
-		if got := string(appendUint(nil, n)); got != strconv.FormatUint(n, 10) {
-			t.Fatalf("%d is written %s", n, got)
-		}
+		wantText(t, appendUint(nil, n), strconv.FormatUint(n, 10))
+		wantText(t, appendRightAligned(nil, n, 6), fmt.Sprintf("%6d", n))
 		at := int64(n) - int64(time.Hour)
-		if got, want := string(times.appendRFC3339(nil, at)), time.Unix(0, at).UTC().Format("2006-01-02T15:04:05.000000000Z"); got != want {
-			t.Fatalf("got %s, want %s", got, want)
-		}
+		wantText(t, times.appendRFC3339(nil, at), time.Unix(0, at).UTC().Format("2006-01-02T15:04:05.000000000Z"))
+	}
+}
+
+func TestSignedAndRealNumbers(t *testing.T) {
+	minusFive := int64(-5)
+	wantText(t, AppendScalar(nil, &record.Field{Type: record.Signed}, record.Scalar{Num: uint64(minusFive)}), "-5")
+	for x, want := range map[float64]string{0: "0", 50: "50", -50: "-50", 49.915: "49.915", 1e20: "100000000000000000000", 1e21: "1e+21", -1e-7: "-1e-07"} {
+		wantText(t, AppendScalar(nil, &record.Field{Type: record.Real}, record.Scalar{Num: math.Float64bits(x)}), want)
 	}
 }
 
@@ -37,13 +49,9 @@ func TestDurations(t *testing.T) {
 		0: "0 ms", 250 * time.Microsecond: "0.25 ms", -3 * time.Millisecond: "-3 ms", 12500 * time.Millisecond: "12.5 s",
 		125 * time.Second: "2m05s", 185 * time.Minute: "3h05m", math.MinInt64: "-0 ms",
 	} {
-		if got := string(AppendDuration(nil, int64(d))); got != want {
-			t.Errorf("%v is written %q, want %q", d, got, want)
-		}
+		wantText(t, AppendDuration(nil, int64(d)), want)
 	}
-	if got := string(appendSeconds(nil, 1_000_050_000)); got != "1.00005" {
-		t.Errorf("got %s seconds", got)
-	}
+	wantText(t, appendBillionths(nil, 1_000_050_000), "1.00005")
 }
 
 func checkEscapes(t *testing.T, text []byte) {
@@ -69,9 +77,7 @@ func TestEveryOctetIsEscapedAtEveryPlace(t *testing.T) {
 			}
 		}
 	}
-	if got := string(AppendEscaped(nil, []byte("é\x1b[2J\r\n\u202e\xff"))); got != `é\x1b[2J\r\n\u202e\xff` {
-		t.Errorf("got %s", got)
-	}
+	wantText(t, AppendEscaped(nil, []byte("é\x1b[2J\r\n\u202e\xff")), `é\x1b[2J\r\n\u202e\xff`)
 }
 
 func FuzzEscapes(f *testing.F) {
@@ -79,24 +85,13 @@ func FuzzEscapes(f *testing.F) {
 	f.Fuzz(checkEscapes)
 }
 
-func TestCellsAreNotFormulas(t *testing.T) {
-	for text, want := range map[string]string{
-		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", `" =1`: `'" =1`, "\t=1": `\t=1`,
-		"a=b": "a=b", "a,\"b\"\nc": `a,"b"\nc`, "a;=1": "a;=1",
-	} {
-		cell := appendCSVCell(nil, appendInert(nil, []byte(text)))
-		if rows, err := csv.NewReader(bytes.NewReader(cell)).ReadAll(); err != nil || len(rows) != 1 || len(rows[0]) != 1 || rows[0][0] != want {
-			t.Errorf("%q became %s, which reads as %q (%v); want %q", text, cell, rows, err, want)
-		}
-	}
-}
-
 // The envelope of PDUs has a fast path of its own, which must say what the definitions say.
 func TestPDUEnvelopeFollowsTheDefinitions(t *testing.T) {
 	var format JSON
 	recordtest.Plant(func(r *record.Record) {
 		for _, r.Partial = range []bool{true, false} {
-			fast, general := format.appendPDUEnvelope(nil, r), format.appendEnvelope([]byte("{"), r, record.Envelope(record.PDU))
+			fast := format.appendPDUEnvelope(nil, r)
+			general := format.appendEnvelope([]byte("{"), r, record.Envelope(record.PDU))
 			if r.Kind == record.PDU && !bytes.Equal(fast, general) {
 				t.Errorf("got %s, want %s", fast, general)
 			}
@@ -123,8 +118,12 @@ func TestColourAddsOnlyColour(t *testing.T) {
 		func(o TextOptions) Format { return NewText(o) }, func(o TextOptions) Format { return NewFlowTable(100, o) },
 	} {
 		var plain, colored []byte
-		without, with := newFormat(TextOptions{Tree: true}), newFormat(TextOptions{Tree: true, Color: true})
-		recordtest.Plant(func(r *record.Record) { plain, colored = without.Append(plain, r), with.Append(colored, r) })
+		without := newFormat(TextOptions{Tree: true})
+		with := newFormat(TextOptions{Tree: true, Color: true})
+		recordtest.Plant(func(r *record.Record) {
+			plain = without.Append(plain, r)
+			colored = with.Append(colored, r)
+		})
 		if bytes.Equal(plain, colored) || strip.Replace(string(colored)) != string(plain) {
 			t.Errorf("plain:\n%s\ncoloured:\n%q", plain, colored)
 		}

@@ -110,11 +110,11 @@ func (c *Clock) appendStyled(dst []byte, r *record.Record, nanoseconds int64, wi
 	case DateAndTime:
 		return c.appendDateAndTime(dst, nanoseconds, micro)
 	case EpochTime:
-		return appendFixedSeconds(dst, nanoseconds, width)
+		return appendFixedSeconds(dst, nanoseconds, width, micro)
 	case RelativeTime:
-		return appendFixedSeconds(dst, nanoseconds-r.FirstTime, width)
+		return appendFixedSeconds(dst, nanoseconds-r.FirstTime, width, micro)
 	case DeltaTime:
-		return appendFixedSeconds(dst, c.sincePrevious(nanoseconds), width)
+		return appendFixedSeconds(dst, c.sincePrevious(nanoseconds), width, micro)
 	default:
 		return c.AppendTimeOfDay(dst, nanoseconds)
 	}
@@ -129,8 +129,8 @@ func (c *Clock) sincePrevious(nanoseconds int64) (delta int64) {
 	return delta
 }
 
-// appendFixedSeconds adds seconds with six decimals.
-func appendFixedSeconds(dst []byte, nanoseconds int64, width int) []byte {
+// appendFixedSeconds adds seconds, padded to width digits before the point.
+func appendFixedSeconds(dst []byte, nanoseconds int64, width int, decimals precision) []byte {
 	size := uint64(nanoseconds)
 	if nanoseconds < 0 {
 		size = -size
@@ -139,5 +139,5 @@ func appendFixedSeconds(dst []byte, nanoseconds int64, width int) []byte {
 	}
 	dst = appendRightAligned(dst, size/1e9, width)
 	dst = append(dst, '.')
-	return appendFraction(dst, uint32(size%1e9), micro)
+	return appendFraction(dst, uint32(size%1e9), decimals)
 }

@@ -23,8 +23,9 @@ func steadyLoop(tb testing.TB, address string, format output.Format, request, an
 	sent := [2]uint32{conn.Client.Seq - first[0], conn.Server.Seq - first[1]}
 	var text []byte
 	p := New(Config{})
-	p.stage = p.newSerial(nil, Hooks{Record: func(r *record.Record) error {
-		if text = format.Append(text[:0], r); r.Kind != record.PDU {
+	p.startSerial(Hooks{Record: func(r *record.Record) error {
+		text = format.Append(text[:0], r)
+		if r.Kind != record.PDU {
 			tb.Fatalf("not a PDU: %s", text)
 		}
 		return nil
@@ -34,7 +35,9 @@ func steadyLoop(tb testing.TB, address string, format output.Format, request, an
 	return func() {
 		for side := range 2 {
 			frame := &capture.Frames[next%len(capture.Frames)]
-			if text = text[:0]; p.route(frame, &packet) != nil || len(text) == 0 {
+			text = text[:0]
+			noError(tb, p.route(frame, &packet))
+			if len(text) == 0 {
 				tb.Fatal("no record")
 			}
 			const seqAt, ackAt = 38, 42
@@ -60,9 +63,16 @@ func steadyLoops(tb testing.TB, newFormat func() output.Format) map[string]func(
 }
 
 func TestNoAllocationFromFrameToText(t *testing.T) {
-	for _, newFormat := range []func() output.Format{newJSON, func() output.Format { return output.NewText(output.TextOptions{}) }} {
+	newText := func() output.Format { return output.NewText(output.TextOptions{}) }
+	newTree := func() output.Format { return output.NewText(output.TextOptions{Tree: true, HexDump: true}) }
+	newCSV := func() output.Format {
+		columns := []output.Column{{Fields: record.Envelope(record.PDU)}}
+		return output.NewColumns(record.PDU, columns, output.CSV, output.TimeStyle{})
+	}
+	for _, newFormat := range []func() output.Format{newJSON, newText, newTree, newCSV} {
 		for name, twoPDUs := range steadyLoops(t, newFormat) {
-			if allocations := testing.AllocsPerRun(500, twoPDUs); allocations > 0 {
+			allocations := testing.AllocsPerRun(500, twoPDUs)
+			if allocations > 0 {
 				t.Errorf("%s as %T: %v allocations for two PDUs", name, newFormat(), allocations)
 			}
 		}

@@ -29,6 +29,7 @@ type batch struct {
 	printed []span
 	// members holds each event's connection in the same order, or is nil if nobody asks.
 	members []member
+	tasks   []task
 }
 
 // event is a packet or, if that has no Carrier, a tick with the time in packet.Time.
@@ -41,6 +42,12 @@ type event struct {
 func (e *event) isTick() bool { return e.packet.Carrier == 0 }
 
 type span struct{ start, end int }
+
+// task is work that an event has left for the writing step.
+type task struct {
+	order int
+	run   func()
+}
 
 type member struct {
 	frame, flow uint64
@@ -110,6 +117,15 @@ func (b *batch) reportMembers(report func(frame, flow uint64, earlier []uint64))
 			report(m.frame, m.flow, m.earlier)
 		}
 	}
+}
+
+func (b *batch) runTasks() {
+	slices.SortStableFunc(b.tasks, func(x, y task) int { return x.order - y.order })
+	for _, t := range b.tasks {
+		t.run()
+	}
+	clear(b.tasks)
+	b.tasks = b.tasks[:0]
 }
 
 func (b *batch) writeTo(out *bufio.Writer) error {

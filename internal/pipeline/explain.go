@@ -28,7 +28,8 @@ func counted(n uint64, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-func (c *Census) listUnknownLinks() string {
+// UnknownLinks lists the link types that could not be read, with their counts of frames.
+func (c *Census) UnknownLinks() string {
 	var parts []string
 	for _, link := range slices.Sorted(maps.Keys(c.unknownLinks)) {
 		parts = append(parts, fmt.Sprintf("%s of link type %v", counted(c.unknownLinks[link], "frame"), link))
@@ -42,13 +43,13 @@ func (c *Census) Unreadable() error {
 	if unknown == 0 || unknown < c.frames-c.filtered {
 		return nil
 	}
-	return errors.New("cannot read or filter its " + c.listUnknownLinks() + "; capture on the network interface instead")
+	return errors.New("cannot read or filter its " + c.UnknownLinks() + "; capture on the network interface instead")
 }
 
 // Warnings lists the frames that may have mattered but could not be used.
 func (c *Census) Warnings() (warnings []string) {
 	if len(c.unknownLinks) > 0 && c.Unreadable() == nil {
-		warnings = append(warnings, "skipped "+c.listUnknownLinks()+", which cannot be read or filtered")
+		warnings = append(warnings, "skipped "+c.UnknownLinks()+", which cannot be read or filtered")
 	}
 	for _, skipped := range []struct {
 		count     uint64

@@ -21,13 +21,18 @@ const (
 	outputSize = 128 << 10
 )
 
+// InOrder is for a Format to call while it takes a record. It has a task run
+// when that record's text is written, so the tasks of all Formats run one at a
+// time, in the order of the input. The record is no longer valid then.
+type InOrder func(task func())
+
 // Job says what Print makes of the records.
 type Job struct {
 	Out io.Writer
 	// NewFormat is called once for each analyzer, in their order, before the
 	// run. A Format gets all records of its host pairs, so it may keep state
-	// for their flows, or only collect. The first one also gets the summary.
-	NewFormat func() output.Format
+	// for their flows. The first one also gets the summary.
+	NewFormat func(InOrder) output.Format
 	Cores     int
 	// Membership, if set, gets each frame that belongs to a connection, in the order
 	// of the input. earlier holds the other fragments of what the frame completes.
@@ -73,7 +78,7 @@ func (p *Pipeline) Print(source capture.Source, job Job) (Result, error) {
 	defer release()
 	r := &ring{pipeline: p, job: job, out: bufio.NewWriterSize(job.Out, outputSize)}
 	for i := range r.partitions {
-		r.partitions[i] = newPartition(p.config.Dissect, job.NewFormat())
+		r.partitions[i] = newPartition(p.config.Dissect, job.NewFormat)
 	}
 	var running sync.WaitGroup
 	for _, w := range r.newWorkers(min(job.Cores, maxWorkers)) {
@@ -171,6 +176,7 @@ func (w *worker) write() {
 	if w.job.Membership != nil {
 		w.batch.reportMembers(w.job.Membership)
 	}
+	w.batch.runTasks()
 	w.stopAfter(w.batch.writeTo(w.out))
 	w.batch.reset()
 }

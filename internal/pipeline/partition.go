@@ -14,14 +14,16 @@ type partition struct {
 	analyzer *dissect.Analyzer
 	format   output.Format
 	at       position
-	// text is what records are appended to: that of the worker's batch.
-	text []byte
+	// batch is the one being worked on, and order the place in it of the current event.
+	batch *batch
+	order int
 	// direct, once the workers have ended, takes each record's text at once.
 	direct *bufio.Writer
 }
 
-func newPartition(options dissect.Options, format output.Format) *partition {
-	p := &partition{format: format}
+func newPartition(options dissect.Options, newFormat func(InOrder) output.Format) *partition {
+	p := &partition{}
+	p.format = newFormat(p.inOrder)
 	p.analyzer = dissect.New(options, p.emit)
 	return p
 }
@@ -29,20 +31,29 @@ func newPartition(options dissect.Options, format output.Format) *partition {
 func (p *partition) emit(r *record.Record) {
 	p.at.stamp(r)
 	if p.direct == nil {
-		p.text = p.format.Append(p.text, r)
+		p.batch.text = p.format.Append(p.batch.text, r)
 		return
 	}
 	text := p.format.Append(p.direct.AvailableBuffer(), r)
 	_, _ = p.direct.Write(text) // it keeps the error for Flush
 }
 
+func (p *partition) inOrder(run func()) {
+	if p.direct != nil {
+		run()
+		return
+	}
+	p.batch.tasks = append(p.batch.tasks, task{order: p.order, run: run})
+}
+
 // analyze takes this partition's events of a batch, and notes there what each of them printed.
 func (p *partition) analyze(b *batch, events []event) {
-	p.text = b.text
+	p.batch = b
 	p.at.firstTime = b.firstTime
 	for i := range events {
 		e := &events[i]
-		start := len(p.text)
+		start := len(b.text)
+		p.order = e.order
 		p.at.frame = e.packet.Frame
 		p.at.previousTime = e.previousTime
 		if e.isTick() {
@@ -50,13 +61,12 @@ func (p *partition) analyze(b *batch, events []event) {
 		} else {
 			b.setMember(e, p.analyzer.Add(&e.packet))
 		}
-		b.printed[e.order] = span{start, len(p.text)}
+		b.printed[e.order] = span{start, len(b.text)}
 	}
-	b.text = p.text
-	p.text = nil
 }
 
 func (p *partition) printDirectly(out *bufio.Writer, firstTime int64) {
+	p.batch = nil
 	p.direct = out
 	p.at = position{firstTime: firstTime}
 }

@@ -28,6 +28,8 @@ type Config struct {
 	Shard   Shard
 	// Duration, if set, stops at the first frame that is so much later than the capture's first.
 	Duration time.Duration
+	// ARP, if set, gets each ARP packet of the shard, one at a time and in order.
+	ARP func(*reassembly.Packet)
 }
 
 // Shard is one of Count disjoint sets of host pairs. The zero value is all of them.
@@ -85,6 +87,7 @@ type stage interface {
 func New(config Config) *Pipeline {
 	p := &Pipeline{config: config}
 	p.decoder.Extended = true
+	p.clock.live = config.Dissect.Live
 	p.stopping, p.stop = context.WithCancel(context.Background())
 	return p
 }
@@ -95,16 +98,12 @@ func (p *Pipeline) Stop() { p.stop() }
 // Frames counts, roughly, the frames read so far. Any goroutine may call it.
 func (p *Pipeline) Frames() uint64 { return p.progress.Load() }
 
-// liveLag is how long a frame may stay in the kernel before it is read.
-const liveLag = 50 * time.Millisecond
-
 // Idle is for the source to call before it waits for input.
 func (p *Pipeline) Idle() {
 	if p.stage == nil {
 		return
 	}
-	// Only a live capture may look at the wall clock: a file must give the same records every time.
-	if p.config.Dissect.Live && p.clock.observe(time.Now().Add(-liveLag).UnixNano()) {
+	if p.clock.idle() {
 		p.stage.advance(p.clock.elapsed)
 	}
 	p.progress.Store(p.census.frames)
@@ -119,7 +118,7 @@ func (p *Pipeline) connect(source capture.Source) (release func() bool) {
 
 // step gives the stage the next frame, or reports that the run has ended, and why if that is an error.
 func (p *Pipeline) step() (ended bool, err error) {
-	err = p.source.Next(&p.frame)
+	err = p.clock.next(p.source, &p.frame)
 	if err == nil {
 		err = p.take(&p.frame)
 	}
@@ -142,7 +141,7 @@ func (p *Pipeline) step() (ended bool, err error) {
 
 // IsRereadable reports whether a source is made of files, and not of a pipe or an interface.
 func IsRereadable(source capture.Source) bool {
-	files, ok := source.(*capture.Files)
+	files, ok := source.(interface{ Rereadable() bool })
 	return ok && files.Rereadable()
 }
 
@@ -152,14 +151,14 @@ func (p *Pipeline) take(frame *reassembly.Frame) error {
 		p.firstTime = frame.Time
 		p.previousTime = frame.Time
 	}
-	if p.config.Duration > 0 && frame.Time-p.firstTime > int64(p.config.Duration) {
+	if p.config.Duration > 0 && p.clock.sinceStart() > p.config.Duration {
 		return ErrEnough
 	}
 	p.census.frames++
 	if p.census.frames%framesPerUpdate == 0 {
 		p.progress.Store(p.census.frames)
 	}
-	if p.clock.observe(frame.Time) {
+	if p.clock.ticked() {
 		p.stage.advance(p.clock.elapsed)
 	}
 	err := p.route(frame, &p.packet)
@@ -177,12 +176,16 @@ func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) err
 		p.census.countUnused(result, p.decoder.Unread())
 		return p.stage.add(frame, nil, 0)
 	}
+	p.clock.stamp(packet)
 	hash := packet.PairHash()
 	if !p.config.Shard.contains(hash) {
 		p.census.otherShards++
 		return p.stage.add(frame, nil, 0)
 	}
 	p.census.count(packet)
+	if packet.Carrier == reassembly.ARP && p.config.ARP != nil {
+		p.config.ARP(packet)
+	}
 	return p.stage.add(frame, packet, int(hash%Analyzers))
 }
 

@@ -17,31 +17,45 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// replay is a source of built frames. It calls idle before every so many.
+func noError(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// replay is a source of built frames.
 type replay struct {
-	frames  []reassembly.Frame
-	idle    func()
-	every   int
-	stopped chan struct{}
-	err     error
+	frames []reassembly.Frame
+	// idle is called before every so many frames.
+	idle  func()
+	every int
+	// After the frames comes err, at once or when the source is stopped.
+	err          error
+	waitsForStop bool
+	stopped      chan struct{}
 }
 
 func newReplay(capture *traffic.Capture) *replay {
-	return &replay{frames: capture.Frames, stopped: make(chan struct{}, 1), err: io.EOF}
+	return &replay{frames: capture.Frames, stopped: make(chan struct{}), err: io.EOF}
 }
 
 func (r *replay) Next(frame *reassembly.Frame) error {
-	if len(r.frames) == 0 || len(r.stopped) > 0 {
+	if len(r.frames) == 0 {
+		if r.waitsForStop {
+			<-r.stopped
+		}
 		return r.err
 	}
 	if r.every > 0 && len(r.frames)%r.every == 0 {
 		r.idle()
 	}
-	*frame, r.frames = r.frames[0], r.frames[1:]
+	*frame = r.frames[0]
+	r.frames = r.frames[1:]
 	return nil
 }
 
-func (r *replay) Stop()        { r.stopped <- struct{}{} }
+func (r *replay) Stop()        { close(r.stopped) }
 func (r *replay) Close() error { return nil }
 
 func data(tsdu []byte) []byte { return traffic.TPKT(traffic.DT0(tsdu)) }
@@ -56,7 +70,8 @@ func busyPlant() *traffic.Capture {
 		if conn.Client == nil {
 			*conn = capture.DialCOTP(fmt.Sprintf("10.0.0.%d:%d", random.IntN(200), 2000+turn), "10.0.1.1:102", 1, 2)
 		}
-		switch request := data(traffic.S7Read(turn, traffic.S7Item(0x84, 1, turn, 0, 2, 1))); random.IntN(40) {
+		request := data(traffic.S7Read(turn, traffic.S7Item(0x84, 1, turn, 0, 2, 1)))
+		switch random.IntN(40) {
 		case 0:
 			conn.Server.Reset()
 			*conn = traffic.Conn{}
@@ -74,19 +89,25 @@ func busyPlant() *traffic.Capture {
 
 func newJSON() output.Format { return &output.JSON{} }
 
+func jsonJob(out io.Writer, cores int) Job {
+	return Job{Out: out, Cores: cores, NewFormat: func(InOrder) output.Format { return newJSON() }}
+}
+
 func printed(t *testing.T, capture *traffic.Capture, config Config, cores, idleEvery int) string {
 	t.Helper()
 	var text bytes.Buffer
-	p, source := New(config), newReplay(capture)
-	source.idle, source.every = p.Idle, idleEvery
-	if _, err := p.Print(source, &text, newJSON, cores); err != nil {
-		t.Fatal(err)
-	}
+	p := New(config)
+	source := newReplay(capture)
+	source.idle = p.Idle
+	source.every = idleEvery
+	_, err := p.Print(source, jsonJob(&text, cores))
+	noError(t, err)
 	return text.String()
 }
 
 func TestTheSameBytesOnAnyNumberOfCores(t *testing.T) {
-	capture, format := busyPlant(), newJSON()
+	capture := busyPlant()
+	format := newJSON()
 	var want []byte
 	result, err := New(Config{}).Each(newReplay(capture), Hooks{Record: func(r *record.Record) error {
 		want = format.Append(want, r)
@@ -113,7 +134,8 @@ func TestShardsMakeUpTheWhole(t *testing.T) {
 		var all string
 		for index := range count {
 			part := printed(t, capture, Config{Shard: Shard{index, count}}, 2, 0)
-			if lines := strings.Count(part, "\n"); lines < len(whole)/int(count)/3 {
+			lines := strings.Count(part, "\n")
+			if lines < len(whole)/int(count)/3 {
 				t.Errorf("shard %d of %d has only %d of %d records", index, count, lines, len(whole))
 			}
 			all += part
@@ -125,11 +147,13 @@ func TestShardsMakeUpTheWhole(t *testing.T) {
 }
 
 func TestRecordsBeforeAnErrorAreKept(t *testing.T) {
-	capture, damage := busyPlant(), errors.New("cut short")
+	capture := busyPlant()
+	damage := errors.New("cut short")
 	source := newReplay(capture)
 	source.err = damage
 	var text bytes.Buffer
-	if _, err := New(Config{}).Print(source, &text, newJSON, 2); !errors.Is(err, damage) || text.String() != printed(t, capture, Config{}, 2, 0) {
+	_, err := New(Config{}).Print(source, jsonJob(&text, 2))
+	if !errors.Is(err, damage) || text.String() != printed(t, capture, Config{}, 2, 0) {
 		t.Errorf("got %v, and %d octets", err, text.Len())
 	}
 }
@@ -140,20 +164,105 @@ func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 
 func TestAFailedWriteStopsTheSource(t *testing.T) {
 	source := newReplay(busyPlant())
-	if _, err := New(Config{}).Print(source, fullDisk{}, newJSON, 2); !errors.Is(err, io.ErrShortWrite) || len(source.stopped) == 0 {
-		t.Errorf("got %v; stopped: %d", err, len(source.stopped))
+	source.waitsForStop = true
+	result, err := New(Config{}).Print(source, jsonJob(fullDisk{}, 2))
+	if !errors.Is(err, io.ErrShortWrite) || !result.Stopped {
+		t.Errorf("got %v; stopped: %v", err, result.Stopped)
 	}
 }
 
-func TestTheClockOnlyGoesForward(t *testing.T) {
-	var c clock
-	for _, step := range []struct{ at, elapsed time.Duration }{
-		{time.Hour, 0}, {time.Hour + time.Second, time.Second},
-		{time.Hour, time.Second}, {time.Hour + time.Second, time.Second}, // a skewed tap
-		{0, time.Second}, {2 * time.Second, 3 * time.Second}, // the clock was set back
+// observer is a Format that prints nothing.
+type observer func(*record.Record)
+
+func (o observer) Append(dst []byte, r *record.Record) []byte {
+	o(r)
+	return dst
+}
+
+// Whatever the cores, tasks and memberships come as one goroutine would give them.
+func TestTasksAndMembershipsKeepTheOrderOfTheInput(t *testing.T) {
+	capture := busyPlant()
+	describe := func(r *record.Record) string {
+		return fmt.Sprint(r.Kind, r.Frame, r.FirstTime, r.PreviousTime)
+	}
+	var wantRecords, gotRecords []string
+	var wantMembers, gotMembers [][2]uint64
+	_, err := New(Config{}).Each(newReplay(capture), Hooks{
+		Record: func(r *record.Record) error {
+			wantRecords = append(wantRecords, describe(r))
+			return nil
+		},
+		Frame: func(frame *reassembly.Frame, flow uint64, _ []uint64) error {
+			if flow != 0 {
+				wantMembers = append(wantMembers, [2]uint64{frame.Number, flow})
+			}
+			return nil
+		},
+	})
+	noError(t, err)
+
+	job := Job{Out: io.Discard, Cores: 3}
+	job.Membership = func(frame, flow uint64, _ []uint64) { gotMembers = append(gotMembers, [2]uint64{frame, flow}) }
+	job.NewFormat = func(inOrder InOrder) output.Format {
+		return observer(func(r *record.Record) {
+			text := describe(r)
+			inOrder(func() { gotRecords = append(gotRecords, text) })
+		})
+	}
+	_, err = New(Config{}).Print(newReplay(capture), job)
+	noError(t, err)
+	if len(gotMembers) == 0 || !slices.Equal(gotMembers, wantMembers) {
+		t.Error("the memberships differ")
+	}
+	if !slices.Equal(gotRecords, wantRecords) {
+		t.Error("the records differ")
+	}
+}
+
+func TestRecordsKnowTheFirstAndThePreviousFrame(t *testing.T) {
+	var capture traffic.Capture
+	capture.DialCOTP("10.0.0.1:2000", "10.0.0.2:102", 1, 2)
+	pdus := 0
+	_, err := New(Config{}).Each(newReplay(&capture), Hooks{Record: func(r *record.Record) error {
+		if r.Kind != record.PDU {
+			return nil
+		}
+		pdus++
+		if r.FirstTime != capture.Frames[0].Time || r.PreviousTime != capture.Frames[r.Frame-2].Time {
+			t.Errorf("frame %d has %d and %d", r.Frame, r.FirstTime, r.PreviousTime)
+		}
+		return nil
+	}})
+	if err != nil || pdus != 2 {
+		t.Errorf("%d PDUs, and %v", pdus, err)
+	}
+}
+
+func TestTheCensusSaysWhatWasThereInstead(t *testing.T) {
+	ethernet := func(etherType string) []byte {
+		return traffic.Hex("010ccd010001 020000000001" + etherType + strings.Repeat("00", 46))
+	}
+	for _, test := range []struct {
+		frame           []byte
+		link            reassembly.LinkType
+		want, forbidden string
+	}{
+		{ethernet("88b8"), 1, "1 frame of GOOSE", "mirror"},
+		{ethernet("88ba"), 1, "1 frame of sampled values", "mirror"},
+		{ethernet("1234"), 1, "EtherType 0x1234; check that the capture point", "GOOSE"},
+		{ethernet("0800"), 9999, "1 frame of link type 9999", "mirror"},
 	} {
-		if c.observe(int64(step.at)); c.elapsed != step.elapsed {
-			t.Errorf("at %v, %v have passed, want %v", step.at, c.elapsed, step.elapsed)
+		var capture traffic.Capture
+		capture.Add(test.frame)
+		capture.Frames[0].Link = test.link
+		result, err := New(Config{}).Print(newReplay(&capture), jsonJob(io.Discard, 1))
+		noError(t, err)
+		got := result.Census.Explain()
+		if err := result.Census.Unreadable(); err != nil {
+			got = err.Error()
+		}
+		if !strings.Contains(got, test.want) || strings.Contains(got, test.forbidden) {
+			t.Errorf("got %q, want %q", got, test.want)
 		}
 	}
 }

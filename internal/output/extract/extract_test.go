@@ -6,10 +6,8 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -46,7 +44,8 @@ func end(flow uint64, matched bool) note {
 // frameNumbered returns a snapped frame whose time tells its number, on one of two link types.
 func frameNumbered(n uint64) reassembly.Frame {
 	const start = 1_700_000_000_000_000_000
-	return reassembly.Frame{Number: n, Time: start + int64(n), Link: []reassembly.LinkType{1, 276}[n%2], Data: bytes.Repeat([]byte{byte(n)}, 60+int(n%5)), Length: 99}
+	links := []reassembly.LinkType{1, 276}
+	return reassembly.Frame{Number: n, Time: start + int64(n), Link: links[n%2], Data: bytes.Repeat([]byte{byte(n)}, 60+int(n%5)), Length: 99}
 }
 
 func noError(t *testing.T, err error) {
@@ -56,39 +55,56 @@ func noError(t *testing.T, err error) {
 	}
 }
 
-// play drives a Writer through the steps, and returns the path of its file.
-func play(t *testing.T, twice bool, steps []step) (string, Counts) {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "out.pcapng")
-	w, err := Create(path, nil, nil)
-	noError(t, err)
-	pass := func() {
-		for i, s := range steps {
-			for _, n := range s.notes {
-				w.Note(n.record, n.matched)
-			}
-			frame := frameNumbered(uint64(i + 1))
-			noError(t, w.Frame(&frame, s.flow, s.earlier))
-			clear(frame.Data) // as a source reuses its buffer
+const plentyOfMemory = 1 << 30
+
+// player takes steps through a Stream or a Survey, and returns the pcapng.
+type player func(t *testing.T, steps []step) ([]byte, Counts)
+
+func playStream(t *testing.T, steps []step) ([]byte, Counts) {
+	var out bytes.Buffer
+	file := NewFile(&out)
+	stream := NewStream(file, plentyOfMemory)
+	for i, s := range steps {
+		for _, n := range s.notes {
+			stream.Add(n.record, n.matched)
 		}
+		frame := Frame{Frame: frameNumbered(uint64(i + 1))}
+		noError(t, stream.AddFrame(&frame, s.flow, s.earlier))
+		clear(frame.Data) // as a source reuses its buffer
 	}
-	if twice {
-		w.Survey()
-		pass()
-		w.Rewind()
-	}
-	pass()
-	noError(t, w.Close())
-	return path, w.Counts()
+	noError(t, file.Finish())
+	return out.Bytes(), stream.End()
 }
 
-func wantFrames(t *testing.T, path string, numbers ...uint64) {
+func playSurvey(t *testing.T, steps []step) ([]byte, Counts) {
+	var survey Survey
+	selector := survey.NewSelector(plentyOfMemory)
+	for i, s := range steps {
+		for _, n := range s.notes {
+			selector.Add(n.record, n.matched)
+		}
+		if s.flow != 0 {
+			survey.AddFrame(uint64(i+1), s.flow, s.earlier)
+		}
+	}
+	var out bytes.Buffer
+	file := NewFile(&out)
+	counts, err := survey.Copy(file, func(frame *Frame) error {
+		frame.Frame = frameNumbered(frame.Number + 1)
+		return nil
+	})
+	noError(t, errors.Join(err, file.Finish(), survey.Close()))
+	return out.Bytes(), counts
+}
+
+func wantFrames(t *testing.T, pcapng []byte, numbers ...uint64) {
 	t.Helper()
-	source := capture.Open([]string{path}, capture.Options{})
+	source := capture.FromReader(bytes.NewReader(pcapng), "written")
 	var got reassembly.Frame
 	for _, n := range numbers {
 		noError(t, source.Next(&got))
-		if got.Number = n; !reflect.DeepEqual(got, frameNumbered(n)) {
+		got.Number = n
+		if !reflect.DeepEqual(got, frameNumbered(n)) {
 			t.Fatalf("got %+v, want frame %d", got, n)
 		}
 	}
@@ -115,9 +131,9 @@ func TestOnlyMatchingFlowsWithTheirFragments(t *testing.T) {
 		{flow: 1, earlier: []uint64{9}, notes: []note{end(1, false)}},
 		{flow: 1}, // the last acknowledgement
 	}
-	for _, twice := range []bool{false, true} {
-		path, counts := play(t, twice, steps)
-		wantFrames(t, path, 1, 3, 6, 8, 9, 10, 11)
+	for _, play := range []player{playStream, playSurvey} {
+		pcapng, counts := play(t, steps)
+		wantFrames(t, pcapng, 1, 3, 6, 8, 9, 10, 11)
 		if counts != (Counts{Frames: 7, Flows: 1}) {
 			t.Errorf("got %+v", counts)
 		}
@@ -126,117 +142,134 @@ func TestOnlyMatchingFlowsWithTheirFragments(t *testing.T) {
 
 func TestSelectedByItsFlowRecord(t *testing.T) {
 	steps := append(slices.Repeat([]step{{flow: 1}}, 50), step{notes: []note{end(1, true)}})
-	path, _ := play(t, true, steps)
-	wantFrames(t, path, span(1, 50)...)
-	path, _ = play(t, false, steps)
-	wantFrames(t, path, append(span(1, openingFrames), span(51-recentFrames, 50)...)...)
+	pcapng, _ := playSurvey(t, steps)
+	wantFrames(t, pcapng, span(1, 50)...)
+	pcapng, _ = playStream(t, steps)
+	wantFrames(t, pcapng, append(span(1, openingFrames), span(51-recentFrames, 50)...)...)
 }
 
 func TestNothingMatches(t *testing.T) {
-	path, _ := play(t, false, []step{{flow: 1, notes: []note{{&record.Record{Kind: record.Summary}, true}}}})
-	wantFrames(t, path)
+	for _, play := range []player{playStream, playSurvey} {
+		pcapng, _ := play(t, []step{{flow: 1, notes: []note{{&record.Record{Kind: record.Summary}, true}}}})
+		wantFrames(t, pcapng)
+	}
+}
+
+func TestALongSurveyUsesATemporaryFile(t *testing.T) {
+	folder := t.TempDir()
+	t.Setenv("TMPDIR", folder)
+	const last = 2*indexMemory/entrySize + 5
+	steps := slices.Repeat([]step{{flow: 1}}, last)
+	steps[1] = step{flow: 2}
+	steps[2] = step{}
+	steps[last/2] = step{flow: 2}
+	steps[last-1] = step{flow: 2, earlier: []uint64{3}, notes: []note{match(2)}}
+	pcapng, _ := playSurvey(t, steps)
+	wantFrames(t, pcapng, 2, 3, last/2+1, last)
+	if left, err := os.ReadDir(folder); len(left) > 0 || err != nil {
+		t.Errorf("%v is left behind (%v)", left, err)
+	}
+}
+
+func TestASurveyCountsTheCommentsThatDoNotFit(t *testing.T) {
+	var survey Survey
+	selector := survey.NewSelector(1)
+	for _, n := range []note{finding(1, 1, "fits"), finding(1, 1, "too many"), end(1, false), finding(2, 2, "fits again"), finding(2, 2, "lost"), end(2, true)} {
+		selector.Add(n.record, n.matched)
+	}
+	counts, comments := survey.gather()
+	if len(comments) != 1 || counts.LostComments != 1 {
+		t.Errorf("got %+v and %+v", counts, comments)
+	}
+}
+
+func TestNamesAndCommentsOfTheInputAreKept(t *testing.T) {
+	var out bytes.Buffer
+	file := NewFile(&out)
+	file.Begin([]string{"line 3, after the trip"})
+	described := &capture.Interface{Name: "eth7", Description: "mirror", Comments: []string{"port 12"}}
+	own := commentOn(finding(1, 1, "odd").record)
+	annotation := capture.Annotation{Interface: described, Comments: [][]byte{[]byte("look here"), []byte(own.text)}}
+	noError(t, file.writeFrame(&Frame{frameNumbered(1), annotation}, []comment{own}))
+	noError(t, file.Finish())
+
+	source := capture.FromReader(&out, "written")
+	noError(t, source.Next(new(reassembly.Frame)))
+	if !reflect.DeepEqual(source.Annotation(), annotation) || !slices.Equal(source.Comments(), []string{"line 3, after the trip"}) {
+		t.Errorf("got %+v and %q", source.Annotation(), source.Comments())
+	}
+	noError(t, source.Close())
 }
 
 var commented = []step{
 	{flow: 1, notes: []note{finding(1, 1, "early")}},
 	{flow: 1, notes: []note{match(1)}},
-	{flow: 1, notes: []note{finding(1, 3, "odd \xff\x00 text"), finding(1, 2, "late")}},
+	{flow: 1, notes: []note{finding(1, 3, "odd \xff\x00\x1b text"), finding(1, 2, "late")}},
 	{notes: []note{finding(1, 3, "last")}},
 }
 
 func TestComments(t *testing.T) {
-	const ref = " (RFC 905 §13)"
-	early, odd := "error cotp.malformed: early"+ref, "error cotp.malformed: odd \ufffd\ufffd text"+ref
-	late, last := "error cotp.malformed: late"+ref, "error cotp.malformed: last"+ref
+	text := func(says string) string { return "error cotp.malformed: " + says + " (RFC 905 §13)" }
+	odd := text(`odd \xff\x00\x1b text`)
 	for _, test := range []struct {
-		twice bool
-		want  []string // for each frame
-		lost  uint64
+		play player
+		want []string // for each frame
+		lost uint64
 	}{
-		{true, []string{early, late, odd + "|" + last}, 0},
-		{false, []string{early, "", late + " [about frame 2 of the original capture]|" + odd}, 1},
+		{playSurvey, []string{text("early"), text("late"), odd + "|" + text("last")}, 0},
+		{playStream, []string{text("early"), "", text("late") + " [about frame 2 of the original capture]|" + odd}, 1},
 	} {
-		path, counts := play(t, test.twice, commented)
-		file, err := os.ReadFile(path)
-		noError(t, err)
-		if got := commentsIn(file); !slices.Equal(got, test.want) || counts.LostComments != test.lost {
+		pcapng, counts := test.play(t, commented)
+		got := commentsIn(pcapng)
+		if !slices.Equal(got, test.want) || counts.LostComments != test.lost {
 			t.Errorf("got %q, %+v; want %q", got, counts, test.want)
 		}
-		if _, err := exec.LookPath("tshark"); err == nil {
-			out, err := exec.Command("tshark", "-r", path, "-Tfields", "-Eaggregator=|", "-eframe.comment").Output()
-			if want := strings.Join(test.want, "\n") + "\n"; err != nil || string(out) != want {
-				t.Errorf("tshark shows %q, %v; want %q", out, err, want)
-			}
-		}
+	}
+}
+
+func TestTsharkReadsTheComments(t *testing.T) {
+	if _, err := exec.LookPath("tshark"); err != nil {
+		t.Skip("tshark is not installed")
+	}
+	pcapng, _ := playSurvey(t, commented[:2])
+	tshark := exec.Command("tshark", "-r", "-", "-Tfields", "-eframe.comment")
+	tshark.Stdin = bytes.NewReader(pcapng)
+	out, err := tshark.Output()
+	if err != nil || string(out) != "error cotp.malformed: early (RFC 905 §13)\n\n" {
+		t.Errorf("tshark shows %q, %v", out, err)
 	}
 }
 
 // commentsIn returns the comments of each frame, joined by bars.
-func commentsIn(file []byte) (frames []string) {
-	padded := func(n int) int { return (n + 3) &^ 3 }
-	for ; len(file) > 0; file = file[order.Uint32(file[4:]):] {
-		if order.Uint32(file) != enhancedBlock {
-			continue
-		}
-		var texts []string
-		options := file[28+padded(int(order.Uint32(file[20:]))) : order.Uint32(file[4:])-4]
-		for len(options) > 0 && order.Uint16(options) == commentOption {
-			length := int(order.Uint16(options[2:]))
-			texts, options = append(texts, string(options[4:4+length])), options[4+padded(length):]
-		}
-		frames = append(frames, strings.Join(texts, "|"))
+func commentsIn(pcapng []byte) (frames []string) {
+	source := capture.FromReader(bytes.NewReader(pcapng), "written")
+	for source.Next(new(reassembly.Frame)) == nil {
+		frames = append(frames, string(bytes.Join(source.Annotation().Comments, []byte("|"))))
 	}
 	return frames
 }
 
-func TestOnePassStaysBounded(t *testing.T) {
-	w, err := Create("-", nil, io.Discard)
-	noError(t, err)
-	frame := reassembly.Frame{Data: make([]byte, 1500)}
+func TestAStreamStaysBounded(t *testing.T) {
+	const memory = 8 << 20
+	stream := NewStream(NewFile(io.Discard), memory)
+	frame := Frame{Frame: reassembly.Frame{Data: make([]byte, 1500)}}
 	for id := uint64(2); id < 3*maxEnded; id++ {
-		noError(t, errors.Join(w.Frame(&frame, id, nil), w.Frame(&frame, 1, nil)))
+		noError(t, errors.Join(stream.AddFrame(&frame, id, nil), stream.AddFrame(&frame, 1, nil)))
 		if id%2 == 0 {
-			w.Note(end(id, true).record, true)
+			stream.Add(end(id, true).record, true)
 		}
 	}
-	if w.waiting.size > maxWaiting || len(w.waiting.byID) > maxWaiting/len(frame.Data) || len(w.selected) > maxEnded {
-		t.Errorf("holds %d octets for %d flows, and %d selected", w.waiting.size, len(w.waiting.byID), len(w.selected))
+	waiting := stream.waiting
+	if waiting.size > memory || len(waiting.byID) > memory/len(frame.Data) || len(stream.selected) > maxEnded {
+		t.Errorf("holds %d octets for %d flows, and %d selected", waiting.size, len(waiting.byID), len(stream.selected))
 	}
-	if w.waiting.byID[3] != nil || w.waiting.byID[1] == nil {
+	if waiting.byID[3] != nil || waiting.byID[1] == nil {
 		t.Error("the quietest flow should go first, and the busy one stay")
 	}
 	for _, id := range []uint64{0, 1, 3*maxEnded - 2} { // loose, waiting and selected
-		if n := testing.AllocsPerRun(10*looseFrames, func() { noError(t, w.Frame(&frame, id, nil)) }); n > 0 {
-			t.Errorf("flow %d: %v allocations a frame", id, n)
+		allocations := testing.AllocsPerRun(10*looseFrames, func() { noError(t, stream.AddFrame(&frame, id, nil)) })
+		if allocations > 0 {
+			t.Errorf("flow %d: %v allocations a frame", id, allocations)
 		}
-	}
-}
-
-func TestRefusesToOverwriteAnInput(t *testing.T) {
-	folder := t.TempDir()
-	input, link, missing := filepath.Join(folder, "in"), filepath.Join(folder, "link"), filepath.Join(folder, "missing")
-	noError(t, os.WriteFile(input, []byte("precious"), 0o600))
-	noError(t, os.Link(input, link))
-	appended, err := os.OpenFile(input, os.O_WRONLY|os.O_APPEND, 0)
-	noError(t, err)
-	for _, path := range []string{input, link, missing, "-"} {
-		if _, err := Create(path, []string{missing, input}, appended); err == nil || !strings.Contains(err.Error(), "overwrite the input") {
-			t.Errorf("%s: got %v", path, err)
-		}
-	}
-	noError(t, appended.Close())
-	if content, err := os.ReadFile(input); string(content) != "precious" {
-		t.Errorf("the input now has %q, %v", content, err)
-	}
-}
-
-func TestFullDisk(t *testing.T) {
-	if _, err := os.Stat("/dev/full"); err != nil {
-		t.Skip(err)
-	}
-	w, err := Create("/dev/full", nil, nil)
-	noError(t, err)
-	if err := w.Close(); err == nil || err.Error() != "cannot write /dev/full: no space left on device" {
-		t.Errorf("got %v", err)
 	}
 }

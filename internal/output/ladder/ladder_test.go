@@ -18,21 +18,48 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the ladders in testdata")
 
-func all(*record.Record) bool { return true }
+const plentyOfMemory = 1 << 30
 
-func printed(t *testing.T, format Format, wanted func(*record.Record) bool, source func(func(*record.Record))) string {
+// printed returns the ladders of the flows that have a matching record; matches may be nil.
+func printed(t *testing.T, text Text, matches func(*record.Record) bool, source func(func(*record.Record))) string {
+	t.Helper()
+	var out []byte
+	printer := NewPrinter(text, plentyOfMemory, matches != nil)
+	source(func(r *record.Record) { out = printer.Append(out, r, matches == nil || matches(r)) })
+	if printer.held != 0 || len(printer.open) != 0 {
+		t.Errorf("%d octets of %d flows are still held", printer.held, len(printer.open))
+	}
+	return string(out)
+}
+
+// written returns what a Format writes for each flow, as the terminal interface uses it.
+func written(t *testing.T, format Format, source func(func(*record.Record))) string {
 	t.Helper()
 	var out strings.Builder
-	printer := NewPrinter(&out, format)
+	rows := map[*record.Ends][]Row{}
 	source(func(r *record.Record) {
-		if err := printer.Add(r, wanted(r)); err != nil {
-			t.Fatal(err)
+		switch r.Kind {
+		case record.PDU, record.Finding:
+			rows[r.Ends] = append(rows[r.Ends], RecordRow(r))
+		case record.Flow:
+			if err := format.Write(&out, r, slices.Values(rows[r.Ends])); err != nil {
+				t.Fatal(err)
+			}
+		default:
 		}
 	})
-	if printer.held != 0 || len(printer.open) != 0 {
-		t.Errorf("%d rows of %d flows are still held", printer.held, len(printer.open))
-	}
 	return out.String()
+}
+
+func wantInOrder(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		_, rest, found := strings.Cut(text, part)
+		if !found {
+			t.Fatalf("no %q in its place", part)
+		}
+		text = rest
+	}
 }
 
 func dial(emit func(*record.Record)) *recordtest.Flow {
@@ -43,7 +70,11 @@ func TestFormats(t *testing.T) {
 	for name, format := range map[string]Format{
 		"wide.txt": Text{Width: DefaultWidth}, "narrow-ascii.txt": Text{Width: 56, Charset: cells.ASCII}, "plant.mmd": Mermaid{},
 	} {
-		got, path := printed(t, format, all, recordtest.Plant), filepath.Join("testdata", name)
+		got := written(t, format, recordtest.Plant)
+		if text, ok := format.(Text); ok && printed(t, text, nil, recordtest.Plant) != got {
+			t.Errorf("%s: a Printer prints something else", name)
+		}
+		path := filepath.Join("testdata", name)
 		if *update {
 			if err := os.WriteFile(path, []byte(got), 0o644); err != nil {
 				t.Fatal(err)
@@ -58,7 +89,8 @@ func TestFormats(t *testing.T) {
 func TestLongLabelLosesItsMiddle(t *testing.T) {
 	var pdu, finding Row
 	dial(func(r *record.Record) {
-		if finding = RecordRow(r); r.Kind == record.PDU {
+		finding = RecordRow(r)
+		if r.Kind == record.PDU {
 			nested := *r
 			nested.Values = slices.Concat(r.Values, r.Values)
 			pdu = RecordRow(&nested)
@@ -84,7 +116,7 @@ func TestOneMatchPrintsTheWholeFlow(t *testing.T) {
 }
 
 func TestPastedHex(t *testing.T) {
-	got := printed(t, Text{Width: 50}, all, func(emit func(*record.Record)) {
+	got := printed(t, Text{Width: 50}, nil, func(emit func(*record.Record)) {
 		(&recordtest.Capture{Emit: emit}).Paste().Send(record.Client, "hello")
 		emit(&record.Record{Kind: record.Summary})
 	})
@@ -93,39 +125,70 @@ func TestPastedHex(t *testing.T) {
 	}
 }
 
-func TestLongFlowKeepsItsStartAndEnd(t *testing.T) {
-	got := printed(t, Text{Width: DefaultWidth}, all, func(emit func(*record.Record)) {
+// longFlow has PDUs named n0, n1 and so on, and a finding after PDU number rude.
+func longFlow(pdus, rude int) func(func(*record.Record)) {
+	return func(emit func(*record.Record)) {
 		flow := dial(emit)
-		for i := range maxFlowRows + 25 {
+		for i := range pdus {
 			flow.Send(record.Client, fmt.Sprint("n", i))
+			if i == rude {
+				flow.Find(recordtest.Rude, "very")
+			}
 		}
 		flow.Control(record.Client, "FIN").End(record.Closed, "Done.")
-	})
-	for _, want := range []string{" n0 ", " 25 rows are left out", fmt.Sprint(" n", maxFlowRows+24), "TCP FIN"} {
-		_, rest, found := strings.Cut(got, want)
-		if got = rest; !found {
-			t.Fatalf("no %q in its place", want)
-		}
+	}
+}
+
+func TestLongFlowKeepsItsStartAndEnd(t *testing.T) {
+	got := printed(t, Text{Width: DefaultWidth}, nil, longFlow(maxFlowRows+25, -1))
+	wantInOrder(t, got, " n0 ", "to bound memory: 25;", fmt.Sprint(" n", maxFlowRows+9), fmt.Sprint(" n", maxFlowRows+24), "TCP FIN")
+}
+
+func TestLongFlowKeepsWhatMatchedAndItsFindings(t *testing.T) {
+	const rude = maxFlowRows + 500
+	isFinding := func(r *record.Record) bool { return r.Kind == record.Finding }
+	for _, matches := range []func(*record.Record) bool{nil, isFinding} {
+		got := printed(t, Text{Width: DefaultWidth}, matches, longFlow(rude+500, rude))
+		wantInOrder(t, got, "left out", fmt.Sprint(" n", rude), "toy.rude: very", fmt.Sprint(" n", rude+1), "left out", "TCP FIN")
 	}
 }
 
 func TestManyFlowsShareOneLimit(t *testing.T) {
-	printer, flows := NewPrinter(io.Discard, Text{}), make([]pending, 100)
-	for i := range 2 * maxTotalRows {
-		printer.hold(&flows[i%len(flows)], Row{})
+	const memory = 1 << 20
+	printer := NewPrinter(Text{}, memory, true)
+	var out []byte
+	capture := recordtest.Capture{Emit: func(r *record.Record) { out = printer.Append(out, r, r.Kind == record.Finding) }}
+	var last *recordtest.Flow
+	for range 5000 {
+		last = capture.Dial("192.0.2.10:49152", "192.0.2.20:102")
+		for range 30 {
+			last.Send(record.Client, "some words")
+		}
 	}
-	if flow := flows[0]; printer.held != maxTotalRows || len(flow.first)+len(flow.last)+flow.omitted != 2*maxTotalRows/len(flows) {
-		t.Errorf("%d rows held; one flow has %d, %d and %d left out", printer.held, len(flow.first), len(flow.last), flow.omitted)
+	if printer.held > memory+memory/100 {
+		t.Errorf("%d octets are held", printer.held)
 	}
+	last.Find(recordtest.Rude, "very").End(record.Open, "")
+	wantInOrder(t, string(out), "left out", "30;", "toy.rude")
+}
+
+func TestTCPsTroublesStandWhereTheyHappened(t *testing.T) {
+	got := printed(t, Text{Width: DefaultWidth}, nil, func(emit func(*record.Record)) {
+		dial(func(r *record.Record) {
+			if r.Kind == record.Flow {
+				r.Report.Events = []record.Control{{Name: "silence of 76 s", Frame: 3}, {Name: "retransmission", Frame: 3}}
+			}
+			emit(r)
+		}).Send(record.Client, "before").Send(record.Client, "after").Control(record.Server, "RST").End(record.Aborted, "")
+	})
+	wantInOrder(t, got, "TCP SYN", "before", ":  silence of 76 s", "after", "TCP retransmission", "TCP RST")
 }
 
 func TestMermaidKeepsWireTextAsText(t *testing.T) {
-	got := printed(t, Mermaid{}, all, func(emit func(*record.Record)) {
+	got := written(t, Mermaid{}, func(emit func(*record.Record)) {
 		dial(emit).Send(record.Client, "a;<b>%%#\nend").End(record.Open, "")
 	})
-	if want := `a#59;#60;b#62;#37;#37;#35;\nend`; !strings.Contains(got, want) {
-		t.Errorf("no %s in\n%s", want, got)
-	}
+	wantInOrder(t, got, `a#59;#60;b#62;#37;#37;#35;\nend`)
 }
 
 func TestWriteErrorIsReturned(t *testing.T) {
@@ -148,8 +211,9 @@ func FuzzLine(f *testing.F) {
 	f.Add(strings.Repeat("long ", 60), uint8(200), uint8(7))
 	f.Fuzz(func(t *testing.T, label string, width, shape uint8) {
 		diagram := Diagram{Width: max(int(width), minWidth), Charset: cells.Charset(shape >> 7), Ends: &record.Ends{}}
-		line := diagram.Line(Row{Kind: Kind(shape>>1) % (Omitted + 1), From: record.Side(shape & 1), Label: label}, 0)
-		if got := cells.Width(line.Margin+line.Before) + cells.Width(line.Label) + cells.Width(line.After); got != diagram.Width {
+		line := diagram.Line(Row{Kind: Kind(shape>>1) % (Silence + 1), From: record.Side(shape & 1), Label: label}, 0)
+		got := cells.Width(line.Margin+line.Before) + cells.Width(line.Label) + cells.Width(line.After)
+		if got != diagram.Width {
 			t.Errorf("%q takes %d cells, want %d", line, got, diagram.Width)
 		}
 	})

@@ -52,7 +52,7 @@ func (m members) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		object = append(object, pair[1:len(pair)-1]...)
+		object = append(object, pair[len("{"):len(pair)-len("}")]...)
 	}
 	return append(object, '}'), nil
 }

@@ -12,11 +12,19 @@ const (
 	hexPattern  = `^([0-9a-f]{2})*$`
 	timePattern = `^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}\.[0-9]{9}Z$`
 
-	kindKey       = "type"
-	findingIDPath = "finding.id"
-	findingIDDef  = "finding_id"
-	defsPrefix    = "#/$defs/"
+	kindKey      = "type"
+	findingIDDef = "finding_id"
+	causeIDDef   = "cause_id"
+	defsPrefix   = "#/$defs/"
 )
+
+// idDefs gives the definition of each field that holds an id, by path.
+var idDefs = map[string]string{
+	"finding.id":   findingIDDef,
+	"cause":        causeIDDef,
+	"diagnoses.id": causeIDDef,
+	"problem.id":   causeIDDef,
+}
 
 var kinds = []struct {
 	kind    record.Kind
@@ -25,10 +33,13 @@ var kinds = []struct {
 	{record.PDU, "One protocol data unit, with an object for each layer"},
 	{record.Finding, "A fault, or something worth knowing; it follows the PDU that caused it"},
 	{record.Flow, "One connection, printed when it ends"},
+	{record.ProcessValue, "One value that was read, written or reported; only with --values"},
+	{record.Problem, "One cause at one server, however many flows show it; only with --report"},
+	{record.Device, "One host, with its load and response times; only with --report"},
 	{record.Summary, "The totals; the last record"},
 }
 
-// JSON returns the schema of one line of output. It accepts keys, finding ids
+// JSON returns the schema of one line of output. It accepts keys, ids
 // and enum values that it does not list, because later releases add them.
 func JSON(catalogue record.Catalogue) []byte {
 	kind := &node{Description: "Kind of record"}
@@ -36,7 +47,7 @@ func JSON(catalogue record.Catalogue) []byte {
 		Schema: "https://json-schema.org/draft/2020-12/schema",
 		Title:  "tpktdump record",
 		Description: "One line of the output of tpktdump --json. A field that does not apply is absent. " +
-			"Later releases may add keys, finding ids and values of enums, so those are accepted.",
+			"Later releases may add keys, ids of findings and causes, and values of enums, so those are accepted.",
 		Type:       "object",
 		Required:   []string{kindKey},
 		Properties: members{{kindKey, kind}},
@@ -51,6 +62,7 @@ func JSON(catalogue record.Catalogue) []byte {
 		root.Defs = append(root.Defs, member{name, ofRecord(k.kind, k.meaning, catalogue.Fields[k.kind])})
 	}
 	root.Defs = append(root.Defs, member{findingIDDef, ofFindingIDs(catalogue.Findings)})
+	root.Defs = append(root.Defs, member{causeIDDef, ofCauseIDs(catalogue.Causes)})
 	return root.indented()
 }
 
@@ -80,17 +92,22 @@ func barest(kind record.Kind, ends *record.Ends) *record.Record {
 	case record.Finding:
 		r.Rule = &record.Rule{ID: "any"}
 	case record.Flow:
-		r.Ends, r.Report = &record.Ends{}, &record.Report{}
+		r.Ends = &record.Ends{}
+		r.Report = &record.Report{}
 	case record.Summary:
 		r.Totals = &record.Totals{}
 	}
 	return r
 }
 
+// laterKeys are always printed, but not required, so that stored records of the first release stay valid.
+var laterKeys = []string{"health", "summary.degraded_flows"}
+
 func keysOf(r *record.Record) []string {
 	var keys []string
 	for _, f := range record.Envelope(r.Kind) {
-		if f.Type == record.Counts || len(r.AppendScalars(nil, f)) > 0 {
+		isPresent := f.Type == record.Counts || len(r.AppendScalars(nil, f)) > 0
+		if isPresent && !slices.Contains(laterKeys, f.Path) {
 			keys = append(keys, f.Name)
 		}
 	}
@@ -112,9 +129,15 @@ func ofField(f *record.Field) *node {
 	}
 	switch f.Type {
 	case record.Number:
-		n.Type, n.Minimum = "integer", new(0)
+		n.Type = "integer"
+		n.Minimum = new(0)
+	case record.Signed:
+		n.Type = "integer"
+	case record.Real:
+		n.Type = "number"
 	case record.Duration:
-		n.Type, n.Minimum = "number", new(0)
+		n.Type = "number"
+		n.Minimum = new(0)
 		n.Description += " (seconds)"
 	case record.Flag:
 		n.Type = "boolean"
@@ -123,20 +146,32 @@ func ofField(f *record.Field) *node {
 	case record.Octets:
 		n.Pattern = hexPattern
 	case record.Time:
-		n.Format, n.Pattern = "date-time", timePattern
+		n.Format = "date-time"
+		n.Pattern = timePattern
 	case record.Object:
-		n.Type, n.Properties = "object", ofFields(f.Children)
+		n.Type = "object"
+		n.Properties = ofFields(f.Children)
 	case record.List:
-		n.Type, n.Items = "array", ofField(f.Children[0])
+		n.Type = "array"
+		n.Items = ofField(f.Children[0])
 	case record.Counts:
-		n.Type, n.PropertyNames = "object", &node{Ref: defsPrefix + findingIDDef}
+		n.Type = "object"
+		n.PropertyNames = &node{Ref: defsPrefix + findingIDDef}
 		n.AdditionalProperties = &node{Type: "integer", Minimum: new(1)}
 	case record.Text, record.Address:
-		if f.Path == findingIDPath {
-			n.Ref = defsPrefix + findingIDDef
+		if def, ok := idDefs[f.Path]; ok {
+			n.Ref = defsPrefix + def
 		}
 	}
 	return n
+}
+
+func ofCauseIDs(causes []*record.Cause) *node {
+	ids := make([]string, len(causes))
+	for i, cause := range causes {
+		ids[i] = cause.ID
+	}
+	return &node{Description: "The id of a cause", Type: "string", AnyOf: openEnum(ids)}
 }
 
 func ofFindingIDs(rules []*record.Rule) *node {

@@ -118,13 +118,15 @@ func TestSamplesAreValid(t *testing.T) {
 				validate(r)
 				return nil
 			}}
-			if _, err := pipeline.New(pipeline.Config{}).Each(files, hooks); err != nil {
+			if _, err := pipeline.New(pipeline.Config{Dissect: dissect.Options{Values: true}}).Each(files, hooks); err != nil {
 				t.Error(err)
 			}
 		})
 	}
-	if len(seen) != len(kinds) {
-		t.Errorf("the samples do not give every kind of record: %v", seen)
+	for _, kind := range []record.Kind{record.PDU, record.Finding, record.Flow, record.Summary} {
+		if seen[kind] == 0 {
+			t.Errorf("the samples give no %v record", kind)
+		}
 	}
 }
 
@@ -153,6 +155,7 @@ func TestLaterReleasesAreAccepted(t *testing.T) {
 		`{"type":"pdu","cotp":{"type":"LATER"}}`,
 		`{"type":"finding","id":"later.id","severity":"note","text":"x"}`,
 		strings.Replace(flow, "tcp.gap", "later.id", 1),
+		strings.Replace(flow, `"findings"`, `"cause":"later.id","findings"`, 1),
 	} {
 		if err := published.Validate(parse(t, []byte(line))); err != nil {
 			t.Errorf("%s: %v", line, err)
@@ -177,6 +180,7 @@ func TestWrongRecordsAreRejected(t *testing.T) {
 		`{"type":"pdu","time":"2023-11-14T22:13:20.000000000Z"}`,
 		`{"type":"finding","id":"tcp.gap"}`,
 		`{"type":"summary","frames":1}`,
+		`{"type":"value","number":"-5"}`,
 		strings.Replace(flow, ".000000000Z", "Z", 1),
 		strings.Replace(flow, `"outcome":"open",`, "", 1),
 		strings.Replace(flow, `"tcp.gap":1`, `"tcp.gap":true`, 1),

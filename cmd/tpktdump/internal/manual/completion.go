@@ -46,22 +46,27 @@ func Bash(options []Option) []byte {
 	var names []string
 	for _, o := range options {
 		names = append(names, o.spellings()...)
-		action := "return"
-		switch {
-		case o.value == "":
-			continue
-		case o.value == fileValue:
-			action = "compopt -o default; return"
-		case o.value == fieldValue:
-			action = `words=$("$1" ` + listFields + ")"
-		case o.value == interfaceValue:
-			action = `words=$("$1" ` + listInterfaces + ")"
-		case o.choices != nil:
-			action = "words='" + strings.Join(o.choices, " ") + "'"
+		if o.value != "" {
+			fmt.Fprintf(&cases, "\t%s) %s ;;\n", strings.Join(o.spellings(), " | "), bashAction(o))
 		}
-		fmt.Fprintf(&cases, "\t%s) %s ;;\n", strings.Join(o.spellings(), " | "), action)
 	}
 	return fmt.Appendf(nil, bashScript, generated, &cases, strings.Join(names, " "))
+}
+
+// bashAction completes an option's value.
+func bashAction(o Option) string {
+	switch {
+	case o.value == fileValue:
+		return "compopt -o default; return"
+	case o.value == fieldValue:
+		return `words=$("$1" ` + listFields + ")"
+	case o.value == interfaceValue:
+		return `words=$("$1" ` + listInterfaces + ")"
+	case o.choices != nil:
+		return "words='" + strings.Join(o.choices, " ") + "'"
+	default:
+		return "return"
+	}
 }
 
 const zshScript = `#compdef tpktdump
@@ -76,29 +81,39 @@ _arguments -s -S \
 
 // Zsh is the completion for zsh.
 func Zsh(options []Option) []byte {
-	escape := strings.NewReplacer("'", `'\''`, "[", `\[`, "]", `\]`, ":", `\:`)
-	actions := map[string]string{fileValue: "_files", fieldValue: "_tpktdump_fields", interfaceValue: "_tpktdump_interfaces"}
 	var specs bytes.Buffer
 	for _, o := range options {
-		exclusion := "(" + strings.Join(o.spellings(), " ") + ")"
-		if o.repeats {
-			exclusion = "*"
-		}
-		action := actions[o.value]
-		if o.choices != nil {
-			action = "(" + strings.Join(o.choices, " ") + ")"
-		}
 		for _, name := range o.spellings() {
-			joint, value := "+", ":"+o.value+":"+action
-			if o.value == "" {
-				joint, value = "", ""
-			} else if strings.HasPrefix(name, "--") {
-				joint = "="
-			}
-			fmt.Fprintf(&specs, "\t'%s%s%s[%s]%s' \\\n", exclusion, name, joint, escape.Replace(o.usage), value)
+			fmt.Fprintf(&specs, "\t'%s' \\\n", zshSpec(o, name))
 		}
 	}
 	return fmt.Appendf(nil, zshScript, generated, listFields, listInterfaces, &specs)
+}
+
+var (
+	zshEscape  = strings.NewReplacer("'", `'\''`, "[", `\[`, "]", `\]`, ":", `\:`)
+	zshActions = map[string]string{fileValue: "_files", fieldValue: "_tpktdump_fields", interfaceValue: "_tpktdump_interfaces"}
+)
+
+// zshSpec describes one spelling of an option to _arguments.
+func zshSpec(o Option, name string) string {
+	excluded := "(" + strings.Join(o.spellings(), " ") + ")"
+	if o.repeats {
+		excluded = "*"
+	}
+	usage := "[" + zshEscape.Replace(o.usage) + "]"
+	if o.value == "" {
+		return excluded + name + usage
+	}
+	joint := "+" // the value may follow at once
+	if strings.HasPrefix(name, "--") {
+		joint = "="
+	}
+	action := zshActions[o.value]
+	if o.choices != nil {
+		action = "(" + strings.Join(o.choices, " ") + ")"
+	}
+	return excluded + name + joint + usage + ":" + o.value + ":" + action
 }
 
 const fishScript = `# %s

@@ -1,7 +1,6 @@
 package manual
 
 import (
-	"bytes"
 	_ "embed" // for the page's fixed text
 	"fmt"
 	"strings"
@@ -14,23 +13,65 @@ var manTemplate string
 
 // ManPage is tpktdump.1.
 func ManPage(options []Option, catalogue record.Catalogue) []byte {
-	var flags, findings bytes.Buffer
+	filler := strings.NewReplacer(
+		"@OPTIONS@\n", manOptions(options),
+		"@CAUSES@\n", manCauses(catalogue.Causes),
+		"@FINDINGS@\n", manFindings(catalogue.Findings),
+	)
+	return []byte(`.\" ` + generated + "\n" + filler.Replace(manTemplate))
+}
+
+func manOptions(options []Option) string {
+	var text strings.Builder
 	for _, o := range options {
-		fmt.Fprintf(&flags, ".TP\n\\fB%s\\fR", strings.ReplaceAll(strings.Join(o.spellings(), `\fR, \fB`), "-", `\-`))
+		if o.heading != "" {
+			fmt.Fprintf(&text, ".SS %s\n", roff(o.heading))
+		}
+		var names []string
+		for _, name := range o.spellings() {
+			names = append(names, bold(roff(name)))
+		}
+		tag := strings.Join(names, ", ")
 		usage := roff(strings.ToUpper(o.usage[:1]) + o.usage[1:])
 		if o.value != "" {
-			fmt.Fprintf(&flags, ` \fI%s\fR`, o.value)
-			usage = strings.Replace(usage, o.value, `\fI`+o.value+`\fR`, 1)
+			tag += " " + italic(o.value)
+			usage = strings.Replace(usage, o.value, italic(o.value), 1)
 		}
-		fmt.Fprintf(&flags, "\n%s.\n", usage)
+		text.WriteString(taggedParagraph(tag, usage+"."))
 	}
-	for _, rule := range catalogue.Findings {
-		fmt.Fprintf(&findings, ".TP\n\\fB%s\\fR (%s)\n\\&%s\n", rule.ID,
-			roff(strings.TrimSuffix(rule.Severity.String()+", "+rule.Ref, ", ")), roff(strings.TrimSpace(rule.Meaning+" "+rule.Cure)))
-	}
-	filled := strings.NewReplacer("@OPTIONS@\n", flags.String(), "@FINDINGS@\n", findings.String()).Replace(manTemplate)
-	return []byte(`.\" ` + generated + "\n" + filled)
+	return text.String()
 }
+
+func manCauses(causes []*record.Cause) string {
+	var text strings.Builder
+	for _, cause := range causes {
+		tag := fmt.Sprintf("%s (%s)", bold(cause.ID), healthRange(cause))
+		text.WriteString(taggedParagraph(tag, roff(cause.Meaning+" "+cause.Advice)))
+	}
+	return text.String()
+}
+
+func manFindings(rules []*record.Rule) string {
+	var text strings.Builder
+	for _, rule := range rules {
+		weight := rule.Severity.String()
+		if rule.Ref != "" {
+			weight += ", " + rule.Ref
+		}
+		tag := fmt.Sprintf("%s (%s)", bold(rule.ID), roff(weight))
+		text.WriteString(taggedParagraph(tag, roff(rule.Meaning+" "+rule.Cure)))
+	}
+	return text.String()
+}
+
+// taggedParagraph starts its text with \&, so that a leading dot is no request.
+func taggedParagraph(tag, text string) string {
+	return ".TP\n" + tag + "\n" + `\&` + strings.TrimSpace(text) + "\n"
+}
+
+func bold(text string) string { return `\fB` + text + `\fR` }
+
+func italic(text string) string { return `\fI` + text + `\fR` }
 
 // roff escapes text. Not every formatter reads UTF-8, so the result is ASCII.
 func roff(text string) string {
