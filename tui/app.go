@@ -42,6 +42,8 @@ type app struct {
 	reading       reading
 	readErr       error
 
+	problems *problemsView
+	devices  *devicesView
 	flows    *flowsView
 	ladder   *sheetView
 	pdus     *sheetView
@@ -101,6 +103,8 @@ func newApp(config Config) (*app, error) {
 }
 
 func (a *app) makeViews() {
+	a.problems = &problemsView{viewBase: newViewBase(a)}
+	a.devices = &devicesView{viewBase: newViewBase(a)}
 	a.flows = &flowsView{viewBase: newViewBase(a)}
 	a.findings = &findingsView{viewBase: newViewBase(a)}
 	a.values = &valuesView{viewBase: newViewBase(a)}
@@ -156,6 +160,8 @@ func (a *app) openingView() view {
 	switch {
 	case flow != nil && flow.Pasted():
 		return a.pdus
+	case len(a.result.Report.Problems) > 0 && !a.config.Live:
+		return a.problems
 	default:
 		return a.flows
 	}
@@ -169,6 +175,7 @@ func (a *app) finishReading(err error) {
 	a.readErr = err
 	a.reading.Progress = a.config.Progress()
 	a.paused = false
+	a.query.ARP = a.config.ARP
 	a.ask()
 }
 

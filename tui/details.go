@@ -2,6 +2,7 @@ package tui
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/tui/internal/detail"
@@ -126,8 +127,11 @@ func (a *app) lowerHeight(body widget.Canvas) int {
 	const titleAndGap, leastList = 2, 3
 	spare := min(body.Height-rows-titleAndGap, body.Height*2/3)
 	height := max(body.Height/3, spare)
-	if a.view == a.flows {
+	switch a.view {
+	case a.flows:
 		height = max(height, min(a.flows.verdictLines(body)+titleAndGap, body.Height-leastList))
+	case a.problems:
+		height = max(height, body.Height/2)
 	}
 	return height
 }
@@ -168,6 +172,10 @@ func (a *app) whyEmpty() string {
 		return "No flow is left of " + a.query.Scope.Title + "."
 	case filtered && len(a.result.Flows) == 0:
 		return "Nothing matches the filter. Press / to change it."
+	case a.view == a.problems:
+		return strings.Join(append([]string{a.result.Report.Headline()}, gapTexts(a.result.Report)...), " ")
+	case a.view == a.devices:
+		return "No devices."
 	case filtered:
 		return "Nothing here matches the filter, but flows do: press 1."
 	case a.view == a.findings:

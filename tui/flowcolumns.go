@@ -20,10 +20,10 @@ type flowColumn struct {
 	cell       func(*flowCell) widget.Cell
 }
 
-// The summary takes a third of the screen, within these bounds, before other columns get any.
+// The summary gets room for the words of any cause before the columns of less weight get any.
 const (
 	minSummaryWidth = 18
-	maxSummaryWidth = 48
+	causeWidth      = 44
 )
 
 // flowColumns returns the columns, as wide as the capture needs on a screen of some width.
@@ -31,10 +31,8 @@ func flowColumns(status store.Status, screenWidth int) []flowColumn {
 	const sortMark = 1
 	clientWidth := max(len("CLIENT")+sortMark, status.EndWidth[record.Client])
 	serverWidth := max(len("SERVER")+sortMark, status.EndWidth[record.Server])
-	summaryWidth := min(max(screenWidth/3, minSummaryWidth), maxSummaryWidth)
-	if screenWidth < 100 {
-		summaryWidth = minSummaryWidth
-	}
+	left := screenWidth - clientWidth - serverWidth - len("  RESPONSE degraded ")
+	summaryWidth := min(max(left, minSummaryWidth), causeWidth)
 	return []flowColumn{
 		{
 			Column: widget.Column{Title: "FLOW", Width: max(4, digits(status.LastFrame)), Right: true, Spare: 3},
@@ -104,10 +102,6 @@ type flowCell struct {
 	width int
 }
 
-func plain(text string) widget.Cell { return widget.Cell{Text: text} }
-
-func faint(text string) widget.Cell { return widget.Cell{Text: text, Tone: widget.Faint} }
-
 func (c *flowCell) number() widget.Cell { return faint(strconv.FormatUint(c.flow.Number, 10)) }
 
 func (c *flowCell) start() widget.Cell {
@@ -164,9 +158,7 @@ func (c *flowCell) response() widget.Cell {
 	return plain(roughSpan(c.state.Response))
 }
 
-func (c *flowCell) health() widget.Cell {
-	return widget.Cell{Text: c.state.Health.String(), Tone: widget.HealthTone(c.state.Health)}
-}
+func (c *flowCell) health() widget.Cell { return healthCell(c.state.Health) }
 
 // summary names the cause of a flow's trouble, or else says what the flow did.
 func (c *flowCell) summary() widget.Cell { return plain(flowSummary(c.Report)) }

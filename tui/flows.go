@@ -30,27 +30,29 @@ func (v *flowsView) update(result *model.Result) {
 	if v.shown == result {
 		return
 	}
-	row := 0
-	if v.keepsSelection(result.Query) {
-		selected, _ := v.selection()
-		row = slices.Index(result.Flows, selected)
-	}
+	row := slices.Index(result.Flows, v.flowToSelect(result.Query))
 	v.shown = result
 	v.rows = result.Flows
 	v.list.Shift(len(v.rows), row)
 }
 
-// keepsSelection reports whether the cursor stays with its flow in the answer to a query, or goes to the top.
-func (v *flowsView) keepsSelection(next model.Query) bool {
+// flowToSelect returns the flow that has the cursor in the answer to a query; nil for the top row.
+func (v *flowsView) flowToSelect(next model.Query) *store.Flow {
 	if v.shown == nil {
-		return false
+		return nil
 	}
 	before := v.shown.Query
-	newOrder := before.Order != next.Order
-	newScope := before.Scope != next.Scope && next.Scope != nil
 	// While flows are still finding their way to the top, the top is what the user watches.
 	watchingTop := v.list.Cursor == 0 && v.app.view == v && before == next
-	return !newOrder && !newScope && !watchingTop
+	switch {
+	case before.Scope != next.Scope && next.Scope != nil:
+		return next.Scope.Start
+	case before.Order != next.Order || watchingTop:
+		return nil
+	default:
+		selected, _ := v.selection()
+		return selected
+	}
 }
 
 func (v *flowsView) selection() (*store.Flow, store.ID) {
@@ -58,6 +60,15 @@ func (v *flowsView) selection() (*store.Flow, store.ID) {
 		return nil, 0
 	}
 	return v.rows[v.list.Cursor], 0
+}
+
+// withNumber returns a flow of the table, or nil.
+func (v *flowsView) withNumber(number uint64) *store.Flow {
+	row := slices.IndexFunc(v.rows, func(flow *store.Flow) bool { return flow.Number == number })
+	if row < 0 {
+		return nil
+	}
+	return v.rows[row]
 }
 
 func (v *flowsView) selectFlow(flow *store.Flow) {
@@ -147,7 +158,7 @@ func (v *flowsView) toggleTrouble() {
 }
 
 func (v *flowsView) draw(c widget.Canvas, focused bool) {
-	columns := flowColumns(v.app.result.Status, c.Width)
+	columns := flowColumns(v.app.result.Status, widget.Inset(c).Width)
 	layout := make([]widget.Column, len(columns))
 	for i := range columns {
 		layout[i] = columns[i].Column

@@ -7,7 +7,17 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/report/cause"
+	"github.com/tpktdump/tpktdump/tui/internal/widget"
 )
+
+func plain(text string) widget.Cell { return widget.Cell{Text: text} }
+
+func faint(text string) widget.Cell { return widget.Cell{Text: text, Tone: widget.Faint} }
+
+func healthCell(health record.Health) widget.Cell {
+	return widget.Cell{Text: health.String(), Tone: widget.HealthTone(health)}
+}
 
 func digits(n uint64) int { return len(strconv.FormatUint(n, 10)) }
 
@@ -47,20 +57,9 @@ const spanWidth = len("999.999 ms")
 // span writes a length of time, given in nanoseconds.
 func span(nanoseconds int64) string { return string(output.AppendDuration(nil, nanoseconds)) }
 
-// roughSpan writes a length of time to three digits, as fits a median.
+// roughSpan writes a length of time as verdicts do, in at most seven cells.
 func roughSpan(nanoseconds int64) string {
-	const threeDigits = 3
-	seconds := time.Duration(nanoseconds).Seconds()
-	switch {
-	case seconds >= 99.95:
-		return strconv.FormatFloat(seconds, 'f', 0, 64) + " s"
-	case seconds >= 0.9995:
-		return strconv.FormatFloat(seconds, 'g', threeDigits, 64) + " s"
-	case seconds >= 0.001:
-		return strconv.FormatFloat(seconds*1000, 'g', threeDigits, 64) + " ms"
-	default:
-		return strconv.FormatFloat(seconds*1000, 'f', 2, 64) + " ms"
-	}
+	return strings.Replace(cause.Span(nanoseconds), "under ", "<", 1)
 }
 
 func dateTime(nanoseconds int64) string { return time.Unix(0, nanoseconds).UTC().Format(time.DateTime) }

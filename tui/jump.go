@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -116,11 +115,11 @@ func (a *app) goToFrame(wanted uint64) {
 
 // openFlowStartingAt opens the flow whose first frame is the given one, if there is such a flow.
 func (a *app) openFlowStartingAt(frame uint64) bool {
-	at := slices.IndexFunc(a.flows.rows, func(flow *store.Flow) bool { return flow.Number == frame })
-	if at < 0 {
+	flow := a.flows.withNumber(frame)
+	if flow == nil {
 		return false
 	}
-	a.openLadder(a.flows.rows[at], 0)
+	a.openLadder(flow, 0)
 	a.ladder.list.Select(0)
 	return true
 }

@@ -56,6 +56,7 @@ func isPaused(a *app) bool      { return a.paused }
 func isReading(a *app) bool     { return !a.ended.Load() && a.reading.Total == 0 }
 func onRow(a *app) bool         { return a.focus == listPane && hasRows(a) }
 func onFlow(a *app) bool        { return a.view == a.flows && onRow(a) }
+func onSummary(a *app) bool     { return (a.view == a.problems || a.view == a.devices) && onRow(a) }
 func onFinding(a *app) bool     { return a.view == a.findings && onRow(a) }
 func onValue(a *app) bool       { return a.view == a.values && onRow(a) }
 func onAnyFlowsPDU(a *app) bool { return a.view == a.pdus && onRow(a) }
@@ -67,7 +68,8 @@ func flowKeys() []binding {
 	sort := func(a *app) { a.flows.sortByNextColumn() }
 	reverse := func(a *app) { a.flows.sortByColumn(a.query.Order.Key) }
 	return []binding{
-		{keys: keys("Enter"), hint: "ladder", help: "Go to the flows, or to a flow's ladder and its proof", when: onFlow, do: (*app).right},
+		{keys: keys("Enter"), hint: "its flows", help: "Go to the flows, then to a flow's proving frame", when: onSummary, do: (*app).right},
+		{keys: keys("Enter"), hint: "ladder", when: onFlow, do: (*app).right},
 		{keys: keys("t"), hint: "trouble", when: inFlows, do: toggleTrouble},
 		{keys: keys("t"), help: "Put the flows in trouble on top, or back", do: toggleTrouble},
 		{keys: keys("s"), hint: "sort", help: "Sort the flows by the next column", when: inFlows, do: sort},
@@ -169,10 +171,12 @@ func toolKeys() []binding {
 
 func viewKeys() []binding {
 	return []binding{
+		{keys: keys("0"), help: "Problems, worst first", do: func(a *app) { a.showSummary(a.problems) }},
 		{keys: keys("1"), help: "Flows", do: (*app).showAllFlows},
 		{keys: keys("2"), help: "Ladder of the selected flow", do: (*app).showLadder},
 		{keys: keys("3", "a"), help: "PDUs of all flows", do: (*app).showPDUs},
 		{keys: keys("4"), help: "Findings", do: func(a *app) { a.show(a.findings) }},
+		{keys: keys("5"), help: "Devices, slowest first", do: func(a *app) { a.showSummary(a.devices) }},
 		{keys: keys("6"), help: "The latest value of each name", do: func(a *app) { a.show(a.values) }},
 		{keys: keys("Esc"), hint: "back", pinned: true, when: canGoBack, do: (*app).back},
 		{keys: keys("Esc"), hint: "unfilter", pinned: true, when: hasFilter, do: (*app).back},

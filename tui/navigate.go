@@ -38,6 +38,12 @@ func (a *app) showAllFlows() {
 	a.setScope(nil)
 }
 
+// showSummary shows the problems or the devices.
+func (a *app) showSummary(v view) {
+	a.show(v)
+	a.setScope(nil)
+}
+
 // showFlowsOf shows the flows of a problem or a device.
 func (a *app) showFlowsOf(scope *model.Scope) {
 	a.beforeScope = a.view
@@ -103,8 +109,7 @@ func (a *app) back() {
 	case a.view != a.flows:
 		a.showAllFlows()
 	case a.query.Scope != nil:
-		a.show(a.beforeScope)
-		a.setScope(nil)
+		a.showSummary(a.beforeScope)
 	case a.query.Filter != nil:
 		a.applyFilter("")
 	}

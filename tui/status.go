@@ -45,6 +45,8 @@ func drawSetting(c widget.Canvas, x int, label, text string) int {
 // viewStatus says what the rows alone do not show.
 func (a *app) viewStatus() notice {
 	switch a.view {
+	case a.problems:
+		return a.problems.status()
 	case a.ladder:
 		return a.ladder.status()
 	case a.flows:

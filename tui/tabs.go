@@ -28,10 +28,12 @@ func (a *app) tabs() []tab {
 		ladder = "List"
 	}
 	tabs := []tab{
+		{key: "0", title: "Problems", count: count(len(result.Report.Problems)), view: a.problems},
 		{key: "1", title: "Flows", count: count(len(result.Flows)), view: a.flows},
 		{key: "2", title: ladder, view: a.ladder},
 		{key: "3", title: "PDUs", count: count(len(result.Records) - result.Findings()), view: a.pdus},
 		{key: "4", title: "Findings", count: count(result.Findings()), view: a.findings},
+		{key: "5", title: "Devices", count: count(len(result.Report.Devices)), view: a.devices},
 	}
 	if result.Status.Names > 0 || a.view == a.values {
 		tabs = append(tabs, tab{key: "6", title: "Values", count: count(len(result.Values)), view: a.values})

@@ -13,6 +13,7 @@ import (
 	"github.com/rivo/tview"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report"
 )
 
 // defaultMemory is what is kept for browsing, in octets.
@@ -44,6 +45,10 @@ type Config struct {
 	// SaveFlow, if set, writes the frames of a flow as pcapng, with its findings as
 	// comments. It may run while Read does. A remark says what the file lacks.
 	SaveFlow func(ctx context.Context, w io.Writer, flow *record.Ends, findings iter.Seq[*record.Record]) (remark string, err error)
+
+	// ARP serves the tpktdump command, and its type is internal. If set, Read fills
+	// it in, and what it shows is among the problems once Read has returned.
+	ARP *report.ARP
 
 	// Screen, if set, is used in place of the process's terminal.
 	Screen tcell.Screen

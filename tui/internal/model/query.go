@@ -8,6 +8,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/filter"
+	"github.com/tpktdump/tpktdump/internal/report"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 
@@ -22,6 +23,8 @@ type Scope struct {
 	Title string
 	// Covers must be safe for concurrent use.
 	Covers func(flow *record.Record) bool
+	// Start, if not nil, is the flow to look at first.
+	Start *store.Flow
 }
 
 // Query says what to list. A nil Filter or Scope selects all.
@@ -29,6 +32,8 @@ type Query struct {
 	Filter *Filter
 	Scope  *Scope
 	Order  Order
+	// ARP, if not nil, adds to the problems. It must no longer change.
+	ARP *report.ARP
 }
 
 // Result is the answer to a Query. It never changes.
@@ -48,6 +53,8 @@ type Result struct {
 	// Groups has the findings among the Records, worst first.
 	Groups []Group
 	Values []*store.Value
+	// Report has the problems and devices of the flows that the filter selects, whatever the scope.
+	Report *report.Report
 }
 
 // Complete reports whether all records were looked at.

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 
@@ -28,19 +29,21 @@ type selection struct {
 	pduMatched bool // the last PDU, for the findings that follow it
 	groups     map[*record.Rule]*Group
 
-	flows  flowSelection
-	values []*store.Value // all of them, sorted
-	sorter sorter
+	flows   flowSelection
+	values  []*store.Value // all of them, sorted
+	summary summary
+	sorter  sorter
 }
 
 func newSelection(records *store.Store, reader *store.Reader, filter *Filter) *selection {
 	return &selection{
-		store:  records,
-		reader: reader,
-		filter: filter,
-		groups: map[*record.Rule]*Group{},
-		flows:  newFlowSelection(records, reader, filter),
-		sorter: sorter{store: records, reader: reader},
+		store:   records,
+		reader:  reader,
+		filter:  filter,
+		groups:  map[*record.Rule]*Group{},
+		flows:   newFlowSelection(records, reader, filter),
+		summary: summary{report: &report.Report{}},
+		sorter:  sorter{store: records, reader: reader},
 	}
 }
 
@@ -65,6 +68,10 @@ func (s *selection) advance(query Query, cancelled func() bool) *Result {
 		Records: s.records,
 		Groups:  s.sortedGroups(),
 		Values:  s.selectValues(flows),
+	}
+	result.Report = s.summarize(flows, status, query, cancelled)
+	if result.Report == nil {
+		return nil
 	}
 	result.Flows, done = s.narrow(flows, query.Scope, cancelled)
 	if !done {

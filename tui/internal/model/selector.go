@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/tpktdump/tpktdump/internal/report"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 )
 
@@ -25,7 +26,7 @@ type request struct {
 // NewSelector returns a Selector whose first Result is empty.
 func NewSelector(records *store.Store) *Selector {
 	s := &Selector{store: records, wake: make(chan struct{}, 1), ready: make(chan struct{}, 1)}
-	s.latest.Store(&Result{})
+	s.latest.Store(&Result{Report: &report.Report{}})
 	s.Ask(Query{})
 	return s
 }
