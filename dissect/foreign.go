@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/diagnose"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/reassembly"
@@ -47,7 +48,7 @@ func signatureOf(head []byte) string {
 	if isModbus(head) {
 		return "Modbus/TCP"
 	}
-	return ""
+	return payload.NameBare(head)
 }
 
 // isModbus looks for a protocol id of zero, and a length that covers the rest.

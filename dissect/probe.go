@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/stream"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -48,7 +49,7 @@ func newProbe(f *tcpFlow, first *reassembly.Chunk) *probe {
 		}
 	}
 	if f.side(first.From) == record.Client && f.conn.FromStart(first.From) && first.Gap == 0 {
-		p.preamble = stream.FindPreamble(first.Data, 0)
+		p.preamble = stream.FindPreamble(first.Data, payload.PreambleLength(first.Data))
 	}
 	return p
 }

@@ -1,5 +1,260 @@
 package diagnose
 
-import "github.com/tpktdump/tpktdump/dissect/internal/proto"
+import (
+	"fmt"
 
-func s7Wording(proto.Facts) layer { return nil }
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/cotp"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/s7"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/s7plus"
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report/cause"
+)
+
+func s7Wording(facts proto.Facts) layer {
+	switch own := facts.(type) {
+	case *s7.Facts:
+		return s7Layer{own}
+	case *s7plus.Facts:
+		return s7PlusLayer{own}
+	default:
+		return nil
+	}
+}
+
+type s7Layer struct{ *s7.Facts }
+
+func (s7Layer) setup(c *Case) setupWords {
+	advice := "Check that the server is a CPU that speaks S7, then rack, slot and connection type (PG, OP or basic)."
+	if c.History.Worked {
+		advice = "The server has served this client before, so check how many connections it allows."
+	}
+	return setupWords{request: "the S7 set-up", advice: advice, kind: associationRequest}
+}
+
+func (l s7Layer) story(c *Case) string {
+	story := c.storyOfAccess(l.Reads, l.Writes)
+	if story == "" && c.layerFacts(l.Facts).Setup.Accepted() {
+		return "an S7 set-up and no request"
+	}
+	return story
+}
+
+func (l s7Layer) diagnose(c *Case) {
+	l.setupRefused(c)
+	l.otherProtocolAnswers(c)
+	l.tooLarge(c)
+	l.tooLargeToAnswer(c)
+	l.missingFill(c)
+	l.refReused(c)
+	l.tooManyJobs(c)
+}
+
+// setupRefused: the S7 set-up gets an error.
+func (l s7Layer) setupRefused(c *Case) {
+	setup := &c.layerFacts(l.Facts).Setup
+	if !setup.Refused {
+		return
+	}
+	const noResourcesClass = 0x83
+	advice := "Check rack, slot and connection type (PG, OP or basic), and that the CPU permits access from other stations."
+	switch {
+	case l.SetupError>>8 == noResourcesClass || c.History.Worked:
+		advice = "Check how many connections the CPU allows, and who holds them."
+	case l.SetupError == s7.NotServed:
+		advice = "On an S7-1200 or S7-1500, permit PUT/GET access; on others, check rack and slot."
+	case l.SetupError == s7.WrongFrame:
+		advice = "Ask for a PDU size of 240 and one parallel job, which every CPU allows."
+	}
+	c.add(record.Diagnosis{
+		Cause:  cause.Association,
+		Text:   fmt.Sprintf("The %v refused the S7 set-up (%s).", setup.By.Peer(), l.SetupReason),
+		Advice: advice,
+		Frames: frames(setup.Asked, setup.Answered),
+	})
+}
+
+// otherProtocolAnswers: the S7 set-up is answered with something that is no S7.
+func (l s7Layer) otherProtocolAnswers(c *Case) {
+	setup := &c.layerFacts(l.Facts).Setup
+	top := c.Layers[len(c.Layers)-1].Own
+	if !setup.Asked.Happened() || setup.Answered.Happened() || c.Requests.Answered > 0 {
+		return
+	}
+	what := "data that is no S7"
+	if top != proto.Facts(l.Facts) {
+		what = top.Layer()
+	} else if !l.ForeignAnswer.Happened() {
+		return
+	}
+	c.add(record.Diagnosis{
+		Cause:  cause.WrongProtocol,
+		Text:   fmt.Sprintf("The %v answered the S7 set-up with %s, so it does not speak S7.", setup.By.Peer(), what),
+		Advice: "Check the server's address, and the driver that the client is set to.",
+		Frames: frames(setup.Asked, l.ForeignAnswer, c.Ending.At),
+	})
+}
+
+// healthOfAccess is the health of a flow in which some reads or writes cannot work.
+func (l s7Layer) healthOfAccess(c *Case, failures uint64) record.Health {
+	if l.Reads+l.Writes == 0 && failures > 0 {
+		return record.Failed
+	}
+	return c.healthWithFailures()
+}
+
+// s7ReadOverhead is what the answer to a read of one item needs besides the value.
+const s7ReadOverhead = 18
+
+func (l s7Layer) adviceOnSize() string {
+	if l.PDUSize <= s7ReadOverhead {
+		return "Ask for less in each request: every CPU allows a PDU of 240 octets."
+	}
+	return fmt.Sprintf("Split the request: one read can fetch at most %d octets, and less with several items.", l.PDUSize-s7ReadOverhead)
+}
+
+// tooLarge: a request fails because it, or its answer, cannot fit the PDU size.
+func (l s7Layer) tooLarge(c *Case) {
+	incident := &l.TooLarge
+	if incident.Count == 0 {
+		return
+	}
+	limit := fmt.Sprintf("but only %d were agreed", l.PDUSize)
+	if l.PDUSize == 0 {
+		limit = "more than the CPU takes (the set-up was not captured)"
+	}
+	c.add(record.Diagnosis{
+		Cause:   cause.TooLarge,
+		Health:  l.healthOfAccess(c, incident.Count),
+		Suspect: record.SuspectClient,
+		Text: fmt.Sprintf("The %s needs a PDU of %d octets, %s. %s failed that way (%s).",
+			incident.Request, incident.Number, limit, c.shareOfRequests(incident.Count), incident.Reason),
+		Advice: l.adviceOnSize(),
+		Frames: frames(c.layerFacts(l.Facts).Setup.Answered, incident.Asked, incident.Answered, incident.Last),
+	})
+}
+
+// serverGaveUpOn words how the server left a request without an answer, or is empty if it has not.
+func (c *Case) serverGaveUpOn(request *proto.Exchange) string {
+	left, ok := c.departure()
+	switch {
+	case c.Requests.Waiting == 0:
+		return ""
+	case ok && left.by != request.By && left.at.Frame > request.Asked.Frame:
+		return fmt.Sprintf("the %v %s the connection", left.by, left.verb)
+	case c.overdue() && c.delivered(request.By):
+		return "no answer came in " + span(c.waitedSince(request.Asked))
+	default:
+		return ""
+	}
+}
+
+// class0HeaderSize is what a DT needs besides its data.
+const class0HeaderSize = 3
+
+// tooLargeToAnswer: the server hangs up on, or ignores, the first request that outgrows the PDU size or the TPDU size.
+func (l s7Layer) tooLargeToAnswer(c *Case) {
+	request := &c.Requests.Newest
+	outcome := c.serverGaveUpOn(request)
+	if outcome == "" || l.WaitingPDU <= l.LargestPDU {
+		return
+	}
+	d := record.Diagnosis{
+		Health: record.Failed,
+		Frames: frames(c.layerFacts(l.Facts).Setup.Answered, request.Asked, c.Ending.At),
+	}
+	needs := fmt.Sprintf("%s needs a PDU of %d octets", capital(requestName(request)), l.WaitingPDU)
+	transport, ok := factsOf[*cotp.Facts](c)
+	outgrowsTPDU := func(size int) bool { return ok && transport.TPDUSize > 0 && size+class0HeaderSize > transport.TPDUSize }
+	switch {
+	case l.PDUSize > 0 && l.WaitingPDU > l.PDUSize:
+		d.Cause = cause.TooLarge
+		d.Suspect = record.SuspectClient
+		d.Text = fmt.Sprintf("%s, but only %d were agreed, and %s.", needs, l.PDUSize, outcome)
+		d.Advice = l.adviceOnSize()
+	case outgrowsTPDU(l.WaitingPDU) && !outgrowsTPDU(l.LargestPDU):
+		d.Cause = cause.Mismatch
+		d.Text = fmt.Sprintf("%s, the first that does not fit one TPDU of %d, and %s.", needs, transport.TPDUSize, outcome)
+		if l.PDUSize > 0 {
+			d.Text += fmt.Sprintf(" S7 had agreed on PDUs of %d octets, more than a TPDU holds.", l.PDUSize)
+		}
+		d.Advice = "Have the client's CR ask for a TPDU size of 1024, or lower its PDU size."
+	default:
+		return
+	}
+	c.add(d)
+}
+
+// missingFill: a write fails because a value of odd length is not followed by a fill octet.
+func (l s7Layer) missingFill(c *Case) {
+	incident := &l.MissingFill
+	if incident.Count == 0 {
+		return
+	}
+	c.add(record.Diagnosis{
+		Cause:   cause.Violation,
+		Health:  l.healthOfAccess(c, incident.Count),
+		Suspect: record.SuspectClient,
+		Text: fmt.Sprintf("The %s lacks the fill octet that must follow a value of odd length. %s failed that way (%s).",
+			incident.Request, c.shareOfRequests(incident.Count), incident.Reason),
+		Advice: "Update the client's S7 driver, or write one item at a time.",
+		Frames: frames(incident.Asked, incident.Answered, incident.Last),
+	})
+}
+
+// refReused: two jobs wait under one PDU reference, and trouble follows. Some
+// drivers use one reference for all jobs, and match answers by their order.
+func (l s7Layer) refReused(c *Case) {
+	const seldom = 3
+	incident := &l.RefReused
+	if incident.Count == 0 {
+		return
+	}
+	left, ok := c.departure()
+	nothingAfter := c.Requests.Latest.Asked.Frame <= incident.Last.Frame
+	d := record.Diagnosis{
+		Cause:   cause.Violation,
+		Suspect: record.SuspectClient,
+		Text: fmt.Sprintf("The %s has the same PDU reference (%d) as a job that still waited, so their answers can be mixed up.",
+			incident.Request, incident.Number),
+		Advice: "Let only one thread of the client use the connection at a time.",
+		Frames: frames(incident.Asked, incident.Last, left.at),
+	}
+	switch {
+	case ok && nothingAfter && incident.Count <= seldom:
+		d.Health = record.Failed
+		d.Text += fmt.Sprintf(" The %v %s the connection %s later.", left.by, left.verb, span(left.at.Time-incident.Last.Time))
+	case c.Requests.Skipped == 0:
+		return
+	}
+	c.add(d)
+}
+
+// tooManyJobs: the client sends more jobs at once than were agreed, and the server hangs up or leaves some out.
+func (l s7Layer) tooManyJobs(c *Case) {
+	incident := &l.TooManyJobs
+	if incident.Count == 0 {
+		return
+	}
+	d := record.Diagnosis{
+		Cause:   cause.Violation,
+		Suspect: record.SuspectClient,
+		Advice:  fmt.Sprintf("Limit the client to %s at a time, or give each of its threads a connection.", counted(l.MaxJobs, "job", "jobs")),
+		Frames:  frames(c.layerFacts(l.Facts).Setup.Answered, incident.Asked, incident.Last),
+	}
+	outcome := c.serverGaveUpOn(&c.Requests.Oldest)
+	excessWaits := c.Requests.Oldest.Asked.Frame <= incident.Last.Frame
+	// Where excess jobs have long been served, they are not why the connection ends.
+	const tolerated = 10
+	switch {
+	case outcome != "" && excessWaits && incident.Count < uint64(tolerated+incident.Number):
+		d.Health = record.Failed
+		d.Frames = append(d.Frames, c.Ending.At.Frame)
+	case c.Requests.Skipped > 0:
+		outcome = counted(c.Requests.Skipped, "request", "requests") + " got no answer"
+	default:
+		return
+	}
+	d.Text = fmt.Sprintf("The client had %d jobs waiting at once, but the S7 set-up allows %d. Then %s.", incident.Number, l.MaxJobs, outcome)
+	c.add(d)
+}

@@ -1,8 +1,6 @@
 package payload
 
 import (
-	"strings"
-
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
@@ -147,6 +145,9 @@ func (d *Decoder) Plain(out *proto.Out, body []byte) {
 	flow.setInStep(out.From, flow.current.session.Decode(out, unit))
 }
 
+// Bare decodes a message for which IsBare holds, as if it were a TSDU.
+func (d *Decoder) Bare(out *proto.Out, message []byte) { d.TSDU(out, 0, message) }
+
 // Foreign is as in proto.Interleaved: RDP mixes fast-path PDUs with its TPKTs, or goes over to TLS.
 func (d *Decoder) Foreign(flow *proto.Flow, from record.Side, head []byte) int {
 	interleaved, ok := d.sessionToAsk(flow).(proto.Interleaved)
@@ -185,21 +186,15 @@ func (d *Decoder) Amend(status *proto.Status) {
 	if d.flow == nil {
 		return
 	}
-	var clauses []string
-	for payload := &d.flow.first; payload != nil; payload = payload.next {
-		own := proto.Status{Payload: payload.protocol.Name}
-		payload.session.Amend(&own)
-		if payload == &d.flow.first {
-			status.Payload = own.Payload
-		}
-		if own.Remark != "" {
-			clauses = append(clauses, own.Remark)
-		}
+	flow := d.flow
+	status.Payload = flow.first.protocol.Name
+	status.Requests = flow.log.Facts()
+	flow.first.session.Amend(status)
+	name := status.Payload
+	for payload := flow.first.next; payload != nil; payload = payload.next {
+		payload.session.Amend(status)
 	}
-	sentence := strings.Join(d.flow.log.AppendRemarks(clauses), "; ")
-	if sentence != "" {
-		status.Remark = strings.ToUpper(sentence[:1]) + sentence[1:] + "."
-	}
+	status.Payload = name
 }
 
 // Describe adds the counts of requests and their response times to the flow record.
@@ -209,9 +204,15 @@ func (d *Decoder) Describe(out *proto.Out) {
 	}
 }
 
-// End reports the requests that got no answer.
+// End reports the requests that got no answer, and frees what the payloads hold.
 func (d *Decoder) End(out *proto.Out, end proto.Ending) {
-	if d.flow != nil {
-		d.flow.log.End(out, end)
+	if d.flow == nil {
+		return
+	}
+	d.flow.log.End(out, end)
+	for payload := &d.flow.first; payload != nil; payload = payload.next {
+		if ender, ok := payload.session.(contract.Ender); ok {
+			ender.End(out)
+		}
 	}
 }

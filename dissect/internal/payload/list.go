@@ -39,6 +39,37 @@ func IsNegotiation(variablePart []byte) bool { return recognizeVariablePart(vari
 // payload that needs no COTP, such as Q.931.
 func IsPlain(body []byte) bool { return recognizeTPKT(body) != nil }
 
+// NameBare names the payload of which octets are a whole PDU with no TPKT and
+// COTP around it, such as "S7comm", or returns "".
+func NameBare(octets []byte) string {
+	if len(octets) == 0 {
+		return ""
+	}
+	protocol := recognizeTSDU(&proto.Out{Flow: new(proto.Flow)}, octets)
+	if protocol == nil {
+		return ""
+	}
+	return protocol.BareName
+}
+
+// IsBare reports whether NameBare knows the octets.
+func IsBare(octets []byte) bool { return NameBare(octets) != "" }
+
+// PreambleLength returns how many octets to step over at the start of a client's
+// stream to reach its first TPKT, if head starts what some payload sends there, or else 0.
+func PreambleLength(head []byte) int {
+	for _, protocol := range protocols {
+		if protocol.MeasurePreamble == nil {
+			continue
+		}
+		length := protocol.MeasurePreamble(head)
+		if length > 0 {
+			return length
+		}
+	}
+	return 0
+}
+
 func recognizeTSDU(out *proto.Out, tsdu []byte) *contract.Protocol {
 	for _, protocol := range protocols {
 		if protocol.RecognizeTSDU != nil && protocol.RecognizeTSDU(out, tsdu) {

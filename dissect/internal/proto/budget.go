@@ -20,8 +20,6 @@ type Budget struct {
 	Pending Quota
 	// Names is for what payloads learn: data sets, types, subscriptions.
 	Names Quota
-	// Requests holds buffers for what an answer repeats of its request.
-	Requests Buffers
 	// SpareRequests belongs to package exchange, so that an idle flow holds no request.
 	SpareRequests Pool
 

@@ -60,7 +60,6 @@ func (o *Out) Begin(wire []byte) {
 	o.inPDU = true
 	o.Flow.Octets[o.From] += uint64(len(wire))
 	o.Flow.Memory.messages.recycle()
-	o.Flow.Memory.Requests.recycle()
 	if o.Detailed {
 		o.Start(wire)
 	}

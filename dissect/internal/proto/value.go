@@ -60,6 +60,18 @@ type ProcessValue struct {
 	hasNumber bool
 }
 
+// Reset starts a new row, and keeps the buffers.
+func (v *ProcessValue) Reset(operation Operation) {
+	*v = ProcessValue{
+		Operation: operation,
+		Name:      v.Name[:0],
+		Meaning:   v.Meaning[:0],
+		Reason:    v.Reason[:0],
+		Report:    v.Report[:0],
+		text:      v.text[:0],
+	}
+}
+
 // Clear takes the value away, as for an item that was refused.
 func (v *ProcessValue) Clear() {
 	v.hasText = false

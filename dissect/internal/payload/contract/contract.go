@@ -12,7 +12,10 @@ import (
 // decide on any port. It leaves out those of carriers that it does not use.
 type Protocol struct {
 	// Name is the flow's payload, unless the session knows a better one.
-	Name      string
+	Name string
+	// BareName is set for a payload that RecognizeTSDU may also be asked about where
+	// there is no transport at all, as in pasted hex. It names it for people.
+	BareName  string
 	Catalogue proto.Catalogue
 	// Open starts following the payload on one flow.
 	Open func() Session
@@ -23,6 +26,9 @@ type Protocol struct {
 	RecognizeVariablePart func(variablePart []byte) bool
 	// RecognizeTPKT is given the body of a TPKT that holds no COTP, or its start.
 	RecognizeTPKT func(body []byte) bool
+
+	// MeasurePreamble returns how many octets its clients send before their first TPKT, if head starts those, or else 0.
+	MeasurePreamble func(head []byte) int
 
 	// InterleavedPort is for a payload whose Session is proto.Interleaved. On this
 	// port it is asked about octets between TPKTs even before it is recognised.
@@ -38,8 +44,24 @@ type Session interface {
 	Decode(out *proto.Out, unit Unit) bool
 	// Lost says that units from that side are missing from the capture here.
 	Lost(from record.Side)
-	// Amend adds the payload's facts to the status. It changes nothing else.
+	// Amend adds the payload's facts to the status, whose Requests are already set.
+	// It changes nothing in the session.
 	Amend(status *proto.Status)
+}
+
+// Ender is a Session that holds some of the analyzer's budget.
+type Ender interface {
+	// End gives it back. It is called once, before the last Amend.
+	End(out *proto.Out)
+}
+
+// AddLayer adds a layer's facts to a status. If its set-up was refused, so is the flow.
+func AddLayer(status *proto.Status, layer proto.LayerFacts) {
+	status.Layers = append(status.Layers, layer)
+	if layer.Setup.Refused {
+		status.Outcome = record.Refused
+		status.By = layer.Setup.By.Peer()
+	}
 }
 
 // Carrier says where the octets of a payload lie.

@@ -14,6 +14,7 @@ var (
 	requestsField   = flowRoot.Number("requests", "Requests of the payload protocol, from either end", proto.Brief("% requests"))
 	errorsField     = flowRoot.Number("errors", "Answers that report an error", proto.Brief("% failed"))
 	unansweredField = flowRoot.Number("unanswered", "Requests that got no answer", proto.Brief("% unanswered"))
+	evictedField    = flowRoot.Number("evicted_requests", "Requests that were not kept until their answer, for want of room; absent if none")
 	changesField    = flowRoot.Number("changes", "Requests that change a device", proto.Brief("% changes"))
 	timesField      = flowRoot.Object("response_times", "Times from request to answer")
 	medianField     = timesField.Duration("median", "Their median; within 7% if there are more than 16", proto.Brief("median %"))
@@ -21,19 +22,36 @@ var (
 	maxField        = timesField.Duration("max", "The longest", proto.Brief("max %"))
 )
 
-// Catalogue returns the fields that all payloads share.
+var (
+	rules proto.Rules
+
+	tooManyRequests = rules.Define(record.Note, "limit.requests", "",
+		"More requests wait for their answers than can be kept. The oldest are evicted: their answers are decoded, but not paired. It is said once for a flow.",
+		"Check why the device does not answer. If many flows have this note, raise --memory.")
+)
+
+// Catalogue returns the fields and findings that all payloads share.
 func Catalogue() proto.Catalogue {
-	return proto.Catalogue{PDU: pduRoot.Children, Flow: flowRoot.Children}
+	return proto.Catalogue{PDU: pduRoot.Children, Flow: flowRoot.Children, Rules: rules}
 }
 
 // Protocol holds the fields and the finding that pairing gives one protocol.
 type Protocol struct {
 	requestFrame, responseTime proto.Field
 	unanswered                 *record.Rule
+	hooks                      Hooks
 }
 
-// Define adds the fields of an answer to a layer. With rules it also defines
-// the finding LAYER.unanswered; without, every request must be excused.
+// Hooks are how a Log calls on a protocol. Each may be nil.
+type Hooks struct {
+	// Name names a request that waits, to read well after "the": "read of DB1.DBW0".
+	Name func(r *Request) string
+	// Dropped is given each request that will never be paired with an answer.
+	Dropped func(out *proto.Out, r *Request)
+}
+
+// Define adds the fields of an answer to a layer. With rules it also defines the
+// finding LAYER.unanswered; without, every request must be marked MayGoUnanswered.
 func Define(layer proto.Field, rules *proto.Rules) *Protocol {
 	p := &Protocol{
 		requestFrame: layer.Number("request_frame", "Frame of the request that this PDU answers"),
@@ -47,28 +65,36 @@ func Define(layer proto.Field, rules *proto.Rules) *Protocol {
 	return p
 }
 
-// Describe adds the fields of an answer to the open layer. r may be nil.
-func (r *Request) Describe(out *proto.Out) {
-	if r != nil && out.Flow.Ends != nil {
-		out.Number64(r.key.Protocol.requestFrame, r.frame, nil)
-		out.Duration(r.key.Protocol.responseTime, out.Time-r.time)
+// With sets the protocol's hooks, and returns it.
+func (p *Protocol) With(hooks Hooks) *Protocol {
+	p.hooks = hooks
+	return p
+}
+
+func (p *Protocol) dropped(out *proto.Out, r *Request) {
+	if p.hooks.Dropped != nil {
+		p.hooks.Dropped(out, r)
 	}
 }
 
 // Describe adds the counts and times to the flow record.
 func (l *Log) Describe(out *proto.Out) {
-	if l.requests == 0 && l.errors == 0 {
+	counts := l.countsSoFar()
+	if l.requests == 0 && counts.errors == 0 {
 		return
 	}
 	describeCount(out, requestsField, l.requests)
-	describeCount(out, errorsField, l.errors)
-	describeCount(out, unansweredField, l.unanswered)
-	describeCount(out, changesField, l.changes)
+	describeCount(out, errorsField, counts.errors)
+	describeCount(out, unansweredField, counts.unanswered)
+	if counts.evicted > 0 {
+		out.Number64(evictedField, counts.evicted, nil)
+	}
+	describeCount(out, changesField, counts.changes)
 	if l.times.count > 0 {
 		out.Open(timesField, nil)
 		out.Duration(medianField, l.times.percentile(50))
 		out.Duration(p95Field, l.times.percentile(95))
-		out.Duration(maxField, l.times.longest)
+		out.Duration(maxField, l.times.longest())
 		out.Close()
 	}
 }

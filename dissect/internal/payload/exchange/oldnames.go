@@ -1,6 +1,8 @@
 package exchange
 
 import (
+	"bytes"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -29,3 +31,9 @@ func (l *Log) Change(out *proto.Out) { l.MarkChange(out) }
 
 // CountError is the former name of CountFailure.
 func (l *Log) CountError() { l.CountFailure() }
+
+// Fail is the former form of ReportFailure. what ends with the reason in brackets.
+func (l *Log) Fail(out *proto.Out, rule *record.Rule, what []byte, _ string) {
+	request, reason, _ := bytes.Cut(bytes.TrimSuffix(what, []byte(")")), []byte(" ("))
+	l.ReportFailure(out, Failure{Rule: rule, What: request, Reason: reason})
+}

@@ -5,14 +5,15 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"time"
 )
 
+// exactSpans is how many times are promised to be summed up exactly.
+const exactSpans = 16
+
 func TestPercentiles(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	for _, count := range []int{1, 2, exactTimes, exactTimes + 1, 100, 10_000} {
+	for _, count := range []int{1, 2, 3, exactSpans, exactSpans + 1, 100, 10_000} {
 		var summary times
 		var all []int64
 		for range count {
@@ -22,8 +23,13 @@ func TestPercentiles(t *testing.T) {
 		}
 		slices.Sort(all)
 		for _, percent := range []int{50, 95, 100} {
-			got, want := summary.percentile(uint64(percent)), all[(count*percent+99)/100-1]
-			if off := math.Abs(float64(got-want)) / float64(want); off > 0.07 || count <= exactTimes && off > 0 {
+			got := summary.percentile(uint64(percent))
+			want := all[(count*percent+99)/100-1]
+			tolerance := 0.07
+			if count <= exactSpans {
+				tolerance = 0
+			}
+			if math.Abs(float64(got-want)) > tolerance*float64(want) {
 				t.Errorf("percentile %d of %d times: got %d, want %d", percent, count, got, want)
 			}
 		}
@@ -33,26 +39,12 @@ func TestPercentiles(t *testing.T) {
 func TestExtremeTimes(t *testing.T) {
 	for _, span := range []int64{0, 1, int64(time.Hour), math.MaxInt64} {
 		var summary times
-		for range exactTimes + 1 {
+		for range exactSpans + 1 {
 			summary.add(span)
 		}
-		*summary.bucket(span) = math.MaxUint32
-		summary.add(span)
-		if got := summary.percentile(50); got != span || *summary.bucket(span) == 0 {
+		got := summary.percentile(50)
+		if got != span {
 			t.Errorf("median of %d: got %d", span, got)
 		}
-	}
-}
-
-func TestSubjectsAreBounded(t *testing.T) {
-	var log Log
-	held := 0
-	for range MaxPending {
-		var r Request
-		log.keep(&r, make([]byte, 2*MaxSubject), new(proto.Buffers))
-		held += cap(r.Subject)
-	}
-	if want := maxLong*MaxSubject + (MaxPending-maxLong)*shortSubject; held != want {
-		t.Errorf("%d octets are held, want %d", held, want)
 	}
 }

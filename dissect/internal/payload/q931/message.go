@@ -6,11 +6,21 @@ import (
 	"encoding/binary"
 )
 
-const discriminator = 0x08
-
-// The message types that start or end a call (Q.931 §4.4).
+// The header (Q.931 §4.2 to §4.4).
 const (
+	discriminator       = 0x08
+	referenceSizeOffset = 1
+	referenceOffset     = 2
+	// referenceSize is the size of H.225.0's call reference. ISDN also has shorter ones.
+	referenceSize = 2
+	toOriginFlag  = 0x80
+)
+
+// The message types that mark a call's progress (Q.931 §4.4).
+const (
+	alerting        = 0x01
 	setup           = 0x05
+	connect         = 0x07
 	disconnect      = 0x45
 	release         = 0x4d
 	releaseComplete = 0x5a
@@ -23,69 +33,91 @@ const (
 	callingElement = 0x6c
 	calledElement  = 0x70
 	userElement    = 0x7e
+
+	singleOctetFlag = 0x80
+	// lastOfGroup is set in the last octet of a group within an element.
+	lastOfGroup = 0x80
+)
+
+// The element that shifts to another codeset (Q.931 §4.5.3, §4.5.4).
+const (
+	shiftMask      = 0xf0
+	shiftElement   = 0x90
+	nonLockingFlag = 0x08
+	codesetMask    = 0x07
 )
 
 // message holds the octets of each part; those of a missing element are empty.
 type message struct {
 	reference, kind                 []byte
 	calling, called, display, cause []byte
+	// userUser is the message of H.225.0 itself.
+	userUser []byte
 	// cut is set if an element runs past the end.
 	cut bool
 }
 
-// referenceSize is the size of H.225.0's call reference. ISDN also has shorter ones.
-const referenceSize = 2
-
-// parse fails if body does not start with a whole header (Q.931 §4.2 to §4.4).
+// parse fails if body does not start with a whole header.
 func (m *message) parse(body []byte) bool {
-	if len(body) < 2 || body[0] != discriminator || body[1] > referenceSize || len(body) < 3+int(body[1]) {
+	if len(body) < referenceOffset || body[0] != discriminator || body[referenceSizeOffset] > referenceSize {
 		return false
 	}
-	end := 2 + int(body[1])
-	m.reference, m.kind = body[2:end], body[end:end+1]
-	m.parseElements(body[end+1:])
+	kindOffset := referenceOffset + int(body[referenceSizeOffset])
+	if len(body) <= kindOffset {
+		return false
+	}
+	m.reference = body[referenceOffset:kindOffset]
+	m.kind = body[kindOffset : kindOffset+1]
+	m.parseElements(body[kindOffset+1:])
 	return true
 }
 
 func (m *message) parseElements(rest []byte) {
-	const single, shiftMask, shift, nonLocking, codesetMask = 0x80, 0xf0, 0x90, 0x08, 0x07
-	var locked, codeset byte
+	var lockedCodeset, codeset byte
 	for len(rest) > 0 {
 		id := rest[0]
-		if id&shiftMask == shift { // §4.5.3, §4.5.4
-			if codeset = id & codesetMask; id&nonLocking == 0 {
-				locked = codeset
+		switch {
+		case id&shiftMask == shiftElement:
+			codeset = id & codesetMask
+			if id&nonLockingFlag == 0 {
+				lockedCodeset = codeset
 			}
 			rest = rest[1:]
 			continue
-		}
-		if id&single != 0 {
+		case id&singleOctetFlag != 0:
 			rest = rest[1:]
-		} else {
+		default:
 			var content []byte
-			if content, rest = m.element(rest, codeset); codeset == 0 {
+			content, rest = m.nextElement(rest, codeset)
+			if codeset == 0 {
 				m.keep(id, content)
 			}
 		}
-		codeset = locked
+		codeset = lockedCodeset
 	}
 }
 
-func (m *message) element(octets []byte, codeset byte) (content, rest []byte) {
-	header, length := 2, 0
-	switch {
-	case octets[0] == userElement && codeset == 0 && len(m.reference) == referenceSize:
-		// H.225.0 §7.2.2 gives this element two octets of length.
-		if header = 3; len(octets) >= header {
-			length = int(binary.BigEndian.Uint16(octets[1:]))
-		}
-	case len(octets) >= header:
-		length = int(octets[1])
+// nextElement cuts an element with a length from octets.
+func (m *message) nextElement(octets []byte, codeset byte) (content, rest []byte) {
+	// H.225.0 §7.2.2 gives the user-user element two octets of length.
+	longLength := octets[0] == userElement && codeset == 0 && len(m.reference) == referenceSize
+	start := 2
+	if longLength {
+		start = 3
 	}
-	if m.cut = header+length > len(octets); m.cut {
+	if len(octets) < start {
+		m.cut = true
 		return nil, nil
 	}
-	return octets[header : header+length], octets[header+length:]
+	end := start + int(octets[1])
+	if longLength {
+		end = start + int(binary.BigEndian.Uint16(octets[1:]))
+	}
+	if len(octets) < end {
+		m.cut = true
+		return nil, nil
+	}
+	return octets[start:end], octets[end:]
 }
 
 // keep notes an element, unless it repeats an earlier one.
@@ -100,13 +132,15 @@ func (m *message) keep(id byte, content []byte) {
 	case id == causeElement && m.cause == nil:
 		value := afterGroup(content)
 		m.cause = value[:min(1, len(value))]
+	case id == userElement && m.userUser == nil:
+		m.userUser = content
 	}
 }
 
-// afterGroup steps over the first group of octets, whose last has the top bit set (Q.931 §4.5.1).
+// afterGroup steps over the first group of octets in an element (Q.931 §4.5.1).
 func afterGroup(content []byte) []byte {
 	for i, octet := range content {
-		if octet >= 0x80 {
+		if octet&lastOfGroup != 0 {
 			return content[i+1:]
 		}
 	}
@@ -118,19 +152,27 @@ func (m *message) callRef() (value int, toOrigin bool) {
 	if len(m.reference) == 0 {
 		return 0, false
 	}
-	value = int(m.reference[0] & 0x7f)
+	value = int(m.reference[0] &^ toOriginFlag)
 	if len(m.reference) == referenceSize {
 		value = value<<8 | int(m.reference[1])
 	}
-	return value, m.reference[0] >= 0x80
+	return value, m.reference[0]&toOriginFlag != 0
 }
 
-func (m *message) causeValue() int { return int(m.cause[0] & 0x7f) }
+// causeValue returns the cause, or NoCause.
+func (m *message) causeValue() Cause {
+	if len(m.cause) == 0 {
+		return NoCause
+	}
+	return Cause(m.cause[0] &^ lastOfGroup)
+}
 
-// Recognize reports whether the body of a TPKT, or its start, is surely H.225.0 call signalling.
-func Recognize(body []byte) bool {
+func (m *message) clearsCall() bool {
+	return m.kind[0] == disconnect || m.kind[0] == release || m.kind[0] == releaseComplete
+}
+
+// recognize reports whether the body of a TPKT, or its start, is surely H.225.0 call signalling.
+func recognize(body []byte) bool {
 	var m message
-	return m.parse(body) && len(m.reference) == referenceSize && m.known()
+	return m.parse(body) && len(m.reference) == referenceSize && typeField.NameOf(uint64(m.kind[0])) != ""
 }
-
-func (m *message) known() bool { return typeField.NameOf(uint64(m.kind[0])) != "" }

@@ -1,54 +1,34 @@
 package q931
 
 import (
-	"fmt"
-
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// Session follows one flow, which may carry several calls. The zero value is ready.
-type Session struct {
-	// The latest call.
-	ref      int
-	called   string
-	released bool
-
-	remark string
-	failed bool // the remark is about a call that failed
+// session follows one flow.
+type session struct {
+	facts Facts
+	// ref is the reference of the latest call.
+	ref int
 }
 
-// Remark returns a clause on how the first call to fail was released, or else the latest, or "".
-func (s *Session) Remark() string { return s.remark }
+// Continues implements contract.Session. Q.931 never lies in a TSDU.
+func (*session) Continues([]byte) bool { return false }
 
-func (*Session) Continues([]byte) bool        { return false }
-func (*Session) Lost(record.Side)             {}
-func (s *Session) Amend(status *proto.Status) { status.Remark = s.Remark() }
-
-// Decode adds the layer of a TPKT's body if it is Q.931, and reports whether it
-// parsed. If not, it raises a finding only with blame.
-func (s *Session) Decode(out *proto.Out, unit contract.Unit) bool {
-	log, body, blame := unit.Log, unit.Octets, unit.MustParse
+// Decode implements contract.Session.
+func (s *session) Decode(out *proto.Out, unit contract.Unit) bool {
 	var m message
-	if !m.parse(body) {
+	if !m.parse(unit.Octets) {
 		return false
 	}
-	out.Open(layer, body)
+	out.Open(layer, unit.Octets)
 	m.describe(out)
-	ref, toOrigin := m.callRef()
-	key := exchange.Key{Protocol: pairing, ID: uint32(ref)}
-	switch {
-	case m.kind[0] == setup:
-		log.AddRequest(out, key, setup, nil)
-		s.ref, s.called, s.released = ref, string(m.called), false
-	case toOrigin:
-		log.MatchAnswer(out, key, exchange.AnyService).Describe(out)
-	}
+	m.pair(out, unit.Log)
 	out.Close()
-	s.follow(out, log, &m, ref)
-	if m.cut && blame {
+	s.follow(out, unit.Log, &m)
+	if m.cut && unit.MustParse {
 		out.Report(malformed, "an information element runs past the end of the Q.931 message")
 	}
 	return !m.cut
@@ -56,53 +36,111 @@ func (s *Session) Decode(out *proto.Out, unit contract.Unit) bool {
 
 func (m *message) describe(out *proto.Out) {
 	out.Coded(typeField, int(m.kind[0]), m.kind)
-	if ref, toOrigin := m.callRef(); len(m.reference) > 0 {
+	if len(m.reference) > 0 {
+		ref, toOrigin := m.callRef()
 		out.Number(refField, ref, m.reference)
 		out.Flag(toOriginField, toOrigin, m.reference[:1])
 	}
-	text := func(f proto.Field, octets []byte) {
-		if len(octets) > 0 {
-			out.Text(f, octets, octets)
+	describeText(out, callingField, m.calling)
+	describeText(out, displayField, m.display)
+	describeText(out, calledField, m.called)
+	if len(m.cause) > 0 {
+		out.Coded(causeField, int(m.causeValue()), m.cause)
+	}
+	reason, at := m.releaseReason()
+	if reason != NoReason {
+		out.Coded(reasonField, int(reason), at)
+	}
+}
+
+func describeText(out *proto.Out, f proto.Field, text []byte) {
+	if len(text) > 0 {
+		out.Text(f, text, text)
+	}
+}
+
+// pair pairs a SETUP with the first message that comes back for its call.
+func (m *message) pair(out *proto.Out, log *exchange.Log) {
+	ref, toOrigin := m.callRef()
+	key := exchange.Key{Protocol: pairing, ID: uint32(ref)}
+	switch {
+	case m.kind[0] == setup:
+		log.MarkManagement(log.AddRequest(out, key, setup, nil))
+	case toOrigin:
+		log.MatchAnswer(out, key, exchange.AnyService).Describe(out)
+	}
+}
+
+func (s *session) follow(out *proto.Out, log *exchange.Log, m *message) {
+	ref, toOrigin := m.callRef()
+	call := &s.facts.Latest
+	const globalRef = 0 // belongs to no call
+	switch {
+	case m.kind[0] == setup:
+		s.facts.Calls++
+		*call = Call{Caller: out.From, Called: string(m.called), Setup: out.Now()}
+	case ref == s.ref:
+	case ref == globalRef && !m.clearsCall():
+		return
+	default:
+		*call = Call{}
+	}
+	s.ref = ref
+	if call.Release.At.Happened() {
+		return // clearing may take three messages, each with the cause
+	}
+
+	if toOrigin && !call.Response.Happened() {
+		call.Response = out.Now()
+	}
+	switch {
+	case m.kind[0] == alerting && !call.Alerting.Happened():
+		call.Alerting = out.Now()
+	case m.kind[0] == connect:
+		s.facts.Connected++
+		call.Connect = out.Now()
+	case m.clearsCall():
+		s.release(out, log, m)
+	}
+}
+
+func (s *session) release(out *proto.Out, log *exchange.Log, m *message) {
+	call := &s.facts.Latest
+	call.Release = proto.Release{By: out.From, At: out.Now()}
+	call.Cause = m.causeValue()
+	call.Reason, _ = m.releaseReason()
+	if s.facts.Lost && !call.Connect.Happened() && !call.namesFault() {
+		call.Setup = proto.Event{} // the CONNECT may lie in the gap
+	}
+	if call.namesFault() {
+		log.CountFailure()
+		name := "the call"
+		if call.Called != "" {
+			name += " to " + call.Called
+		}
+		out.Report(callFailed, "the %v released %s with %s", out.From, name, call.Why())
+	}
+	if call.namesFault() || call.Refused() {
+		s.facts.Failures++
+		if s.facts.Failures == 1 {
+			s.facts.Failed = *call
 		}
 	}
-	text(callingField, m.calling)
-	text(displayField, m.display)
-	text(calledField, m.called)
-	if len(m.cause) > 0 {
-		out.Coded(causeField, m.causeValue(), m.cause)
-	}
 }
 
-func (s *Session) follow(out *proto.Out, log *exchange.Log, m *message, ref int) {
-	if ref != s.ref {
-		s.ref, s.called, s.released = ref, "", false
-	}
-	kind := m.kind[0]
-	// Clearing may take three messages, each with the cause.
-	if kind != disconnect && kind != release && kind != releaseComplete || len(m.cause) == 0 || s.released {
-		return
-	}
-	s.released = true
-	cause := m.causeValue()
-	failed := cause != normalClearing && cause != normalUnspecified
-	remark := s.wordRelease(out, cause)
-	if failed {
-		log.CountFailure()
-		out.Report(callFailed, "%s", remark)
-	}
-	if !s.failed {
-		s.remark, s.failed = remark, failed
-	}
-}
+// Lost implements contract.Session.
+func (s *session) Lost(record.Side) { s.facts.Lost = true }
 
-func (s *Session) wordRelease(out *proto.Out, cause int) string {
-	call := "the call"
-	if s.called != "" {
-		call += " to " + s.called
+// Amend implements contract.Session.
+func (s *session) Amend(status *proto.Status) {
+	facts := s.facts
+	call := &facts.Latest
+	setup := proto.Setup{
+		By:         call.Caller,
+		Asked:      call.Setup,
+		Answered:   call.Response,
+		Refused:    call.Refused() && facts.Connected == 0,
+		AnswerLost: facts.Lost,
 	}
-	remark := fmt.Sprintf("the %s released %s with cause %d", out.From, call, cause)
-	if name := causeField.NameOf(uint64(cause)); name != "" {
-		remark += " (" + name + ")"
-	}
-	return remark
+	contract.AddLayer(status, proto.LayerFacts{Setup: setup, Release: call.Release, Own: &facts})
 }

@@ -24,27 +24,8 @@ var (
 	pairing = exchange.Define(layer, nil)
 )
 
-// The security protocols, by their bits; none set means RDP's own encryption.
-var protocolNames = []string{"TLS", "CredSSP (NLA)", "RDSTLS", "CredSSP with early authorization", "Entra ID"}
-
-const standardSecurity = "standard RDP security"
-
-var failureNames = []string{
-	1: "TLS required by server", 2: "TLS not allowed by server", 3: "no certificate on server", 4: "inconsistent flags",
-	5: "NLA (CredSSP) required by server", 6: "TLS with user authentication required by server",
-}
-
-var failureRemarks = []string{
-	1: "the server demands TLS, which the client did not offer: enable TLS on the client",
-	2: "the server allows only standard RDP security, and the client offered TLS",
-	3: "the server has no certificate for TLS: install one",
-	4: "the server found the offered security protocols inconsistent with the one in use",
-	5: "the server demands NLA (CredSSP), which the client did not offer: enable Network Level Authentication on the client",
-	6: "the server demands TLS with a client certificate",
-}
-
 var mcsNames = []string{
-	1: "erect domain", 8: "disconnect", 10: "attach user", 11: "attach user confirm", 14: "join channel", 15: "join channel confirm",
+	1: "erect domain", disconnect: "disconnect", 10: "attach user", 11: "attach user confirm", 14: "join channel", 15: "join channel confirm",
 	sendRequest: "send data", sendIndication: "send data", connectInitial: "connect initial", connectResponse: "connect response",
 }
 
@@ -64,9 +45,10 @@ func Protocol() *contract.Protocol {
 	return &contract.Protocol{
 		Name:                  "rdp",
 		Catalogue:             proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules},
-		Open:                  func() contract.Session { return new(Session) },
-		RecognizeTSDU:         func(_ *proto.Out, tsdu []byte) bool { return Recognize(tsdu) },
+		Open:                  func() contract.Session { return new(session) },
+		RecognizeTSDU:         func(_ *proto.Out, tsdu []byte) bool { return recognize(tsdu) },
 		RecognizeVariablePart: IsNegotiation,
+		MeasurePreamble:       measurePreconnection,
 		InterleavedPort:       Port,
 	}
 }

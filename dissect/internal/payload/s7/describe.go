@@ -1,33 +1,39 @@
 package s7
 
 import (
-	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
+	"encoding/hex"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
 
-// describe adds the layer, in the order in which the one-line summary reads. room is a buffer for words.
-func (m *message) describe(out *proto.Out, tsdu, room []byte) {
+// describe adds the layer, in the order in which the one-line summary reads.
+func (m *message) describe(out *proto.Out, tsdu []byte, list statusList) {
 	out.Open(layer, tsdu)
-	out.Coded(rosctrField, int(m.kind()), m.header[1:2])
-	if m.kind() == userData && m.service != exchange.AnyService {
+	out.Coded(rosctrField, int(m.kind()), m.header[kindOffset:][:1])
+	if m.kind() == userData && m.service != unknownService {
 		out.Quiet()
 	}
-	out.Number(refField, m.ref(), m.header[4:6])
+	out.Number(refField, m.ref(), m.header[refOffset:][:2])
 	switch {
-	case m.service >= userService:
-		m.describeUserData(out)
-	case m.service != exchange.AnyService:
+	case m.service == read || m.service == write:
 		m.describeJob(out)
+		m.describeVariables(out)
+	case m.service.isUserData():
+		m.describeUserData(out)
+		m.describeBlocks(out)
+		m.describeVariables(out)
+		m.describeStatus(out, list)
+	case m.service != unknownService:
+		m.describeJob(out)
+		m.describeBlocks(out)
 	}
-	m.describeBlocks(out, room)
-	m.describeItems(out, room)
 	m.describeMore(out)
 	m.describeError(out)
 	m.request.Describe(out)
 	out.Close()
 }
 
-// place returns octets of the subject as a value's place: none if they are the request's.
+// place returns octets of m.asked as a value's place: none if they are a copy.
 func (m *message) place(octets []byte) []byte {
 	if m.role == request {
 		return octets
@@ -35,74 +41,91 @@ func (m *message) place(octets []byte) []byte {
 	return nil
 }
 
+func describeWord(out *proto.Out, f proto.Field, octets []byte) {
+	out.Number(f, be16(octets), octets[:2])
+}
+
 func (m *message) describeJob(out *proto.Out) {
-	const setUpSize = 8
 	function, _ := cut(m.params, 1)
-	out.Coded(functionField, m.service, function)
+	out.Coded(functionField, int(m.service), function)
 	switch m.service {
-	case setUp:
-		if p := m.params; len(p) >= setUpSize {
-			out.Number(jobsCallingField, be16(p[2:]), p[2:4])
-			out.Number(jobsCalledField, be16(p[4:]), p[4:6])
-			out.Number(pduSizeField, be16(p[6:]), p[6:8])
+	case setup:
+		if len(m.params) >= setupParamsSize {
+			describeWord(out, jobsCallingField, m.params[jobsCallingOffset:])
+			describeWord(out, jobsCalledField, m.params[jobsCalledOffset:])
+			describeWord(out, pduSizeField, m.params[pduSizeOffset:])
 		}
 	case read, write:
-		if len(m.params) >= 2 {
-			out.Number(itemCountField, int(m.params[1]), m.params[1:2])
+		if len(m.params) >= firstSpecOffset {
+			out.Number(itemCountField, int(m.params[itemCountOffset]), m.params[itemCountOffset:][:1])
 			out.Quiet()
 		}
 	case control, stop:
 		m.describeProgram(out)
 	case requestDownload, downloadBlock, downloadEnded, startUpload:
-		if name := fileName(m.subject); len(name) > 0 {
-			out.Text(fileField, name, m.place(name))
-			if blockIDs(m.service, m.subject) != nil {
-				out.Quiet()
-			}
-		}
+		m.describeFile(out)
 	}
 }
 
 func (m *message) describeProgram(out *proto.Out) {
-	name, _ := program(m.subject)
+	name, _ := m.asked.program()
 	if len(name) == 0 {
 		return
 	}
 	out.Text(programField, name, m.place(name))
-	if meaning := programs[string(name)].meaning; m.service == stop {
+	meaning := programs[string(name)].meaning
+	switch {
+	case m.service == stop:
 		out.Quiet()
-	} else if meaning != "" {
+	case meaning != "":
 		out.String(proto.Field{Field: programField.Explained}, meaning, m.place(name))
 	}
 }
 
-func (m *message) describeUserData(out *proto.Out) {
-	var groupAt, codeAt []byte
-	if m.kind() == userData {
-		groupAt, codeAt = m.params[5:6], m.params[6:7]
-		out.Number(roleField, int(m.role), groupAt)
+func (m *message) describeFile(out *proto.Out) {
+	name := m.asked.fileName()
+	if len(name) == 0 {
+		return
 	}
-	group, code, name := groupOf(m.service), m.service&0xff, subfunctionOf(m.service).name
-	out.Coded(groupField, group, groupAt)
-	if name != "" {
+	out.Text(fileField, name, m.place(name))
+	if m.asked.blockIDs(m.service) != nil {
 		out.Quiet()
-	}
-	if group == modeGroup {
-		out.Coded(modeField, code, codeAt)
-	} else if out.CodedAs(subfunctionField, code, name, codeAt); name == "" {
-		out.Quiet()
-	}
-	if m.kind() == userData {
-		out.Number(sequenceField, int(m.params[7]), m.params[7:8])
-	}
-	if list := userPayload(m.subject); m.service == readSZL && len(list) >= 4 {
-		out.Number(szlField, be16(list), m.place(list[:2]))
-		out.Number(szlIndexField, be16(list[2:]), m.place(list[2:4]))
 	}
 }
 
-func (m *message) describeBlocks(out *proto.Out, room []byte) {
-	ids := blockIDs(m.service, m.subject)
+func (m *message) describeUserData(out *proto.Out) {
+	// A bare ack gets the group and subfunction of its request.
+	hasParams := m.kind() == userData && len(m.params) >= shortParamsSize
+	var groupAt, codeAt []byte
+	if hasParams {
+		groupAt = m.params[groupOffset:][:1]
+		codeAt = m.params[subfunctionOffset:][:1]
+		out.Number(roleField, int(m.role), groupAt)
+	}
+	name := m.service.subfunction().name
+	out.Coded(groupField, m.service.group(), groupAt)
+	if name != "" {
+		out.Quiet()
+	}
+	if m.service.group() == modeGroup {
+		out.Coded(modeField, m.service.subfunctionCode(), codeAt)
+	} else {
+		out.CodedAs(subfunctionField, m.service.subfunctionCode(), name, codeAt)
+		if name == "" {
+			out.Quiet()
+		}
+	}
+	if hasParams {
+		out.Number(sequenceField, int(m.params[sequenceOffset]), m.params[sequenceOffset:][:1])
+	}
+	if list, ok := m.askedStatusList(); ok {
+		out.Number(szlField, be16(list), m.place(list[:listIndexOffset]))
+		out.Number(szlIndexField, be16(list[listIndexOffset:]), m.place(list[listIndexOffset:]))
+	}
+}
+
+func (m *message) describeBlocks(out *proto.Out) {
+	ids := m.asked.blockIDs(m.service)
 	if len(ids) == 0 {
 		return
 	}
@@ -110,103 +133,89 @@ func (m *message) describeBlocks(out *proto.Out, room []byte) {
 	for len(ids) > 0 {
 		var id []byte
 		id, ids = cut(ids, blockIDSize)
-		out.Text(blockField, appendBlock(room, id), m.place(id))
+		out.Text(blockField, appendBlock(out.Room(), id), m.place(id))
 	}
 	out.Close()
 }
 
-func (m *message) describeItems(out *proto.Out, room []byte) {
-	opened := false
-	w := m.items()
-	if m.service >= userService && w.left > 0 {
-		if out.Number(itemCountField, w.left, nil); m.role != push {
-			out.Quiet()
-		}
+// describeStatus adds what a status list or a diagnostic message holds. A list
+// may have been joined from parts, so its values get no place.
+func (m *message) describeStatus(out *proto.Out, list statusList) {
+	if m.service == diagnosticMessage && m.role == push && len(m.userContent()) == eventSize {
+		out.Open(eventsField, nil)
+		describeEvent(out, m.userContent())
+		out.Close()
 	}
-	for w.next() && len(w.spec)+len(w.code) > 0 {
+	if len(list) == 0 {
+		return
+	}
+	describeIdentity(out, list.identity())
+	opened := false
+	for entry := range list.entries(diagnosticBufferList, eventSize) {
 		if !opened {
-			out.Open(itemsField, nil)
+			out.Open(eventsField, nil)
 			opened = true
 		}
-		out.Open(itemField, m.place(w.spec))
-		if m.role == push && w.code[0] == success {
-			out.Quiet() // values without addresses say little
-		}
-		if len(w.spec) > 0 {
-			w.describeAddress(out, room, m.place(w.spec))
-		}
-		w.describeResult(out, room)
-		out.Close()
+		describeEvent(out, entry)
 	}
 	if opened {
 		out.Close()
 	}
 }
 
-// describeAddress gives an answer, for which at is nil, only what the summary shows.
-func (it *item) describeAddress(out *proto.Out, room, at []byte) {
-	if !it.located {
-		out.Coded(syntaxField, int(it.syntax()), at)
-		return
+func describeIdentity(out *proto.Out, id identity) {
+	describeText(out, orderNumberField, id.orderNumber)
+	firmware := id.appendFirmware(out.Room())
+	if len(firmware) > 0 {
+		out.Text(firmwareField, firmware, nil)
 	}
-	out.Text(addressField, it.appendAddress(room), at)
-	if at != nil {
-		out.Coded(areaField, int(it.area), at)
-		if it.area == dataBlock || it.area == instanceData {
-			out.Number(dbField, it.db, at)
-		}
-		if !it.numbered() {
-			out.Number(byteField, it.position/8, at)
-		}
-	}
-	if single := it.count == 1; at != nil || !single {
-		if out.Coded(typeField, int(it.kind), at); single {
-			out.Quiet()
-		}
-		if out.Number(countField, it.count, at); single {
-			out.Quiet()
-		}
-	}
-	if it.syntax() == dbAreas {
-		if out.Number(areasField, int(it.spec[3]), at); it.spec[3] == 1 {
-			out.Quiet()
-		}
+	describeText(out, stationField, id.station)
+	describeText(out, moduleField, id.module)
+	describeText(out, plantField, id.plant)
+	describeText(out, serialField, id.serialNumber)
+	describeText(out, moduleTypeField, id.moduleType)
+}
+
+func describeText(out *proto.Out, f proto.Field, text []byte) {
+	if len(text) > 0 {
+		out.Text(f, appendCharacters(out.Room(), text), nil)
 	}
 }
 
-func (w *walk) describeResult(out *proto.Out, room []byte) {
-	if len(w.code) > 0 {
-		if out.Coded(returnCodeField, int(w.code[0]), w.code); w.code[0] == success {
-			out.Quiet()
-		}
+func describeEvent(out *proto.Out, entry []byte) {
+	out.Open(eventField, nil)
+	id := be16(entry)
+	out.CodedAs(eventIDField, id, eventName(id), nil)
+	hasOB := id>>eventClassShift <= lastClassWithOB && entry[eventOBOffset] != noOB
+	if hasOB {
+		out.Number(eventOBField, int(entry[eventOBOffset]), nil)
 	}
-	if len(w.value) == 0 {
-		return
+	if moment, ok := parseDateAndTime(entry[eventTimeOffset:]); ok {
+		out.Text(eventTimeField, moment.AppendFormat(out.Room(), millisecondLayout), nil)
 	}
-	// The octets of data block areas are mixed with a return code for each.
-	if len(w.spec) == 0 || w.syntax() != dbAreas {
-		out.Text(valueField, w.appendValue(room, w.value), w.value)
-	}
-	out.Octets(dataField, w.value)
+	out.Text(eventDataField, hex.AppendEncode(out.Room(), entry[eventDetailsOffset:eventTimeOffset]), nil)
+	out.Close()
 }
 
 func (m *message) describeMore(out *proto.Out) {
-	switch p := m.params; {
-	case m.kind() == userData && len(p) >= userErrorParamsSize:
-		out.Flag(moreField, p[9] != 0, p[9:10])
-	case m.kind() == ackData && len(p) >= 2 && (m.service == downloadBlock || m.service == upload):
-		out.Flag(moreField, p[1]&1 != 0, p[1:2])
+	carriesBlock := m.kind() == ackData && (m.service == downloadBlock || m.service == upload)
+	switch {
+	case m.hasLongUserParams():
+		out.Flag(moreField, m.moreFollows(), m.params[moreOffset:][:1])
+	case carriesBlock && len(m.params) > transferStatusOffset:
+		status := m.params[transferStatusOffset:][:1]
+		out.Flag(moreField, status[0]&moreBlockData != 0, status)
 	}
 }
 
 func (m *message) describeError(out *proto.Out) {
-	code, at := m.errorCode(), m.params
+	octets := m.errorOctets()
 	if len(m.header) == ackHeaderSize {
-		at = m.header
-		out.Coded(errorClassField, code>>8, at[10:11])
-		out.Number(errorCodeField, code&0xff, at[11:12])
+		out.Coded(errorClassField, int(octets[0]), octets[:1])
+		out.Number(errorCodeField, int(octets[1]), octets[1:])
 	}
+	code := m.errorCode()
 	if code != 0 {
-		out.CodedAs(errorField, code, errorName(code), at[10:12])
+		out.CodedAs(errorField, code, errorName(code), octets)
 	}
 }

@@ -5,8 +5,8 @@ package s7
 
 import "encoding/binary"
 
-// ProtocolID is the first octet of every PDU.
-const ProtocolID = 0x32
+// protocolID is the first octet of every PDU.
+const protocolID = 0x32
 
 // The kinds of PDU (ROSCTR).
 const (
@@ -16,19 +16,33 @@ const (
 	userData = 7
 )
 
-// The functions of a job.
+// The header.
 const (
-	read            = 0x04
-	write           = 0x05
-	requestDownload = 0x1a
-	downloadBlock   = 0x1b
-	downloadEnded   = 0x1c
-	startUpload     = 0x1d
-	upload          = 0x1e
-	endUpload       = 0x1f
-	control         = 0x28
-	stop            = 0x29
-	setUp           = 0xf0
+	kindOffset       = 1
+	reservedOffset   = 2
+	refOffset        = 4
+	paramsSizeOffset = 6
+	dataSizeOffset   = 8
+	jobHeaderSize    = 10
+	// An ack has an error class and an error code after that.
+	headerErrorOffset = 10
+	ackHeaderSize     = 12
+)
+
+// The parameters of user data.
+const (
+	groupOffset       = 5 // with the role in the top two bits
+	subfunctionOffset = 6
+	sequenceOffset    = 7
+	shortParamsSize   = 8
+	// Answers, and requests for the next part of one, have more.
+	partRefOffset     = 8
+	moreOffset        = 9
+	paramsErrorOffset = 10
+	longParamsSize    = 12
+
+	roleShift = 6
+	groupMask = 0x3f
 )
 
 // role is a PDU's part in an exchange, as user data codes it.
@@ -40,47 +54,12 @@ const (
 	answer
 )
 
-// Sizes of the header, and of the parameters of user data.
-const (
-	jobHeaderSize       = 10
-	ackHeaderSize       = 12
-	userParamsSize      = 8
-	userErrorParamsSize = 12
-)
-
 // pdu is a PDU cut into its three parts, each as far as it is there.
 type pdu struct {
 	header, params, data []byte
-	// excess is how much longer the TSDU is than the header says; negative if it is shorter.
-	excess int
 }
 
 func be16(octets []byte) int { return int(binary.BigEndian.Uint16(octets)) }
-
-// split fails if the TSDU does not start with a whole header.
-func (p *pdu) split(tsdu []byte) bool {
-	if len(tsdu) < jobHeaderSize || tsdu[0] != ProtocolID {
-		return false
-	}
-	size, paramsSize, dataSize := jobHeaderSize, be16(tsdu[6:]), be16(tsdu[8:])
-	switch tsdu[1] {
-	case job, userData:
-		if paramsSize == 0 {
-			return false
-		}
-	case ack, ackData:
-		if size = ackHeaderSize; len(tsdu) < size {
-			return false
-		}
-	default:
-		return false
-	}
-	p.excess = len(tsdu) - size - paramsSize - dataSize
-	p.header, tsdu = tsdu[:size], tsdu[size:]
-	p.params, tsdu = cut(tsdu, paramsSize)
-	p.data, _ = cut(tsdu, dataSize)
-	return true
-}
 
 // cut returns the first n octets, or all if there are fewer, and the rest.
 func cut(octets []byte, n int) (head, rest []byte) {
@@ -88,73 +67,122 @@ func cut(octets []byte, n int) (head, rest []byte) {
 	return octets[:n], octets[n:]
 }
 
-// Recognize reports whether a TSDU, or with partial its start, is surely S7comm.
-func Recognize(tsdu []byte, partial bool) bool {
-	var p pdu
-	return p.split(tsdu) && (p.excess == 0 || partial && p.excess < 0 && be16(p.header[2:]) == 0)
+// parse fails if the TSDU does not start with a whole header.
+func (p *pdu) parse(tsdu []byte) bool {
+	if len(tsdu) < jobHeaderSize || tsdu[0] != protocolID {
+		return false
+	}
+	paramsSize := be16(tsdu[paramsSizeOffset:])
+	headerSize := jobHeaderSize
+	switch tsdu[kindOffset] {
+	case job, userData:
+		if paramsSize == 0 {
+			return false
+		}
+	case ack, ackData:
+		headerSize = ackHeaderSize
+	default:
+		return false
+	}
+	if len(tsdu) < headerSize {
+		return false
+	}
+	p.header = tsdu[:headerSize]
+	params, rest := cut(tsdu[headerSize:], paramsSize)
+	p.params = params
+	p.data, _ = cut(rest, be16(tsdu[dataSizeOffset:]))
+	return true
 }
 
-func (p *pdu) kind() byte { return p.header[1] }
-func (p *pdu) ref() int   { return be16(p.header[4:]) }
+// recognize reports whether a TSDU, or with partial its start, is surely S7comm.
+func recognize(tsdu []byte, partial bool) bool {
+	var p pdu
+	if !p.parse(tsdu) {
+		return false
+	}
+	if partial && len(tsdu) < p.size() {
+		return be16(p.header[reservedOffset:]) == 0
+	}
+	return len(tsdu) == p.size()
+}
+
+func (p *pdu) kind() byte { return p.header[kindOffset] }
+func (p *pdu) ref() int   { return be16(p.header[refOffset:]) }
+
+// size returns the length of the whole PDU, as its header gives it.
+func (p *pdu) size() int {
+	return len(p.header) + be16(p.header[paramsSizeOffset:]) + be16(p.header[dataSizeOffset:])
+}
+
+func (p *pdu) role() role {
+	switch {
+	case p.kind() == job:
+		return request
+	case p.kind() != userData:
+		return answer
+	case len(p.params) < shortParamsSize:
+		return push
+	default:
+		return role(p.params[groupOffset] >> roleShift)
+	}
+}
+
+// service returns what the PDU itself says that it is about.
+func (p *pdu) service() service {
+	switch {
+	case p.kind() != userData && len(p.params) > 0:
+		return service(p.params[0])
+	case p.kind() == userData && len(p.params) >= shortParamsSize:
+		return userService(p.params[groupOffset]&groupMask, p.params[subfunctionOffset])
+	default:
+		return unknownService
+	}
+}
+
+func (p *pdu) hasLongUserParams() bool {
+	return p.kind() == userData && len(p.params) >= longParamsSize
+}
+
+// errorOctets returns the error class and code, if the PDU has them.
+func (p *pdu) errorOctets() []byte {
+	switch {
+	case len(p.header) == ackHeaderSize:
+		return p.header[headerErrorOffset:]
+	case p.hasLongUserParams():
+		return p.params[paramsErrorOffset:longParamsSize]
+	default:
+		return nil
+	}
+}
 
 // errorCode returns the error class and code as one number; 0 means no error.
 func (p *pdu) errorCode() int {
-	switch {
-	case len(p.header) == ackHeaderSize:
-		return be16(p.header[10:])
-	case p.kind() == userData && len(p.params) >= userErrorParamsSize:
-		return be16(p.params[10:])
+	octets := p.errorOctets()
+	if octets == nil {
+		return 0
 	}
-	return 0
+	return be16(octets)
 }
 
-// fragmented reports whether user data is one of several parts.
-func (p *pdu) fragmented() bool { return len(p.params) >= userErrorParamsSize && p.params[8] != 0 }
+// isPart reports whether user data is one of several parts.
+func (p *pdu) isPart() bool { return p.hasLongUserParams() && p.params[partRefOffset] != 0 }
 
-// A service is the function of a job or, above userService, the group and subfunction of user data.
-const userService = 1 << 12
+// moreFollows reports whether user data has a further part.
+func (p *pdu) moreFollows() bool { return p.hasLongUserParams() && p.params[moreOffset] != 0 }
 
-func serviceOf(group, subfunction byte) int { return userService | int(group)<<8 | int(subfunction) }
-
-// itemList returns the number of items in the parameters of a read or write, and what follows it.
-func itemList(params []byte) (count int, specs []byte) {
-	if len(params) < 2 {
-		return 0, nil
-	}
-	return int(params[1]), params[2:]
-}
-
-// fileName returns the name, such as _0A00001P, in the parameters of a download or upload job.
-func fileName(params []byte) []byte {
-	const offset = 8
-	return counted(params, offset)
-}
-
-// counted returns the string whose length octet is at offset, or nil if it is not all there.
-func counted(octets []byte, offset int) []byte {
-	if offset >= len(octets) || offset+1+int(octets[offset]) > len(octets) {
+// content returns the data of a PDU that holds one value, such as user data
+// or a part of a block, less the value's header.
+func (p *pdu) content() []byte {
+	if len(p.data) < valueHeaderSize {
 		return nil
 	}
-	return octets[offset+1:][:octets[offset]]
+	return p.data[valueHeaderSize:]
 }
 
-// program returns the service that a control or stop job invokes, and its argument.
-func program(params []byte) (name, argument []byte) {
-	const stopNameOffset, argumentOffset = 6, 10
-	if len(params) > 0 && params[0] == stop {
-		return counted(params, stopNameOffset), nil
-	}
-	if len(params) < argumentOffset {
-		return nil, nil
-	}
-	argument, rest := cut(params[argumentOffset:], be16(params[argumentOffset-2:]))
-	return counted(rest, 0), argument
-}
-
-// userPayload returns the data of a user-data PDU, less its return code, type and length.
-func userPayload(data []byte) []byte {
-	if len(data) < valueHeaderSize || data[0] != success {
+// userContent is content for user data, which has none unless its return code is success.
+func (p *pdu) userContent() []byte {
+	if len(p.data) == 0 || p.data[0] != success {
 		return nil
 	}
-	return data[valueHeaderSize:]
+	return p.content()
 }

@@ -1,7 +1,7 @@
 package s7
 
 import (
-	"encoding/hex"
+	"math"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
@@ -9,171 +9,287 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// message is a PDU in its place in an exchange.
-type message struct {
-	pdu
-	role    role
-	service int // exchange.AnyService if neither the PDU nor its request tells
-	// subject says what is asked for: the parameters of a job or the data of a
-	// user-data request. In an answer it is the request's, if that was seen.
-	subject []byte
-	request *exchange.Request
+// Jobs and user data are numbered apart.
+const (
+	jobSpace = iota
+	userDataSpace
+)
+
+// session follows one flow. It is all that an idle connection holds, so it is kept small.
+type session struct {
+	setupAsked, setupAnswered proto.Event
+	reads, writes             uint64
+	// rare is nil until it is needed.
+	rare *rareState
+
+	pduSize, largestPDU, waitingPDU uint16
+	maxJobs                         uint8
+	setupBy                         record.Side
 }
 
-type Session struct{}
+type rareState struct {
+	Incidents
+	setupAnswerLost bool
+	// unfilledWrite is the frame of the latest write that lacked a fill octet.
+	unfilledWrite uint64
+	// uploadsPassword is set while the block that holds the CPU's password is uploaded.
+	uploadsPassword bool
+	subscriptions   subscriptions
+	statusList      statusListParts
+}
 
-func (*Session) Continues(tsdu []byte) bool { return tsdu[0] == ProtocolID }
-func (*Session) Lost(record.Side)           {}
-func (*Session) Amend(*proto.Status)        {}
+func (s *session) state() *rareState {
+	if s.rare == nil {
+		s.rare = new(rareState)
+	}
+	return s.rare
+}
 
-// Decode adds the layer of one TSDU, and reports whether it parsed. If not, it
-// raises a finding only with blame.
-func (*Session) Decode(out *proto.Out, unit contract.Unit) bool {
-	log, channel, tsdu, blame := unit.Log, unit.Channel, unit.Octets, unit.MustParse
+// Continues implements contract.Session.
+func (*session) Continues(tsdu []byte) bool { return tsdu[0] == protocolID }
+
+// Decode implements contract.Session.
+func (s *session) Decode(out *proto.Out, unit contract.Unit) bool {
+	tsdu := unit.Octets
 	var m message
-	if !m.split(tsdu) {
-		if blame {
-			out.Report(malformed, "a TSDU of %d octets has no valid S7comm header", len(tsdu))
-		}
+	if !m.parse(tsdu) {
+		s.decodeForeign(out, unit)
 		return false
 	}
-	m.classify()
-	m.pair(out, log, channel)
+	if out.Extras.Mask && m.role == request {
+		s.maskRequest(out, &m)
+	}
+	var list statusList
+	switch m.role {
+	case request:
+		s.addRequest(out, unit, &m)
+	case answer:
+		s.matchAnswer(out, unit, &m)
+		list = s.joinStatusList(out, &m)
+	case push:
+		s.followPush(unit.Log, &m)
+	}
 	if out.Detailed {
-		m.describe(out, tsdu, out.Room())
+		m.describe(out, tsdu, list)
 	}
-	if m.role == request && changesDevice(m.service) {
-		log.MarkChange(out)
+
+	fault := ""
+	if m.service == read || m.service == write {
+		fault = s.followAccess(out, unit.Log, &m)
+	} else {
+		s.followOther(out, unit.Log, &m)
 	}
-	if m.role == answer {
-		m.reportFailure(out, log)
+	if out.WantValues {
+		m.emitValues(out)
 	}
-	fault := m.fault()
-	if fault != "" && blame {
+	switch {
+	case len(tsdu) < m.size():
+		fault = "is shorter than its header says"
+	case m.kind() == userData && len(m.params) < shortParamsSize:
+		fault = "has too few parameters for user data"
+	}
+	if fault != "" && unit.MustParse {
 		out.Report(malformed, "the S7comm PDU %s", fault)
 	}
 	return fault == ""
 }
 
-func (m *message) classify() {
-	m.role, m.service = answer, exchange.AnyService
-	if m.kind() == userData {
-		m.role = push
-		if len(m.params) >= userParamsSize {
-			m.role, m.service = role(m.params[5]>>6), serviceOf(m.params[5]&0x0f, m.params[6])
-		}
-		// The data of other groups is not needed, and may be a password.
-		if group := groupOf(m.service); m.role == request && group >= cyclicGroup && group <= cpuGroup {
-			m.subject = m.data
-		}
+func (s *session) decodeForeign(out *proto.Out, unit contract.Unit) {
+	if unit.MustParse {
+		out.Report(malformed, "a TSDU of %d octets has no valid S7comm header", len(unit.Octets))
+	}
+	if !s.awaitsSetupFrom(out.From) {
 		return
 	}
-	if len(m.params) > 0 {
-		m.service = int(m.params[0])
-	}
-	if m.kind() == job {
-		m.role, m.subject = request, m.params
-	}
-}
-
-func (m *message) pair(out *proto.Out, log *exchange.Log, channel uint16) {
-	key := exchange.Key{Protocol: pairing, ID: uint32(m.ref()), Channel: channel}
-	if m.kind() == userData {
-		key.Space = 1
-	}
-	switch m.role {
-	case request:
-		asked := log.AddRequest(out, key, m.service, m.subject)
-		// Not every block that is sent, nor every part of an NC program, is acknowledged.
-		if group := groupOf(m.service); group == sendGroup || group == ncGroup {
-			asked.MayGoUnanswered()
-		}
-	case answer:
-		m.request = log.MatchAnswer(out, key, m.service)
-		if m.request == nil && m.kind() != userData && len(m.params) == 0 {
-			key.Space = 1 // a bare ack also turns down user data
-			m.request = log.MatchAnswer(out, key, m.service)
-		}
-		if m.request != nil {
-			m.service, m.subject = m.request.Service, m.request.Subject
-		}
-	}
-}
-
-// fault says how the PDU fails to parse, or returns "".
-func (m *message) fault() string {
+	state := s.state()
 	switch {
-	case m.excess < 0:
-		return "is shorter than its header says"
-	case m.kind() == userData && len(m.params) < userParamsSize:
-		return "has too few parameters for user data"
-	case m.kind() == userData || m.service != read && m.service != write || m.errorCode() != 0 || m.kind() == ack:
-		return ""
-	case len(m.params) < 2:
-		return "has no item count"
+	case out.Partial:
+		state.setupAnswerLost = true
+	case !state.ForeignAnswer.Happened():
+		state.ForeignAnswer = out.Now()
 	}
-	items := m.items()
-	for items.next() {
-		if items.short {
-			return "has fewer items than it announces"
-		}
-	}
-	return ""
 }
 
-func (m *message) reportFailure(out *proto.Out, log *exchange.Log) {
-	if code := m.errorCode(); code != 0 {
-		m.reportError(out, log, code)
+func (s *session) awaitsSetupFrom(from record.Side) bool {
+	return s.setupAsked.Happened() && !s.setupAnswered.Happened() && from != s.setupBy
+}
+
+func keyOf(m *message, channel uint16) exchange.Key {
+	key := exchange.Key{Protocol: pairing, ID: uint32(m.ref()), Channel: channel, Space: jobSpace}
+	if m.kind() == userData {
+		key.Space = userDataSpace
+	}
+	return key
+}
+
+func (s *session) addRequest(out *proto.Out, unit contract.Unit, m *message) {
+	r := unit.Log.AddRequest(out, keyOf(m, unit.Channel), int(m.service), m.subject(out, unit.Octets))
+	group := m.service.group()
+	switch {
+	case m.service == setup:
+		unit.Log.MarkManagement(r)
+		s.askSetup(out)
+	case group == sendGroup || group == ncGroup || group == routingGroup:
+		r.MayGoUnanswered() // not every part of these is acknowledged
+	case m.kind() == job:
+		s.checkParallelJobs(out, m, r)
+	}
+	if r.Outstanding == 1 {
+		s.waitingPDU = 0
+	}
+}
+
+func (s *session) askSetup(out *proto.Out) {
+	if !s.setupAsked.Happened() && !s.setupAnswered.Happened() {
+		s.setupAsked = out.Now()
+		s.setupBy = out.From
+	}
+	if out.Ahead {
+		s.state().setupAnswerLost = true
+	}
+}
+
+// checkParallelJobs checks a job against those that still wait.
+func (s *session) checkParallelJobs(out *proto.Out, m *message, r *exchange.Request) {
+	if r.ReusesID {
+		s.state().RefReused.add(out, m, m.ref())
+		out.Report(refReused, "PDU reference %d is that of another job, which still waits for its answer", m.ref())
+	}
+	if s.maxJobs == 0 || r.Outstanding <= s.maxJobs || out.From != s.setupBy {
 		return
 	}
-	for items := m.items(); items.next(); {
-		if len(items.code) > 0 && items.code[0] != success {
-			code := items.code[0]
-			what := appendReason(m.appendWhat(out.Room(), &items.item), returnCodeNames[code], items.code)
-			log.Fail(out, itemFailed, what, returnCodeAdvice[code])
-			return
-		}
+	incident := &s.state().TooManyJobs
+	incident.add(out, m, int(r.Outstanding))
+	incident.Number = max(incident.Number, int(r.Outstanding))
+	if incident.Count == 1 {
+		out.Report(tooManyJobs, "%d jobs wait for their answers, but the set-up allows %d", r.Outstanding, s.maxJobs)
 	}
 }
 
-func (m *message) reportError(out *proto.Out, log *exchange.Log, code int) {
-	items := m.items()
-	items.next()
-	what := m.appendWhat(out.Room(), &items.item)
-	if code == notServed && m.kind() != userData && (m.service == read || m.service == write || m.service == exchange.AnyService) {
-		log.Fail(out, putGetRefused, append(what, " (PUT/GET not permitted, error 0x8104)"...),
-			"permit PUT/GET access in the CPU's protection settings")
+// add counts a message that shows the trouble, and reports whether it is the first.
+func (i *Incident) add(out *proto.Out, m *message, number int) bool {
+	i.Count++
+	i.Last = out.Now()
+	if i.Count > 1 {
+		return false
+	}
+	i.Number = number
+	i.Request = m.name()
+	if m.role == request {
+		i.Asked = out.Now()
+		return true
+	}
+	i.Answered = out.Now()
+	if m.request != nil {
+		i.Asked = m.request.Asked
+	}
+	return true
+}
+
+func (s *session) matchAnswer(out *proto.Out, unit contract.Unit, m *message) {
+	key := keyOf(m, unit.Channel)
+	m.request = unit.Log.MatchAnswer(out, key, int(m.service))
+	if m.request == nil && m.kind() != userData && len(m.params) == 0 {
+		key.Space = userDataSpace // a bare ack also turns down user data
+		m.request = unit.Log.MatchAnswer(out, key, int(m.service))
+	}
+	if m.request != nil {
+		m.service = service(m.request.Service)
+		if !m.request.Ambiguous {
+			m.asked.parse(m.request.Subject)
+		}
+	}
+	if out.Extras.Mask {
+		s.maskAnswer(out, m)
+	}
+}
+
+func (s *session) followPush(log *exchange.Log, m *message) {
+	log.CountUnsolicited()
+	switch {
+	case m.service.isSubscription() && s.rare != nil:
+		m.asked = s.rare.subscriptions.find(m)
+	case m.service.group() == modeGroup:
+		s.state().Mode = modeField.NameOf(uint64(m.service.subfunctionCode()))
+	}
+}
+
+// followOther follows all but reads and writes.
+func (s *session) followOther(out *proto.Out, log *exchange.Log, m *message) {
+	if m.role == request && m.service.changesDevice() {
+		log.MarkChange(out)
+	}
+	if m.role != answer {
 		return
 	}
-	known := knownErrors[code]
-	log.Fail(out, requestFailed, appendReason(what, known.name, []byte{byte(code >> 8), byte(code)}), known.advice)
+	if m.service == setup {
+		s.answerSetup(out, m)
+	}
+	if m.errorCode() != 0 {
+		s.reportError(out, log, m)
+		return
+	}
+	switch {
+	case m.service.isSubscription():
+		s.state().subscriptions.add(out, m)
+		s.checkResults(out, log, m)
+	case m.service == unsubscribe && s.rare != nil:
+		s.rare.subscriptions.cancel(m)
+	case m.request != nil:
+		m.noteChange(out)
+	}
 }
 
-// appendWhat names the service, and the item or the first block that it is about.
-func (m *message) appendWhat(text []byte, it *item) []byte {
-	name := serviceName(m.service)
-	if m.service == control {
-		if invoked, _ := program(m.subject); programs[string(invoked)].meaning != "" {
-			name = programs[string(invoked)].meaning
+func (s *session) answerSetup(out *proto.Out, m *message) {
+	// A client may try again with other values, so only a yes is final.
+	refusedBefore := s.rare != nil && s.rare.SetupError != 0
+	if !s.setupAnswered.Happened() || refusedBefore {
+		s.setupAnswered = out.Now()
+		s.setupBy = out.From.Peer()
+		if m.errorCode() != 0 || refusedBefore {
+			s.state().SetupError = m.errorCode()
+			s.state().SetupReason = string(appendError(nil, m.errorCode()))
 		}
 	}
-	if name == "" {
-		name = "an unknown job"
+	if m.errorCode() == 0 && len(m.params) >= setupParamsSize {
+		s.pduSize = uint16(be16(m.params[pduSizeOffset:]))
+		s.maxJobs = uint8(min(be16(m.params[jobsCallingOffset:]), math.MaxUint8))
 	}
-	text = append(text, name...)
-	if it.located {
-		return it.appendAddress(append(text, ' '))
-	}
-	if id, _ := cut(blockIDs(m.service, m.subject), blockIDSize); len(id) > 0 {
-		return appendBlock(append(text, ' '), id)
-	}
-	return text
 }
 
-func appendReason(text []byte, name string, code []byte) []byte {
-	text = append(text, " ("...)
-	if name == "" {
-		return append(hex.AppendEncode(append(text, "error 0x"...), code), ')')
+// Lost implements contract.Session.
+func (s *session) Lost(from record.Side) {
+	if s.awaitsSetupFrom(from) {
+		s.state().setupAnswerLost = true
 	}
-	return append(append(text, name...), ')')
+}
+
+// End implements contract.Ender.
+func (s *session) End(out *proto.Out) {
+	if s.rare != nil {
+		s.rare.subscriptions.release(out.Flow.Memory)
+		s.rare.statusList.reset(out.Flow.Memory)
+	}
+}
+
+// Amend implements contract.Session.
+func (s *session) Amend(status *proto.Status) {
+	facts := &Facts{
+		Reads:      s.reads,
+		Writes:     s.writes,
+		PDUSize:    int(s.pduSize),
+		MaxJobs:    int(s.maxJobs),
+		LargestPDU: int(s.largestPDU),
+		WaitingPDU: int(s.waitingPDU),
+	}
+	setup := proto.Setup{By: s.setupBy, Asked: s.setupAsked, Answered: s.setupAnswered}
+	if s.rare != nil {
+		facts.Incidents = s.rare.Incidents
+		setup.Refused = s.rare.SetupError != 0
+		setup.AnswerLost = s.rare.setupAnswerLost
+	}
+	if status.Requests.Answered > 0 && !setup.Answered.Happened() {
+		setup.AnswerLost = true // the connection works all the same
+	}
+	contract.AddLayer(status, proto.LayerFacts{Setup: setup, Own: facts})
 }

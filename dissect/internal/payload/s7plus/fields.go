@@ -19,24 +19,26 @@ var (
 	functionField  = layer.Coded("function", "What is asked for", nil, proto.Hex(4), proto.Brief("%"))
 	sequenceField  = layer.Number("sequence", "Number that pairs a response with its request", proto.Brief("seq %"))
 	errorField     = layer.Number("error", "Error code of a response, without its minus sign", proto.Brief("(error -%)"))
+	errorTextField = layer.Text("error_text", "The error in words, if it has a public name", proto.Brief("(%)"))
 
-	pairing = exchange.Define(layer, &rules)
+	itemsField     = layer.List("items", "Variables that are read or written; a response repeats its request's addresses")
+	itemField      = itemsField.Object("", "One variable")
+	addressField   = itemField.Text("address", "Its area and the ids of its path, such as DB1/10/2, or its absolute address", proto.Brief("%"))
+	typeField      = itemField.Coded("type", "Type of the value", typeNames)
+	countField     = itemField.Number("count", "Number of elements of an array, which only --values lists", proto.Brief("(% elements)"))
+	valueField     = itemField.Text("value", "The value", proto.Brief("= %"))
+	numberField    = itemField.Real("number", "The value, if it is a finite number", proto.Bulk)
+	itemErrorField = itemField.Coded("error", "Error code of the item, without its minus sign", nil, proto.Brief("(%)"))
+
+	pairing = exchange.Define(layer, &rules).With(exchange.Hooks{Name: nameRequest, Dropped: emitUnansweredWrite})
 )
 
 var opcodeNames = []string{request: "request", response: "response", notification: "notification", shortResponse: "response"}
 
-// functionName returns "" for a function that has no name.
-func functionName(function int) string {
-	if function >= len(functionNames) {
-		return ""
-	}
-	return functionNames[function]
-}
-
-var functionNames = [...]string{
+var functionNames = map[int]string{
 	0x04b1: "Error", 0x04bb: "Explore", createObject: "CreateObject", deleteObject: "DeleteObject",
 	setVariable: "SetVariable", 0x04fc: "GetVariable", 0x0506: "AddLink", 0x051a: "RemoveLink", 0x0524: "GetLink",
-	setMultiVariables: "SetMultiVariables", 0x054c: "GetMultiVariables", 0x0556: "BeginSequence", 0x0560: "EndSequence",
+	setMultiVariables: "SetMultiVariables", getMultiVariables: "GetMultiVariables", 0x0556: "BeginSequence", 0x0560: "EndSequence",
 	0x056b: "Invoke", setSubStreamed: "SetVarSubStreamed", 0x0586: "GetVarSubStreamed", 0x0590: "GetVariablesAddress",
 	0x059a: "Abort", 0x05a9: "Error", initTLS: "InitSsl",
 }
@@ -55,11 +57,10 @@ var (
 // Protocol describes the payload.
 func Protocol() *contract.Protocol {
 	return &contract.Protocol{
-		Name:      "s7plus",
-		Catalogue: proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules},
-		Open:      func() contract.Session { return new(Session) },
-		RecognizeTSDU: func(out *proto.Out, tsdu []byte) bool {
-			return Recognize(tsdu, out.Partial) || contract.OnPort(out.Flow, 102) && IsTLS(tsdu)
-		},
+		Name:          "s7plus",
+		Catalogue:     proto.Catalogue{PDU: []*record.Field{layer.Field}, Rules: rules},
+		Open:          func() contract.Session { return new(session) },
+		RecognizeTSDU: recognizeTSDU,
+		BareName:      "S7comm-plus",
 	}
 }

@@ -1,11 +1,22 @@
 // Package s7plus decodes the outline of S7comm-plus, the protocol of Siemens
-// S7-1200 and S7-1500 controllers. Siemens publishes no specification.
+// S7-1200 and S7-1500 controllers, and the variables that it reads and writes.
+// Siemens publishes no specification.
 package s7plus
 
-import "encoding/binary"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
-// ProtocolID is the first octet of every PDU.
-const ProtocolID = 0x72
+// protocolID is the first octet of every PDU.
+const protocolID = 0x72
+
+// The header. The trailer repeats it, with a length of 0.
+const (
+	versionOffset = 1
+	lengthOffset  = 2
+	headerSize    = 4
+)
 
 // The versions, and the two values that stand in for one.
 const (
@@ -13,6 +24,8 @@ const (
 	digestVersion = 3 // its data starts with a digest
 	systemEvent   = 0xfe
 	keepAlive     = 0xff
+
+	digestSize = 32
 )
 
 // The opcodes.
@@ -29,17 +42,18 @@ const (
 	deleteObject      = 0x04d4
 	setVariable       = 0x04f2
 	setMultiVariables = 0x0542
+	getMultiVariables = 0x054c
 	setSubStreamed    = 0x057c
 	initTLS           = 0x05b3
 )
 
+// The data of a request or a response, after its opcode.
 const (
-	headerSize = 4 // also of the trailer
-
-	// Offsets in the data of a request or a response.
-	functionOffset = 3
-	sequenceOffset = 7
-	sequenceEnd    = 9
+	firstReservedOffset  = 1
+	functionOffset       = 3
+	secondReservedOffset = 5
+	sequenceOffset       = 7
+	sequenceEnd          = 9
 	// In a response.
 	resultOffset = 10
 	// In a request.
@@ -48,13 +62,23 @@ const (
 	objectOffset  = 14
 	objectEnd     = 18
 
-	noResponse = 0x40 // a flag of a request
+	noResponseFlag = 0x40
+)
+
+// The ids of objects that belong to a session, as captures show them.
+const (
+	sessionContainer = 285
+	firstOldSession  = 0x380
+	lastOldSession   = 0x3ff
+	// These two are told by their top octet.
+	oldSubscriptionClass = 0x10
+	transientClass       = 0x70
 )
 
 // frame is one TSDU. A long PDU takes several, of which only the last has a trailer.
 type frame struct {
 	version byte
-	data    []byte
+	data    data
 	last    bool
 	// exact is set if the header and any trailer fit the length of the TSDU.
 	exact bool
@@ -63,97 +87,132 @@ type frame struct {
 }
 
 func (f *frame) parse(tsdu []byte) bool {
-	if len(tsdu) < headerSize || tsdu[0] != ProtocolID {
+	if len(tsdu) < headerSize || tsdu[0] != protocolID {
 		return false
 	}
-	f.version, f.data = tsdu[1], tsdu[headerSize:]
-	length := int(binary.BigEndian.Uint16(tsdu[2:]))
-	switch {
-	case f.version == keepAlive || f.version == systemEvent:
-		f.data, f.exact = nil, true
+	f.version = tsdu[versionOffset]
+	if f.version == keepAlive || f.version == systemEvent {
+		f.exact = true
 		return true
-	case f.version < firstVersion || f.version > digestVersion:
+	}
+	if f.version < firstVersion || f.version > digestVersion {
 		return false
 	}
-	if f.short = len(f.data) < length; !f.short {
+
+	f.data = tsdu[headerSize:]
+	length := int(binary.BigEndian.Uint16(tsdu[lengthOffset:]))
+	f.short = len(f.data) < length
+	if !f.short {
 		trailer := f.data[length:]
 		f.data = f.data[:length]
-		f.last = len(trailer) == headerSize && [headerSize]byte(trailer) == [headerSize]byte{ProtocolID, f.version}
+		f.last = bytes.Equal(trailer, []byte{protocolID, f.version, 0, 0})
 		f.exact = f.last || len(trailer) == 0
 	}
-	const digestSize = 32
 	if f.version == digestVersion && len(f.data) > 0 && f.data[0] == digestSize {
 		f.data = f.data[min(1+digestSize, len(f.data)):]
 	}
 	return true
 }
 
-// opens reports whether the data looks like the start of a PDU.
-func (f *frame) opens() bool {
-	if len(f.data) == 0 {
+// recognize reports whether a TSDU, or with partial its start, is surely S7comm-plus.
+func recognize(tsdu []byte, partial bool) bool {
+	var f frame
+	if !f.parse(tsdu) {
 		return false
 	}
-	switch f.data[0] {
+	hasTrailer := f.last && len(f.data) > 0
+	lengthFits := f.exact || partial && f.short
+	return hasTrailer || lengthFits && f.data.startsPDU()
+}
+
+// data is what a frame carries. Its other methods need startsPDU to hold.
+type data []byte
+
+// startsPDU reports whether the data looks like the start of a PDU.
+func (d data) startsPDU() bool {
+	if len(d) == 0 {
+		return false
+	}
+	switch d.opcode() {
 	case notification:
 		return true
 	case request, response, shortResponse:
-		return len(f.data) >= sequenceEnd && f.number(1) == 0 && f.number(functionOffset+2) == 0
+		return len(d) >= sequenceEnd && d.word(firstReservedOffset) == 0 && d.word(secondReservedOffset) == 0
+	default:
+		return false
 	}
-	return false
 }
 
-func (f *frame) number(offset int) int { return int(binary.BigEndian.Uint16(f.data[offset:])) }
+func (d data) word(offset int) int { return int(binary.BigEndian.Uint16(d[offset:])) }
 
-// Recognize reports whether a TSDU, or with partial its start, is surely S7comm-plus.
-func Recognize(tsdu []byte, partial bool) bool {
-	var f frame
-	return f.parse(tsdu) && (f.last && len(f.data) > 0 || (f.exact || partial && f.short) && f.opens())
+func (d data) opcode() byte  { return d[0] }
+func (d data) function() int { return d.word(functionOffset) }
+func (d data) sequence() int { return d.word(sequenceOffset) }
+
+func (d data) wantsResponse() bool { return len(d) > flagsOffset && d[flagsOffset]&noResponseFlag == 0 }
+
+// object returns the id of what a request is about; 0 stands for the program's variables.
+func (d data) object() (id uint32, ok bool) {
+	if len(d) < objectEnd {
+		return 0, false
+	}
+	return binary.BigEndian.Uint32(d[objectOffset:]), true
 }
 
-// IsTLS reports whether a TSDU consists of whole TLS records (RFC 8446 §5.1).
-func IsTLS(tsdu []byte) bool {
-	const recordHeaderSize, firstType, lastType, major, lastMinor = 5, 20, 23, 3, 4
-	for len(tsdu) > recordHeaderSize && tsdu[0] >= firstType && tsdu[0] <= lastType && tsdu[1] == major && tsdu[2] <= lastMinor {
-		size := recordHeaderSize + int(binary.BigEndian.Uint16(tsdu[3:]))
-		if size >= len(tsdu) {
-			return size == len(tsdu)
-		}
-		tsdu = tsdu[size:]
-	}
-	return false
+// opensSession reports whether a request creates the session.
+func (d data) opensSession() bool {
+	object, ok := d.object()
+	return ok && d.function() == createObject && object == sessionContainer
+}
+
+// isAboutSession reports whether a request's object is its own session.
+func (d data) isAboutSession() bool {
+	object, ok := d.object()
+	return ok && object != 0 && object == binary.BigEndian.Uint32(d[sessionOffset:])
 }
 
 // changesDevice reports whether a request changes more than its own session.
 // Sessions and subscriptions are objects too, which clients create, set and delete all the time.
-func (f *frame) changesDevice() bool {
-	switch f.number(functionOffset) {
+func (d data) changesDevice() bool {
+	switch d.function() {
 	case createObject, deleteObject, setVariable, setMultiVariables, setSubStreamed:
-		if len(f.data) < objectEnd {
-			return false
-		}
 	default:
 		return false
 	}
-	const sessionContainer, firstOld, lastOld, oldSubscriptions, transient = 285, 0x380, 0x3ff, 0x10, 0x70
-	object, session := binary.BigEndian.Uint32(f.data[objectOffset:]), binary.BigEndian.Uint32(f.data[sessionOffset:])
-	ofSession := object == sessionContainer || object == session && session != 0 || object >= firstOld && object <= lastOld ||
-		object>>24 == oldSubscriptions || object>>24 == transient
-	return !ofSession
+	object, ok := d.object()
+	class := object >> 24
+	isSession := object == sessionContainer || d.isAboutSession() || object >= firstOldSession && object <= lastOldSession
+	isSubscription := class == oldSubscriptionClass || class == transientClass
+	return ok && !isSession && !isSubscription
 }
 
-// failure returns the error code of a response, or 0, and its octets. The return value
-// has seven bits to an octet, and a negative number in its low 16 bits is an error.
-func (f *frame) failure() (code int, at []byte) {
-	const longest = 9 // the last of nine octets has eight bits
-	octets := f.data[min(resultOffset, len(f.data)):]
-	var low uint16
-	for i, octet := range octets {
-		if i == longest-1 {
-			low = low<<8 | uint16(octet)
-		} else if low = low<<7 | uint16(octet&0x7f); octet >= 0x80 {
-			continue
-		}
-		return max(-int(int16(low)), 0), octets[:i+1]
+// result returns the return value of a response, its octets, and a cursor on what follows it.
+func (d data) result() (value returnValue, at []byte, rest cursor) {
+	start := d[min(resultOffset, len(d)):]
+	rest = cursor{rest: start}
+	value = returnValue(rest.unsigned())
+	if rest.failed {
+		return 0, nil, rest
 	}
-	return 0, nil
+	return value, start[:len(start)-len(rest.rest)], rest
+}
+
+// The attributes of a session through which a client proves that it knows the password.
+const (
+	challengeResponse = 304
+	legitimation      = 1846
+)
+
+// secret returns the proof of a password that a request holds, if any.
+func (d data) secret() []byte {
+	if d.opcode() != request || d.function() != setVariable || len(d) < objectEnd {
+		return nil
+	}
+	c := cursor{rest: d[objectEnd:]}
+	c.unsigned() // the number of attributes
+	attribute := c.unsigned()
+	if attribute != challengeResponse && attribute != legitimation {
+		return nil
+	}
+	return c.rest
 }

@@ -1,106 +1,236 @@
 package s7plus
 
 import (
-	"strconv"
+	"bytes"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/tls"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report/activity"
 )
 
-// Session follows one flow. The zero value is ready.
-type Session struct {
-	unfinished [2]bool // the side's last TSDU had no trailer
-	encrypted  bool
+// session follows one flow.
+type session struct {
+	facts   Facts
+	release proto.Release
+	// unfinished is set for a side whose last TSDU had no trailer.
+	unfinished [2]bool
+	// recordLeft is how much of a side's TLS record lies in its next TSDUs.
+	recordLeft [2]int32
 }
 
-// Lost says that TSDUs from that side are missing.
-func (s *Session) Lost(from record.Side) { s.unfinished[from] = false }
+// isoPort is the only port on which TLS in a TSDU is taken for S7comm-plus.
+const isoPort = 102
 
-// Remark returns a clause on a connection that has gone over to TLS, or "".
-func (s *Session) Remark() string {
-	if s.encrypted {
-		return "the S7comm-plus session runs in TLS, so its requests cannot be read"
-	}
-	return ""
+func recognizeTSDU(out *proto.Out, tsdu []byte) bool {
+	return recognize(tsdu, out.Partial) || contract.OnPort(out.Flow, isoPort) && tls.IsRecords(tsdu)
 }
 
-func (*Session) Continues(tsdu []byte) bool   { return tsdu[0] == ProtocolID }
-func (s *Session) Amend(status *proto.Status) { status.Remark = s.Remark() }
+// Continues implements contract.Session.
+func (*session) Continues(tsdu []byte) bool { return tsdu[0] == protocolID }
 
-// Decode adds the layer of one TSDU, and reports whether it parsed. If not, it
-// raises a finding only with blame.
-func (s *Session) Decode(out *proto.Out, unit contract.Unit) bool {
-	log, channel, tsdu, blame := unit.Log, unit.Channel, unit.Octets, unit.MustParse
-	if s.encrypted = s.encrypted || IsTLS(tsdu); s.encrypted && !Recognize(tsdu, false) {
-		out.Open(layer, tsdu)
-		out.Flag(tlsField, true, nil)
-		out.Close()
+// Decode implements contract.Session.
+func (s *session) Decode(out *proto.Out, unit contract.Unit) bool {
+	tsdu := unit.Octets
+	s.facts.InTLS = s.facts.InTLS || tls.IsRecords(tsdu)
+	if s.facts.InTLS && !recognize(tsdu, false) {
+		s.decodeTLS(out, tsdu)
 		return true
 	}
 	var f frame
 	if f.parse(tsdu) {
-		s.decodeFrame(out, log, channel, &f, tsdu)
+		s.decodeFrame(out, unit, &f)
 	}
-	if !f.exact && blame {
+	if !f.exact && unit.MustParse {
 		out.Report(malformed, "a TSDU of %d octets has no S7comm-plus header and trailer that fit it", len(tsdu))
 	}
 	return f.exact
 }
 
-func (s *Session) decodeFrame(out *proto.Out, log *exchange.Log, channel uint16, f *frame, tsdu []byte) {
+func (s *session) decodeTLS(out *proto.Out, tsdu []byte) {
 	out.Open(layer, tsdu)
-	out.Number(versionField, int(f.version), tsdu[1:2])
+	out.Flag(tlsField, true, nil)
+	out.Close()
+
+	s.facts.Lost = s.facts.Lost || out.Partial
+	offset := int(s.recordLeft[out.From])
+	for offset < len(tsdu) {
+		length := s.facts.TLS.Follow(out.From, tsdu[offset:])
+		if length == 0 {
+			break
+		}
+		offset += length
+	}
+	s.recordLeft[out.From] = int32(max(offset-len(tsdu), 0))
+}
+
+func (s *session) decodeFrame(out *proto.Out, unit contract.Unit, f *frame) {
+	versionAt := unit.Octets[versionOffset:][:1]
+	out.Open(layer, unit.Octets)
+	out.Number(versionField, int(f.version), versionAt)
 	changes := false
 	switch {
 	case f.version == keepAlive:
-		out.Flag(keepAliveField, true, tsdu[1:2])
+		out.Flag(keepAliveField, true, versionAt)
 	case f.version == systemEvent:
-		out.Flag(eventField, true, tsdu[1:2])
-	case s.unfinished[out.From] || !f.opens():
+		out.Flag(eventField, true, versionAt)
+	case s.unfinished[out.From] || !f.data.startsPDU():
 		out.Flag(continuedField, true, nil)
 	default:
-		out.Coded(opcodeField, int(f.data[0]), f.data[:1])
-		if f.data[0] != notification {
-			f.decodeCall(out, log, channel)
-			changes = f.data[0] == request && f.changesDevice()
-		}
+		changes = f.data.opcode() == request && f.data.changesDevice()
+		s.decodePDU(out, unit, f.data)
 	}
 	if f.version <= digestVersion {
 		s.unfinished[out.From] = f.exact && !f.last && !out.Partial
 	}
 	out.Close()
 	if changes {
-		log.MarkChange(out)
+		unit.Log.MarkChange(out)
 	}
 }
 
-func (f *frame) decodeCall(out *proto.Out, log *exchange.Log, channel uint16) {
-	function, sequence := f.number(functionOffset), f.number(sequenceOffset)
-	out.CodedAs(functionField, function, functionName(function), f.data[functionOffset:][:2])
-	out.Number(sequenceField, sequence, f.data[sequenceOffset:sequenceEnd])
-	key := exchange.Key{Protocol: pairing, ID: uint32(sequence), Channel: channel}
-	switch {
-	case f.data[0] != request:
-		asked := log.MatchAnswer(out, key, exchange.AnyService)
-		if code, at := f.failure(); code != 0 {
-			out.Number(errorField, code, at)
-			reportFailure(out, log, function, code)
-		}
-		asked.Describe(out)
-	case len(f.data) > flagsOffset && f.data[flagsOffset]&noResponse == 0:
-		log.AddRequest(out, key, function, nil)
-	default:
+func (s *session) decodePDU(out *proto.Out, unit contract.Unit, d data) {
+	out.Coded(opcodeField, int(d.opcode()), d[:1])
+	if d.opcode() == notification {
+		unit.Log.CountUnsolicited()
+		return
+	}
+	out.CodedAs(functionField, d.function(), functionNames[d.function()], d[functionOffset:secondReservedOffset])
+	out.Number(sequenceField, d.sequence(), d[sequenceOffset:sequenceEnd])
+	key := exchange.Key{Protocol: pairing, ID: uint32(d.sequence()), Channel: unit.Channel}
+	if d.opcode() == request {
+		s.decodeRequest(out, unit.Log, key, d)
+	} else {
+		s.decodeResponse(out, unit.Log, key, d)
+	}
+}
+
+func (s *session) decodeRequest(out *proto.Out, log *exchange.Log, key exchange.Key, asked data) {
+	if out.Extras.Mask {
+		out.Secret(asked.secret())
+	}
+	if out.Detailed {
+		describeItems(out, itemsOf(asked, nil), true)
+	}
+	if !asked.wantsResponse() {
 		log.CountUnconfirmed()
+		return
+	}
+	subject := asked
+	if !hasItems(asked.function()) {
+		subject = asked[:min(objectEnd, len(asked))]
+	}
+	r := log.AddRequest(out, key, asked.function(), subject)
+	switch {
+	case isSetup(asked):
+		log.MarkManagement(r)
+		s.facts.Setup = proto.Setup{By: out.From, Asked: out.Now(), AnswerLost: out.Ahead}
+		s.facts.AsksForTLS = asked.function() == initTLS
+	case asked.function() == deleteObject && asked.isAboutSession():
+		log.MarkManagement(r)
+		s.release = proto.Release{By: out.From, At: out.Now()}
 	}
 }
 
-func reportFailure(out *proto.Out, log *exchange.Log, function, code int) {
-	name := functionName(function)
-	if name == "" {
-		name = "an unknown function"
+func isSetup(asked data) bool { return asked.function() == initTLS || asked.opensSession() }
+
+func (s *session) decodeResponse(out *proto.Out, log *exchange.Log, key exchange.Key, answer data) {
+	r := log.MatchAnswer(out, key, exchange.AnyService)
+	var asked data
+	if r != nil && !r.Ambiguous {
+		asked = r.Subject
 	}
-	what := strconv.AppendInt(append(append(out.Room(), name...), " (error -"...), int64(code), 10)
-	log.Fail(out, requestFailed, append(what, ')'), "")
+	result, at, _ := answer.result()
+	if out.Detailed {
+		describeItems(out, itemsOf(asked, answer), answer.function() == getMultiVariables)
+	}
+	if result.errorCode() != 0 {
+		out.Number(errorField, result.errorCode(), at)
+		if result.name() != "" {
+			out.String(errorTextField, result.name(), at)
+		}
+	}
+	r.Describe(out)
+
+	worked := checkResponse(out, log, r, asked, answer)
+	if asked == nil {
+		return
+	}
+	if isSetup(asked) {
+		s.answerSetup(out, answer)
+	}
+	if worked {
+		s.countWork(out, r)
+	}
+	if out.WantValues {
+		emitValues(out, r, answer)
+	}
+}
+
+func (s *session) answerSetup(out *proto.Out, answer data) {
+	result, _, _ := answer.result()
+	s.facts.Setup.Answered = out.Now()
+	s.facts.Setup.Refused = result.errorCode() != 0
+	if s.facts.Setup.Refused {
+		s.facts.SetupReason = string(result.appendReason(nil))
+	}
+	if out.Extras.Report {
+		noteIdentity(out, answer)
+	}
+}
+
+// noteIdentity finds "1;6ES7 511-1AK00-0AB0;V1.0" among the attributes of a new session.
+func noteIdentity(out *proto.Out, answer data) {
+	start := bytes.Index(answer, []byte("1;6ES7"))
+	if start < 1 {
+		return
+	}
+	text := cursor{rest: answer[start-1:]}
+	parts := bytes.Split(text.nextElement(typeWString), []byte(";"))
+	const orderNumberPart, versionPart = 1, 2
+	if len(parts) <= versionPart {
+		return
+	}
+	device := &out.Activity().Identity[out.From]
+	device.Vendor = "Siemens"
+	device.Model = string(bytes.TrimSpace(parts[orderNumberPart]))
+	device.Revision = string(bytes.TrimSpace(parts[versionPart]))
+}
+
+// countWork counts a request that was carried out, wholly or in part.
+func (s *session) countWork(out *proto.Out, r *exchange.Request) {
+	asked := data(r.Subject)
+	all := itemsOf(asked, nil)
+	switch {
+	case !all.next() || !all.isVariable():
+		if asked.changesDevice() {
+			out.Changed("changed objects in the CPU", nil, r.Asked)
+		}
+	case r.Service == getMultiVariables:
+		s.facts.Reads++
+	default:
+		s.facts.Writes++
+		var name []byte
+		if out.Extras.Report {
+			name = all.address.appendName(out.Room())
+		}
+		out.Changed(activity.Wrote, name, r.Asked)
+	}
+}
+
+// Lost implements contract.Session.
+func (s *session) Lost(from record.Side) {
+	s.unfinished[from] = false
+	s.facts.Lost = true
+	if from != s.facts.Setup.By {
+		s.facts.Setup.AnswerLost = true
+	}
+}
+
+// Amend implements contract.Session.
+func (s *session) Amend(status *proto.Status) {
+	facts := s.facts
+	contract.AddLayer(status, proto.LayerFacts{Setup: facts.Setup, Release: s.release, Own: &facts})
 }

@@ -1,0 +1,62 @@
+package s7plus
+
+import "strconv"
+
+// returnValue says how a request or an item went. Its low 16 bits are a signed
+// code, which is negative for an error; higher ones give the kind of error.
+type returnValue uint64
+
+const (
+	kindShift = 40
+	kindMask  = 0x7f
+	// extensionFlag says that an object with details follows.
+	extensionFlag = 1 << 62
+)
+
+// The error codes, without their minus sign, that have a public name.
+const (
+	NoSuchObject = 12
+	WrongCRC     = 17
+	NoSuchLID    = 255
+)
+
+var errorNames = map[int]string{
+	NoSuchObject: "object not found",
+	WrongCRC:     "wrong checksum of the symbol",
+	134:          "several engineering stations not supported",
+	NoSuchLID:    "no such variable",
+}
+
+// deniedKinds are the kinds of error with which a CPU turns a client away.
+var deniedKinds = map[int]string{
+	3:  "access denied",
+	20: "service not allowed",
+	23: "too many requests",
+	24: "too many sessions",
+	25: "session no longer authorized",
+	82: "TLS error",
+}
+
+// errorCode returns the code without its minus sign, or 0 if it is no error.
+func (v returnValue) errorCode() int { return max(-int(int16(v)), 0) }
+
+// denial returns the kind of error, if it is one that turns the client away.
+func (v returnValue) denial() string { return deniedKinds[int(v>>kindShift&kindMask)] }
+
+// name returns "" for an error that has none.
+func (v returnValue) name() string {
+	if name, ok := errorNames[v.errorCode()]; ok {
+		return name
+	}
+	return v.denial()
+}
+
+// appendReason writes an error's name, if it has one, and its code.
+func (v returnValue) appendReason(text []byte) []byte {
+	if v.name() != "" {
+		text = append(text, v.name()...)
+		text = append(text, ", "...)
+	}
+	text = append(text, "error -"...)
+	return strconv.AppendInt(text, int64(v.errorCode()), 10)
+}
