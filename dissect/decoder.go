@@ -66,10 +66,6 @@ func (d *decoder) receive(chunk *reassembly.Chunk, fromStart bool) {
 	}
 }
 
-func (d *decoder) start(_ *direction, chunk *reassembly.Chunk, fromStart bool) {
-	d.startAfter(0, chunk.From, fromStart)
-}
-
 // startAfter starts a direction of which the probe has searched so many octets in vain.
 func (d *decoder) startAfter(passed int64, from int, fromStart bool) {
 	dir := &d.directions[from]

@@ -1,10 +1,7 @@
 package command
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect"
@@ -72,32 +69,12 @@ func (r *run) dropPrivileges() error {
 	return live.DropPrivileges(live.Account{User: r.User, SavesFiles: r.Layout == Browser})
 }
 
-const noStreamInHex = "no TPKT or XOT in this hex; it should start at a header: 03 00 for TPKT, 00 00 for XOT"
+const noStreamInHex = "no TPKT or XOT in this hex, and no line is a whole TPDU, S7 PDU or X.25 packet; a stream starts with 03 00 for TPKT, 00 00 for XOT"
 
-// decodeHex passes on the records of the pasted hex in all the files, as one stream.
-func (r *run) decodeHex(emit func(*record.Record)) (totals record.Totals, err error) {
-	var stream []byte
-	for _, path := range r.Files {
-		var octets []byte
-		octets, err = r.readHex(path)
-		stream = append(stream, octets...)
-		if err != nil {
-			break
-		}
-	}
-	totals = dissect.Stream(stream, r.Pipeline.Dissect, emit)
+// decodeHex passes on the records of the pasted hex in all the files, as one connection.
+func (r *run) decodeHex(emit func(*record.Record)) (record.Totals, error) {
+	paste, err := capture.ReadHexFiles(r.Files, r.streams.In)
+	totals := dissect.Messages(paste.Messages(), r.Pipeline.Dissect, emit)
 	emit(&record.Record{Kind: record.Summary, Totals: &totals})
 	return totals, err
-}
-
-func (r *run) readHex(path string) (octets []byte, err error) {
-	if path == standardStream {
-		return capture.ReadHex("standard input", r.streams.In)
-	}
-	var file io.ReadCloser
-	if file, err = os.Open(path); err != nil {
-		return nil, err
-	}
-	octets, err = capture.ReadHex(path, file)
-	return octets, errors.Join(err, file.Close())
 }

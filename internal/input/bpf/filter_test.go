@@ -125,7 +125,7 @@ var meanings = map[string]string{
 	"icmp[icmptype] == icmp-echo or icmp6[0] == 128": "ping ping6",
 	"not (ether[0] & 1 = 0)":                         "arp ping ping6",
 	"vlan and tcp[2:2] = 102":                        "vlan",
-	"2 * ip[9] % 3 + 2 = -(-2)":                      "tcp options fragment syn ping",
+	"ip[9] % 3 + 2 = -(-1)":                          "tcp options fragment syn ping",
 	"iso":                                            "clnp inactive",
 	`iso proto \clnp`:                                "clnp",
 	"vlan":                                           "vlan qinq",

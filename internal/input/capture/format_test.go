@@ -155,12 +155,13 @@ func TestWrongFiles(t *testing.T) {
 	}
 }
 
-func TestReadHex(t *testing.T) {
-	got, err := ReadHex("-", strings.NewReader("03 00 00 04\n0"))
-	if !bytes.Equal(got, []byte{3, 0, 0, 4}) || err == nil || !strings.HasPrefix(err.Error(), "standard input: line 2: ") {
-		t.Errorf("got %x, %v", got, err)
+func TestReadHexFiles(t *testing.T) {
+	paste, err := ReadHexFiles([]string{save(t, "a", []byte("03 00")), "-"}, strings.NewReader("00 04\n0"))
+	if !bytes.Equal(paste.Octets, []byte{3, 0, 0, 4}) || err == nil || !strings.HasPrefix(err.Error(), "standard input: line 2: ") {
+		t.Errorf("got %x, %v", paste.Octets, err)
 	}
-	if _, err := ReadHex("a.pcap", bytes.NewReader(plainPcap.file(nil))); err == nil || !strings.Contains(err.Error(), "without --hex") {
+	_, err = ReadHexFiles([]string{"-"}, bytes.NewReader(plainPcap.file(nil)))
+	if err == nil || !strings.Contains(err.Error(), "without --hex") {
 		t.Errorf("a capture gave %v", err)
 	}
 }

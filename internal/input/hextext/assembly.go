@@ -6,16 +6,17 @@ import (
 	"strconv"
 )
 
-// assembly joins rows, and checks each offset against the octets before it.
+// assembly joins the rows of a dump, and checks each offset against the octets before it.
 type assembly struct {
-	*dump
-	base, room int
-	pieces     [][]byte
+	littleEndian bool
+	base         int // of the offsets
+	room         int // for more octets
+	pieces       [][]byte
 
-	previous   row
-	last       []byte // the octets of previous
-	end        uint64 // the offset after them
-	hadColumns bool
+	previous       row
+	previousOctets []byte
+	end            uint64 // the offset after those
+	hadColumns     bool
 	// ends holds the end for each indentation. Wireshark's Follow Stream
 	// indents one direction, and counts each on its own.
 	ends map[int]uint64
@@ -27,51 +28,67 @@ func (a *assembly) add(r row) error {
 		return doubtful(r.offset.text)
 	}
 	octets, err := a.octetsOf(r)
-	if err == nil {
-		err = a.moveTo(offset, r)
-	}
 	if err != nil {
 		return err
 	}
-	a.last, a.end = octets, offset
+	if err := a.moveTo(offset, r); err != nil {
+		return err
+	}
+	a.previous = r
+	a.previousOctets = octets
+	a.end = offset
 	return a.extend(octets, 1, r)
 }
 
+// octetsOf decides where the hex of a row ends, and its text column begins.
 func (a *assembly) octetsOf(r row) ([]byte, error) {
 	octets, err := r.unconfirmed(a.littleEndian)
-	// Where the row before had no text column, "31 32 12" is three octets.
-	if err != nil || a.hadColumns || r.isZero() || a.pieces == nil {
-		if confirmed := r.confirmed(a.littleEndian); confirmed != nil {
-			a.hadColumns = true
-			return confirmed, nil
-		}
+	confirmed := r.confirmed(a.littleEndian)
+	if confirmed == nil {
+		return octets, err
 	}
-	a.hadColumns = a.hadColumns || r.confirmed(a.littleEndian) != nil && len(octets) > minOctets
-	return octets, err
+	// Where the row before had no text column, "31 32 12" is three octets.
+	isFirst := r.isZero() || a.pieces == nil
+	if err != nil || a.hadColumns || isFirst {
+		a.hadColumns = true
+		return confirmed, nil
+	}
+	a.hadColumns = len(octets) > minOctets
+	return octets, nil
 }
 
 // moveTo accounts for the step from the previous row's end to a row's offset.
 func (a *assembly) moveTo(offset uint64, r row) error {
-	width := uint64(len(a.last))
+	width := uint64(len(a.previousOctets))
+	indent := r.offset.start
+	changesDirection := indent != a.previous.offset.start && offset == a.ends[indent]
+	skipsWholeRows := offset > a.end && width > 0 && (offset-a.end)%width == 0
+	givesSize := offset < a.end && len(r.groups) == 0
 	switch {
-	case a.pieces == nil, offset == 0, r.offset.start != a.previous.offset.start && offset == a.ends[r.offset.start]:
+	case a.pieces == nil, offset == 0, changesDirection:
 		a.pieces = append(a.pieces, nil)
 	case offset == a.end:
-	case offset > a.end && width > 0 && (offset-a.end)%width == 0 && a.repeatsBetween(a.previous, r):
-		return a.extend(a.last, (offset-a.end)/width, r)
-	case offset < a.end && len(r.groups) == 0 && a.isPadding(a.end-offset):
+	case skipsWholeRows && r.followsRepeatMark:
+		return a.extend(a.previousOctets, (offset-a.end)/width, r)
+	case givesSize && a.isPadding(a.end-offset):
 		piece := &a.pieces[len(a.pieces)-1]
 		*piece = (*piece)[:len(*piece)-int(a.end-offset)]
 	default:
 		return fmt.Errorf("offset %s does not follow from the %d octets at offset %s on line %d; something is missing or repeated",
-			r.offset.text, width, a.previous.offset.text, a.previous.number+1)
+			r.offset.text, width, a.previous.offset.text, a.previous.line.number)
 	}
 	return nil
 }
 
 // isPadding reports whether the previous row's last n octets only filled up its last group.
 func (a *assembly) isPadding(n uint64) bool {
-	return len(a.last) > 0 && n < uint64(len(a.last)/len(a.previous.groups)) && len(bytes.TrimRight(a.last, "\x00"))+int(n) <= len(a.last)
+	octets := a.previousOctets
+	if len(octets) == 0 {
+		return false
+	}
+	groupSize := len(octets) / len(a.previous.groups)
+	zeros := len(octets) - len(bytes.TrimRight(octets, "\x00"))
+	return n < uint64(groupSize) && n <= uint64(zeros)
 }
 
 func (a *assembly) extend(octets []byte, times uint64, r row) error {

@@ -17,8 +17,9 @@ var columnFrames = []string{"||", "><", "[]", "**", `""`, "''"}
 func column(octets []byte) string {
 	text := make([]byte, len(octets))
 	for i, octet := range octets {
-		if text[i] = octet; octet != ' ' && !isVisible(octet) {
-			text[i] = '.'
+		text[i] = '.'
+		if octet == ' ' || isVisible(octet) {
+			text[i] = octet
 		}
 	}
 	return string(text)
@@ -30,7 +31,8 @@ func isVisible(octet byte) bool { return octet > ' ' && octet < unicode.MaxASCII
 // That settles where the hex ends even when the column itself looks like hex.
 // Spaces are ignored, as tools add them and web pages drop them.
 func renders(text string, octets []byte) bool {
-	if len(text) > 8*maxRow {
+	const maxColumn = 8 * maxRow // with spaces, and characters of several octets
+	if len(text) > maxColumn {
 		return false
 	}
 	text = strings.Join(strings.Fields(text), "")
@@ -56,7 +58,7 @@ func spells(text string, octets []byte, dottedSpace bool) bool {
 			continue
 		}
 		r, size := utf8.DecodeRuneInString(text)
-		if size == 0 || isVisible(octet) && r != rune(octet) || !isVisible(octet) && !isPlaceholder(r) {
+		if size == 0 || !shows(r, octet) {
 			return false
 		}
 		text = text[size:]
@@ -64,14 +66,21 @@ func spells(text string, octets []byte, dottedSpace bool) bool {
 	return text == ""
 }
 
-func isPlaceholder(r rune) bool { return r == '.' || r == '?' || r > unicode.MaxASCII }
+// shows reports whether a tool may print that character for an octet.
+func shows(r rune, octet byte) bool {
+	if isVisible(octet) {
+		return r == rune(octet)
+	}
+	return r == '.' || r == '?' || r > unicode.MaxASCII
+}
 
 // beforeColumn returns the octets of the leading groups if the rest of the
 // line is their text column, and how many groups that is.
 func beforeColumn(line string, groups []word, decode func(word) ([]byte, error)) (octets []byte, count int) {
 	for i, group := range groups {
 		more, err := decode(group)
-		if octets = append(octets, more...); err != nil || len(octets) > maxRow {
+		octets = append(octets, more...)
+		if err != nil || len(octets) > maxRow {
 			break
 		}
 		if renders(line[group.end:], octets) {

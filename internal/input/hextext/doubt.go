@@ -5,79 +5,72 @@ import (
 	"strings"
 )
 
-// isOctets reports whether a run is two or more single octets, which prose seldom has.
-func (r run) isOctets() bool {
-	return len(r.hex()) >= 2 && len(r.hex()[0].digits) == 2 && len(r.hex()[1].digits) == 2 && joinsLoosely(r.hex()[1].gap)
-}
-
-// joinsLoosely leaves out the gaps of 10:30 and 01.02.
-func joinsLoosely(gap string) bool { return gap != ":" && gap != "." }
-
-// accept makes sure that the hex starts where the run does, and remembers its style.
-func (p *parser) accept(r run, earlier []run) error {
-	if i := slices.IndexFunc(earlier, run.isOctets); i >= 0 {
-		return doubtful(earlier[i].text())
-	}
-	if strings.HasPrefix(strings.TrimSpace(r.line), "//") {
-		return doubtful(r.line)
-	}
-	if err := p.checkStart(r); err != nil {
-		return err
-	}
-	p.labels[shape(r.prefix())], p.place = true, r.from
-	if hex := r.hex(); len(hex) > 1 {
-		p.separator = hex[len(hex)-1].gap
-	}
-	return nil
-}
-
+// checkStart makes sure that the first word of a run is hex, and the word before it is not.
 func (p *parser) checkStart(r run) error {
-	first := r.words[r.from]
-	loose := r.from > 0 && (first.gap == " " || first.gap == "=") // nothing marks the prefix's end
-	if r.followsSlip() {
+	if r.followsTypo() {
 		return doubtful(r.words[r.from-1].text)
 	}
 	if len(r.hex()) < 2 {
 		return nil
 	}
-	second, rest := r.words[r.from+1], run{r.line, r.words, r.from + 1, r.to}
-	// A length, a line number or the name CC may stand before a PDU.
-	beforePDU := startsPDU(rest.digits()) && !startsPDU(r.digits()) && (first.isNumber() || !hasDigit(first.text))
-	apart := len(first.text) != len(second.text) || len(rest.hex()) > 1 && second.gap != r.words[r.from+2].gap
-	if beforePDU && (apart || loose && !p.expects(r)) {
+	first := r.first()
+	rest := r
+	rest.from++
+	if p.mayBeLabel(r, rest) {
 		return doubtful(first.text)
 	}
 	// One line cut from a dump, whose spacing was lost.
-	if offset := (row{offset: first}); offset.isRound() && !startsPDU(first.digits) && len(second.text) == 2 && rest.isOctets() {
+	if isRoundOffset(first.digits) && !startsPDU(first.digits) && len(rest.first().text) == 2 && rest.isOctets() {
 		return doubtful(first.text)
 	}
 	return nil
 }
 
-// followsSlip reports whether the run's true start may be a mistyped word. Before
-// a TPKT header, such a word is rather a name, as in "R1 03 00 00 16".
-func (r run) followsSlip() bool {
-	first := r.words[r.from]
-	return r.from > 0 && joins(first.gap) && r.words[r.from-1].slipsBeside(first) && !strings.HasPrefix(r.digits(), "0300")
+// mayBeLabel reports whether the first word of a run could be a length, a line
+// number or the name CC, before a message in the rest of it.
+func (p *parser) mayBeLabel(r, rest run) bool {
+	startsMessage := func(r run) bool { return startsPDU(r.digits()) || startsBareMessage(r.digits()) }
+	first := r.first()
+	readsAsLabel := first.isNumber() || !hasDigit(first.text)
+	if !readsAsLabel || !startsMessage(rest) || startsMessage(r) {
+		return false
+	}
+	hasOtherWidth := len(first.text) != len(rest.first().text)
+	hasOtherGap := len(rest.hex()) > 1 && rest.hex()[0].gap != rest.hex()[1].gap
+	prefixRunsOn := r.from > 0 && (first.gap == " " || first.gap == "=") // nothing marks its end
+	return hasOtherWidth || hasOtherGap || prefixRunsOn && !p.expects(r)
 }
 
-// checkSuffix makes sure that the hex ends where the run does.
-func checkSuffix(r run, later []run) error {
-	if strings.HasPrefix(strings.TrimSpace(r.suffix()), "...") || strings.Contains(r.suffix(), " ??") && r.to == len(r.words) {
+// followsTypo reports whether the run's true start may be a mistyped word. Before
+// a TPKT header, such a word is rather a name, as in "R1 03 00 00 16".
+func (r run) followsTypo() bool {
+	if r.from == 0 || strings.HasPrefix(r.digits(), tpktStart) || s7Start.MatchString(r.digits()) {
+		return false
+	}
+	return separatesOctets(r.first().gap) && r.words[r.from-1].mayBeTypoBeside(r.first())
+}
+
+// checkEnd makes sure that the hex ends where the run does.
+func checkEnd(r run, later []run) error {
+	isAbridged := strings.HasPrefix(strings.TrimSpace(r.suffix()), "...")
+	hasUnknownOctets := strings.Contains(r.suffix(), " ??") && r.hasLastWord()
+	if isAbridged || hasUnknownOctets {
 		return doubtful(r.suffix())
 	}
-	if r.hasRemark() || r.to == len(r.words) {
+	if r.endsLine() {
 		return nil
 	}
-	last, next := r.words[r.to-1], r.words[r.to]
-	switch {
-	case next.slipsBeside(last), r.breaksOff(), next.digits != "" && !strings.Contains(next.gap, "("):
+	next := r.words[r.to]
+	isHexOutsideBrackets := next.digits != "" && !strings.Contains(next.gap, "(")
+	if next.mayBeTypoBeside(r.last()) || r.breaksOff() || isHexOutsideBrackets {
 		return doubtful(next.text)
-	case next.gap == " " && last.text == "be":
-		return doubtful(last.text)
+	}
+	if r.last().text == "be" && next.gap == " " {
+		return doubtful(r.last().text)
 	}
 	for _, other := range later {
-		if other.isOctets() || len(other.digits()) >= 2*minOctets && startsPDU(other.digits()) {
+		isAnotherPDU := len(other.digits()) >= 2*minOctets && startsPDU(other.digits())
+		if other.isOctets() || isAnotherPDU {
 			return doubtful(other.text())
 		}
 	}
@@ -87,37 +80,47 @@ func checkSuffix(r run, later []run) error {
 // breaksOff reports whether the word after the run stands where a group would:
 // more hex follows it, or it ends the line and has the width of one.
 func (r run) breaksOff() bool {
-	last, next := r.words[r.to-1], r.words[r.to]
-	if !joins(next.gap) || len(next.text) > len(last.text) {
+	if r.hasLastWord() {
+		return false
+	}
+	last := r.last()
+	next := r.words[r.to]
+	if !separatesOctets(next.gap) || len(next.text) > len(last.text) {
 		return false
 	}
 	if r.to+1 == len(r.words) {
 		return len(next.text) == len(last.text) && strings.ContainsAny(next.text, hexSet)
 	}
-	return len(r.words[r.to+1].digits) == len(last.digits) && joins(r.words[r.to+1].gap)
+	afterNext := r.words[r.to+1]
+	return len(afterNext.digits) == len(last.digits) && separatesOctets(afterNext.gap)
 }
 
 // checkProse makes sure that a line in which no hex was found has none to lose.
 func (p *parser) checkProse(line string, runs []run) error {
+	const longWord = 12
 	words := splitWords(line)
-	wordy := slices.ContainsFunc(words, func(w word) bool { return w.digits == "" && !w.isMistyped() })
+	hasPlainWords := slices.ContainsFunc(words, func(w word) bool { return w.digits == "" && !w.isMistyped() })
 	for _, w := range words {
-		const long = 12
-		if w.isMistyped() && (!wordy || len(w.text) >= long) {
+		if w.isMistyped() && (!hasPlainWords || len(w.text) >= longWord) {
 			return doubtful(w.text)
 		}
 	}
-	pairs := !slices.ContainsFunc(words, func(w word) bool { return len(w.text) != 2 })
+	allPairs := !slices.ContainsFunc(words, func(w word) bool { return len(w.text) != 2 })
 	for _, r := range runs {
-		if pairs && (r.from == 0 && r.to < len(words) && r.breaksOff() || r.from > 0 && r.followsSlip()) {
+		isBroken := r.from == 0 && r.breaksOff() || r.followsTypo()
+		if allPairs && isBroken {
 			return doubtful(line)
 		}
-		labelled := r.endsLine() && strings.ContainsAny(r.words[r.from].gap, ":=>")
-		// The tail of the line before, under another label?
-		tail := labelled && len(p.octets) > p.pieceStart && r.from == p.place && len(r.hex()[0].text) == 2
-		if (tail || r.isOctets() && (labelled || r.from == 0 || r.followsSlip())) && !strings.HasPrefix(strings.TrimSpace(line), "//") {
+		if p.mayBeShortHex(r) && !isCommentedOut(line) {
 			return doubtful(r.text())
 		}
 	}
 	return nil
+}
+
+// mayBeShortHex reports whether a run that is too short to be believed stands where hex would.
+func (p *parser) mayBeShortHex(r run) bool {
+	hasLabel := r.endsLine() && strings.ContainsAny(r.first().gap, ":=>")
+	continuesLineBefore := hasLabel && p.inParagraph() && r.from == p.place && len(r.first().text) == 2
+	return continuesLineBefore || r.isOctets() && (hasLabel || r.from == 0 || r.followsTypo())
 }

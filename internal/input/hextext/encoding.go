@@ -36,7 +36,8 @@ func utf16Order(raw []byte) binary.ByteOrder {
 			zeros[i%2]++
 		}
 	}
-	switch most := len(raw) / 4; {
+	most := len(raw) / 4 // half of the characters
+	switch {
 	case zeros[1] > most && zeros[0] == 0:
 		return binary.LittleEndian
 	case zeros[0] > most && zeros[1] == 0:
@@ -48,9 +49,9 @@ func utf16Order(raw []byte) binary.ByteOrder {
 // fromLatin1 serves for any legacy code page: hex is ASCII in all of them, and
 // the prose around it only has to remain letters.
 func fromLatin1(text string) string {
-	runes := make([]rune, len(text))
-	for i := range runes {
-		runes[i] = rune(text[i])
+	var converted strings.Builder
+	for i := range len(text) {
+		converted.WriteRune(rune(text[i]))
 	}
-	return string(runes)
+	return converted.String()
 }

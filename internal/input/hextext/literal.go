@@ -2,7 +2,6 @@ package hextext
 
 import (
 	"encoding/hex"
-	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -17,57 +16,89 @@ var (
 	bareEscapes = regexp.MustCompile(`(?:\\+x[0-9a-fA-F]{2}[ ,]*)+`)
 )
 
+func hasEscape(text string) bool { return strings.Contains(text, `\x`) && hexEscape.MatchString(text) }
+
+// literal is a quoted string in a line.
+type literal struct {
+	start, end int // with its quotes and any b
+	body       string
+	isBytes    bool // it has Python's b
+}
+
+// findLiteral returns the first literal of line that starts at or after from.
+func findLiteral(line string, from int) (literal, bool) {
+	const prefixStart, prefixEnd, quotesStart, quotesEnd = 2, 3, 4, 5 // of the groups in quoted
+	match := quoted.FindStringSubmatchIndex(line[from:])
+	if match == nil {
+		return literal{}, false
+	}
+	return literal{
+		start:   from + match[prefixStart],
+		end:     from + match[quotesEnd],
+		body:    line[from+match[quotesStart]+1 : from+match[quotesEnd]-1],
+		isBytes: match[prefixEnd] > match[prefixStart],
+	}, true
+}
+
 // hasLiteral reports whether a line has \x escapes, or is a further line of a long literal.
 func hasLiteral(line string) bool {
-	if hexEscape.MatchString(line) {
+	if hasEscape(line) {
 		return true
 	}
-	literal := quoted.FindStringSubmatch(line)
-	return literal != nil && (literal[1] != "" || strings.Trim(strings.Replace(line, literal[2], "", 1), " \t+,;)\\") == "")
+	first, ok := findLiteral(line, 0)
+	fillsLine := strings.Trim(line[:first.start]+line[first.end:], " \t+,;)\\") == ""
+	return ok && (first.isBytes || fillsLine)
 }
 
 // readLiterals returns the octets of a line's string literals, in Python's or C's notation.
 func readLiterals(line string) ([]byte, error) {
 	var octets []byte
-	end := 0
-	for _, at := range quoted.FindAllStringSubmatchIndex(line, -1) {
-		between, isBytes, body := line[end:at[2]], at[3] > at[2], line[at[4]+1:at[5]-1]
-		continues := strings.Trim(between, " \t+") == ""
-		if !isBytes && !continues && !strings.Contains(body, `\x`) {
+	lineHasEscape := hasEscape(line)
+	dataEnd := 0 // of the last literal that gave octets
+	for l, ok := findLiteral(line, 0); ok; l, ok = findLiteral(line, l.end) {
+		between := line[dataEnd:l.start]
+		isJoined := strings.Trim(between, " \t+") == ""
+		if !l.isBytes && !isJoined && !strings.Contains(l.body, `\x`) {
 			continue // a name or a key
 		}
-		if hexEscape.MatchString(between) || end > 0 && strings.Trim(between, " \t+,") != "" {
+		isFirst := dataEnd == 0
+		if hasEscape(between) || !isFirst && strings.Trim(between, " \t+,") != "" {
 			return nil, doubtful(between)
 		}
-		if !isBytes && !hexEscape.MatchString(body) && hexEscape.MatchString(line) && end == 0 {
-			continue
+		if isFirst && lineHasEscape && !l.isBytes && !hasEscape(l.body) {
+			continue // a key at the start of the line
 		}
-		more, err := unescape(body)
+		more, err := unescape(l.body)
 		if err != nil {
 			return nil, err
 		}
-		octets, end = append(octets, more...), at[5]
+		octets = append(octets, more...)
+		dataEnd = l.end
 	}
-	if end == 0 {
+	if dataEnd == 0 {
 		return readBareEscapes(line)
 	}
 	// An operator may repeat the literal, or add what only the program knows.
-	if rest := strings.TrimSpace(line[end:]); hexEscape.MatchString(rest) || len(rest) > 1 && strings.ContainsAny(rest[:1], "*+%") && strings.ContainsFunc(rest, inWord) {
+	rest := strings.TrimSpace(line[dataEnd:])
+	hasOperand := len(rest) > 1 && strings.ContainsAny(rest[:1], "*+%") && strings.ContainsFunc(rest, inWord)
+	if hasOperand || hasEscape(rest) {
 		return nil, doubtful(rest)
 	}
 	return octets, nil
 }
 
 func readBareEscapes(line string) ([]byte, error) {
-	at := bareEscapes.FindStringIndex(line)
-	if at == nil {
+	escapes := bareEscapes.FindString(line)
+	if escapes == "" {
 		return nil, doubtful(line)
 	}
-	before, escapes, after := line[:at[0]], line[at[0]:at[1]], line[at[1]:]
-	if strings.Contains(before, `\x`) || before != "" && inWord(rune(before[len(before)-1])) {
+	before, after, _ := strings.Cut(line, escapes)
+	touchesWord := before != "" && inWord(rune(before[len(before)-1]))
+	if touchesWord || strings.Contains(before, `\x`) {
 		return nil, doubtful(before)
 	}
-	if strings.Contains(after, `\x`) || !strings.HasSuffix(escapes, " ") && strings.Trim(after, `\"'.;)`) != "" {
+	touchesText := !strings.HasSuffix(escapes, " ") && strings.Trim(after, `\"'.;)`) != ""
+	if touchesText || strings.Contains(after, `\x`) {
 		return nil, doubtful(after)
 	}
 	return hex.DecodeString(strings.NewReplacer(`\`, "", "x", "", " ", "", ",", "").Replace(escapes))
@@ -84,15 +115,19 @@ func unescape(body string) ([]byte, error) {
 		if len(body) > 1 && body[0] == '\\' && (body[1] == '"' || body[1] == '\'') {
 			quote = body[1]
 		}
-		if strings.HasPrefix(body, `\0`) && (len(body) == 2 || !hasDigit(body[2:3])) {
-			octets, body = append(octets, 0), body[2:]
+		// Go wants three octal digits, where C takes \0.
+		afterZero, isZero := strings.CutPrefix(body, `\0`)
+		if isZero && (afterZero == "" || !isDigit(afterZero[0])) {
+			octets = append(octets, 0)
+			body = afterZero
 			continue
 		}
 		value, multibyte, rest, err := strconv.UnquoteChar(body, quote)
 		if err != nil || multibyte && value > unicode.MaxASCII {
-			return nil, fmt.Errorf("%s does not start with an octet; an escape needs two hex digits", excerpt(body))
+			return nil, &textError{body, "%s does not start with an octet; an escape needs two hex digits"}
 		}
-		octets, body = append(octets, byte(value)), rest
+		octets = append(octets, byte(value))
+		body = rest
 	}
 	return octets, nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -74,7 +75,17 @@ var readable = map[string]struct{ text, want string }{
 		"\t0x0000:  4500 002f 0001 4000 4006 0000 c000 020a\n\t0x0010:  c000 0214 c000 0066 0000 0001 0000 0001\n\t0x0020:  5018 ffff 0000 0000 0300 0007 02f0 80", empty},
 	"tshark -P -x": {"  1 0.000000000  192.0.2.10 → 192.0.2.20  TCP 60 38305 → 102\nFrame (7 bytes):\n0000  03 00 00 07 02 f0 80   .......\n" +
 		"Reassembled TCP (4 bytes):\n0000  03 00 00 04   ....\n\n0000  03 00 00 07 02 f0 80   .......", empty + empty},
-	"whole frames": {"020000000001020000000002" + "0800" + packet + "\n\n" + packet, empty + empty},
+	"decimal":           {"[3, 0, 0, 7, 2, 240, 128]", empty},
+	"decimal, signed":   {"12:00:01.250 INFO sent [3, 0, 0, 7, 2, -16, -128] to 10.0.0.1", empty},
+	"decimal, Go":       {"read 7 bytes: [3 0 0 7 2 240 128]", empty},
+	"decimal, bare":     {"12:30:45 3 0 0 9 2 240 128\n17 18", "0300000902f0801112"},
+	"decimal, C#":       {"byte[] dt = new byte[7] {\n3, // version 3\n0,\n0, 7, /* 1, 2 */\n2, (byte)240, (byte) -128\n};", empty},
+	"decimal, JSON":     {`{"type":"Buffer","data":[3,0,0,7,2,240,128]}`, empty},
+	"decimal among hex": {"{0x03, 0x00,\n0x00, 22, 0x11}", "0300001611"},
+	"numbers in prose":  {"Tried slots 1, 2, 3, 4 and racks [1, 2, 7, 100].\n03 00 00 07 02 f0 80", empty},
+	"short packets":     {"x25 out CALL_ACC 10 01 0F\nX.25 in RR lcn=1 10 01 21\nclear: 100113000d", "10010f100121100113000d"},
+	"S7 in digits":      {"error: got 320200000002000000008104", "320200000002000000008104"},
+	"whole frames":      {"020000000001020000000002" + "0800" + packet + "\n\n" + packet, empty + empty},
 }
 
 var faulty = map[string]struct{ text, before, message string }{
@@ -83,27 +94,30 @@ var faulty = map[string]struct{ text, before, message string }{
 	"odd digit":            {"03 00 00 07 02 f0 80\n03 00 0 07", empty, `line 2: "0" has an odd number`},
 	"odd run":              {"RX 0300000702f0800", "", "line 1"},
 	"odd in a dump":        {"0000  03 00 00 07\n0004  02 f 80", "03000007", "line 2"},
-	"slip first":           {"O3 00 00 07 02 f0 80", "", `line 1: cannot tell whether "O3"`},
-	"slip inside":          {"03 00 00 07 02 fO 80", "", `"fO"`},
-	"slip early":           {"03 00 0G 07 02 f0 80", "", "line 1"},
-	"slip in a run":        {"03 00 00 07\n0300000702zz80", "03000007", "line 2"},
-	"slip on last line":    {"03 00 00 07\n02 fO 80", "03000007", "line 2"},
-	"slip in a dump":       {"0000  03 00 00 07 02 fg 80   .......", "", "line 1"},
+	"typo first":           {"O3 00 00 07 02 f0 80", "", `line 1: cannot tell whether "O3"`},
+	"typo inside":          {"03 00 00 07 02 fO 80", "", `"fO"`},
+	"typo early":           {"03 00 0G 07 02 f0 80", "", "line 1"},
+	"typo in a run":        {"03 00 00 07\n0300000702zz80", "03000007", "line 2"},
+	"typo on last line":    {"03 00 00 07\n02 fO 80", "03000007", "line 2"},
+	"typo in a dump":       {"0000  03 00 00 07 02 fg 80   .......", "", "line 1"},
 	"blanked":              {"03 00 00 09 02 f0 80 xx xx", "", `"xx"`},
 	"left out":             {"03 00 00 16 ... 01 0a", "", "line 1"},
 	"two in a sentence":    {"sent 03 00 00 07 02 f0 80 and got 03 00 00 07 02 f0 80", "", "line 1"},
 	"length or octet":      {"received 22 03 00 00 16 11 e0", "", `"22"`},
 	"name or octet":        {"the CC 03 00 00 16 11 d0", "", `"CC"`},
-	"label or hex":         {"TPKT: 03 00 00 07\nCOTP: 02 f0 80", "03000007", "line 2"},
+	"label or hex":         {"TPKT: 03 00 00 07\nrest: 41 42 43", "03000007", "line 2"},
 	"tail or prose":        {"TX: 03 00 00 07 02 f0\nRX: 80", "0300000702f0", "line 2"},
-	"slip, any letter":     {"03 z0 00 07 02 f0 80", "", `"z0"`},
-	"slip in an array":     {"{x03, 0x00, 0x00, 0x07, 0x02}", "", `"x03"`},
+	"typo, any letter":     {"03 z0 00 07 02 f0 80", "", `"z0"`},
+	"typo in an array":     {"{x03, 0x00, 0x00, 0x07, 0x02}", "", `"x03"`},
 	"offset lost":          {"0000  03 00 00 07\n02 f0 80", "03000007", "line 2"},
-	"slip near the end":    {"03 00 00 07 02 fz 80", "", `"fz"`},
-	"slip in a short line": {"03 00 00 07\n02 fz 80", "03000007", "line 2"},
+	"typo near the end":    {"03 00 00 07 02 fz 80", "", `"fz"`},
+	"typo in a short line": {"03 00 00 07\n02 fz 80", "03000007", "line 2"},
 	"offset or octets":     {"0030 03 00 00 07 02 f0 80", "", `"0030"`},
-	"decimal":              {"[3, 0, 0, 7, 2, 240, 128]", "", "line 1"},
-	"decimal among hex":    {"{0x03, 0x00, 0x00, 22, 0x11}", "", "line 1"},
+	"no octet":             {"[3, 0, 0, 7,\n2, 340, 128]", "", `line 2: "340" is no octet`},
+	"computed element":     {"{3, 0, 0, 22,\n(byte)(size / 256), 0}", "", "line 2: cannot tell whether the text at column 1"},
+	"abridged array":       {"[3, 0, 0, 22, 17, ...]", "", "line 1"},
+	"zeros left out":       {"3 0 0 16 11 e0 0 0 0 1 0", "", "line 1"},
+	"name before a TPDU":   {"got CC 06 d0 00 01 00 02 00", "", `"CC"`},
 	"commented out":        {"0x03, 0x00, 0x00, 0x07,\n// 0x01, 0x02, 0x03, 0x04,", "03000007", "line 2"},
 	"row missing":          {"0000  03 00 00 10\n0008  01 02 03 04", "03000010", "line 2: offset 0008"},
 	"repeats, no end":      {"00000000  41 41 41 41  |AAAA|\n*", "41414141", "line 2"},
@@ -115,10 +129,74 @@ var faulty = map[string]struct{ text, before, message string }{
 	"unclosed literal":     {`b'\x03\x00\x00\x09\x02\xf0\x80ab`, "", "line 1"},
 }
 
+func parse(raw []byte) ([]byte, error) {
+	var paste Paste
+	err := paste.Read(raw)
+	return paste.Octets, err
+}
+
+func TestMessages(t *testing.T) {
+	var paste Paste
+	for _, text := range []string{"TX 10 01 0b 00\nRX 10 01 0f", "[3, 0, 0, 7,\n2, 240, 128]", "0000  32 01 00 00\n0004  00 01\n\nthen\n" + packet[:40] + "\n" + packet[40:]} {
+		if err := paste.Read([]byte(text)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	got := fmt.Sprintf("%x", slices.Collect(paste.Messages()))
+	if got != "[10010b00 10010f "+empty+" 320100000001 "+empty+"]" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestLongLines(t *testing.T) {
+	want := make([]byte, 3*maxPart)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(want)
+	copy(want, []byte{3, 0, 0, 7})
+	spaced := fmt.Sprintf("% x", want)
+	for name, text := range map[string]string{
+		"spaces":   "08:00:01 RX " + spaced + " (all of it)",
+		"remark":   spaced + " // " + spaced,
+		"offset":   "0000  " + spaced,
+		"colons":   strings.ReplaceAll(spaced, " ", ":"),
+		"brackets": "[" + strings.ReplaceAll(spaced, " ", "][") + "]",
+		"casts":    "{(byte) 0x" + strings.ReplaceAll(spaced, " ", ", (byte) 0x") + "}",
+		"run":      fmt.Sprintf("08:00:01 RX: %x", want),
+		"decimal":  fmt.Sprint(want),
+	} {
+		if got, err := parse([]byte(text)); err != nil || !bytes.Equal(got, want) {
+			t.Errorf("%s: got %d octets, %v", name, len(got), err)
+		}
+	}
+	// A typo is found on either side of a cut.
+	for at := maxPart/3*3 - 9; at < maxPart+9; at += 3 {
+		if _, err := parse([]byte(spaced[:at] + "z1" + spaced[at+2:])); err == nil {
+			t.Errorf("a typo at %d passes", at)
+		}
+	}
+	part, _ := cutPart(spaced)
+	if len(part) > maxPart {
+		t.Errorf("%d characters are split into words at once", len(part))
+	}
+}
+
+func TestErrorsQuoteNoSecrets(t *testing.T) {
+	for _, text := range []string{
+		"0000  68 75 6e 74 65 72 32 hunter2 was typed",
+		"03 00 00 07 68756e74657232f",
+		`b'\x03\x0hunter2'`,
+		`b'\x03\x00' + hunter2`,
+	} {
+		_, err := parse([]byte(text))
+		if err == nil || strings.Contains(err.Error(), "hunter") || strings.Contains(err.Error(), "68756e") || !strings.Contains(err.Error(), "at column") {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+}
+
 func TestReadable(t *testing.T) {
 	for name, test := range readable {
 		for encoding, raw := range encodings(test.text) {
-			if got, err := Parse(raw); err != nil || hex.EncodeToString(got) != test.want {
+			if got, err := parse(raw); err != nil || hex.EncodeToString(got) != test.want {
 				t.Errorf("%s in %s: got %x, %v; want %s", name, encoding, got, err, test.want)
 				break
 			}
@@ -141,7 +219,7 @@ func encodings(text string) map[string][]byte {
 }
 
 func TestLegacyCodePage(t *testing.T) {
-	got, err := Parse([]byte("\xef\xee\xf0\xf2 102\n03\xa000 00 07 02 f0 80"))
+	got, err := parse([]byte("\xef\xee\xf0\xf2 102\n03\xa000 00 07 02 f0 80"))
 	if err != nil || hex.EncodeToString(got) != empty {
 		t.Errorf("got %x, %v", got, err)
 	}
@@ -149,7 +227,7 @@ func TestLegacyCodePage(t *testing.T) {
 
 func TestFaulty(t *testing.T) {
 	for name, test := range faulty {
-		got, err := Parse([]byte(test.text))
+		got, err := parse([]byte(test.text))
 		if err == nil || !strings.Contains(err.Error(), test.message) || hex.EncodeToString(got) != test.before {
 			t.Errorf("%s: got %x, %v; want %s and an error with %s", name, got, err, test.before, test.message)
 		}
@@ -186,7 +264,7 @@ func TestDumpsOfInstalledTools(t *testing.T) {
 				if err != nil {
 					t.Skip(err)
 				}
-				if got, err := Parse(text); err != nil || !bytes.Equal(got, want) {
+				if got, err := parse(text); err != nil || !bytes.Equal(got, want) {
 					t.Fatalf("got %x, %v from\n%s", got, err, text)
 				}
 			}
@@ -202,7 +280,7 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(test.text))
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
-		octets, err := Parse(raw)
+		octets, err := parse(raw)
 		if err == nil && len(octets) == 0 || err != nil && strings.Contains(err.Error(), "\n") {
 			t.Errorf("got %x, %q", octets, err)
 		}
@@ -222,7 +300,7 @@ func FuzzRoundTrip(f *testing.F) {
 			if i == len(texts)-1 {
 				want = asciiOnly(want)
 			}
-			if got, err := Parse([]byte(text)); err != nil || !bytes.Equal(got, want) {
+			if got, err := parse([]byte(text)); err != nil || !bytes.Equal(got, want) {
 				t.Errorf("got %x, %v from\n%s", got, err, text)
 			}
 		}

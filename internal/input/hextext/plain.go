@@ -5,157 +5,156 @@ import (
 	"strings"
 )
 
-// minOctets is the shortest hex that is believed among other words.
-const minOctets = 4
+const (
+	// minOctets is the shortest hex that is believed among other words.
+	minOctets = 4
+	// shortestPDU is a TPKT with an empty DT, and also XOT with the shortest packet.
+	shortestPDU = 7
+)
 
-// run is hex words side by side: words[from:to] of a line.
-type run struct {
-	line     string // masked
-	words    []word
-	from, to int
-}
-
-func (r run) hex() []word    { return r.words[r.from:r.to] }
-func (r run) prefix() string { return r.line[:r.words[r.from].start] }
-func (r run) suffix() string { return r.line[r.words[r.to-1].end:] }
-func (r run) text() string   { return r.line[r.words[r.from].start:r.words[r.to-1].end] }
-
-// digits returns the digits of the first few words.
-func (r run) digits() string {
-	var digits strings.Builder
-	for _, w := range r.hex()[:min(len(r.hex()), 2*minOctets)] {
-		digits.WriteString(w.digits)
-	}
-	return digits.String()
-}
-
-// joins reports whether a gap is one that separates octets.
-func joins(gap string) bool {
-	return only(gap, " \t,;'\"+|$") || slices.Contains([]string{":", "-", ".", "%", " - ", "][", "] [", "><"}, gap)
-}
-
-func findRuns(line string) []run {
-	var runs []run
-	words := splitWords(line)
-	for i, w := range words {
-		switch last := len(runs) - 1; {
-		case w.digits == "":
-		case last >= 0 && runs[last].to == i && joins(w.gap):
-			runs[last].to++
-		case isProse(words, i):
-		default:
-			runs = append(runs, run{line, words, i, i + 1})
-		}
-	}
-	return runs
-}
-
-// isProse reports whether words[i], although made of hex digits, is rather
-// English, a name, or the b of a Python literal.
-func isProse(words []word, i int) bool {
-	text := words[i].text
-	switch {
-	case hasDigit(text):
-		return false
-	case text == "b" && i+1 < len(words) && only(words[i+1].gap, `'"`):
-		return true
-	case text != strings.ToLower(text) && text != strings.ToUpper(text):
-		return true
-	}
-	afterProse := i > 0 && words[i-1].digits == "" && words[i].gap == " "
-	return afterProse && (text == "a" || text == "be" || len(text) > 2 && len(text) < 2*minOctets)
-}
-
-// readPlain reads a line that has no offset: hex, perhaps between a prefix and a remark.
-func (p *parser) readPlain(line string) ([]byte, error) {
+// findHex finds the hex of a line that has no offset, perhaps between a prefix
+// and a remark. It returns the zero run for prose.
+func (p *parser) findHex(line string) (run, error) {
 	masked := p.mask(line)
 	runs := findRuns(masked)
 	for i, r := range runs {
-		if count := p.wordsBeforeColumn(line, r); count > 0 {
+		count := p.wordsBeforeColumn(line, r)
+		if count > 0 {
 			r.to = r.from + count
-		} else if !p.isData(r) {
+			return r, p.accept(r, runs[:i])
+		}
+		if !p.isData(r) {
 			continue
-		} else if err := checkSuffix(r, runs[i+1:]); err != nil {
-			return nil, err
 		}
-		if err := p.accept(r, runs[:i]); err != nil {
-			return nil, err
+		if err := checkEnd(r, runs[i+1:]); err != nil {
+			return run{}, err
 		}
-		return r.decode()
+		return r, p.accept(r, runs[:i])
 	}
-	return nil, p.checkProse(masked, runs)
+	return run{}, p.checkProse(masked, runs)
 }
 
 // wordsBeforeColumn returns how many words of a run are hex, if the rest of the line is their text column.
 func (p *parser) wordsBeforeColumn(line string, r run) int {
 	octets, count := beforeColumn(line, r.hex(), word.octets)
-	if count > 0 && len(octets) < minOctets && (!p.expects(r) || !strings.HasPrefix(line[r.hex()[count-1].end:], "  ")) {
-		return 0 // so few may agree by chance
+	if count == 0 || len(octets) >= minOctets {
+		return count
 	}
-	return count
+	// So few may agree by chance.
+	isSetOff := strings.HasPrefix(line[r.hex()[count-1].end:], "  ")
+	if isSetOff && p.expects(r) {
+		return count
+	}
+	return 0
 }
 
 // expects reports whether a run stands where hex is due: at the start of its
 // line, or after a prefix that has led to hex before.
 func (p *parser) expects(r run) bool {
-	return r.from == 0 && !strings.Contains(r.prefix(), blot) || r.from < maxPrefixWords && p.labels[shape(r.prefix())]
+	startsLine := r.from == 0 && !strings.Contains(r.prefix(), blot)
+	return startsLine || r.from < maxPrefixWords && p.labels[shape(r.prefix())]
 }
 
 // shape makes the prefixes of one log equal, whatever their numbers and the length of their blots.
 func shape(prefix string) string {
-	return string(slices.Compact([]rune(strings.Map(func(r rune) rune {
-		if strings.ContainsRune(decimalSet+" \t", r) {
-			return -1
-		}
-		return r
-	}, prefix))))
+	isVariable := func(r rune) bool { return strings.ContainsRune(decimalSet+" \t", r) }
+	return string(slices.Compact(slices.DeleteFunc([]rune(prefix), isVariable)))
 }
 
 // isData tells hex from the numbers and short words of prose.
 func (p *parser) isData(r run) bool {
-	hex, digits := r.hex(), r.digits()
-	if r.endsLine() && p.expects(r) && (len(hex) > 1 || !strings.HasPrefix(r.suffix(), ":")) {
+	hex := r.hex()
+	digits := r.digits()
+	isLabel := len(hex) == 1 && strings.HasPrefix(r.suffix(), ":")
+	if r.endsLine() && p.expects(r) && !isLabel {
 		return true
 	}
 	if len(hex) == 1 {
-		const shortestPDU = 7
-		return len(digits) >= 2*shortestPDU && !hex[0].isNumber() || len(digits) >= 2*minOctets && strings.HasPrefix(digits, "0300")
+		isLong := len(digits) >= 2*shortestPDU && !hex[0].isNumber()
+		isTPKT := len(digits) >= 2*minOctets && strings.HasPrefix(digits, tpktStart)
+		isX25 := r.endsLine() && p.startsX25(digits) && !hex[0].isNumber()
+		isS7 := len(digits) >= 2*shortestPDU && s7Start.MatchString(digits)
+		return isLong || isTPKT || isX25 || isS7
 	}
-	numbers := !slices.ContainsFunc(hex, func(w word) bool { return !w.isNumber() && hasDigit(w.text) })
-	pairs := !slices.ContainsFunc(hex, func(w word) bool { return len(w.digits) != 2 })
-	return (pairs || !numbers) && (len(digits) >= 2*minOctets || len(hex) >= minOctets)
+	allPairs := !slices.ContainsFunc(hex, func(w word) bool { return len(w.digits) != 2 })
+	if allPairs && r.endsLine() && (p.startsX25(digits) || startsBareMessage(digits)) {
+		return true // these can be as short as three octets
+	}
+	hasHexDigits := slices.ContainsFunc(hex, func(w word) bool { return !w.isNumber() && hasDigit(w.text) })
+	longEnough := len(digits) >= 2*minOctets || len(hex) >= minOctets
+	return longEnough && (allPairs || hasHexDigits)
 }
 
-// endsLine reports whether nothing but punctuation or a remark follows the run.
-func (r run) endsLine() bool { return r.to == len(r.words) || r.hasRemark() }
-
-func (r run) hasRemark() bool {
-	suffix := strings.TrimLeft(r.suffix(), " \t,'\"]})\\")
-	for _, mark := range []string{"//", "#", ";", "<-", "<=", "←", "-- "} {
-		if strings.HasPrefix(suffix, mark) {
-			return true
+// accept makes sure that the hex starts where the run does, and remembers its style.
+func (p *parser) accept(r run, earlier []run) error {
+	for _, other := range earlier {
+		if other.isOctets() {
+			return doubtful(other.text())
 		}
 	}
-	return false
+	if isCommentedOut(r.line) {
+		return doubtful(r.line)
+	}
+	if err := p.checkStart(r); err != nil {
+		return err
+	}
+	p.labels[shape(r.prefix())] = true
+	p.place = r.from
+	p.wasDecimal = false
+	if len(r.hex()) > 1 {
+		p.separator = r.last().gap
+	}
+	return nil
 }
 
-func (r run) decode() ([]byte, error) {
+func isCommentedOut(line string) bool { return strings.HasPrefix(strings.TrimSpace(line), "//") }
+
+// readLongLine reads a line part by part, so that it takes little memory.
+func (p *parser) readLongLine() ([]byte, error) {
+	rest := p.line.text
+	if r, ok := rowAt(p.line, p.line.words(), 0); ok && len(r.groups) > 0 && r.isZero() && r.opensDump() {
+		rest = rest[r.groups[0].start:] // a dump of one row
+	}
 	var octets []byte
-	hex := r.hex()
-	for i, w := range hex {
-		// In an array of 0x03, a bare 22 is decimal. But one 0x may serve a whole line.
-		if i > 0 && w.marked != hex[i-1].marked && (i > 1 || w.marked || strings.Contains(w.gap, ",")) {
-			return nil, doubtful(r.line[hex[i-1].start:w.end])
+	inHex := false // the part before ended in hex
+	for rest != "" {
+		var part string
+		part, rest = cutPart(rest)
+		find := p.findHex
+		if inHex {
+			find = p.continueHex
 		}
-		// A colon or a dot between groups of unlike width is a time or a version.
-		if i > 0 && !joinsLoosely(w.gap) && len(w.text) > len(hex[i-1].text) {
-			return nil, doubtful(r.line[hex[i-1].start:w.end])
+		r, err := find(part)
+		if err != nil {
+			return nil, err
 		}
-		more, err := w.octets()
+		more, err := r.decode()
 		if err != nil {
 			return nil, err
 		}
 		octets = append(octets, more...)
+		hasHex := len(more) > 0
+		if hasHex && r.hasRemark() || inHex && startsRemark(part) {
+			break
+		}
+		inHex = hasHex && r.hasLastWord()
 	}
 	return octets, nil
+}
+
+// continueHex is findHex for a part of a line that follows hex.
+func (p *parser) continueHex(part string) (run, error) {
+	masked := p.mask(part)
+	words := splitWords(masked)
+	if len(words) == 0 || startsRemark(masked) {
+		return run{}, nil
+	}
+	runs := findRuns(masked)
+	if len(runs) > 0 && runs[0].from == 0 {
+		return runs[0], checkEnd(runs[0], runs[1:])
+	}
+	if words[0].isMistyped() || slices.ContainsFunc(runs, run.isOctets) {
+		return run{}, doubtful(words[0].text)
+	}
+	return run{}, nil
 }

@@ -18,28 +18,32 @@ type word struct {
 func splitWords(line string) []word {
 	var words []word
 	for end := 0; ; {
-		skip := strings.IndexFunc(line[end:], inWord)
-		if skip < 0 {
+		gapLength := strings.IndexFunc(line[end:], inWord)
+		if gapLength < 0 {
 			return words
 		}
-		w := word{start: end + skip, end: len(line), gap: line[end : end+skip]}
-		if length := strings.IndexFunc(line[w.start:], func(r rune) bool { return !inWord(r) }); length >= 0 {
-			w.end = w.start + length
+		start := end + gapLength
+		w := word{start: start, end: len(line), gap: line[end:start]}
+		length := strings.IndexFunc(line[start:], func(r rune) bool { return !inWord(r) })
+		if length >= 0 {
+			w.end = start + length
 		}
-		w.text, end = line[w.start:w.end], w.end
+		w.text = line[start:w.end]
 		w.digits, w.marked = hexDigits(w.text)
 		words = append(words, w)
+		end = w.end
 	}
 }
 
 func inWord(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' }
 
 func hexDigits(text string) (digits string, marked bool) {
-	switch digits = text; {
-	case strings.HasPrefix(text, "0x"), strings.HasPrefix(text, "0X"):
-		digits = text[2:]
-	case strings.ContainsAny(text[len(text)-1:], "hH") && len(text) > 2 && text != "each" && text != "Each":
-		digits = text[:len(text)-1]
+	hasSuffix := len(text) > 2 && strings.ContainsAny(text[len(text)-1:], "hH") && text != "each" && text != "Each"
+	digits = text
+	if strings.HasPrefix(text, "0x") || strings.HasPrefix(text, "0X") {
+		digits = text[len("0x"):]
+	} else if hasSuffix {
+		digits = text[:len(text)-len("h")]
 	}
 	if !only(digits, hexSet) {
 		return "", false
@@ -54,6 +58,8 @@ const (
 
 // only reports whether text is made of the characters in set, and is not empty.
 func only(text, set string) bool { return text != "" && strings.Trim(text, set) == "" }
+
+func isDigit(character byte) bool { return '0' <= character && character <= '9' }
 
 func hasDigit(text string) bool { return strings.ContainsAny(text, decimalSet) }
 
@@ -73,11 +79,11 @@ func (w word) octets() ([]byte, error) {
 // isNumber reports whether the word reads well as a decimal number.
 func (w word) isNumber() bool { return only(w.text, decimalSet) && w.text[0] != '0' }
 
-// isMistyped reports whether the word looks like hex with a slip or a blank in it.
+// isMistyped reports whether the word looks like hex with a typo or a blank in it.
 func (w word) isMistyped() bool {
 	text := w.text
 	switch {
-	case w.digits != "", strings.EqualFold(text, "S7"):
+	case w.digits != "", strings.EqualFold(text, "S7"), strings.EqualFold(text, "X25"):
 		return false
 	case strings.HasPrefix(text, "0x"), strings.EqualFold(text, "xx"), len(text) == 2 && hasDigit(text):
 		return true
@@ -93,12 +99,14 @@ func (w word) isMistyped() bool {
 			hexCount++
 		}
 	}
-	return len(text) >= long && hasDigit(text) && hexCount*4 >= len(text)*3
+	isMostlyHex := 4*hexCount >= 3*len(text)
+	return len(text) >= long && hasDigit(text) && isMostlyHex
 }
 
-// slipsBeside reports whether the word could be a mistyped neighbour of a group of hex digits.
-func (w word) slipsBeside(group word) bool {
-	return w.isMistyped() || w.digits == "" && len(w.text) > 2 && len(w.text) == len(group.text) && hasDigit(w.text)
+// mayBeTypoBeside reports whether the word could be a mistyped neighbour of a group of hex digits.
+func (w word) mayBeTypoBeside(group word) bool {
+	hasSameWidth := len(w.text) > 2 && len(w.text) == len(group.text)
+	return w.isMistyped() || w.digits == "" && hasSameWidth && hasDigit(w.text)
 }
 
 // spacing returns the width of a gap; a tab counts as two spaces.
