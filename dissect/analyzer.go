@@ -46,6 +46,7 @@ type Analyzer struct {
 	tcp       *reassembly.Table
 	pairs     pairTable
 	datagrams datagramTable
+	lines     lineTable
 
 	elapsed     time.Duration // as given to Advance
 	lastWarning time.Duration
@@ -104,6 +105,8 @@ func (a *Analyzer) Add(p *reassembly.Packet) Membership {
 		return a.addSegment(p)
 	case reassembly.CLNP, reassembly.Inactive, reassembly.IPTransport:
 		return a.addDatagram(p)
+	case reassembly.LAPB, reassembly.X25:
+		return a.addLineFrame(p)
 	case reassembly.ICMP:
 		return a.addICMP(p)
 	default:
@@ -124,6 +127,7 @@ func (a *Analyzer) Advance(elapsed time.Duration) {
 	a.elapsed = elapsed
 	a.tcp.Advance(elapsed)
 	a.expireDatagramFlows()
+	a.expireCircuits()
 	if a.options.Live {
 		a.warnOfTrouble()
 	}
@@ -143,6 +147,7 @@ func (a *Analyzer) Snapshot() {
 	for f := range a.datagrams.all {
 		a.snapshotDatagramFlow(f)
 	}
+	a.snapshotLineFlows()
 }
 
 // Close ends the open flows of all the analyzers, in the order in which they
@@ -161,6 +166,9 @@ func Close(analyzers ...*Analyzer) (totals record.Totals) {
 		}
 		for f := range a.datagrams.all {
 			open = append(open, openFlow{f.Ends.Flow, func() { a.endDatagramFlow(f, reassembly.CaptureEnded) }})
+		}
+		for f := range a.lines.all {
+			open = append(open, openFlow{f.Ends.Flow, func() { a.endLineFlow(f) }})
 		}
 	}
 	slices.SortStableFunc(open, func(x, y openFlow) int { return cmp.Compare(x.number, y.number) })

@@ -122,13 +122,16 @@ func (a *Analyzer) makeRoomForDatagramFlow(pair addressPair) {
 	}
 }
 
-func (a *Analyzer) expireDatagramFlows() {
-	linger := releaseLinger
+func (a *Analyzer) linger() time.Duration {
 	if a.options.Live {
-		linger = releaseLingerLive
+		return releaseLingerLive
 	}
+	return releaseLinger
+}
+
+func (a *Analyzer) expireDatagramFlows() {
 	released := &a.datagrams.released
-	for released.IdleSince(int64(a.elapsed - linger)) {
+	for released.IdleSince(int64(a.elapsed - a.linger())) {
 		a.endDatagramFlow(released.Oldest(), reassembly.Finished)
 	}
 }

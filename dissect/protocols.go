@@ -11,6 +11,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
+	"github.com/tpktdump/tpktdump/dissect/internal/x25/lapb"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25/xot"
 	"github.com/tpktdump/tpktdump/dissect/internal/yellowbook"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -80,7 +81,7 @@ func Protocols() []string {
 // Catalogue returns the definitions of all fields and findings.
 func Catalogue() record.Catalogue {
 	all := proto.Join(
-		tpkt.Catalogue(), xot.Catalogue(), yellowbook.Catalogue(), clnp.Catalogue(), cotp.Catalogue(), payload.Catalogue(), diagnose.Catalogue(), tcpfacts.Catalogue(),
+		tpkt.Catalogue(), lapb.Catalogue(), xot.Catalogue(), yellowbook.Catalogue(), clnp.Catalogue(), cotp.Catalogue(), payload.Catalogue(), diagnose.Catalogue(), tcpfacts.Catalogue(),
 		proto.Catalogue{Rules: rules}, proto.Catalogue{Rules: proto.MessageRules},
 	)
 	slices.SortFunc(all.Rules, func(a, b *record.Rule) int { return cmp.Compare(a.ID, b.ID) })

@@ -32,6 +32,7 @@ func (a *Analyzer) warnOfTrouble() {
 			a.reportDatagramFlow(f, reassembly.CaptureEnded, true)
 		}
 	}
+	a.warnOfLineTrouble()
 }
 
 // announce reports whether a flow is worse off than it was said to be, and notes that it is said now.

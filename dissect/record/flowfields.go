@@ -43,7 +43,7 @@ var flowFields = []*Field{
 	serverField,
 	reportField("server_port", Number, "Its TCP port",
 		func(r *Record) (Scalar, bool) { return r.port(Server) }),
-	reportField("protocol", Text, "cotp, rfc983, tpkt (no COTP inside), xot, x25 (on LAPB) or yellowbook",
+	reportField("protocol", Text, "cotp, rfc983, tpkt (no COTP inside), xot, x25 (a circuit on a line), lapb (the line) or yellowbook",
 		func(r *Record) (Scalar, bool) { return text(r.Report.Protocol) }),
 	reportField("payload", Text, "What it carries: s7, s7plus, mms, rdp, h323, pad, ip, cotp and others",
 		func(r *Record) (Scalar, bool) { return text(r.Report.Payload) }),

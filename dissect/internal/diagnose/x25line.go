@@ -32,7 +32,11 @@ func (l x25Line) story(*Case) string {
 	if l.Packets == 0 {
 		return "the X.25 line carried no packets"
 	}
-	return fmt.Sprintf("the X.25 line carried %s, with %s", counted(l.Packets, "packet", "packets"), counted(l.Calls, "call", "calls"))
+	carried := counted(l.Packets, "packet", "packets")
+	if l.Calls > 0 {
+		carried = counted(l.Calls, "call", "calls") + " and " + carried
+	}
+	return "the X.25 line carried " + carried
 }
 
 // sameRole: each end must send its commands to the other's address.

@@ -14,7 +14,7 @@ func x25ReasonInWords(reason x25.Reason) string {
 	case reason.ByDTE():
 		text += ", from the end system"
 	case reason.Private():
-		text += ", a private network's " + reason.CauseName()
+		text += ", " + reason.CauseName() + " in a private network"
 	case reason.CauseName() != "":
 		text += ", " + reason.CauseName()
 	}

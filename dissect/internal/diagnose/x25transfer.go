@@ -39,6 +39,21 @@ func (x x25Circuit) lasted(c *Case, waited int64) bool {
 	return waited >= circuit.MinOpenWait || gaveUp && waited >= x25LongWait
 }
 
+// x25GotAcross reports whether a side's packets reached its peer, and an answer would have been captured.
+// If TCP is still sending them, the fault is not X.25's.
+func x25GotAcross(c *Case, sender record.Side) bool {
+	if c.OneWay || c.AnswerMissed {
+		return false
+	}
+	if c.TCP == nil {
+		return true
+	}
+	// Only a last Clear, which the capture may end on, can lack its acknowledgement.
+	const clearSize = proto.HeaderSize + 5
+	side := &c.TCP.Side[sender]
+	return side.Unacknowledged <= clearSize && side.Unanswered.Repeats.Count == 0 && c.TCP.Side[sender.Peer()].Hole.Size == 0
+}
+
 // untilEnd goes on a sentence about a wait that nothing ended.
 func (x x25Circuit) untilEnd(c *Case) string {
 	switch {
@@ -77,8 +92,7 @@ func (x x25Circuit) stillBlocked(c *Case, sender record.Side) {
 	side := &x.Sides[sender]
 	end := x.end(c)
 	waited := end.Time - side.LastData.Time
-	// If TCP did not get the packets across, the fault is not X.25's.
-	if side.Blocked == 0 || !x.lasted(c, waited-side.TimeOnLine) || c.TCP != nil && !c.delivered(sender) {
+	if side.Blocked == 0 || !x.lasted(c, waited-side.TimeOnLine) || !x25GotAcross(c, sender) {
 		return
 	}
 	receiver := sender.Peer()
@@ -187,7 +201,7 @@ func (x x25Circuit) resets(c *Case) {
 		Frames:  frames(resets.First.At, last.At),
 	}
 	switch {
-	case x.ResetUnanswered && x.lasted(c, since) && (c.TCP == nil || c.delivered(last.By)):
+	case x.ResetUnanswered && x.lasted(c, since) && x25GotAcross(c, last.By):
 		d.Health = record.Failed
 		d.Suspect = suspect(last.By.Peer())
 		d.Text = fmt.Sprintf("The %v's Reset (%s) got no confirmation for %s%s.", last.By, words, span(since), x.untilEnd(c))

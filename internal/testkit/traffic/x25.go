@@ -59,6 +59,21 @@ func X25Qualified(ps, pr byte, data ...byte) []byte {
 // X25RR is an RR.
 func X25RR(pr byte) []byte { return X25(pr<<5 | 1) }
 
+// X25RNR is an RNR.
+func X25RNR(pr byte) []byte { return X25(pr<<5 | 5) }
+
+// X25Interrupt is an Interrupt.
+func X25Interrupt() []byte { return X25(0x23, 0) }
+
+// X25InterruptConfirm is an Interrupt Confirm.
+func X25InterruptConfirm() []byte { return X25(0x27) }
+
+// X25Restart is a Restart, on channel 0.
+func X25Restart(cause byte) []byte { return XOT([]byte{0x10, 0, 0xfb, cause, 0}) }
+
+// X25RestartConfirm is a Restart Confirm.
+func X25RestartConfirm() []byte { return XOT([]byte{0x10, 0, 0xff}) }
+
 // PVC describes a permanent circuit as one of its ends is configured.
 type PVC struct {
 	Initiator, Responder       string
@@ -69,7 +84,8 @@ type PVC struct {
 
 // Mirrored returns the configuration that the other end must have.
 func (p PVC) Mirrored() PVC {
-	p.WindowIn, p.WindowOut, p.SizeCodeIn, p.SizeCodeOut = p.WindowOut, p.WindowIn, p.SizeCodeOut, p.SizeCodeIn
+	p.WindowIn, p.WindowOut = p.WindowOut, p.WindowIn
+	p.SizeCodeIn, p.SizeCodeOut = p.SizeCodeOut, p.SizeCodeIn
 	return p
 }
 

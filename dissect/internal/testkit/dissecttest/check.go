@@ -14,7 +14,7 @@ import (
 // Feed passes the records of a capture to emit.
 func Feed(capture *traffic.Capture, options dissect.Options, emit func(*record.Record)) record.Totals {
 	analyzer := dissect.New(options, emit)
-	var decoder reassembly.Decoder
+	decoder := reassembly.Decoder{Extended: true}
 	var elapsed time.Duration
 	for i := range capture.Frames {
 		frame := &capture.Frames[i]

@@ -72,6 +72,9 @@ func (c *Circuit) CarriesCall() bool { return c.call.Seen && c.cleared == nil }
 // Cleared reports whether a Clear has ended the call.
 func (c *Circuit) Cleared() bool { return c.cleared != nil }
 
+// HasCleared reports whether that side has sent a Clear, or confirmed one.
+func (c *Circuit) HasCleared(side record.Side) bool { return c.ends[side].cleared }
+
 // Resets counts the reset procedures.
 func (c *Circuit) Resets() uint64 {
 	if c.incidents == nil {
@@ -102,12 +105,12 @@ func (c *Circuit) Provision(limits x25.Limits) {
 	c.ends[record.Server].limits = limits
 }
 
-// Lost says that packets from that side are missing.
+// Lost says that packets from that side are missing. A Reset of its peer stays pending,
+// since what follows the gap may still have been sent before the Reset arrived.
 func (c *Circuit) Lost(from record.Side, memory *proto.Budget) {
 	c.Doubt()
 	c.forgetNumbers(from)
 	c.ends[from].lastLost = true
-	c.ends[from.Peer()].resetting = false
 	if c.incidents != nil {
 		c.incidents.forgetWaits(from)
 	}

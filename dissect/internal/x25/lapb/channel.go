@@ -37,9 +37,13 @@ func (c *Channel) DecodeCut(out *proto.Out, octets []byte, missing int) {
 	c.circuit.Show(out, &packet)
 }
 
-// AwaitsAnswer reports whether a Call waits, so that another is a repeat or a collision, and no new call.
-func (c *Channel) AwaitsAnswer() bool {
-	return c.circuit.Phase() == proto.Requested && !c.circuit.Cleared()
+// EndedBefore reports whether a packet of that type belongs to the next call on the channel.
+func (c *Channel) EndedBefore(id x25.Type, from record.Side) bool {
+	if id == x25.Call {
+		// While a Call waits, another is a repeat or a collision.
+		return c.circuit.Phase() != proto.Requested || c.circuit.Cleared()
+	}
+	return id == x25.CallConfirm && c.circuit.HasCleared(from)
 }
 
 // Cleared reports whether a Clear or a Restart has ended the call.

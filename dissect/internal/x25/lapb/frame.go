@@ -46,6 +46,9 @@ const (
 	extendedHeaderSize = 3
 )
 
+// MinFrame is the size of the shortest frame.
+const MinFrame = basicHeaderSize
+
 // The parts of the control field.
 const (
 	notInformationBit = 0x01

@@ -90,31 +90,38 @@ func (l *Line) Receive(from record.Side, octets []byte, whole bool, now proto.Ev
 	if frame.Type != I {
 		return arrival, true
 	}
+	l.deliver(&arrival, frame.Info, l.numbers[from].send(frame.NS, frame.Info, modulo), now)
+	return arrival, true
+}
+
+// ReceiveBare follows a packet that comes without a LAPB frame. On LLC type 2, number is
+// its N(S) plus 1, and else 0. It returns false if the octets are too few for a packet.
+func (l *Line) ReceiveBare(from record.Side, packet []byte, number uint32, now proto.Event) (Arrival, bool) {
+	if len(packet) < x25.MinPacket {
+		return Arrival{}, false
+	}
+	order := inOrder
+	if number != 0 {
+		order = l.numbers[from].send(uint8((number-1)%extendedModulo), packet, extendedModulo)
+	}
+	var arrival Arrival
+	l.deliver(&arrival, packet, order, now)
+	return arrival, order != repeated // without a frame, there is nothing to show of a repeat
+}
+
+func (l *Line) deliver(arrival *Arrival, packet []byte, order order, now proto.Event) {
 	l.showsLinkUp()
-	order := l.numbers[from].send(frame.NS, frame.Info, modulo)
 	switch {
 	case order == repeated:
 		arrival.repeated = true
 		l.countRepeat(now)
-	case len(frame.Info) < x25.MinPacket:
+	case len(packet) < x25.MinPacket:
 		arrival.Lost = true
 	default:
 		arrival.Lost = order == outOfOrder
-		arrival.Packet = frame.Info
-		l.countPacket(&arrival)
+		arrival.Packet = packet
+		l.countPacket(arrival)
 	}
-	return arrival, true
-}
-
-// ReceiveBare follows a packet that was captured without its frame. It returns false if the octets are too few for one.
-func (l *Line) ReceiveBare(packet []byte) (Arrival, bool) {
-	if len(packet) < x25.MinPacket {
-		return Arrival{}, false
-	}
-	l.showsLinkUp()
-	arrival := Arrival{Packet: packet}
-	l.countPacket(&arrival)
-	return arrival, true
 }
 
 // learnModulo goes by the first numbered frame of a link whose set-up was not captured.
@@ -269,7 +276,7 @@ func (l *Line) DecodeCut(out *proto.Out, octets []byte, missing int) {
 // Restart returns the Restart that the current packet began, if it did.
 func (l *Line) Restart(out *proto.Out) (restart circuit.Signal, ok bool) {
 	restart = l.facts.PendingRestart
-	return restart, restart.At == out.Now()
+	return restart, restart.At.Frame == out.Frame
 }
 
 // Lost implements proto.Session.
