@@ -28,8 +28,7 @@ func count(records []dissecttest.Record, id string) (n int) {
 }
 
 func TestAScanDoesNotPushOutAConnection(t *testing.T) {
-	const capacity = 4096
-	for syns, pushedOut := range map[int]int{capacity: 0, capacity + 10: 10} {
+	for syns, pushesOut := range map[int]bool{100: false, 3000: true} {
 		var capture traffic.Capture
 		conn := capture.DialCOTP(client, server, 1, 2)
 		conn.Client.Send(long("a")[:50])
@@ -37,8 +36,9 @@ func TestAScanDoesNotPushOutAConnection(t *testing.T) {
 			capture.Join(clientNumber(n), server).Client.Segment(reassembly.SYN, nil)
 		}
 		conn.Client.Send(long("a")[50:])
-		result := dissecttest.Run(t, &capture, dissect.Options{})
-		if len(result.Flows) != syns+1 || count(result.Findings, "limit.flows") != pushedOut || lengths(result) != "200" {
+		result := dissecttest.Run(t, &capture, dissect.Options{Memory: 1 << 20})
+		pushedOut := count(result.Findings, "limit.flows") > 0
+		if len(result.Flows) != syns+1 || pushedOut != pushesOut || lengths(result) != "200" {
 			t.Errorf("%d SYNs gave %d flows, %d findings and %q", syns, len(result.Flows), len(result.Findings), lengths(result))
 		}
 	}
@@ -96,15 +96,52 @@ func TestUnfinishedPDUsAreBounded(t *testing.T) {
 	}
 }
 
-func TestAnIdleFlowEndsAfterTwoDays(t *testing.T) {
-	for idle, flows := range map[time.Duration][]string{47 * time.Hour: {"1"}, 49 * time.Hour: {"1", "6"}} {
+func TestAnIdleFlowOutlastsAWeekend(t *testing.T) {
+	var capture traffic.Capture
+	conn := capture.DialCOTP(client, server, 1, 2)
+	capture.Wait(100 * time.Hour)
+	conn.Client.Send(dt("a"))
+	result := dissecttest.Run(t, &capture, dissect.Options{})
+	if got := dissecttest.Column(result.Flows, "flow"); !slices.Equal(got, []string{"1"}) || lengths(result) != "1" {
+		t.Errorf("got flows %v with %q", got, lengths(result))
+	}
+}
+
+func TestTheAllowanceOfFindingsRefills(t *testing.T) {
+	var capture traffic.Capture
+	conn := capture.DialCOTP(client, server, 1, 2)
+	loseSome := func(gaps int) {
+		for range gaps {
+			conn.Client.Lose(dt("lost"))
+			conn.Client.Send(dt("kept"))
+			conn.Server.Ack()
+		}
+	}
+	loseSome(proto.MaxRepeats + 50)
+	capture.Wait(10 * time.Minute)
+	loseSome(50)
+	if got := len(dissecttest.Run(t, &capture, dissect.Options{}).Findings); got != proto.MaxRepeats+10 {
+		t.Errorf("got %d records, want one more for each minute", got)
+	}
+}
+
+func TestAFilteredCaptureIsToldOnce(t *testing.T) {
+	for bareAck, want := range map[bool]int{false: 1, true: 20} {
 		var capture traffic.Capture
-		conn := capture.DialCOTP(client, server, 1, 2)
-		capture.Wait(idle)
-		conn.Client.Send(dt("a"))
+		conn := capture.Join(client, server)
+		conn.Client.Send(dt("ask"))
+		conn.Server.Send(dt("answer"))
+		if bareAck {
+			conn.Client.Ack()
+		}
+		for range 20 {
+			conn.Client.Lose(dt(""))
+			conn.Client.Send(dt("ask"))
+			conn.Server.Send(dt("answer"))
+		}
 		result := dissecttest.Run(t, &capture, dissect.Options{})
-		if got := dissecttest.Column(result.Flows, "flow"); !slices.Equal(got, flows) || lengths(result) != "1" {
-			t.Errorf("after %v: flows %v with %q", idle, got, lengths(result))
+		if len(result.Findings) != want || count(result.Findings, "tcp.gap") != want || len(result.PDUs) != 42 {
+			t.Errorf("with a bare ACK %v: %d PDUs and %q", bareAck, len(result.PDUs), findings(result))
 		}
 	}
 }

@@ -27,7 +27,7 @@ func TestRecognition(t *testing.T) {
 		{name: "a Call on any port", port: "7000", segments: [][]byte{call}, protocol: "xot", pdus: 1, findings: "note:xot.other_port"},
 		{name: "a Call on TPKT's port", port: "102", segments: [][]byte{call}, protocol: "xot", pdus: 1, findings: "note:xot.other_port"},
 		{name: "a Yellow Book CONNECT", port: "7000", segments: [][]byte{traffic.YellowCommand(16, "/12+200064+10651/", "/12+1+2/")}, protocol: "yellowbook", pdus: 1},
-		{name: "a CR after a proxy's line", port: "7000", segments: [][]byte{[]byte("PROXY UNKNOWN\r\n"), cr}, protocol: "cotp", pdus: 1, findings: "warning:stream.resync"},
+		{name: "a CR after a line of text", port: "7000", segments: [][]byte{[]byte("HELLO THERE\r\n"), cr}, protocol: "cotp", pdus: 1, findings: "warning:stream.resync"},
 		{name: "one odd TPKT proves nothing", port: "7000", segments: [][]byte{traffic.TPKT([]byte("what?"))}, protocol: "-"},
 		{name: "two do", port: "7000", segments: [][]byte{traffic.TPKT([]byte("what?")), traffic.TPKT([]byte("that!"))}, protocol: "tpkt", pdus: 2},
 		{name: "HTTP on port 102", port: "102", segments: [][]byte{get, get}, findings: "warning:stream.foreign"},
@@ -58,7 +58,7 @@ func singleOctets(octets []byte) (segments [][]byte) {
 	return segments
 }
 
-func TestAClientOnAWellKnownPortIsNoStranger(t *testing.T) {
+func TestAClientOnAWellKnownPortIsNotForeign(t *testing.T) {
 	var capture traffic.Capture
 	capture.Dial("192.0.2.10:1998", "192.0.2.20:8080").Client.Send([]byte("GET / HTTP/1.1\r\n\r\n"))
 	capture.Join("192.0.2.11:1998", "192.0.2.20:80").Client.Send([]byte("GET / HTTP/1.1\r\n\r\n"))
@@ -67,12 +67,13 @@ func TestAClientOnAWellKnownPortIsNoStranger(t *testing.T) {
 	}
 }
 
-func TestAStrangerIsNamed(t *testing.T) {
+func TestAForeignProtocolIsNamed(t *testing.T) {
 	var capture traffic.Capture
 	conn := capture.Dial(client, server)
 	conn.Client.Send(traffic.TLSRecord(22, make([]byte, 100)))
 	conn.Server.Reset()
-	if verdict := dissecttest.Run(t, &capture, dissect.Options{}).Flows[0].Get("verdict"); !strings.Contains(verdict, "TLS, not TPKT") {
+	verdict := dissecttest.Run(t, &capture, dissect.Options{}).Flows[0].Get("verdict")
+	if !strings.Contains(verdict, "TLS, with no TPKT") {
 		t.Errorf("the verdict is %q", verdict)
 	}
 }
@@ -112,7 +113,8 @@ func TestPDUsBeforeTheProofAreKept(t *testing.T) {
 		conn.Server.Send(traffic.X25RR(n + 1))
 	}
 	result := dissecttest.Run(t, &capture, dissect.Options{})
-	if result.WantFindings(t); len(result.PDUs) != 6 {
+	result.WantFindings(t)
+	if len(result.PDUs) != 6 {
 		t.Errorf("got %d PDUs", len(result.PDUs))
 	}
 }

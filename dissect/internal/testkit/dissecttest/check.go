@@ -21,7 +21,8 @@ func Feed(capture *traffic.Capture, options dissect.Options, emit func(*record.R
 		elapsed = max(elapsed, time.Duration(frame.Time-capture.Frames[0].Time))
 		analyzer.Advance(elapsed)
 		var packet reassembly.Packet
-		if decoder.Decode(frame, &packet) == reassembly.Carried {
+		result := decoder.Decode(frame, &packet)
+		if result == reassembly.Carried || result == reassembly.Notice {
 			analyzer.Add(&packet)
 		}
 	}
