@@ -152,6 +152,10 @@ func (o *Observer) noteSYN(p *reassembly.Packet, from int, now proto.Event) {
 		own.handshakeDelay = max(now.Time-peer.syn.Time, 0)
 		own.delay = own.handshakeDelay
 	}
+	if p.Flags&reassembly.ACK != 0 && !peer.peerAcking {
+		peer.acked = p.Ack
+		peer.peerAcking = true
+	}
 	if !own.started {
 		own.next = p.Seq + 1 + uint32(len(p.Payload)+p.Missing)
 		own.started = true
