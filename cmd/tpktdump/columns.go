@@ -27,11 +27,18 @@ var rowKinds = []rowKind{
 		"pdus_c2s pdus_s2c outcome closed_by verdict findings health cause suspect"},
 	{record.ProcessValue, "values", "--values", "time frame flow client server operation name data_type tag value number value_text reason report error"},
 	{record.Finding, "findings", "-z expert", "time frame flow src sport dst dport finding.id finding.severity finding.text finding.ref"},
+	{record.Problem, "problems", "--report", ""},
+	{record.Device, "devices", "--report", "device.address device.role device.payloads device.flows device.requests device.errors device.changes " +
+		"device.response_times.median device.response_times.p95 device.response_times.max device.vendor device.model device.revision device.name"},
 }
 
 func (f *flags) printsCSV() bool { return f.csv || f.spreadsheet != "" }
 
 func (f *flags) printsColumns() bool { return len(f.columns) > 0 || f.printsCSV() }
+
+func (f *flags) namesProblemFields() bool {
+	return slices.ContainsFunc(f.columns, func(name string) bool { return strings.HasPrefix(name, "problem.") })
+}
 
 func (f *flags) setColumns(s *command.Settings) error {
 	if !f.printsColumns() {
@@ -79,7 +86,9 @@ func checkColumn(catalogue record.Catalogue, rows rowKind, name string, field *r
 	owner := slices.IndexFunc(rowKinds, has)
 	switch {
 	case owner < 0:
-		return fmt.Errorf("%s is not a field of PDUs, flows or values: use --json for it", name)
+		return fmt.Errorf("%s cannot be a column: use --json for it", name)
+	case rowKinds[owner].flag == rows.flag:
+		return fmt.Errorf("%s is a field of %s, and the other columns are of %s", name, rowKinds[owner].plural, rows.plural)
 	case rowKinds[owner].flag == "":
 		return fmt.Errorf("%s is a field of PDUs: leave out %s", name, rows.flag)
 	case rows.flag == "":

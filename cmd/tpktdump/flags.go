@@ -37,6 +37,8 @@ type flags struct {
 	duration      string
 
 	// The output.
+	report      bool
+	html        string
 	flows       bool
 	values      bool
 	ladder      bool
@@ -76,8 +78,10 @@ func newFlags() *flags {
 }
 
 func (f *flags) defineViews() {
-	f.headings["flows"] = "What to show, in place of a line for each PDU"
+	f.headings["report"] = "What to show, in place of a line for each PDU"
 	set := f.set
+	set.BoolVar(&f.report, "report", false, "what is wrong in the whole capture, its devices, and what was changed on them")
+	set.StringVar(&f.html, "html", "", "the same as one page in `FILE`, with timelines and ladders")
 	set.BoolVar(&f.flows, "flows", false, "each flow, with its health, cause and verdict")
 	set.BoolVar(&f.values, "values", false, "the values that were read, written and reported")
 	set.BoolVar(&f.ladder, "ladder", false, "each flow as a ladder diagram")
@@ -172,6 +176,7 @@ carry, and says why connections fail.
 Usage: tpktdump [flags] [FILE...]
 
 Examples:
+  tpktdump --report plant.pcap            what is wrong, and what to try
   tpktdump plant.pcap                     a line for each PDU, finding and fault
   tpktdump --flows plant.pcap             how each connection went, and why
   tpktdump --values --csv plant.pcap      what was read, written and reported

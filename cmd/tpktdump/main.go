@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -34,8 +35,8 @@ func main() {
 	restoreConsole := console.Prepare()
 	args := os.Args[1:]
 	fromExplorer := console.Owned()
-	if fromExplorer && len(args) == 0 {
-		args = []string{"--help"}
+	if fromExplorer {
+		args = argumentsFromExplorer(args)
 	}
 	status := run(args, os.Stdin, os.Stdout, os.Stderr)
 	if fromExplorer {
@@ -43,6 +44,19 @@ func main() {
 	}
 	restoreConsole()
 	os.Exit(status)
+}
+
+// argumentsFromExplorer gives a double click the help, and captures that were dropped on the icon their report.
+func argumentsFromExplorer(args []string) []string {
+	isFlag := func(arg string) bool { return strings.HasPrefix(arg, "-") }
+	switch {
+	case len(args) == 0:
+		return []string{"--help"}
+	case slices.ContainsFunc(args, isFlag): // a shortcut's own
+		return args
+	default:
+		return append([]string{"--report"}, args...)
+	}
 }
 
 // run carries out a command line, and returns the exit status.

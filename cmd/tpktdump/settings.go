@@ -28,6 +28,8 @@ func (f *flags) settings() (command.Settings, error) {
 		Tree:    f.tree,
 		HexDump: f.hexDump,
 		Write:   f.write,
+		HTML:    f.html,
+		Version: buildVersion(),
 	}
 	if err := f.checkCombination(); err != nil {
 		return s, err
@@ -51,13 +53,26 @@ func (f *flags) rows() record.Kind {
 		return record.ProcessValue
 	case f.onlyFindings:
 		return record.Finding
+	case f.report && f.printsColumns() && !f.namesProblemFields():
+		return record.Device
+	case f.report || f.wantsOnlyPage():
+		return record.Problem
 	default:
 		return record.PDU
 	}
 }
 
+// wantsOnlyPage reports whether --html stands with no flag that asks for records.
+func (f *flags) wantsOnlyPage() bool {
+	asksForView := f.report || f.flows || f.values || f.ladder || f.onlyFindings
+	asksForForm := f.json || f.printsColumns() || f.tree || f.hexDump || f.count > 0
+	return f.html != "" && !asksForView && !asksForForm
+}
+
 func (f *flags) layout() command.Layout {
 	switch {
+	case f.write == "-" || f.html == "-" || f.wantsOnlyPage():
+		return command.Silent
 	case f.json:
 		return command.JSON
 	case f.printsColumns():

@@ -37,7 +37,7 @@ func (b *browsing) saveFlow(ctx context.Context, w io.Writer, flow *record.Ends,
 	if b.spool != nil {
 		err = b.spool.Replay(saver.addFrame)
 	} else {
-		err = saver.readAgain(ctx, b.source.(*capture.Files).Reopen(), b.Pipeline)
+		err = saver.readAgain(ctx, b.source.(*capture.Files).Reopen(), b.secondPassConfig())
 	}
 	if err := errors.Join(err, saver.file.Finish()); err != nil {
 		return "", err
@@ -77,8 +77,6 @@ func (s *flowSaver) addFrame(frame *reassembly.Frame, flow uint64, earlier []uin
 // readAgain takes the frames from the files, and checks that the flow is still among them.
 func (s *flowSaver) readAgain(ctx context.Context, files *capture.Files, config pipeline.Config) error {
 	s.files = withAnnotations(files)
-	config.Dissect.SkipPDUs = true
-	config.Dissect.Values = false
 	p := pipeline.New(config)
 	release := context.AfterFunc(ctx, p.Stop)
 	defer release()

@@ -81,7 +81,7 @@ func (r *run) explainEmptyOutput(result pipeline.Result) string {
 }
 
 func (r *run) explainNoPDUs(result pipeline.Result) string {
-	showsFlows := r.Rows == record.Flow || r.Layout == Ladder || r.Layout == Browser
+	showsFlows := r.selectsWholeFlows() || r.Layout == Ladder || r.Layout == Browser
 	switch {
 	case r.Hex:
 		return r.inputName() + ": " + noStreamInHex

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -14,6 +15,7 @@ import (
 	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/internal/input/console"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/output/target"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
@@ -23,6 +25,9 @@ type pass struct {
 	*run
 	pipeline *pipeline.Pipeline
 	source   capture.Source
+	// page and stdinCopy serve --html, and may be nil.
+	page      *target.File
+	stdinCopy *stdinCopy
 }
 
 // taps let -w follow a pass. All may be nil.
@@ -38,26 +43,49 @@ type taps struct {
 // printCapture reads the files or the interface, and prints the records.
 func (r *run) printCapture() (result pipeline.Result, err error) {
 	p := &pass{run: r, pipeline: pipeline.New(r.Pipeline)}
+	if r.HTML != "" && slices.Equal(r.Files, []string{standardStream}) {
+		p.stdinCopy = newStdinCopy(r.streams.In)
+	}
+	if p.stdinCopy != nil {
+		defer p.stdinCopy.discard()
+		r.streams.In = p.stdinCopy
+	}
 	p.source, err = r.openSource(p.pipeline.Idle, r.say)
 	if err != nil {
 		return result, err
 	}
-	r.stopOnSignal()
-	context.AfterFunc(r.ctx, p.pipeline.Stop)
-	r.stopAfterDuration(p.pipeline, p.source)
-	writesFile := r.Write != "" && r.Write != standardStream
-	if writesFile || (r.FailOn.IsSet() && pipeline.IsRereadable(p.source)) {
-		r.out.onClosed = nil // the file and the exit status need the whole input
-	}
-	widenPipe(r.streams.Out)
+	source := p.source
+	defer func() { err = errors.Join(err, source.Close()) }()
 
-	if r.Write == "" {
+	p.arrangeStops()
+	err = p.createPage()
+	if p.page != nil {
+		defer p.page.Discard()
+	}
+	switch {
+	case err != nil:
+		return result, err
+	case r.Write == "":
 		result, err = p.print(taps{})
-	} else {
+	default:
 		result, err = p.printAndWrite()
 	}
-	return result, errors.Join(err, p.source.Close())
+	return result, errors.Join(err, p.finishReport(result, err))
 }
+
+// arrangeStops sets up what ends the pass early: a signal, --duration, or a closed pipe.
+func (p *pass) arrangeStops() {
+	p.stopOnSignal()
+	context.AfterFunc(p.ctx, p.pipeline.Stop)
+	p.stopAfterDuration(p.pipeline, p.source)
+
+	writesFile := namesFile(p.Write) || namesFile(p.HTML)
+	if writesFile || (p.FailOn.IsSet() && pipeline.IsRereadable(p.source)) {
+		p.out.onClosed = nil // the files and the exit status need the whole input
+	}
+}
+
+func namesFile(path string) bool { return path != "" && path != standardStream }
 
 // stopAfterDuration also measures --duration on the wall clock, where frames may stop coming.
 func (r *run) stopAfterDuration(p *pipeline.Pipeline, source capture.Source) {
@@ -83,7 +111,9 @@ func (p *pass) print(taps taps) (result pipeline.Result, err error) {
 	if oneByOne {
 		result, err = p.printSerially(out, taps)
 	} else {
-		newView := func(pipeline.InOrder) output.Format { return p.newView(p.outputMemory()/pipeline.Analyzers, taps) }
+		newView := func(inOrder pipeline.InOrder) output.Format {
+			return p.newView(p.outputMemory()/pipeline.Analyzers, taps, inOrder)
+		}
 		job := pipeline.Job{Out: out, NewFormat: newView, Cores: runtime.GOMAXPROCS(0), Membership: taps.membership}
 		result, err = p.pipeline.Print(p.source, job)
 	}
@@ -135,7 +165,8 @@ func (r *run) printHex() (pipeline.Result, error) {
 
 // startOutput returns where records go, after writing the format's header there.
 func (r *run) startOutput() io.Writer {
-	if r.Write == standardStream {
+	widenPipe(r.streams.Out)
+	if r.Layout == Silent {
 		return io.Discard
 	}
 	if headed, ok := r.newFormat().(output.Headed); ok {
@@ -152,7 +183,8 @@ type printer struct {
 
 func (r *run) newPrinter(out io.Writer, taps taps) *printer {
 	const bufferSize = 64 << 10
-	return &printer{view: r.newView(r.outputMemory(), taps), out: bufio.NewWriterSize(out, bufferSize)}
+	atOnce := func(task func()) { task() }
+	return &printer{view: r.newView(r.outputMemory(), taps, atOnce), out: bufio.NewWriterSize(out, bufferSize)}
 }
 
 func (p *printer) print(r *record.Record) error {

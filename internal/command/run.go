@@ -53,6 +53,8 @@ type run struct {
 	ctx  context.Context
 	stop context.CancelCauseFunc
 
+	// reporter is nil unless there is a report.
+	reporter *reporter
 	// writesAsItReads is set for -w on a pipe or an interface.
 	writesAsItReads bool
 
@@ -93,6 +95,10 @@ func newRun(settings Settings, streams Streams) *run {
 	r.ctx, r.stop = context.WithCancelCause(context.Background())
 	r.out = &standardOutput{writer: streams.Out, onClosed: func() { r.stop(errOutputClosed) }}
 	r.chooseWork()
+	if r.needsReport() {
+		r.reporter = &reporter{}
+		r.Pipeline.ARP = r.reporter.arp.Add
+	}
 	r.Pipeline.Dissect.Memory = pipeline.ShareMemory(r.Memory).Analyzer
 	return r
 }

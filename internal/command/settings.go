@@ -32,7 +32,7 @@ type Settings struct {
 	Count  uint64
 	FailOn FailOn
 
-	// Rows is the kind of record that the output is about.
+	// Rows is the kind of record that the output is about. Problem or Device asks for the report.
 	Rows    record.Kind
 	Layout  Layout
 	Tree    bool
@@ -41,8 +41,10 @@ type Settings struct {
 	Times   output.TimeStyle
 	Columns []output.Column
 	Dialect output.Dialect
-	// Write names the pcapng file; "-" is standard output, in place of the records.
-	Write string
+	// Write names the pcapng file, and HTML the report's page. "-" is standard output.
+	Write, HTML string
+	// Version is the program's, for that page.
+	Version string
 }
 
 // Layout is a way to show records.
@@ -55,6 +57,7 @@ const (
 	Columns
 	Ladder
 	Browser // the terminal interface
+	Silent  // no records: only a file is written
 )
 
 // ColorChoice says when to use colour.

@@ -10,6 +10,8 @@ import (
 	"github.com/tpktdump/tpktdump/internal/output"
 	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/internal/output/ladder"
+	"github.com/tpktdump/tpktdump/internal/pipeline"
+	"github.com/tpktdump/tpktdump/internal/report"
 )
 
 // view picks the records to show among those of some host pairs, and formats them.
@@ -18,9 +20,10 @@ type view struct {
 	// One of format and ladders is set, unless nothing is printed.
 	format  output.Format
 	ladders *ladder.Printer
-	// flowFilter is set when the rows are flows, which -Y also selects by what they held.
+	// flowFilter is set where -Y picks whole flows.
 	flowFilter *filter.FlowSelector
 	selector   flowSelector // for -w, or nil
+	inOrder    pipeline.InOrder
 	// announced holds the open flows whose trouble has been printed.
 	announced map[uint64]bool
 
@@ -35,16 +38,16 @@ type flowSelector interface {
 }
 
 // newView returns a view that holds about memory octets at most.
-func (r *run) newView(memory int, taps taps) *view {
-	v := &view{run: r, announced: map[uint64]bool{}}
+func (r *run) newView(memory int, taps taps, inOrder pipeline.InOrder) *view {
+	v := &view{run: r, inOrder: inOrder, announced: map[uint64]bool{}}
 	switch {
-	case r.Write == standardStream:
+	case r.Layout == Silent || r.printsReport():
 	case r.Layout == Ladder:
 		v.ladders = ladder.NewPrinter(r.ladderText(), memory, r.Filter != nil)
 	default:
 		v.format = r.newFormat()
 	}
-	if r.Rows == record.Flow && r.Filter != nil {
+	if r.selectsWholeFlows() && r.Filter != nil {
 		v.flowFilter = r.Filter.NewFlowSelector()
 	}
 	if taps.newSelector != nil {
@@ -77,7 +80,12 @@ func (r *run) ladderText() ladder.Text {
 
 // Append implements output.Format.
 func (v *view) Append(dst []byte, r *record.Record) []byte {
-	matched := v.matches(r)
+	matched, flowMatched := v.matches(r)
+	endsFlow := r.Kind == record.Flow && !r.Report.Provisional
+	if endsFlow && flowMatched && v.run.reporter != nil {
+		flow := report.FlowOf(r)
+		v.inOrder(func() { v.run.reporter.flows.Add(flow) })
+	}
 	if v.selector != nil {
 		v.selector.Add(r, v.asksForFlow(r, matched))
 	}
@@ -85,7 +93,7 @@ func (v *view) Append(dst []byte, r *record.Record) []byte {
 		return dst
 	}
 	shown := matched && v.shows(r)
-	if r.Kind == record.Flow && !r.Report.Provisional {
+	if endsFlow {
 		delete(v.announced, r.Ends.Flow)
 	}
 	if shown && r.Kind == v.run.Rows {
@@ -105,19 +113,23 @@ func (v *view) Append(dst []byte, r *record.Record) []byte {
 	}
 }
 
-func (v *view) matches(r *record.Record) (matched bool) {
-	switch {
-	case v.run.Filter == nil || r.Kind == record.Summary:
-		return true
-	case v.flowFilter != nil:
-		matched = v.flowFilter.Match(r)
-	default:
+// matches applies -Y: as the rows and -w need it, and to the whole flow that the record may end.
+func (v *view) matches(r *record.Record) (matched, flowMatched bool) {
+	if v.run.Filter == nil || r.Kind == record.Summary {
+		return true, true
+	}
+	if v.flowFilter != nil {
+		flowMatched = v.flowFilter.Match(r)
+	}
+	if v.run.Rows == record.Flow || v.run.printsReport() {
+		matched = flowMatched
+	} else {
 		matched = v.run.Filter.Match(r)
 	}
 	if matched {
 		set(&v.run.matchedAny)
 	}
-	return matched
+	return matched, flowMatched
 }
 
 // set spares the cores a write to what they share, if it would change nothing.
@@ -169,22 +181,21 @@ func (v *view) shows(r *record.Record) bool {
 
 // printsLines reports whether the output is the default text, with a line for each record.
 func (s *Settings) printsLines() bool {
-	return s.Layout == Text && s.Write != standardStream && (s.Rows == record.PDU || s.Rows == record.Finding)
+	return s.Layout == Text && (s.Rows == record.PDU || s.Rows == record.Finding)
 }
 
 // showsFlowLine gives a flow in trouble its one line: when a provisional record
 // announces the trouble, or else at its end. A filter on flows shows healthy ones too.
 func (v *view) showsFlowLine(r *record.Record) bool {
-	report := r.Report
-	inTrouble := report.Health != record.Healthy
+	inTrouble := r.Report.Health != record.Healthy
 	if inTrouble {
 		set(&v.run.showedTrouble)
 	}
-	if report.Provisional {
+	if r.Report.Provisional {
 		v.announced[r.Ends.Flow] = inTrouble
 		return inTrouble
 	}
-	if report.Announced && v.announced[r.Ends.Flow] {
+	if r.Report.Announced && v.announced[r.Ends.Flow] {
 		return false
 	}
 	return inTrouble || v.run.filterUses(record.Flow)

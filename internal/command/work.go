@@ -6,6 +6,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/pipeline"
 	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
 )
 
@@ -15,11 +16,24 @@ func (s *Settings) chooseWork() {
 	options.Live = s.isLive()
 	options.SkipPDUs = !s.needsPDUs()
 	options.Values = s.Rows == record.ProcessValue || s.Layout == Browser || s.filterUses(record.ProcessValue)
+	options.Extras.Report = s.needsReport() || s.Layout == Browser
 	options.Extras.PDUValues = s.valuesInPDUs()
 }
 
+// secondPassConfig is for reading the input again, to learn only which frames belong to which flows.
+func (s *Settings) secondPassConfig() pipeline.Config {
+	config := s.Pipeline
+	config.ARP = nil
+	config.Dissect.SkipPDUs = true
+	config.Dissect.Values = false
+	return config
+}
+
+// selectsWholeFlows reports whether -Y picks flows, also by what they held.
+func (s *Settings) selectsWholeFlows() bool { return s.Rows == record.Flow || s.needsReport() }
+
 func (s *Settings) needsPDUs() bool {
-	selectsFlowsByPDUs := s.Rows == record.Flow && s.filterUses(record.PDU)
+	selectsFlowsByPDUs := s.selectsWholeFlows() && s.filterUses(record.PDU)
 	// -w takes a flow by any of its records, and from a pipe only from that record on.
 	return s.Rows == record.PDU || selectsFlowsByPDUs || s.Write != ""
 }
@@ -29,7 +43,7 @@ func (s *Settings) valuesInPDUs() extras.Detail {
 	isInColumn := func(column output.Column) bool { return namesValueList(column.Name) }
 	asksByName := namesValueList(s.FilterText) || slices.ContainsFunc(s.Columns, isInColumn)
 	showsAll := s.Tree || s.Layout == Browser || (s.Layout == JSON && s.HexDump)
-	showsLines := s.Rows == record.PDU && s.Write != standardStream && (s.Layout == Text || s.Layout == Ladder)
+	showsLines := s.Rows == record.PDU && (s.Layout == Text || s.Layout == Ladder)
 	switch {
 	case asksByName || showsAll:
 		return extras.AllValues

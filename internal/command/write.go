@@ -85,9 +85,7 @@ func (w *writing) writeFromFiles(files *capture.Files) (pipeline.Result, error) 
 
 // surveyToTheEnd finds the frames that the selected flows have beyond where -c stopped.
 func (w *writing) surveyToTheEnd(files *capture.Files, survey *extract.Survey) error {
-	config := w.Pipeline
-	config.Dissect.SkipPDUs = true
-	p := pipeline.New(config)
+	p := pipeline.New(w.secondPassConfig())
 	context.AfterFunc(w.ctx, p.Stop)
 	ignore := func(*record.Record) error { return nil }
 	_, err := p.Each(files, pipeline.Hooks{Record: ignore, Frame: frameHook(survey.AddFrame)})
@@ -148,26 +146,32 @@ func (w *writing) finish(runErr error) error {
 		w.sayLosses("standard output")
 		return runErr
 	}
-	name := w.Write
-	var err error
-	switch {
-	case runErr == nil:
-		err = w.target.Commit()
-	case w.counts.Frames > 0 || w.target.IsPublished():
-		name, err = w.target.KeepPartial()
-	default:
+	if runErr != nil && w.counts.Frames == 0 && !w.target.IsPublished() {
 		return runErr
 	}
-	w.say(w.target.Remark())
+	name, err := w.keep(w.target, w.Write, runErr)
 	if err != nil {
 		return errors.Join(runErr, err)
-	}
-	if name != w.Write {
-		w.sayf("%s is left as it was, since not all input could be read", w.Write)
 	}
 	w.sayf("%s: frames written: %d, flows: %d", name, w.counts.Frames, w.counts.Flows)
 	w.sayLosses(name)
 	return runErr
+}
+
+// keep gives a file that is complete its name, and one that is not, after
+// readErr, a name that replaces nothing. It returns the name.
+func (r *run) keep(file *target.File, wanted string, readErr error) (name string, err error) {
+	name = wanted
+	if readErr == nil {
+		err = file.Commit()
+	} else {
+		name, err = file.KeepPartial()
+	}
+	r.say(file.Remark())
+	if err == nil && name != wanted {
+		r.sayf("%s is left as it was, since not all input was read", wanted)
+	}
+	return name, err
 }
 
 func (w *writing) giveUp(err error) error {

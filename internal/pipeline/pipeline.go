@@ -28,6 +28,8 @@ type Config struct {
 	Shard   Shard
 	// Duration, if set, stops at the first frame that is so much later than the capture's first.
 	Duration time.Duration
+	// Wants, if set, drops the packets for which it is false, as if they were of another shard.
+	Wants func(*reassembly.Packet) bool
 	// ARP, if set, gets each ARP packet of the shard, one at a time and in order.
 	ARP func(*reassembly.Packet)
 }
@@ -178,7 +180,8 @@ func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) err
 	}
 	p.clock.stamp(packet)
 	hash := packet.PairHash()
-	if !p.config.Shard.contains(hash) {
+	unwanted := p.config.Wants != nil && !p.config.Wants(packet)
+	if unwanted || !p.config.Shard.contains(hash) {
 		p.census.otherShards++
 		return p.stage.add(frame, nil, 0)
 	}
