@@ -38,7 +38,8 @@ func (d *Decoder) Decode(frame *Frame, packet *Packet) Result {
 }
 
 func (d *Decoder) decodeAny(frame *Frame, packet *Packet) Result {
-	result := Result(d.walker.Walk(link.Type(frame.Link), frame.Data, frame.Length, frame.Number, frame.Time))
+	steadyTime := frame.Time - frame.ClockStep
+	result := Result(d.walker.Walk(link.Type(frame.Link), frame.Data, frame.Length, frame.Number, steadyTime))
 	if result != Carried && result != Notice {
 		return result
 	}
@@ -47,23 +48,24 @@ func (d *Decoder) decodeAny(frame *Frame, packet *Packet) Result {
 		return Other
 	}
 	*packet = Packet{
-		Frame:   frame.Number,
-		Time:    frame.Time,
-		Payload: found.Payload,
-		Missing: found.Missing,
-		Network: found.Network,
-		Seq:     found.Seq,
-		Ack:     found.Ack,
-		SrcPort: found.SrcPort,
-		DstPort: found.DstPort,
-		Window:  found.Window,
-		IPID:    found.IPID,
-		VLAN:    found.VLAN,
-		SrcMAC:  found.SrcMAC,
-		DstMAC:  found.DstMAC,
-		TTL:     found.TTL,
-		Flags:   Flags(found.Flags) & allFlags,
-		Carrier: Carrier(found.Carrier),
+		Frame:     frame.Number,
+		Time:      frame.Time,
+		ClockStep: frame.ClockStep,
+		Payload:   found.Payload,
+		Missing:   found.Missing,
+		Network:   found.Network,
+		Seq:       found.Seq,
+		Ack:       found.Ack,
+		SrcPort:   found.SrcPort,
+		DstPort:   found.DstPort,
+		Window:    found.Window,
+		IPID:      found.IPID,
+		VLAN:      found.VLAN,
+		SrcMAC:    found.SrcMAC,
+		DstMAC:    found.DstMAC,
+		TTL:       found.TTL,
+		Flags:     Flags(found.Flags) & allFlags,
+		Carrier:   Carrier(found.Carrier),
 	}
 	packet.Src.set(found.AddressKind, found.Src)
 	packet.Dst.set(found.AddressKind, found.Dst)

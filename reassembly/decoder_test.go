@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/tpktdump/tpktdump/reassembly/internal/link"
 )
@@ -27,7 +28,7 @@ func TestDecodeFindsTheSegment(t *testing.T) {
 			t.Errorf("%s: between %s", name, ends)
 		}
 		want := Packet{
-			Frame: 9, Time: 5, Payload: unhex(hexData), Seq: 100, Ack: 200, SrcPort: 49152, DstPort: 102,
+			Frame: 9, Time: 5, ClockStep: 3, Payload: unhex(hexData), Seq: 100, Ack: 200, SrcPort: 49152, DstPort: 102,
 			Flags: ACK | PSH, Carrier: TCP, Src: got.Src, Dst: got.Dst, Network: got.Network,
 			Window: 0xffff, TTL: 64, IPID: got.IPID, VLAN: got.VLAN, SrcMAC: got.SrcMAC, DstMAC: got.DstMAC,
 		}
@@ -152,7 +153,8 @@ func TestDecodeShortSnapshots(t *testing.T) {
 	data := unhex(hexData)
 	for name, test := range tcpCases {
 		frame := hexFrame(test.link, test.hex)
-		fixedEnd, start := bytes.Index(frame.Data, unhex(hexTCP)[:12])+link.TCPSize, bytes.Index(frame.Data, data)
+		fixedEnd := bytes.Index(frame.Data, unhex(hexTCP)[:12]) + link.TCPSize
+		start := bytes.Index(frame.Data, data)
 		for size := len(frame.Data); size >= 0; size-- {
 			frame.Data = frame.Data[:size:size]
 			var got Packet
@@ -225,6 +227,8 @@ func TestDecodeJoinsFragments(t *testing.T) {
 		for i, want := range []Result{Fragment, Fragment, Carried} {
 			frame := hexFrame(101, pieces[i]+"0000")
 			frame.Number = uint64(i + 1)
+			frame.Time = int64(i) * int64(time.Hour) // the clock is set between the fragments
+			frame.ClockStep = frame.Time
 			if result := decoder.Decode(frame, &got); result != want || (decoder.Abandoned() == 1) != (want == Fragment) {
 				t.Errorf("%s: frame %d gives result %d, %d abandoned", name, i+1, result, decoder.Abandoned())
 			}
@@ -233,7 +237,8 @@ func TestDecodeJoinsFragments(t *testing.T) {
 		if !bytes.Equal(got.Payload, unhex(hexData)) || got.Frame != 3 || !slices.Equal(decoder.Fragments(), []uint64{1, 2}) {
 			t.Errorf("%s: got %+v after frames %v", name, got, decoder.Fragments())
 		}
-		if decoder.Decode(hexFrame(1, hexEther), &got); len(decoder.Fragments()) != 0 {
+		decoder.Decode(hexFrame(1, hexEther), &got)
+		if len(decoder.Fragments()) != 0 {
 			t.Errorf("%s: the next frame has fragments too", name)
 		}
 	}

@@ -46,7 +46,7 @@ func decodeFast(frame *Frame, packet *Packet) bool {
 
 	packet.Frame = frame.Number
 	packet.Time = frame.Time
-	packet.ClockStep = 0
+	packet.ClockStep = frame.ClockStep
 	packet.ClockJump = nil
 	packet.Carrier = TCP
 	packet.Payload = tcp[dataStart:dataEnd]

@@ -29,4 +29,7 @@ type Frame struct {
 	Link   LinkType
 	Data   []byte // the octets that were captured
 	Length int    // the octets that were on the wire; more than len(Data) after a short snapshot
+	// ClockStep is the sum of the steps that the capture's clock has made so far, if
+	// the caller keeps track of them. Time-ClockStep is then a steady clock.
+	ClockStep int64
 }

@@ -40,7 +40,7 @@ func hexUDP(port int, payload string) string {
 
 func hexFrame(link LinkType, text string) *Frame {
 	data := unhex(text)
-	return &Frame{Number: 9, Time: 5, Link: link, Data: data, Length: len(data)}
+	return &Frame{Number: 9, Time: 5, ClockStep: 3, Link: link, Data: data, Length: len(data)}
 }
 
 type linkCase struct {
@@ -159,6 +159,7 @@ var tcpCases = map[string]linkCase{
 	"VXLAN-GPE":                    {101, hexUDP(4790, "0c000001 00000100"+hexIP)},
 	"CAPWAP":                       {101, hexUDP(5247, "00100200 00000000"+hexEther)},
 	"CAPWAP, 802.11":               {101, hexUDP(5247, "00100300 00000000"+hexWiFi)},
+	"CAPWAP from Cisco":            {101, hexUDP(5247, "00100300 00000000"+strings.Replace(hexWiFi, "8801", "0188", 1))},
 	"LISP":                         {101, hexUDP(4341, "08000000 00000100"+hexIP)},
 	"Teredo":                       {101, hexUDP(3544, hexIP6)},
 	"EoIP":                         {101, hexIPv4(47, "2001 6400 003d 0100"+hexEther)},

@@ -34,8 +34,7 @@ const (
 type Packet struct {
 	Frame uint64
 	Time  int64
-	// ClockStep is the sum of the steps that the capture's clock has made so far,
-	// so Time-ClockStep is a steady clock. A Decoder sets it to zero.
+	// ClockStep is that of the Frame: Time-ClockStep is a steady clock.
 	ClockStep int64
 	// ClockJump is set on the first packet after the clock was found to have jumped. A Decoder sets it to nil.
 	ClockJump *ClockJump

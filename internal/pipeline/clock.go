@@ -32,8 +32,6 @@ type clock struct {
 	lastTick int64
 	// step is the sum of the clock's steps, and formerStep what it was before the last one.
 	step, formerStep int64
-	// frameStep is what makes the current frame's time steady.
-	frameStep int64
 
 	jump    *reassembly.ClockJump // not yet passed on
 	reports int
@@ -42,8 +40,8 @@ type clock struct {
 	system    systemClock
 }
 
-// next reads a frame from source. Where its time jumps, the frame after it is
-// read too: only that tells a wrong time from a step or a silence.
+// next reads a frame from source and sets its ClockStep. Where its time jumps, the
+// frame after it is read too: only that tells a wrong time from a step or a silence.
 func (c *clock) next(source capture.Source, frame *reassembly.Frame) error {
 	if err := c.lookahead.next(source, frame); err != nil {
 		return err
@@ -53,12 +51,11 @@ func (c *clock) next(source capture.Source, frame *reassembly.Frame) error {
 		c.latest = frame.Time
 		c.lastTick = frame.Time
 	}
+	frame.ClockStep = c.step
 	if abs(frame.Time-c.step-c.latest) > maxSkew {
 		c.judge(source, frame)
-	} else {
-		c.frameStep = c.step
 	}
-	c.latest = max(c.latest, frame.Time-c.frameStep)
+	c.latest = max(c.latest, frame.Time-frame.ClockStep)
 	c.system.waiting = false
 	return nil
 }
@@ -69,12 +66,13 @@ func (c *clock) judge(source capture.Source, frame *reassembly.Frame) {
 	jump := frame.Time - expected
 	switch {
 	case c.live:
-		c.followSystem(frame)
+		now, steps := c.system.read()
+		c.followSystem(frame, now, steps)
 	case jump > 0 && c.system.waited() >= jump/2:
 		// A pipe was silent for that long, and its reader must not wait for one more frame.
 	case c.isLone(source, frame, expected):
 		c.report(reassembly.ClockJump{Frame: frame.Number, From: expected, To: frame.Time, Lone: true})
-		c.frameStep = c.step + jump
+		frame.ClockStep = c.step + jump
 		return
 	case abs(frame.Time-c.formerStep-c.latest) <= maxSkew:
 		// The frames of two clocks take turns, which has been reported.
@@ -82,24 +80,25 @@ func (c *clock) judge(source capture.Source, frame *reassembly.Frame) {
 	case jump < 0 || jump > maxSilence:
 		c.makeStep(frame, jump)
 	}
-	c.frameStep = c.step
+	frame.ClockStep = c.step
 }
 
-// isLone reports whether the frame after this one is back at the expected time, or at least much nearer to it.
+// isLone reports whether the frame after this one goes on from the expected time, and not from this one's.
 func (c *clock) isLone(source capture.Source, frame *reassembly.Frame, expected int64) bool {
 	following, ok := c.lookahead.peek(source, frame)
 	if !ok {
 		return false
 	}
+	followsExpected := following >= expected-maxSkew
+	followsFrame := following >= frame.Time-maxSkew
 	if frame.Time > expected {
-		return following < frame.Time-maxSkew && following >= expected-maxSkew
+		return followsExpected && !followsFrame
 	}
-	return following >= expected-maxSkew && following-frame.Time > maxSkew && following-expected < expected-frame.Time
+	return followsExpected && following-frame.Time > maxSkew
 }
 
 // followSystem makes a step if this machine's clock was set before the frame was stamped.
-func (c *clock) followSystem(frame *reassembly.Frame) {
-	now, steps := c.system.read()
+func (c *clock) followSystem(frame *reassembly.Frame, now, steps int64) {
 	unseen := steps - c.step
 	if abs(unseen) > maxSkew && abs(now-frame.Time) < abs(unseen)/2 {
 		c.makeStep(frame, unseen)
@@ -119,10 +118,9 @@ func (c *clock) report(jump reassembly.ClockJump) {
 	}
 }
 
-// stamp tells the current frame's packet of the clock's steps. Every shard must
-// stamp every packet, its own or not, so that just one reports a jump.
+// stamp passes on a jump with the first packet after it. Every shard must stamp
+// every packet, its own or not, so that just one reports it.
 func (c *clock) stamp(packet *reassembly.Packet) {
-	packet.ClockStep = c.frameStep
 	if c.jump != nil {
 		packet.ClockJump = c.jump
 		c.jump = nil

@@ -25,7 +25,9 @@ func (q *Queue[T]) Touch(e *Entry[T], now int64) {
 
 func (q *Queue[T]) push(e *Entry[T], now int64) {
 	e.Remove()
-	e.queue, e.touched, e.prev = q, now, q.last
+	e.queue = q
+	e.touched = now
+	e.prev = q.last
 	if q.last == nil {
 		q.first = e
 	} else {
@@ -52,7 +54,9 @@ func (e *Entry[T]) Remove() {
 		e.next.prev = e.prev
 	}
 	q.length--
-	e.prev, e.next, e.queue = nil, nil, nil
+	e.prev = nil
+	e.next = nil
+	e.queue = nil
 }
 
 // Len counts the entries.

@@ -30,18 +30,23 @@ func (d *datagram) accepts(piece *Piece) bool {
 	return true
 }
 
+func (p *Piece) endsDatagramBefore(other *Piece) bool { return p.Last && p.end() < other.end() }
+
+// agree reports whether two pieces have the same octets where they overlap, and can have the same end.
 func agree(a, b *Piece) bool {
-	if a.Last && b.end() > a.end() || b.Last && a.end() > b.end() {
+	if a.endsDatagramBefore(b) || b.endsDatagramBefore(a) {
 		return false
 	}
-	from, to := max(a.Offset, b.Offset), min(a.Offset+len(a.Data), b.Offset+len(b.Data))
+	from := max(a.Offset, b.Offset)
+	to := min(a.capturedEnd(), b.capturedEnd())
 	return from >= to || bytes.Equal(a.Data[from-a.Offset:to-a.Offset], b.Data[from-b.Offset:to-b.Offset])
 }
 
 // covers reports whether other tells nothing that p does not.
 func (p *Piece) covers(other *Piece) bool {
-	return p.Offset <= other.Offset && p.end() >= other.end() && (p.Last || !other.Last) &&
-		p.Offset+len(p.Data) >= other.Offset+len(other.Data)
+	spans := p.Offset <= other.Offset && p.end() >= other.end()
+	tellsTheEnd := p.Last || !other.Last
+	return spans && tellsTheEnd && p.capturedEnd() >= other.capturedEnd()
 }
 
 func (d *datagram) add(piece Piece) {
@@ -77,15 +82,16 @@ func (d *datagram) complete() bool {
 
 // join turns the pieces of a complete datagram into one.
 func (d *datagram) join() (whole []byte, frames []uint64) {
-	size, captured := 0, 0
+	var size, captured int
 	for i := range d.pieces {
 		piece := &d.pieces[i]
 		size = max(size, piece.end())
 		if piece.Offset <= captured {
-			captured = max(captured, piece.Offset+len(piece.Data))
+			captured = max(captured, piece.capturedEnd())
 		}
 	}
-	whole, frames = make([]byte, captured), d.frames
+	whole = make([]byte, captured)
+	frames = d.frames
 	for i := range d.pieces {
 		copy(whole[min(d.pieces[i].Offset, captured):], d.pieces[i].Data)
 	}

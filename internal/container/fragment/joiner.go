@@ -2,20 +2,25 @@
 package fragment
 
 import (
-	"container/list"
+	"cmp"
 	"time"
+
+	"github.com/tpktdump/tpktdump/internal/container/aging"
 )
 
-// The limits of one Joiner. Past MaxDatagrams or MaxMemory the oldest datagram
-// is given up; past the others, the datagram concerned.
+// The limits of one datagram. Past them it is given up.
 const (
-	MaxDatagrams = 8192
-	MaxMemory    = 16 << 20 // octets, in all datagrams
-	MaxPieces    = 2048     // of one datagram
-	MaxSize      = 1 << 17  // octets of one datagram; more than 16-bit lengths can describe
-	// MaxAge is the capture time that may pass after a datagram's first piece (RFC 8200 §4.5).
+	MaxPieces = 2048
+	MaxSize   = 1 << 17 // octets; more than 16-bit lengths can describe
+	// MaxAge is the capture time that may pass after its first piece (RFC 8200 §4.5).
 	MaxAge = 60 * time.Second
 )
+
+// DefaultMemory is a Joiner's, in octets, unless it is given another amount.
+const DefaultMemory = 1 << 20
+
+// datagramOverhead is about what holding a datagram costs beside its pieces.
+const datagramOverhead = 320
 
 // Piece is one fragment.
 type Piece struct {
@@ -27,14 +32,19 @@ type Piece struct {
 	Frame   uint64
 }
 
-func (p *Piece) end() int { return p.Offset + len(p.Data) + p.Missing }
+func (p *Piece) capturedEnd() int { return p.Offset + len(p.Data) }
+
+func (p *Piece) end() int { return p.capturedEnd() + p.Missing }
 
 // Joiner collects pieces by key. The zero value is ready for use; it must not
 // be copied afterwards.
 type Joiner[K comparable] struct {
-	byKey     map[K]*list.Element
-	byAge     list.List // of *entry[K], oldest first
-	memory    int
+	// Memory is the most octets that all datagrams may take. Past it the oldest is given up.
+	Memory int
+
+	byKey     map[K]*entry[K]
+	byAge     aging.Queue[*entry[K]]
+	held      int
 	missing   int
 	abandoned uint64
 }
@@ -42,6 +52,7 @@ type Joiner[K comparable] struct {
 type entry[K comparable] struct {
 	key   K
 	start int64
+	place aging.Entry[*entry[K]]
 	datagram
 }
 
@@ -57,13 +68,13 @@ func (j *Joiner[K]) Add(key K, piece Piece) (whole []byte, frames []uint64) {
 		return nil, nil
 	}
 	e := j.entryFor(key, &piece)
-	j.memory -= e.memory
+	j.held -= e.memory
 	e.add(piece)
 	if e.complete() {
 		whole, frames = e.join()
 		j.missing = e.joined.Missing
 	}
-	j.memory += e.memory
+	j.held += e.memory
 	if len(e.pieces) >= MaxPieces {
 		j.remove(e)
 	}
@@ -76,11 +87,10 @@ func (j *Joiner[K]) Add(key K, piece Piece) (whole []byte, frames []uint64) {
 func (j *Joiner[K]) Missing() int { return j.missing }
 
 // Abandoned counts the datagrams that were given up or are still incomplete.
-func (j *Joiner[K]) Abandoned() uint64 { return j.abandoned + j.incomplete() }
-
-func (j *Joiner[K]) incomplete() (count uint64) {
-	for element := j.byAge.Front(); element != nil; element = element.Next() {
-		if element.Value.(*entry[K]).joined == nil {
+func (j *Joiner[K]) Abandoned() uint64 {
+	count := j.abandoned
+	for e := range j.byAge.All {
+		if e.joined == nil {
 			count++
 		}
 	}
@@ -88,18 +98,20 @@ func (j *Joiner[K]) incomplete() (count uint64) {
 }
 
 func (j *Joiner[K]) entryFor(key K, piece *Piece) *entry[K] {
-	if element := j.byKey[key]; element != nil {
-		e := element.Value.(*entry[K])
+	if e, ok := j.byKey[key]; ok {
 		if !e.expired(piece.Time) && e.accepts(piece) {
 			return e
 		}
 		j.remove(e)
 	}
 	if j.byKey == nil {
-		j.byKey = make(map[K]*list.Element)
+		j.byKey = make(map[K]*entry[K])
 	}
 	e := &entry[K]{key: key, start: piece.Time}
-	j.byKey[key] = j.byAge.PushBack(e)
+	e.place.Item = e
+	j.byKey[key] = e
+	j.byAge.Touch(&e.place, piece.Time)
+	j.held += datagramOverhead
 	return e
 }
 
@@ -107,9 +119,8 @@ func (j *Joiner[K]) entryFor(key K, piece *Piece) *entry[K] {
 func (e *entry[K]) expired(now int64) bool { return time.Duration(now-e.start).Abs() > MaxAge }
 
 func (j *Joiner[K]) evict(now int64) {
-	for j.byAge.Len() > 0 {
-		oldest := j.byAge.Front().Value.(*entry[K])
-		if j.byAge.Len() <= MaxDatagrams && j.memory <= MaxMemory && !oldest.expired(now) {
+	for oldest := range j.byAge.All {
+		if j.held <= cmp.Or(j.Memory, DefaultMemory) && !oldest.expired(now) {
 			return
 		}
 		j.remove(oldest)
@@ -120,7 +131,7 @@ func (j *Joiner[K]) remove(e *entry[K]) {
 	if e.joined == nil {
 		j.abandoned++
 	}
-	j.memory -= e.memory
-	j.byAge.Remove(j.byKey[e.key])
+	j.held -= e.memory + datagramOverhead
+	e.place.Remove()
 	delete(j.byKey, e.key)
 }

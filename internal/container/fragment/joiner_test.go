@@ -43,7 +43,8 @@ func TestAdd(t *testing.T) {
 		for i, piece := range test.pieces {
 			piece.Frame = uint64(i + 1)
 			if whole, frames := joiner.Add(7, piece); whole != nil {
-				got, lastFrames = append(got, string(whole)), frames
+				got = append(got, string(whole))
+				lastFrames = frames
 			}
 		}
 		if !slices.Equal(got, test.want) || !slices.Equal(lastFrames, test.frames) || joiner.Abandoned() != test.abandoned {
@@ -70,7 +71,8 @@ func TestAnyCuttingAndOrder(t *testing.T) {
 		_, _ = source.Read(sent)
 		var pieces []Piece
 		for at := 0; at < len(sent); {
-			from, to := max(0, at-random.IntN(4)), min(len(sent), at+1+random.IntN(40))
+			from := max(0, at-random.IntN(4))
+			to := min(len(sent), at+1+random.IntN(40))
 			for range 1 + random.IntN(2) {
 				pieces = append(pieces, Piece{Offset: from, Data: sent[from:to], Last: to == len(sent)})
 			}
@@ -94,15 +96,15 @@ func TestAnyCuttingAndOrder(t *testing.T) {
 
 func TestOldestGoesAtALimit(t *testing.T) {
 	for name, test := range map[string]struct{ count, size int }{
-		"count":  {MaxDatagrams + 1, 8},
-		"memory": {MaxMemory / 60000 * 2, 60000},
+		"small": {DefaultMemory / datagramOverhead, 8},
+		"large": {DefaultMemory / 60000 * 2, 60000},
 	} {
 		var joiner Joiner[int]
 		for key := range test.count {
 			joiner.Add(key, Piece{Data: make([]byte, test.size)})
 		}
-		if joiner.memory > MaxMemory || len(joiner.byKey) > MaxDatagrams || joiner.Abandoned() != uint64(test.count) {
-			t.Errorf("%s: %d octets in %d datagrams, %d abandoned", name, joiner.memory, len(joiner.byKey), joiner.Abandoned())
+		if joiner.held > DefaultMemory || joiner.Abandoned() != uint64(test.count) {
+			t.Errorf("%s: %d octets in %d datagrams, %d abandoned", name, joiner.held, len(joiner.byKey), joiner.Abandoned())
 		}
 		newest, _ := joiner.Add(test.count-1, last(test.size, "z"))
 		oldest, _ := joiner.Add(0, last(test.size, "z"))
@@ -117,8 +119,8 @@ func TestTooManyPieces(t *testing.T) {
 	for i := range MaxPieces {
 		joiner.Add(1, part(i, "a"))
 	}
-	if joiner.memory != 0 || joiner.Abandoned() != 1 {
-		t.Errorf("%d octets held, %d abandoned", joiner.memory, joiner.Abandoned())
+	if joiner.held != 0 || joiner.Abandoned() != 1 {
+		t.Errorf("%d octets held, %d abandoned", joiner.held, joiner.Abandoned())
 	}
 }
 

@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"math"
 	"net"
 	"net/netip"
 	"slices"
@@ -27,11 +28,13 @@ type Peer struct {
 // Join returns a connection of which no handshake is captured. The ends are
 // written as "192.0.2.10:49152".
 func (c *Capture) Join(client, server string) Conn {
+	offset := 100_000 * uint32(len(c.Frames)) // so that a later connection on the same ports has other numbers
 	conn := Conn{
-		Client: &Peer{Seq: 1000 + 100_000*uint32(len(c.Frames)), capture: c, address: netip.MustParseAddrPort(client)},
-		Server: &Peer{Seq: 500_000_000 + 100_000*uint32(len(c.Frames)), capture: c, address: netip.MustParseAddrPort(server)},
+		Client: &Peer{Seq: 1000 + offset, capture: c, address: netip.MustParseAddrPort(client)},
+		Server: &Peer{Seq: 500_000_000 + offset, capture: c, address: netip.MustParseAddrPort(server)},
 	}
-	conn.Client.other, conn.Server.other = conn.Server, conn.Client
+	conn.Client.other = conn.Server
+	conn.Server.other = conn.Client
 	return conn
 }
 
@@ -73,10 +76,16 @@ func (p *Peer) Segment(flags reassembly.Flags, data []byte) { p.capture.Add(p.Ho
 // Hold sends a segment but returns its frame, for Capture.Add to add late, twice or never.
 func (p *Peer) Hold(flags reassembly.Flags, data []byte) []byte {
 	tcp := &layers.TCP{
-		SrcPort: layers.TCPPort(p.address.Port()), DstPort: layers.TCPPort(p.other.address.Port()),
-		Seq: p.Seq, Window: 65535,
-		FIN: flags&reassembly.FIN != 0, SYN: flags&reassembly.SYN != 0, RST: flags&reassembly.RST != 0,
-		PSH: flags&reassembly.PSH != 0, ACK: flags&reassembly.ACK != 0, URG: flags&reassembly.URG != 0,
+		SrcPort: layers.TCPPort(p.address.Port()),
+		DstPort: layers.TCPPort(p.other.address.Port()),
+		Seq:     p.Seq,
+		Window:  math.MaxUint16,
+		FIN:     flags&reassembly.FIN != 0,
+		SYN:     flags&reassembly.SYN != 0,
+		RST:     flags&reassembly.RST != 0,
+		PSH:     flags&reassembly.PSH != 0,
+		ACK:     flags&reassembly.ACK != 0,
+		URG:     flags&reassembly.URG != 0,
 	}
 	if tcp.ACK {
 		tcp.Ack = p.other.Seq

@@ -11,6 +11,9 @@ const (
 	fragmentHeaderSize = 8 // in IPv6
 )
 
+// fragmentMemory is for all the datagrams that a Walker holds.
+const fragmentMemory = 8 << 20
+
 // datagramKey is what the fragments of one datagram have in common.
 type datagramKey struct {
 	src, dst netip.Addr
@@ -45,6 +48,7 @@ func (w *Walker) join(protocol uint8, id uint32, offset int, last bool) bool {
 	key.src, _ = netip.AddrFromSlice(w.Src)
 	key.dst, _ = netip.AddrFromSlice(w.Dst)
 	piece := fragment.Piece{Offset: offset, Data: w.Payload, Missing: w.Missing, Last: last, Time: w.time, Frame: w.frame}
+	w.joiner.Memory = fragmentMemory
 	whole, frames := w.joiner.Add(key, piece)
 	if whole == nil {
 		return false

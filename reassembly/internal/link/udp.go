@@ -164,10 +164,14 @@ func (w *Walker) capwap() Result {
 		return Other
 	}
 	w.skip(int(flags>>lengthShift&lengthMask) * wordSize)
-	if flags&isWiFi != 0 {
+	switch {
+	case flags&isWiFi == 0:
+		return w.ethernet()
+	case looksLikeWiFi(w.Payload):
 		return w.wifi()
+	default:
+		return w.swappedWiFi()
 	}
-	return w.ethernet()
 }
 
 // tzsp reads the stream that MikroTik routers send to a sniffer.

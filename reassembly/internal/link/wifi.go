@@ -5,7 +5,6 @@ import "bytes"
 // The layout of an IEEE 802.11 data frame.
 const (
 	wifiHeaderSize = 24
-	wifiFlagsAt    = 1
 	wifiAddress1At = 4
 	wifiAddress2At = 10
 	wifiAddress3At = 16
@@ -31,18 +30,25 @@ const (
 	wifiHTSize       = 4
 )
 
-func isWiFiData(frame []byte) bool {
-	return frame[0]&wifiTypeMask == wifiTypeData && frame[0]&wifiNoData == 0
+// wifiControl holds the two octets with which a frame starts.
+type wifiControl struct{ kind, flags byte }
+
+const wifiControlSize = 2
+
+func wifiControlOf(frame []byte) wifiControl { return wifiControl{kind: frame[0], flags: frame[1]} }
+
+func (c wifiControl) isData() bool {
+	return c.kind&wifiTypeMask == wifiTypeData && c.kind&wifiNoData == 0
 }
 
-// wifiLayout returns the size of a data frame's header, and the place of its QoS field or 0.
-func wifiLayout(frame []byte) (size, qosAt int) {
-	flags := frame[wifiFlagsAt]
+// layout returns the size of a data frame's header, and the place of its QoS field or 0.
+func (c wifiControl) layout() (size, qosAt int) {
+	flags := c.flags
 	size = wifiHeaderSize
 	if flags&wifiToDS != 0 && flags&wifiFromDS != 0 {
 		size += macSize
 	}
-	if frame[0]&wifiHasQoS == 0 {
+	if c.kind&wifiHasQoS == 0 {
 		return size, 0
 	}
 	if flags&wifiHasHTControl != 0 {
@@ -57,32 +63,44 @@ func startsWithLLC(body []byte) bool {
 }
 
 func looksLikeWiFi(frame []byte) bool {
-	if len(frame) < wifiHeaderSize || !isWiFiData(frame) {
+	if len(frame) < wifiHeaderSize || !wifiControlOf(frame).isData() {
 		return false
 	}
-	size, _ := wifiLayout(frame)
+	size, _ := wifiControlOf(frame).layout()
 	return size < len(frame) && startsWithLLC(frame[size:])
 }
 
 func (w *Walker) wifi() Result {
-	if len(w.Payload) > 0 && !isWiFiData(w.Payload) {
-		return w.unread(LayerLink, uint16(wireless))
-	}
-	if len(w.Payload) < wifiHeaderSize {
+	if len(w.Payload) < wifiControlSize {
 		return Damaged
 	}
-	size, qosAt := wifiLayout(w.Payload)
+	return w.wifiWith(wifiControlOf(w.Payload))
+}
+
+// swappedWiFi reads a frame whose first two octets are swapped, as Cisco's access points tunnel it.
+func (w *Walker) swappedWiFi() Result {
+	if len(w.Payload) < wifiControlSize {
+		return Damaged
+	}
+	return w.wifiWith(wifiControl{kind: w.Payload[1], flags: w.Payload[0]})
+}
+
+func (w *Walker) wifiWith(control wifiControl) Result {
+	if !control.isData() {
+		return w.unread(LayerLink, uint16(wireless))
+	}
+	size, qosAt := control.layout()
 	header := w.take(size)
 	if header == nil {
 		return Damaged
 	}
-	w.setWiFiMACs(header)
+	w.setWiFiMACs(header, control.flags)
 	// Some drivers pad the header to whole words.
 	padding := roundUp(size, wordSize) - size
 	if !startsWithLLC(w.Payload) && len(w.Payload) > padding && startsWithLLC(w.Payload[padding:]) {
 		w.skip(padding)
 	}
-	flags := header[wifiFlagsAt]
+	flags := control.flags
 	isFragment := flags&wifiMoreFragments != 0 || header[wifiSequenceAt]&wifiFragmentMask != 0
 	switch {
 	case flags&wifiProtected != 0 && !startsWithLLC(w.Payload): // Windows decrypts, and leaves the flag
@@ -97,8 +115,8 @@ func (w *Walker) wifi() Result {
 }
 
 // setWiFiMACs takes the addresses of the two hosts, not those of the access points between them.
-func (w *Walker) setWiFiMACs(header []byte) {
-	switch header[wifiFlagsAt] & (wifiToDS | wifiFromDS) {
+func (w *Walker) setWiFiMACs(header []byte, flags byte) {
+	switch flags & (wifiToDS | wifiFromDS) {
 	case wifiToDS:
 		w.setMACs(header[wifiAddress2At:], header[wifiAddress3At:])
 	case wifiFromDS:
