@@ -1,6 +1,9 @@
 package command
 
-import "github.com/tpktdump/tpktdump/internal/pipeline/extras"
+import (
+	"github.com/tpktdump/tpktdump/internal/names/scl"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+)
 
 // NameFiles are the files that give names to values.
 type NameFiles struct {
@@ -10,5 +13,12 @@ type NameFiles struct {
 
 // Load reads the files into the dissectors' options. say takes what is wrong with a file that can still be used.
 func (n NameFiles) Load(options *extras.Options, say func(string)) error {
+	if len(n.SCL) > 0 {
+		model, err := scl.Load(n.SCL...)
+		if err != nil {
+			return err
+		}
+		options.SCL = model
+	}
 	return nil
 }

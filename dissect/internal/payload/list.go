@@ -5,6 +5,7 @@ package payload
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/contract"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/osi"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/q931"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/rdp"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/s7"
@@ -17,7 +18,7 @@ import (
 var protocols = []*contract.Protocol{
 	s7.Protocol(),
 	s7plus.Protocol(),
-	mmsProtocol(),
+	osi.Protocol(),
 	rdp.Protocol(),
 	q931.Protocol(),
 }

@@ -2,193 +2,199 @@ package mms
 
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/data"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/iec61850"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
 
-// describe adds the session layer; a is nil unless the SPDU opens or ends a connection.
-func (s *spdu) describe(out *proto.Out, a *association) {
-	out.Open(sessionLayer, s.header)
-	if a != nil && a.apdu.Tag != ber.None && s.kind != refuse {
-		out.Quiet() // the APDU says the same
-	}
-	out.CodedAs(spduField, int(s.kind), s.name(), s.header[:1])
-	if a != nil && s.kind == refuse {
-		describeCode(out, refusalField, s.param(reasonCode))
-		describeCode(out, providerReasonField, a.providerReason)
-	}
-	out.Close()
-}
+// maxRepeated is how many octets of its request's names an answer repeats.
+const maxRepeated = 1 << 10
 
-func describeCode(out *proto.Out, f proto.Field, content []byte) {
-	if n := code(content); n != absent {
-		out.Coded(f, n, content)
+// describeStart adds the mms layer up to its values. The describing methods read responses with
+// parsers of their own, so that the findings are the same whether or not anybody wants the fields.
+func (m *Message) describeStart() {
+	out := m.Out
+	out.Open(layer, m.Octets)
+	out.Number(pduField, int(m.Kind), m.Octets[:1])
+	if m.Invoke != nil {
+		out.Number64(invokeField, uint64(m.ID), m.Invoke)
 	}
-}
-
-func (a *association) describe(out *proto.Out, room []byte) {
-	if a.apdu.Tag == ber.None || !out.Detailed {
-		return
-	}
-	out.Open(acseLayer, a.apdu.Content)
-	out.Number(apduField, a.apdu.Tag.Number(), nil)
-	describeOID(out, room, contextField, a.context)
-	if name := a.application(); name != "" && len(a.context) > 0 {
-		if out.Explain(contextField, append(room, name...), a.context); name == applicationMMS {
-			out.Quiet()
-		}
-	}
-	describeOID(out, room, callingTitleField, a.callingTitle)
-	describeOID(out, room, calledTitleField, a.calledTitle)
-	if a.authenticated {
-		out.Flag(authenticatedField, true, nil)
-	}
-	describeCode(out, resultField, a.result)
-	describeCode(out, abortSourceField, a.abortSource)
-	if n := code(a.diagnostic); n != absent {
-		if out.CodedAs(diagnosticField, n, nameIn(a.diagnosticNames, n), a.diagnostic); n < firstSpecific {
-			out.Quiet()
-		}
-	}
-	out.Close()
-}
-
-func describeOID(out *proto.Out, room []byte, f proto.Field, content []byte) {
-	if len(content) > 0 {
-		out.Text(f, ber.AppendOID(room, content), content)
-	}
-}
-
-// describe adds the mms layer. It reads responses with parsers of its own, so
-// that the findings are the same whether or not anybody wants the fields.
-func (m *message) describe(octets []byte) {
-	out := m.out
-	out.Open(layer, octets)
-	out.Number(pduField, m.kind, octets[:1])
-	if m.invoke != nil {
-		out.Number64(invokeField, uint64(m.id), m.invoke)
-	}
-	m.describeService()
-	switch m.kind {
-	case initiateRequest, initiateResponse:
+	switch {
+	case m.Kind == pdu.Unconfirmed:
+		m.describeUnconfirmed()
+	case m.Kind == pdu.InitiateRequest || m.Kind == pdu.InitiateResponse:
 		m.describeLimits()
-	case confirmedResponse:
-		m.describeResponse()
+	case m.service() != pdu.NoService:
+		m.describeConfirmed()
 	}
+}
+
+func (m *Message) describeEnd() {
 	m.describeFailures()
 	m.describeProblem()
-	m.request.Describe(out)
-	out.Close()
+	m.request.Describe(m.Out)
+	m.Out.Close()
+	m.hasLayer = true
 }
 
-func (m *message) describeService() {
-	out, content, service := m.out, m.service.Content, m.confirmedService()
-	if m.kind == unconfirmed {
-		service = m.service.Tag.Number()
-		out.CodedAs(serviceField, service, nameIn(unconfirmedNames, service), content)
-		out.Number(unconfirmedField, service, content)
-		if service == informationReport {
-			m.describeObjects(write, content, true) // it names its variables as a write does
-		}
+func (m *Message) describeUnconfirmed() {
+	out := m.Out
+	service := m.Service.Tag.Number()
+	out.CodedAs(serviceField, service, pdu.UnconfirmedName(service), m.Service.Content)
+	out.Number(unconfirmedField, service, m.Service.Content)
+	if !m.IsInformationReport() {
 		return
 	}
-	if service == absent {
-		return
+	describeObjects(out, pdu.Write, m.Service.Content, true) // it names its variables as a write does
+
+	var report iec61850.Report
+	if m.parseReport(&report) {
+		describeReport(out, &report)
+	} else if reason, ok := m.parseLastApplError(); ok {
+		out.Coded(addCauseField, reason.AddCause, reason.AddCauseAt)
 	}
-	out.CodedAs(serviceField, service, nameIn(serviceNames, service), content)
-	switch m.kind {
-	case confirmedRequest:
+}
+
+func (m *Message) describeConfirmed() {
+	out := m.Out
+	service := m.service()
+	content := m.Service.Content
+	out.CodedAs(serviceField, service, pdu.ServiceName(service), content)
+	switch m.Kind {
+	case pdu.ConfirmedRequest:
 		out.Number(requestedField, service, content)
-		if !m.describeObjects(service, content, true) {
-			m.Damaged = true
-		}
-	case confirmedResponse:
+		m.noteNames(describeObjects(out, service, content, true))
+	case pdu.ConfirmedResponse:
 		out.Number(respondedField, service, content)
 	}
 	if m.request != nil {
-		m.describeObjects(service, m.request.Subject, false)
+		subject := m.request.Subject
+		describeObjects(out, service, subject[:min(len(subject), maxRepeated)], false)
+	}
+
+	switch {
+	case m.Responds(pdu.Identify):
+		m.describeIdentity()
+	case m.Responds(pdu.GetNameList):
+		m.describeNameList()
 	}
 }
 
-// describeObjects lists the names in a request, and reports whether they
-// were sound. own is false if the request is not the current PDU.
-func (m *message) describeObjects(service int, content []byte, own bool) bool {
-	out, room := m.out, m.out.Room()
+// describeObjects lists the names in a request, and reports whether they were
+// sound. current is false if the request is not the current PDU.
+func describeObjects(out *proto.Out, service int, content []byte, current bool) bool {
 	listed := false
-	whole := eachObject(service, content, func(o object) {
+	sound := pdu.EachObject(service, content, func(object pdu.Object) {
 		if !listed {
 			out.Open(objectsField, nil)
 			listed = true
 		}
 		var at []byte
-		if own {
-			at = o.place()
+		if current {
+			at = object.Place()
 		}
-		out.Text(objectField, o.appendName(room), at)
+		out.Text(objectField, object.AppendName(out.Room()), at)
 	})
-	if !listed {
-		return whole
+	if listed {
+		out.Close()
 	}
-	out.Close()
-	if !whole {
+	if listed && !sound {
 		out.Flag(othersField, true, nil)
 	}
-	return whole
+	return sound
 }
 
-func (m *message) describeLimits() {
-	var p ber.Parser
-	number := func(f proto.Field, tag ber.Tag) {
-		content := p.Find(m.content, tag)
-		if n, ok := ber.Uint(content); ok && !p.Damaged {
-			m.out.Number64(f, uint64(n), content)
-		}
+func (m *Message) describeLimits() {
+	numbers := m.Initiate()
+	describeNumber(m.Out, maxSizeField, numbers.MaxSize)
+	describeNumber(m.Out, maxCallingField, numbers.OutstandingCalling)
+	describeNumber(m.Out, maxCalledField, numbers.OutstandingCalled)
+	describeNumber(m.Out, maxNestingField, numbers.Nesting)
+	describeNumber(m.Out, versionField, numbers.Version)
+}
+
+func (m *Message) describeIdentity() {
+	identity := m.Identity()
+	describeText(m.Out, vendorField, identity.Vendor)
+	describeText(m.Out, modelField, identity.Model)
+	describeText(m.Out, revisionField, identity.Revision)
+}
+
+func (m *Message) describeNameList() {
+	out := m.Out
+	list, sound := m.NameList()
+	if !sound || m.Damaged {
+		return
 	}
-	number(maxSizeField, localDetail)
-	number(maxCallingField, outstandingCalling)
-	number(maxCalledField, outstandingCalled)
-}
-
-func (m *message) describeResponse() {
-	var p ber.Parser
-	out, content := m.out, m.service.Content
-	switch m.service.Tag.Number() {
-	case identify:
-		for number, f := range [...]proto.Field{vendorField, modelField, revisionField} {
-			if text := p.Find(content, ber.Context+ber.Tag(number)); len(text) > 0 {
-				out.Text(f, text, text)
+	out.Number(namesField, list.Count, list.Names)
+	room := listRoom(out)
+	if room > 0 && list.Count > 0 {
+		var p ber.Parser
+		out.Open(listedField, list.Names)
+		for position, name := range p.Each(list.Names) {
+			if position == room {
+				break
 			}
+			out.Text(listedNameField, name.Content, name.Content)
 		}
-	case getNameList:
-		list, count := p.Find(content, ber.Context+0), 0
-		for rest := list; len(rest) > 0; count++ {
-			_, rest = p.Next(rest)
-		}
-		more := p.Find(content, ber.Context+1)
-		if !p.Damaged && !m.Damaged {
-			out.Number(namesField, count, list)
-			out.Flag(moreField, code(more) != 0, more) // true by default
-		}
+		out.Close()
 	}
+	out.Flag(moreField, list.MoreFollow(), list.More)
 }
 
-func (m *message) describeFailures() {
+func describeReport(out *proto.Out, report *iec61850.Report) {
+	out.Open(reportField, nil)
+	describeText(out, reportIDField, report.ID)
+	out.Text(optionsField, report.Options.AppendNames(out.Room(), iec61850.OptionNames), report.Options)
+	describeNumber(out, sequenceField, report.Sequence)
+	if instant, ok := data.ParseBinaryTime(report.Time); ok {
+		out.Instant(reportTimeField, instant.UnixNano(), report.Time)
+	}
+	describeText(out, dataSetField, report.DataSet)
+	describeFlag(out, overflowField, report.Overflow)
+	if len(report.EntryID) > 0 {
+		out.Octets(entryIDField, report.EntryID)
+	}
+	describeNumber(out, revisionOfSetField, report.Revision)
+	describeNumber(out, segmentField, report.Segment)
+	describeFlag(out, moreSegmentsField, report.MoreSegments)
+	out.Number(membersField, report.Included.Len(), report.Included)
+	out.Number(includedField, report.Included.Count(), report.Included)
+	out.Close()
+}
+
+func (m *Message) describeFailures() {
+	out := m.Out
 	var p ber.Parser
-	out, listed := m.out, false
-	for position, results := 1, m.results(&p); len(results) > 0; position++ {
-		var result ber.Element
-		result, results = p.Next(results)
-		if result.Tag != failure || code(result.Content) == absent {
+	results := m.Results(&p)
+	var variables pdu.Variables
+	named := 0 // how many variables have been stepped over
+	listed := false
+	for position, result := range p.Each(results) {
+		problem := pdu.ProblemOf(result)
+		if !problem.Exists() {
 			continue
 		}
 		if !listed {
 			out.Open(failuresField, nil)
+			variables = m.answeredVariables()
 			listed = true
 		}
+		var variable pdu.Object
+		for ; named <= position; named++ {
+			variable = variables.NextVariable()
+		}
+
 		out.Open(failureField, result.Content)
-		if out.Number(positionField, position, nil); position == 1 && len(results) == 0 {
+		out.Number(positionField, position+1, nil)
+		if position == 0 && p.Count(results) == 1 {
 			out.Quiet()
 		}
-		out.Coded(failureCodeField, code(result.Content), result.Content)
+		if !variable.IsEmpty() {
+			out.Text(failureNameField, variable.AppendName(out.Room()), nil)
+		}
+		out.Coded(failureCodeField, int(problem.Code), result.Content)
 		out.Close()
 	}
 	if listed {
@@ -196,15 +202,38 @@ func (m *message) describeFailures() {
 	}
 }
 
-func (m *message) describeProblem() {
-	if m.problem.Tag == ber.None {
+func (m *Message) describeProblem() {
+	problem := m.Problem()
+	if !problem.Exists() {
 		return
 	}
-	class, name := m.problemNames()
-	if m.kind == reject {
-		m.out.CodedAs(rejectedField, m.problem.Tag.Number(), class, m.problem.Content)
-	} else if m.out.CodedAs(errorClassField, m.problem.Tag.Number(), class, m.problem.Content); !vague(name) {
-		m.out.Quiet()
+	classField := errorClassField
+	if problem.Form == pdu.Rejection {
+		classField = rejectedField
 	}
-	m.out.CodedAs(errorField, code(m.problem.Content), name, m.problem.Content)
+	m.Out.CodedAs(classField, m.Fault.Tag.Number(), problem.ClassName(), m.Fault.Content)
+	if problem.Form == pdu.ServiceError && !problem.IsVague() {
+		m.Out.Quiet()
+	}
+	m.Out.CodedAs(errorField, int(problem.Code), problem.Name(), m.Fault.Content)
+}
+
+// These three add nothing for an element that is missing.
+
+func describeNumber(out *proto.Out, f proto.Field, content []byte) {
+	if n, ok := ber.Uint(content); ok {
+		out.Number64(f, uint64(n), content)
+	}
+}
+
+func describeText(out *proto.Out, f proto.Field, content []byte) {
+	if len(content) > 0 {
+		out.Text(f, content, content)
+	}
+}
+
+func describeFlag(out *proto.Out, f proto.Field, content []byte) {
+	if len(content) > 0 {
+		out.Flag(f, ber.IsTrue(content), content)
+	}
 }

@@ -1,170 +1,157 @@
 package mms
 
 import (
-	"strconv"
-
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/iec61850"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
 
-// message is an MMS PDU in its place in an exchange.
-type message struct {
+// Message is an MMS PDU in its place in an exchange. One serves all the PDUs of a TSDU, in turn.
+type Message struct {
 	ber.Parser
-	pdu
-	out     *proto.Out
-	log     *exchange.Log
-	channel uint16
+	pdu.PDU
+	Out     *proto.Out
+	Log     *exchange.Log
+	Channel uint16
+
+	// request is the one that the PDU answers, if that was captured.
 	request *exchange.Request
+	// sent is the PDU itself as it waits, if it is a confirmed request.
+	sent         *exchange.Request
+	namesChecked bool
+	// A record has room for one mms layer, and one mark of a change.
+	hasLayer, hasChangeMark bool
 }
 
-// decode pairs the parsed PDU and adds its layer.
-func (m *message) decode(octets []byte) {
-	m.pair()
-	if m.out.Detailed {
-		m.describe(octets)
-	}
-	if m.kind != confirmedRequest {
-		return
-	}
-	service := m.service.Tag.Number()
-	// describe has checked the names if it ran.
-	if !m.out.Detailed && !eachObject(service, m.service.Content, func(object) {}) {
-		m.Damaged = true
-	}
-	if service < len(changingServices) && changingServices[service] {
-		m.log.Change(m.out)
-	}
+// Read parses the next PDU, and reports whether it has all that its kind must have.
+func (m *Message) Read(octets []byte) bool {
+	m.PDU = pdu.PDU{}
+	m.request = nil
+	m.sent = nil
+	m.namesChecked = false
+	return m.Parse(&m.Parser, octets)
 }
+
+func (m *Message) describes() bool { return m.Out.Detailed && !m.hasLayer }
 
 // key identifies the exchange that a kind of request opens.
-func (m *message) key(requestKind uint8) exchange.Key {
-	return exchange.Key{Protocol: pairing, ID: m.id, Channel: m.channel, Space: requestKind}
+func (m *Message) key(requestKind pdu.Kind) exchange.Key {
+	return exchange.Key{Protocol: pairing, ID: m.ID, Channel: m.Channel, Space: uint8(requestKind)}
 }
 
-func (m *message) pair() {
-	answer := func(requestKind uint8) { m.request = m.log.Answer(m.out, m.key(requestKind), exchange.AnyService) }
-	switch m.kind {
-	case confirmedRequest:
-		m.log.Ask(m.out, m.key(confirmedRequest), m.service.Tag.Number(), m.service.Content)
-	case cancelRequest, initiateRequest, concludeRequest:
-		m.log.Ask(m.out, m.key(uint8(m.kind)), absent, nil)
-	case confirmedResponse:
-		m.request = m.log.Answer(m.out, m.key(confirmedRequest), m.service.Tag.Number())
-	case confirmedError:
-		answer(confirmedRequest)
-	case cancelResponse, cancelError:
-		answer(cancelRequest)
-	case initiateResponse, initiateError:
-		answer(initiateRequest)
-	case concludeResponse, concludeError:
-		answer(concludeRequest)
-	case reject:
-		switch reason := m.problem.Tag.Number(); {
-		case reason == badConcludeRequest:
-			answer(concludeRequest)
-		case m.invoke == nil:
-			m.log.Excuse(m.out.From.Peer()) // it may answer any of them
-		case reason == badRequest || reason == badPDU:
-			answer(confirmedRequest)
-		case reason == badCancelRequest:
-			answer(cancelRequest)
-		}
+func (m *Message) pair() {
+	switch m.Kind {
+	case pdu.ConfirmedRequest:
+		m.sent = m.Log.AddRequest(m.Out, m.key(m.Kind), m.Service.Tag.Number(), m.Service.Content)
+	case pdu.CancelRequest, pdu.InitiateRequest, pdu.ConcludeRequest:
+		m.Log.MarkManagement(m.Log.AddRequest(m.Out, m.key(m.Kind), pdu.NoService, nil))
+	case pdu.ConfirmedResponse:
+		m.request = m.Log.MatchAnswer(m.Out, m.key(pdu.ConfirmedRequest), m.Service.Tag.Number())
+	case pdu.ConfirmedError:
+		m.answer(pdu.ConfirmedRequest)
+	case pdu.CancelResponse, pdu.CancelError:
+		m.answer(pdu.CancelRequest)
+	case pdu.InitiateResponse, pdu.InitiateError:
+		m.answer(pdu.InitiateRequest)
+	case pdu.ConcludeResponse, pdu.ConcludeError:
+		m.answer(pdu.ConcludeRequest)
+	case pdu.Reject:
+		m.pairReject()
 	}
 }
 
-// confirmedService returns the service that the PDU or its request names, or absent.
-func (m *message) confirmedService() int {
+func (m *Message) answer(requestKind pdu.Kind) {
+	m.request = m.Log.MatchAnswer(m.Out, m.key(requestKind), exchange.AnyService)
+}
+
+func (m *Message) pairReject() {
+	class := m.Problem().Class
 	switch {
-	case m.kind == confirmedRequest || m.kind == confirmedResponse:
-		return m.service.Tag.Number()
+	case class == pdu.BadConcludeRequest:
+		m.answer(pdu.ConcludeRequest)
+	case m.Invoke == nil:
+		m.Log.StopExpectingAnswers(m.Out.From.Peer()) // it may answer any of them
+	case class == pdu.BadRequest || class == pdu.BadPDU:
+		m.answer(pdu.ConfirmedRequest)
+	case class == pdu.BadCancelRequest:
+		m.answer(pdu.CancelRequest)
+	}
+}
+
+// service returns the confirmed service that the PDU or its request names.
+func (m *Message) service() int {
+	switch {
+	case m.Kind == pdu.ConfirmedRequest || m.Kind == pdu.ConfirmedResponse:
+		return m.Service.Tag.Number()
 	case m.request != nil:
 		return m.request.Service
 	}
-	return absent
+	return pdu.NoService
 }
 
-func (m *message) reportFailure() {
-	if m.problem.Tag != ber.None {
-		m.reportProblem()
-		return
-	}
-	if m.kind != confirmedResponse {
-		return
-	}
-	for index, results := 0, m.results(&m.Parser); len(results) > 0; index++ {
-		var result ber.Element
-		if result, results = m.Next(results); result.Tag == failure && code(result.Content) != absent {
-			m.reportAccess(index, code(result.Content))
-			return
-		}
-	}
-}
+func (m *Message) results() []byte { return m.Results(&m.Parser) }
 
-func (m *message) reportProblem() {
-	rule := requestFailed
-	if m.kind == reject {
-		rule = rejected
-	}
-	what := append(m.appendProblem(append(m.appendWhat(m.out.Room(), 0), " ("...)), ')')
-	_, name := m.problemNames()
-	m.log.Fail(m.out, rule, what, adviceOn(name))
-}
-
-func (m *message) reportAccess(index, problem int) {
-	name := nameIn(accessErrorNames, problem)
-	what := append(appendCode(append(m.appendWhat(m.out.Room(), index), " ("...), name, problem), ')')
-	m.log.Fail(m.out, accessFailed, what, adviceOn(name))
-}
-
-// appendWhat names the service and the object of that index. The results of a named list all go by its name.
-func (m *message) appendWhat(text []byte, index int) []byte {
-	service := nameIn(serviceNames, m.confirmedService())
-	switch {
-	case m.kind == initiateError:
-		service = "initiate"
-	case m.kind == concludeError:
-		service = "conclude"
-	case m.kind == cancelError:
-		service = "cancel"
-	case service == "":
-		service = "an unknown service"
-	}
-	text = append(text, service...)
+// asked returns when the request was sent, if that is known.
+func (m *Message) asked() proto.Event {
 	if m.request == nil {
-		return text
+		return proto.Event{}
 	}
-	var chosen object
-	count := 0
-	whole := eachObject(m.request.Service, m.request.Subject, func(o object) {
-		if count <= index {
-			chosen = o
-		}
-		count++
-	})
-	if count > index || count == 1 && whole {
-		return chosen.appendName(append(text, ' '))
-	}
-	if index > 0 {
-		return strconv.AppendInt(append(text, " variable #"...), int64(index+1), 10)
-	}
-	return text
+	return m.request.Asked
 }
 
-// appendProblem names the class too where the code alone says little.
-func (m *pdu) appendProblem(text []byte) []byte {
-	class, name := m.problemNames()
-	if vague(name) || m.kind == reject {
-		text = append(appendCode(text, class, m.problem.Tag.Number()), ": "...)
+// checkRequest checks the names of a request, and marks one that changes a device.
+func (m *Message) checkRequest() {
+	if m.Kind != pdu.ConfirmedRequest {
+		return
 	}
-	return appendCode(text, name, code(m.problem.Content))
+	if !m.namesChecked {
+		m.noteNames(pdu.EachObject(m.service(), m.Service.Content, func(pdu.Object) {}))
+	}
+	if pdu.Change(m.service()) == "" {
+		return
+	}
+	detailed := m.Out.Detailed
+	m.Out.Detailed = detailed && !m.hasChangeMark
+	m.Log.MarkChange(m.Out)
+	m.Out.Detailed = detailed
+	m.hasChangeMark = true
 }
 
-func vague(problem string) bool { return problem == "" || problem == "other" }
+func (m *Message) noteNames(sound bool) {
+	m.namesChecked = true
+	m.Damaged = m.Damaged || !sound
+}
 
-func appendCode(text []byte, name string, code int) []byte {
-	if name == "" {
-		return strconv.AppendInt(append(text, "code "...), int64(code), 10)
+// parseReport reports whether the PDU is a report of IEC 61850.
+func (m *Message) parseReport(report *iec61850.Report) bool {
+	if !m.IsInformationReport() {
+		return false
 	}
-	return append(text, name...)
+	var p ber.Parser
+	list := pdu.ParseVariables(m.Service.Content).List
+	isReport := len(list.Domain) == 0 && string(list.Item) == iec61850.ReportListName
+	return isReport && report.Parse(m.Results(&p))
+}
+
+// valueCursor hands out the values of a write request in turn.
+type valueCursor struct {
+	rest []byte
+}
+
+func (m *Message) writtenValues() valueCursor {
+	var p ber.Parser
+	return valueCursor{pdu.ListOfData(&p, m.request.Subject)}
+}
+
+// next returns an element with no tag past the end, and for a value that is cut short.
+func (c *valueCursor) next() ber.Element {
+	var p ber.Parser
+	value, rest := p.Next(c.rest)
+	c.rest = rest
+	if p.Damaged {
+		return ber.Element{}
+	}
+	return value
 }

@@ -1,167 +1,219 @@
+// Package mms follows the MMS (ISO 9506) of one flow, as IEC 61850 and ICCP use
+// it. The packages below it parse; package osi carries it.
 package mms
 
 import (
-	"fmt"
+	"bytes"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/data"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/learned"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// Session follows the upper layers of one flow. The zero value is ready.
+// Session follows MMS on one flow. The zero value is ready.
 type Session struct {
-	application string // "" until it is known
-	// bare is set where MMS lies straight on the transport, as some PLCs send it.
-	bare   bool
-	remark string
+	work             Work
+	proposed, agreed pdu.Limits
+	// caller sent the initiate request.
+	caller record.Side
+	// What is said only once for a flow.
+	saidClockFault, saidNamesLimit bool
+
+	// Each of these is nil until it is needed.
+	sizes    *sizeTracker
+	controls *controlTracker
+	reports  *reportTracker
+	// missingList is the look-up of a data set that did not exist, unless one was defined since.
+	missingList *Refusal
 }
 
-// Recognize reports whether a TSDU, or with partial its start, surely belongs to the OSI upper layers.
-func Recognize(tsdu []byte, partial bool) bool {
-	var p ber.Parser
-	var s spdu
-	switch {
-	case !s.parse(tsdu):
-		var m pdu
-		return m.parse(&p, tsdu) && m.telling(&p) && !p.Damaged
-	case s.isData():
-		data, rest := p.Next(s.userData)
-		value, _ := presentationValue(&p, data.Content)
-		return data.Tag == fullyEncoded && len(rest) == 0 && len(value) > 0 && (partial || !p.Damaged)
+// Decode follows a PDU that has been parsed, and adds its layer.
+func (s *Session) Decode(m *Message) {
+	m.pair()
+	s.count(m)
+	s.checkSize(m)
+	s.follow(m)
+	if m.describes() {
+		m.describeStart()
+	}
+	if wantsNames(m.Out) {
+		s.followValues(m)
+	}
+	if m.describes() {
+		m.describeEnd()
+	}
+	m.checkRequest()
+	s.reportFailure(m)
+}
+
+func (s *Session) count(m *Message) {
+	if m.Kind != pdu.ConfirmedRequest {
+		return
+	}
+	switch m.service() {
+	case pdu.Read:
+		s.work.Reads++
+	case pdu.Write:
+		s.countWrite(m)
+	case pdu.GetNameList, pdu.GetVariableAccessAttributes, pdu.GetNamedVariableListAttributes, pdu.Identify, pdu.FileDirectory:
+		s.work.Lookups++
+	case pdu.FileOpen, pdu.ObtainFile:
+		s.work.Files++
+	case pdu.FileRead, pdu.FileClose:
+		// They are part of a transfer.
 	default:
-		return s.telling() && (partial || !s.cut)
+		s.work.Others++
 	}
 }
 
-// Application returns the name of what rides on the session.
-func (s *Session) Application() string {
-	if s.application == "" {
-		return "osi"
+// follow keeps what the diagnosis needs of a PDU.
+func (s *Session) follow(m *Message) {
+	switch m.Kind {
+	case pdu.InitiateRequest:
+		s.proposed = m.Initiate().Limits()
+		s.caller = m.Out.From
+	case pdu.InitiateResponse:
+		s.agreed = m.Initiate().Limits()
+		s.caller = m.Out.From.Peer()
+	case pdu.ConcludeResponse:
+		learned.Find(m.Out.Flow, m.Out.From).ReleaseBlocks(flowNumber(m.Out))
+	case pdu.Unconfirmed:
+		m.Log.CountUnsolicited()
+		s.followUnconfirmed(m)
+	case pdu.ConfirmedResponse:
+		s.followResponse(m)
 	}
-	return s.application
 }
 
-// Remark returns a clause on an association that was refused or aborted, or "".
-func (s *Session) Remark() string { return s.remark }
-
-// Decode adds the layers of one TSDU, and reports whether it parsed. If not, it
-// raises a finding only with blame.
-func (s *Session) Decode(out *proto.Out, log *exchange.Log, channel uint16, tsdu []byte, blame bool) bool {
-	m := message{out: out, log: log, channel: channel}
-	var sp spdu
-	sound := true
-	switch {
-	case !sp.parse(tsdu):
-		sound = (s.bare || s.application == "") && s.decodeMMS(&m, tsdu)
-		s.bare = s.bare || sound
-	case sp.isData():
-		sound = s.decodeData(&m, &sp)
-	case sp.managesConnection():
-		s.decodeAssociation(&m, &sp)
+func (s *Session) followResponse(m *Message) {
+	switch m.service() {
+	case pdu.Read:
+		s.followRead(m)
+	case pdu.Write:
+		s.followWrite(m)
+	case pdu.Identify:
+		noteIdentity(m)
+	case pdu.DefineNamedVariableList:
+		s.missingList = nil
+		m.noteChange()
 	default:
-		sp.describe(out, nil)
+		m.noteChange()
 	}
-	if sound && !m.Damaged && !sp.cut {
-		return true
-	}
-	// Other applications use more of the session layer than is decoded here.
-	if blame && s.application == applicationMMS && sp.position() == begins|ends {
-		out.Report(malformed, "a TSDU of %d octets does not parse as MMS", len(tsdu))
-	}
-	return false
 }
 
-func (s *Session) mayBeMMS() bool { return s.application == "" || s.application == applicationMMS }
+// The parts of the names whose values tell more than themselves.
+var (
+	unbufferedPart = []byte("$RP$")
+	bufferedPart   = []byte("$BR$")
+	selectPart     = []byte("$SBO")
+	commandPart    = []byte("$Oper")
+	namePlatePart  = []byte("$DC$")
+)
 
-func (s *Session) decodeData(m *message, sp *spdu) bool {
-	if s.mayBeMMS() && sp.position()&begins != 0 {
-		if data := m.First(sp.userData); data.Tag == fullyEncoded {
-			value, more := presentationValue(&m.Parser, data.Content)
-			if more {
-				m.log.Excuse(m.out.From.Peer()) // only the first value is decoded
-			}
-			if s.decodeMMS(m, value) {
-				return true
-			}
+// followRead looks at the names only if a quick search finds one of interest.
+func (s *Session) followRead(m *Message) {
+	s.checkClock(m, m.results())
+	if m.request == nil || m.Damaged {
+		return
+	}
+	names := m.request.Subject
+	isOfIEC61850 := bytes.IndexByte(names, '$') >= 0
+	if !isOfIEC61850 {
+		return
+	}
+	hasBlock := bytes.Contains(names, unbufferedPart) || bytes.Contains(names, bufferedPart)
+	hasControl := bytes.Contains(names, selectPart) || bytes.Contains(names, commandPart)
+	hasNamePlate := m.Out.Extras.Report && bytes.Contains(names, namePlatePart)
+	if !hasBlock && !hasControl && !hasNamePlate {
+		return
+	}
+
+	variables := pdu.RequestedVariables(pdu.Read, names)
+	for _, result := range m.Each(m.results()) {
+		variable := variables.NextVariable()
+		if result.Tag == pdu.FailureTag || variable.IsEmpty() {
+			continue
+		}
+		name := variable.AppendName(m.Out.Room())
+		noteBlockRead(m.Out, name, result)
+		s.followControlRead(m, name, result)
+		if hasNamePlate {
+			noteNamePlate(m.Out, name, result)
 		}
 	}
-	sp.describe(m.out, nil)
-	return s.application != applicationMMS
 }
 
-func (s *Session) decodeMMS(m *message, octets []byte) bool {
-	if !s.admit(m, octets) {
-		return false
+// followWrite goes through the variables that a device has accepted.
+func (s *Session) followWrite(m *Message) {
+	if m.request == nil {
+		return
 	}
-	m.decode(octets)
-	m.reportFailure()
-	return true
-}
-
-// admit parses an MMS PDU. Until the application is known, the PDU must prove itself.
-func (s *Session) admit(m *message, octets []byte) bool {
-	if !s.mayBeMMS() || !m.parse(&m.Parser, octets) {
-		return false
-	}
-	if s.application == "" && (!m.telling(&m.Parser) || m.Damaged && !m.out.Partial) {
-		return false
-	}
-	s.application = applicationMMS
-	return true
-}
-
-func (s *Session) decodeAssociation(m *message, sp *spdu) {
-	var a association
-	a.parse(&m.Parser, sp.kind, sp.userData)
-	if name := a.application(); name != "" {
-		s.application = name
-	}
-	sp.describe(m.out, &a)
-	a.describe(m.out, m.out.Room())
-	isMMS := len(a.value) > 0 && s.admit(m, a.value)
-	if isMMS {
-		m.decode(a.value)
-	}
-	from := m.out.From
-	switch {
-	case sp.kind == refuse || code(a.result) > 0:
-		m.log.CountError()
-		s.end(m, "refused", reason(sp, &a, m, isMMS))
-		m.out.Report(refused, "%s", s.remark)
-	case sp.kind == abort:
-		s.end(m, "aborted", reason(sp, &a, m, isMMS))
-		m.log.Excuse(from)
-		m.out.Report(aborted, "%s", s.remark)
-	case isMMS:
-		m.reportFailure()
+	variables := pdu.RequestedVariables(pdu.Write, m.request.Subject)
+	values := m.writtenValues()
+	for _, result := range m.Each(m.results()) {
+		variable := variables.NextVariable()
+		value := values.next()
+		if result.Tag == pdu.FailureTag {
+			continue
+		}
+		if variable.IsEmpty() {
+			variable = variables.List
+		}
+		name := variable.AppendName(m.Out.Room())
+		if !s.followCommand(m, name, value) && !s.followBlockWrite(m, name, value) {
+			noteWrite(m, name)
+		}
 	}
 }
 
-func (s *Session) end(m *message, how, reason string) {
-	m.log.Excuse(m.out.From.Peer())
-	s.remark = fmt.Sprintf("the %s %s the association", m.out.From, how)
-	if reason != "" {
-		s.remark += " (" + reason + ")"
+func (s *Session) checkClock(m *Message, values []byte) {
+	if s.saidClockFault {
+		return
 	}
-	if advice := adviceOnRefusal(reason); advice != "" {
-		s.remark += "; " + advice
+	stamp := data.FindClockFault(values)
+	if stamp != nil {
+		s.saidClockFault = true
+		m.Out.Report(clockFault, "the device marks its time stamp %s: %s", stamp.Append(nil), stamp.ClockFault())
 	}
 }
 
-// reason returns the most specific cause that any layer gives for a refusal or an abort, or "".
-func reason(sp *spdu, a *association, m *message, isMMS bool) string {
-	const protocolError = 1 << 2 // X.225 §8.3.9.3
-	switch {
-	case code(a.diagnostic) >= firstSpecific:
-		return nameIn(a.diagnosticNames, code(a.diagnostic))
-	case isMMS && m.kind == initiateError:
-		return "MMS error " + string(m.appendProblem(nil))
-	case code(a.providerReason) > 0:
-		return nameIn(providerReasonNames, code(a.providerReason))
-	case sp.kind == refuse:
-		return nameIn(refusalNames, code(sp.param(reasonCode)))
-	case max(code(sp.param(transportDisconnect)), 0)&protocolError != 0:
-		return "session protocol error"
+// Lost says that PDUs from that side are missing from the capture.
+func (s *Session) Lost(record.Side) {
+	if s.reports != nil {
+		s.reports.restart()
 	}
-	return ""
+	if s.sizes != nil {
+		s.sizes.excess = SizeFault{}
+	}
+}
+
+// End gives back what the session has taken from the budget.
+func (s *Session) End(out *proto.Out) {
+	if s.reports != nil {
+		s.reports.release(out)
+	}
+}
+
+// flowNumber tells the connections of a pair apart.
+func flowNumber(out *proto.Out) uint64 {
+	if out.Flow.Ends == nil {
+		return 0
+	}
+	return out.Flow.Ends.Flow
+}
+
+// NameRequest names a request to read well after "the": "read of LD/X".
+func NameRequest(r *exchange.Request) string {
+	name := pdu.ServiceName(r.Service)
+	if name == "" {
+		return "MMS request"
+	}
+	object := pdu.FirstObject(r.Service, r.Subject)
+	if object.IsEmpty() {
+		return name + " request"
+	}
+	return name + " of " + string(cutText(object.AppendName(nil)))
 }
