@@ -27,10 +27,11 @@ import (
 // process that can have its own network namespace and be sent signals.
 const liveChild = "TPKTDUMP_LIVE_CHILD"
 
-// liveRun is the program, capturing with --json into a pipe.
+// liveRun is the program, capturing into a pipe.
 type liveRun struct {
 	t       *testing.T
 	process *exec.Cmd
+	stdout  io.Reader
 	records *json.Decoder
 }
 
@@ -39,7 +40,7 @@ func startLive(t *testing.T, in *netnstest.Namespace, args ...string) *liveRun {
 	// A record that never comes fails the test instead of hanging it.
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	t.Cleanup(cancel)
-	process := exec.CommandContext(ctx, os.Args[0], append([]string{"-test.run=^TestLive$", "--", "--json"}, args...)...)
+	process := exec.CommandContext(ctx, os.Args[0], append([]string{"-test.run=^TestLive$", "--"}, args...)...)
 	process.Env = append(os.Environ(), liveChild+"=1")
 	stdout, outErr := process.StdoutPipe()
 	stderr, errErr := process.StderrPipe()
@@ -50,7 +51,7 @@ func startLive(t *testing.T, in *netnstest.Namespace, args ...string) *liveRun {
 	if line, err := bufio.NewReader(stderr).ReadString('\n'); !strings.Contains(line, "listening on") {
 		t.Fatalf("got %q, %v", line, err)
 	}
-	return &liveRun{t, process, json.NewDecoder(stdout)}
+	return &liveRun{t, process, stdout, json.NewDecoder(stdout)}
 }
 
 // nextLiveRecord returns the gist of a record, or the error in its place.
@@ -63,7 +64,8 @@ func nextLiveRecord(records *json.Decoder) string {
 			TSDU int `json:"tsdu_length"`
 		}
 	}
-	switch err := records.Decode(&r); {
+	err := records.Decode(&r)
+	switch {
 	case err != nil:
 		return err.Error()
 	case r.Type == "pdu":
@@ -80,7 +82,8 @@ func nextLiveRecord(records *json.Decoder) string {
 func (l *liveRun) expect(want ...string) {
 	l.t.Helper()
 	for _, record := range want {
-		if got := nextLiveRecord(l.records); got != record {
+		got := nextLiveRecord(l.records)
+		if got != record {
 			l.t.Fatalf("got %q, want %q", got, record)
 		}
 	}
@@ -146,11 +149,12 @@ func TestLive(t *testing.T) {
 	}
 	t.Run("records come on a quiet link", testLiveQuiet)
 	t.Run("a signal loses nothing", testLiveSignal)
+	t.Run("trouble is told early and once, without privilege", testLiveTrouble)
 }
 
 func testLiveQuiet(t *testing.T) {
 	hosts := newLiveHosts(t)
-	program := startLive(t, hosts.server, "-i", "wire", "-f", "tcp port 102")
+	program := startLive(t, hosts.server, "--json", "-i", "wire", "-f", "tcp port 102")
 	hosts.converse("103")
 	client, server := hosts.converse("102")
 	program.expect(livePDUs...)
@@ -162,20 +166,47 @@ func testLiveQuiet(t *testing.T) {
 }
 
 func testLiveSignal(t *testing.T) {
-	hosts, file := newLiveHosts(t), filepath.Join(t.TempDir(), "live.pcapng")
-	program := startLive(t, hosts.client, "-i", "any", "-w", file)
+	hosts := newLiveHosts(t)
+	file := filepath.Join(t.TempDir(), "live.pcapng")
+	program := startLive(t, hosts.client, "--json", "-i", "any", "-w", file)
 	hosts.converse("102")
 	want := slices.Concat(livePDUs, []string{"open flow to 192.0.2.2", "3 PDUs in 1 flows"})
 	program.end(os.Interrupt, want...)
 
 	var stdout, stderr bytes.Buffer
-	if status := run([]string{"--json", file}, nil, &stdout, &stderr); status != exitOK {
+	status := run([]string{"--json", file}, nil, &stdout, &stderr)
+	if status != exitOK {
 		t.Fatalf("reading what -w wrote: status %d: %s", status, &stderr)
 	}
 	records := json.NewDecoder(&stdout)
 	for _, record := range want {
-		if got := nextLiveRecord(records); got != record {
+		got := nextLiveRecord(records)
+		if got != record {
 			t.Fatalf("in what -w wrote: got %q, want %q", got, record)
 		}
+	}
+}
+
+func testLiveTrouble(t *testing.T) {
+	hosts := newLiveHosts(t)
+	program := startLive(t, hosts.client, "-i", "wire", "-z", "expert", "-Z", "65534")
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", program.process.Process.Pid))
+	noError(t, err)
+	if !bytes.Contains(status, []byte("\nUid:\t65534\t65534\t65534")) {
+		t.Errorf("it runs as\n%s", status)
+	}
+
+	client, server := hosts.converse("102")
+	hosts.pass(client, server, traffic.DT0(traffic.S7Read(1, traffic.S7Item(0x84, 1, 0, 0, 2, 1)))) // never answered
+	lines := bufio.NewReader(program.stdout)
+	line, err := lines.ReadString('\n')
+	if !strings.Contains(line, "! failed peer.hung") {
+		t.Fatalf("got %q, %v", line, err)
+	}
+	noError(t, program.process.Process.Signal(syscall.SIGHUP))
+	rest, err := io.ReadAll(lines)
+	noError(t, errors.Join(err, program.process.Wait()))
+	if len(rest) > 0 {
+		t.Errorf("it was told again: %s", rest)
 	}
 }

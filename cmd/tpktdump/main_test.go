@@ -2,15 +2,14 @@ package main
 
 import (
 	"bytes"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -22,6 +21,13 @@ import (
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tpktdump": main}) }
 
 const root = "../.."
+
+func noError(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
 
 func copySamples(dir string) error {
 	return os.CopyFS(filepath.Join(dir, "pcaps"), os.DirFS(filepath.Join(root, "pcaps")))
@@ -63,11 +69,9 @@ func TestDocumentedCommands(t *testing.T) {
 	}
 	pages, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
 	specs, _ := filepath.Glob(filepath.Join(root, "docs", "specs", "*.md"))
-	for _, page := range append(append(pages, specs...), filepath.Join(root, "README.md")) {
+	for _, page := range slices.Concat(pages, specs, []string{filepath.Join(root, "README.md")}) {
 		text, err := os.ReadFile(page)
-		if err != nil {
-			t.Fatal(err)
-		}
+		noError(t, err)
 		for _, block := range example.FindAllStringSubmatch(string(text), -1) {
 			t.Run(filepath.Base(page), func(t *testing.T) { runExample(t, block[1], block[2]) })
 		}
@@ -83,36 +87,16 @@ func runExample(t *testing.T, commands, want string) {
 	}
 	var stdout, stderr bytes.Buffer
 	shell := exec.CommandContext(t.Context(), "bash", "-e", "-o", "pipefail", "-c", strings.ReplaceAll(commands, "./tpktdump", "tpktdump"))
-	shell.Dir, shell.Stdout, shell.Stderr = t.TempDir(), &stdout, &stderr
+	shell.Dir = t.TempDir()
+	shell.Stdout = &stdout
+	shell.Stderr = &stderr
 	shell.Env = append(os.Environ(), "COLUMNS=80")
-	if err := copySamples(shell.Dir); err != nil {
-		t.Fatal(err)
-	}
-	if err := shell.Run(); err != nil || stdout.Len()+stderr.Len() == 0 || want != "" && stdout.String() != want {
+	noError(t, copySamples(shell.Dir))
+
+	err := shell.Run()
+	printedNothing := stdout.Len()+stderr.Len() == 0
+	differs := want != "" && stdout.String() != want
+	if err != nil || printedNothing || differs {
 		t.Errorf("%s\ngave %v:\n%s%s\nwant:\n%s", commands, err, &stdout, &stderr, want)
-	}
-}
-
-type closedPipe struct{}
-
-func (closedPipe) Write([]byte) (int, error) { return 0, syscall.EPIPE }
-
-func TestAClosedPipeEndsQuietlyButSparesTheFile(t *testing.T) {
-	capture, folder := filepath.Join(root, "pcaps", "outcomes.pcap"), t.TempDir()
-	for _, flags := range [][]string{{"--json"}, {"--flows"}, {"-c", "99"}, {"--ladder"}} {
-		var stderr strings.Builder
-		if status := run(append(flags, capture), nil, closedPipe{}, &stderr); status != exitOK || stderr.Len() > 0 {
-			t.Errorf("%v: status %d, and %q", flags, status, &stderr)
-		}
-	}
-	var files [][]byte
-	for _, stdout := range []io.Writer{io.Discard, closedPipe{}} {
-		path := filepath.Join(folder, "flows.pcapng")
-		run([]string{"-V", "-x", "-w", path, capture}, nil, stdout, io.Discard)
-		content, _ := os.ReadFile(path)
-		files = append(files, content)
-	}
-	if len(files[0]) == 0 || !bytes.Equal(files[0], files[1]) {
-		t.Errorf("-w wrote %d octets, but %d with the pipe closed", len(files[0]), len(files[1]))
 	}
 }

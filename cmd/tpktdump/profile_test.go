@@ -7,7 +7,9 @@ import (
 	"testing"
 )
 
-// BenchmarkProfile is the work that "make pgo" profiles: the three main outputs
+var profiledOutputs = [][]string{{}, {"--json"}, {"--report"}, {"--csv"}, {"--ladder"}, {"--values", "--csv"}}
+
+// BenchmarkProfile is the work that "make pgo" profiles: the main outputs
 // of each capture in the folder PROFILE_CAPTURES, or else of the samples.
 func BenchmarkProfile(b *testing.B) {
 	folder := os.Getenv("PROFILE_CAPTURES")
@@ -20,8 +22,10 @@ func BenchmarkProfile(b *testing.B) {
 	}
 	for b.Loop() {
 		for _, capture := range captures {
-			for _, args := range [][]string{{capture}, {"--json", capture}, {"--flows", capture}} {
-				if status := run(args, nil, io.Discard, io.Discard); status != exitOK {
+			for _, args := range profiledOutputs {
+				args = append([]string{capture}, args...)
+				status := run(args, nil, io.Discard, io.Discard)
+				if status != exitOK {
 					b.Fatalf("%v: exit status %d", args, status)
 				}
 			}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -13,6 +14,8 @@ const (
 	delay    = 500 * time.Millisecond
 	interval = 200 * time.Millisecond
 	barWidth = 30
+
+	eraseLine = "\r\x1b[K"
 )
 
 // Reading is how far a read has come. Total is 0 if it is not known.
@@ -23,24 +26,31 @@ type Reading struct {
 
 // Show draws what look returns until stop is called, which erases it.
 func Show(terminal io.Writer, look func() Reading) (stop func()) {
-	stopping, stopped := make(chan struct{}), make(chan struct{})
-	go func() {
-		defer close(stopped)
-		for wait := delay; ; wait = interval {
-			select {
-			case <-time.After(wait):
-				_, _ = fmt.Fprint(terminal, "\r\x1b[K", look().String())
-			case <-stopping:
-				if wait == interval {
-					_, _ = fmt.Fprint(terminal, "\r\x1b[K")
-				}
-				return
-			}
-		}
-	}()
+	stopping := make(chan struct{})
+	var drawing sync.WaitGroup
+	drawing.Go(func() { draw(terminal, look, stopping) })
 	return func() {
 		close(stopping)
-		<-stopped
+		drawing.Wait()
+	}
+}
+
+func draw(terminal io.Writer, look func() Reading, stopping <-chan struct{}) {
+	timer := time.NewTimer(delay)
+	defer timer.Stop()
+	drawn := false
+	for {
+		select {
+		case <-timer.C:
+			_, _ = fmt.Fprint(terminal, eraseLine, look().String())
+			drawn = true
+			timer.Reset(interval)
+		case <-stopping:
+			if drawn {
+				_, _ = fmt.Fprint(terminal, eraseLine)
+			}
+			return
+		}
 	}
 }
 

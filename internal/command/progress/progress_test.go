@@ -15,7 +15,8 @@ func TestOnlyALongReadShowsABar(t *testing.T) {
 			var terminal bytes.Buffer
 			stop := Show(&terminal, func() Reading { return Reading{Done: 1, Total: 2, Frames: 7} })
 			time.Sleep(lasts) // on the test's own clock
-			if stop(); terminal.String() != want {
+			stop()
+			if terminal.String() != want {
 				t.Errorf("after %v: got %q, want %q", lasts, terminal.String(), want)
 			}
 		})
