@@ -20,10 +20,21 @@ var transportSamples = []sample{
 
 const controller = "192.0.2.20:102"
 
+// COTP parameters.
+const (
+	transitDelayParam = 0x88
+	subsequenceParam  = 0x8a
+	tpduSizeParam     = 0xc0
+	callingTSAPParam  = 0xc1
+	calledTSAPParam   = 0xc2
+	inactivityParam   = 0xf2
+)
+
 func sendData(peer *traffic.Peer, data []byte) { peer.Send(traffic.TPKT(traffic.DT0(data))) }
 
 func readRequest(ref int) []byte {
-	const dataBlock, octets = 0x84, 2
+	const dataBlock = 0x84
+	const octets = 2
 	return traffic.S7Read(ref, traffic.S7Item(dataBlock, 1, 0, 0, octets, 2))
 }
 
@@ -38,7 +49,8 @@ func dialController(c *traffic.Capture, client string) traffic.Conn {
 }
 
 func requestSlot(conn traffic.Conn, slot byte) {
-	conn.Client.Send(traffic.TPKT(traffic.CR(1, 0, 0, traffic.Param(0xc1, 1, 0), traffic.Param(0xc2, 1, slot), traffic.Param(0xc0, 10))))
+	terms := slices.Concat(traffic.Param(callingTSAPParam, 1, 0), traffic.Param(calledTSAPParam, 1, slot), traffic.Param(tpduSizeParam, 10))
+	conn.Client.Send(traffic.TPKT(traffic.CR(1, 0, 0, terms)))
 }
 
 func s7Session(c *traffic.Capture) {
@@ -105,9 +117,10 @@ func rfc983(c *traffic.Capture) {
 		return traffic.Param(code, traffic.TSAP983(addresses...)...)
 	}
 	conn := c.Dial("192.0.2.10:1500", controller)
-	conn.Client.Send(traffic.TPKT1(traffic.CR(0, 0, 0x40, tsap(0xc1, "192.0.2.10:4100", "192.0.2.10:5001"), tsap(0xc2, "192.0.2.20:3"))))
+	calling := tsap(callingTSAPParam, "192.0.2.10:4100", "192.0.2.10:5001")
+	conn.Client.Send(traffic.TPKT1(traffic.CR(0, 0, 0x40, calling, tsap(calledTSAPParam, "192.0.2.20:3"))))
 	expedited := c.Dial("192.0.2.20:6001", "192.0.2.10:5001")
-	conn.Server.Send(traffic.TPKT1(traffic.CC(0, 0, 0, 0x40, tsap(0xc2, "192.0.2.20:3", "192.0.2.20:6001"))))
+	conn.Server.Send(traffic.TPKT1(traffic.CC(0, 0, 0, 0x40, tsap(calledTSAPParam, "192.0.2.20:3", "192.0.2.20:6001"))))
 	conn.Client.Send(traffic.TPKT1(traffic.Hex("03 f0 00 00"), []byte("first file")))
 	expedited.Server.Send(traffic.TPKT1(traffic.Hex("03 10 00 00"), []byte("stop")))
 	conn.Client.Send(traffic.TPKT1(traffic.DR(0, 0, 128)))
@@ -117,10 +130,15 @@ func rfc983(c *traffic.Capture) {
 
 // class4 runs on CLNP: one DT is sent twice, and the window closes for a while (RFC 1008 §8).
 func class4(c *traffic.Capture) {
-	const caller, called, callerRef, calledRef = 1, 2, 0x11, 0x22
+	const (
+		caller    = 1
+		called    = 2
+		callerRef = 0x11
+		calledRef = 0x22
+	)
 	forth := func(header []byte, data ...byte) { c.OverCLNP(caller, called, traffic.Checksummed(header, data...)) }
 	back := func(header []byte) { c.OverCLNP(called, caller, traffic.Checksummed(header)) }
-	terms := slices.Concat(traffic.Param(0xc2, []byte("FILES")...), traffic.Param(0xc0, 10), traffic.Param(0xf2, 0, 0, 0x75, 0x30))
+	terms := slices.Concat(traffic.Param(calledTSAPParam, []byte("FILES")...), traffic.Param(tpduSizeParam, 10), traffic.Param(inactivityParam, 0, 0, 0x75, 0x30))
 
 	forth(traffic.CR(callerRef, 4, 0x42, terms))
 	back(traffic.CC(callerRef, calledRef, 2, 0x42, terms))
@@ -132,7 +150,7 @@ func class4(c *traffic.Capture) {
 	}
 	back(traffic.ExtendedAK(callerRef, 2, 0))
 	c.Wait(2 * time.Second)
-	back(traffic.ExtendedAK(callerRef, 2, 2, traffic.Param(0x8a, 0, 1)))
+	back(traffic.ExtendedAK(callerRef, 2, 2, traffic.Param(subsequenceParam, 0, 1)))
 	forth(traffic.DR(calledRef, callerRef, 128))
 	back(traffic.DC(callerRef, calledRef))
 }
@@ -140,7 +158,7 @@ func class4(c *traffic.Capture) {
 // rfc1007 is a legal class 2 connection that the military profile would not allow.
 func rfc1007(c *traffic.Capture) {
 	conn := c.Dial("192.0.2.10:49152", controller)
-	conn.Client.Send(traffic.TPKT(traffic.CR(1, 2, 0x20, traffic.Param(0x88, 0, 50, 0, 200, 0, 50, 0, 200))))
+	conn.Client.Send(traffic.TPKT(traffic.CR(1, 2, 0x20, traffic.Param(transitDelayParam, 0, 50, 0, 200, 0, 50, 0, 200))))
 	conn.Server.Send(traffic.TPKT(traffic.CC(1, 2, 2, 0x20)))
 	conn.Client.Send(traffic.TPKT(traffic.Numbered(0xf0, 2, 0, true), []byte("report")))
 	conn.Server.Send(traffic.TPKT(traffic.AK(1, 1, 2), traffic.DR(1, 2, 128)))

@@ -19,7 +19,12 @@ const (
 	// usualWindows is the inactivity time of RFC 1008 §8.1.2, in window times, with the usual 8 transmissions.
 	usualWindows = 16
 
-	minSlowRepeats = 3
+	// longestWindow is a window time beyond which an end that has shown none is taken to be silent (RFC 1008 §8.1.3).
+	longestWindow = 5 * time.Minute
+
+	minRepeatedDTs = 3
+	// feltRepeat is the retransmission time from which loss is felt.
+	feltRepeat = 100 * time.Millisecond
 	// dtsPerRepeat is the most DTs for each retransmission at which loss is worth a diagnosis.
 	dtsPerRepeat = 100
 )
@@ -98,9 +103,9 @@ func (l cotpLayer) peerSilent(c *Case, side record.Side) {
 		reaction = "gave up with a DR"
 	case own.Inactivity > 0 && silence > own.Inactivity:
 		reaction = fmt.Sprintf("went on beyond its inactivity time of %s", span(int64(own.Inactivity)))
-	case peer.Window > 0 && silence > missedWindows*peer.Window:
+	case peer.Window > 0 && silence > max(missedWindows*peer.Window, 2*peer.LongestSilence):
 		reaction = fmt.Sprintf("had been getting an AK every %s before", span(int64(peer.Window)))
-	case own.Window > 0 && silence > usualWindows*own.Window && peer.Window == 0:
+	case own.Window > 0 && silence > max(usualWindows*own.Window, 2*peer.LongestSilence, longestWindow):
 		reaction = fmt.Sprintf("went on sending an AK every %s", span(int64(own.Window)))
 	default:
 		return
@@ -171,13 +176,14 @@ func (l cotpLayer) timersDoNotFit(c *Case, side record.Side) {
 func (l cotpLayer) class4Loss(c *Case, side record.Side) {
 	own := &l.Transfer.Ends[side]
 	explained := own.RepeatsTooSoon() || c.has(cause.PeerNotReading)
-	if explained || own.SlowRepeats < minSlowRepeats || own.SlowRepeats*dtsPerRepeat < l.DTs[side] {
+	frequent := own.RepeatedDTs >= minRepeatedDTs && own.RepeatedDTs*dtsPerRepeat >= l.DTs[side]
+	if explained || !frequent || own.Retransmission < feltRepeat {
 		return
 	}
 	c.add(record.Diagnosis{
 		Cause:   cause.Loss,
 		Suspect: record.SuspectNetwork,
-		Text:    fmt.Sprintf("%d of the %v's %d DTs were retransmissions, each after %s or more.", own.SlowRepeats, side, l.DTs[side], span(int64(own.Retransmission))),
+		Text:    fmt.Sprintf("%d of the %v's %d DTs were retransmissions, each after %s or more.", own.RepeatedDTs, side, l.DTs[side], span(int64(own.Retransmission))),
 		Frames:  frames(own.Data.First, own.Data.Latest, own.LastSent),
 	})
 }

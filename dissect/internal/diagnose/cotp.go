@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -117,6 +118,8 @@ func (l cotpLayer) refusal(c *Case) {
 	case reason == tpdu.ReasonNotAttached:
 		diagnosis.Suspect = suspect(l.Ending.By)
 		diagnosis.Advice = "Check that the program behind that TSAP is running."
+	case reason == tpdu.ReasonUnknownTSAP && l.Asked.Happened() && len(l.CalledTSAP) == 0:
+		diagnosis.Advice = "The CR names no called TSAP: set the server's at the client."
 	case reason == tpdu.ReasonNegotiation:
 		diagnosis.Advice = l.negotiationAdvice()
 	case reason == tpdu.ReasonDuplicateRef:
@@ -230,10 +233,13 @@ func (l cotpLayer) story(c *Case) string {
 		return ""
 	}
 
-	data := "no data"
-	if l.DTs != [2]uint64{} {
-		data = fmt.Sprintf("%s from the client and %d from the server", counted(l.DTs[record.Client], "DT", "DTs"), l.DTs[record.Server])
+	var senders []string
+	for side, count := range l.DTs {
+		if count > 0 {
+			senders = append(senders, fmt.Sprintf("%s from the %v", counted(count, "DT", "DTs"), record.Side(side)))
+		}
 	}
+	data := cmp.Or(listed(senders), "no data")
 	if l.Confirmed && l.Asked.Happened() {
 		return fmt.Sprintf("%s was accepted, then %s", l.setup(c).request, data)
 	}

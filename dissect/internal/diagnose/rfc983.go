@@ -31,10 +31,9 @@ func (l cotpLayer) rfc983Setup() setupWords {
 // expeditedAdvice is for a failed negotiation, which in RFC 983 §5 is always about expedited data.
 func (l cotpLayer) expeditedAdvice() string {
 	if !l.ExpeditedAddress.IsValid() {
-		return "The server wants expedited data, so turn that on at the client."
+		return "A server says that when it wants expedited data, so turn that on at the client."
 	}
-	return fmt.Sprintf("The server could not connect to the client's expedited port, %v: check that the client listens there, and any firewall or NAT between them.",
-		l.ExpeditedAddress)
+	return fmt.Sprintf("A server says that when it cannot connect to the client's expedited port: check that %v is open to it.", l.ExpeditedAddress)
 }
 
 // versionsDiffer: one end speaks TPKT version 1, and the other version 3.

@@ -81,7 +81,8 @@ func (l yellowBookLayer) errorTermination(c *Case) {
 		Frames: frames(l.Disconnect.At, c.Ending.At),
 	}
 	if l.Termination == yellowbook.AfterReset {
-		diagnosis.Text = fmt.Sprintf("The %v answered %s with %s, which is an abnormal end.", by, commandInWords("RESET", l.LastReset), disconnect)
+		diagnosis.Text = fmt.Sprintf("The %v sent %s and got %s in place of an answer, which is an abnormal end.",
+			by.Peer(), commandInWords("RESET", l.LastReset), disconnect)
 		diagnosis.Frames = frames(l.LastReset.At, l.Disconnect.At)
 	}
 	c.add(diagnosis)
@@ -89,14 +90,14 @@ func (l yellowBookLayer) errorTermination(c *Case) {
 
 // noDisconnect: an end closes TCP under an open connection.
 func (l yellowBookLayer) noDisconnect(c *Case) {
-	verb := "closed"
-	if c.Ending.Reset {
-		verb = "reset"
+	before := counted(l.DataLetters, "data letter", "data letters")
+	if l.ResetUnanswered {
+		before = fmt.Sprintf("the %v's RESET, which got no answer", l.LastReset.By)
 	}
 	c.add(record.Diagnosis{
 		Cause:   cause.PeerHungUp,
 		Suspect: suspect(c.Ending.By),
-		Text:    fmt.Sprintf("The %v %s TCP with no DISCONNECT, after %s.", c.Ending.By, verb, counted(l.DataLetters, "data letter", "data letters")),
+		Text:    fmt.Sprintf("The %v %s TCP with no DISCONNECT, after %s.", c.Ending.By, c.closeVerb(), before),
 		Advice:  fmt.Sprintf("Check whether the program on the %v crashed or was stopped.", c.Ending.By),
 		Frames:  frames(c.Ending.At),
 	})
@@ -132,7 +133,10 @@ func (l yellowBookLayer) resets(c *Case) {
 }
 
 func (l yellowBookLayer) story(c *Case) string {
-	story := counted(l.DataLetters, "data letter", "data letters")
+	story := "no data"
+	if l.DataLetters > 0 {
+		story = counted(l.DataLetters, "data letter", "data letters")
+	}
 	if c.Phase == proto.Connected && l.Asked.Happened() {
 		story = fmt.Sprintf("%s was accepted, then %s", l.setup(c).request, story)
 	}

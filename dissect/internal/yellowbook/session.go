@@ -246,9 +246,12 @@ func (s *session) refused() bool {
 // closedWithoutDisconnect reports whether an open connection ended with no DISCONNECT.
 func (s *session) closedWithoutDisconnect() bool {
 	wasOpen := s.phase == proto.Connected || s.phase == proto.Joined
-	closer := &s.ends[s.closing.By]
-	return s.closing.Closed && wasOpen && s.disconnect == nil && !closer.torn
+	wouldBeSeen := s.ends[record.Client].isFollowed() && s.ends[record.Server].isFollowed()
+	return s.closing.Closed && wasOpen && wouldBeSeen && s.disconnect == nil
 }
+
+// isFollowed reports whether the end's latest letter is in the capture.
+func (e *end) isFollowed() bool { return e.spoke && !e.torn }
 
 // End checks how TCP ended the connection (IEN 153 §4.4.3, §4.4.7).
 func (s *session) End(out *proto.Out, end proto.Ending) {

@@ -31,13 +31,13 @@ var letters = []struct {
 	line, json string
 }{
 	{request.PDU, "YB CONNECT to 10.1.0.52:4521 from 11.12.0.42:2049", `"called":"/12+200064+10651/","called_text":"10.1.0.52:4521"`},
-	{command(traffic.YellowConnect, "PSS/400+1+2/FTP", "/1+8+1/", "", strings.Repeat("a", 127)+"b"), "", `"calling":"/1+8+1/","text":"` + strings.Repeat("a", 127) + `b"`},
+	{command(traffic.YellowConnect, "PSS/400+1+2/1+2+3/FTP", "/1+7+1/", "", strings.Repeat("a", 127)+"b"), "", `"calling_text":"1.0.0.7:1","text":"` + strings.Repeat("a", 127) + `b"`},
 	{answer.PDU, "YB ACCEPT", `"urgent":false}`},
-	{command(traffic.YellowAccept, "UCL", "fast"), "YB ACCEPT recall UCL qos fast", `"recall":"UCL","qos":"fast"}`},
+	{command(traffic.YellowAccept, "UCL/1+2+3/", "fast"), "YB ACCEPT recall 1.0.0.2:3 qos fast", `"recall":"UCL/1+2+3/"`},
 	{someData, "YB DATA len 5", `"data_length":5`},
 	{hangUpLetter, `YB DISCONNECT reason 16 "no such service"`, `"reason":16,"text"`},
 	{command(traffic.YellowReset, "\x22", "GW/12+1+2/"), "YB RESET reason 34 by 10.0.0.1:2", `"initiator":"GW/12+1+2/"`},
-	{command(traffic.YellowAddress, "A", "\x02"), "YB ADDRESS A (addressing error)", `"qualifier":2`},
+	{command(traffic.YellowAddress, "/1+2+3/", "\x02"), "YB ADDRESS 1.0.0.2:3 (addressing error)", `"qualifier":2`},
 	{traffic.Hex("0115 0161 8162"), "YB EXPEDITED len 2", `"data_length":2`},
 }
 
@@ -48,12 +48,14 @@ func TestLetters(t *testing.T) {
 			t.Errorf("%x gives %q, %s and %q\nwant %q and %s", l.pdu, flow.Lines[0], flow.JSON[0], flow.Findings(), l.line, l.json)
 		}
 		for n := range len(l.pdu) {
-			if flow.Play(client(l.pdu).Cut(n)); flow.Findings() != "" {
+			flow.Play(client(l.pdu).Cut(n))
+			if flow.Findings() != "" {
 				t.Fatalf("%x cut to %d octets gives %s", l.pdu, n, flow.Findings())
 			}
 		}
-		if n := flow.Allocations(client(l.pdu)); n != 0 {
-			t.Errorf("%x takes %v allocations", l.pdu, n)
+		allocations := flow.Allocations(client(l.pdu))
+		if allocations != 0 {
+			t.Errorf("%x takes %v allocations", l.pdu, allocations)
 		}
 	}
 }
@@ -75,7 +77,8 @@ func TestInspect(t *testing.T) {
 		{answer.PDU, false},
 		{make([]byte, 40), false},
 	} {
-		if got := New().Inspect(c.pdu, len(c.pdu)); (got == proto.Request) != c.want {
+		got := New().Inspect(c.pdu, len(c.pdu))
+		if (got == proto.Request) != c.want {
 			t.Errorf("%x gives evidence %d", c.pdu, got)
 		}
 	}
@@ -89,22 +92,29 @@ var findingCases = []struct {
 	want  string
 }{
 	{name: "data first", steps: steps{client(someData), client(someData), server(someData)}, want: "first_not_connect"},
-	{name: "data first, midway", start: dialogue.Midway, steps: steps{client(someData), server(resetLetter).Urgently()}, end: proto.Ending{Closed: true}},
+	{name: "data first, midway", start: dialogue.Midway, steps: steps{client(someData), server(resetLetter).Urgently()}, end: proto.Ending{Closed: true}, want: "unusual_close"},
 	{name: "the CONNECT is lost", steps: steps{client(nil), answer, client(someData)}},
 	{name: "data before the answer", steps: steps{request, client(someData), answer}},
 	{name: "no ACCEPT", steps: steps{request, server(someData), server(someData)}, want: "first_not_accept"},
 	{name: "the ACCEPT overtakes", steps: steps{answer.Early(), request}},
 	{name: "two CONNECTs", steps: connected(request), want: "unexpected_command"},
 	{name: "early RESET", steps: steps{request, client(resetLetter).Urgently()}, want: "unexpected_command"},
-	{name: "two RESETs", steps: connected(client(resetLetter).Urgently(), client(resetLetter).Urgently()), end: proto.Ending{Closed: true}, want: "unexpected_command"},
+	{name: "two RESETs", steps: connected(client(resetLetter).Urgently(), client(resetLetter).Urgently()), end: proto.Ending{Closed: true}, want: "unexpected_command unusual_close"},
 	{name: "late data", steps: connected(client(hangUpLetter).Urgently(), client(someData), client(someData)), want: "data_after_disconnect"},
 	{name: "data crosses a DISCONNECT", steps: connected(client(hangUpLetter).Urgently(), server(someData))},
 	{name: "RESET unanswered", steps: connected(client(resetLetter).Urgently()), end: proto.Ending{Closed: true}, want: "reset_unanswered"},
 	{name: "the capture ends first", steps: connected(client(resetLetter).Urgently())},
 	{name: "the issuer aborts", steps: connected(client(resetLetter).Urgently()), end: proto.Ending{Closed: true, Reset: true}},
 	{name: "the answer is lost", steps: connected(client(resetLetter).Urgently(), server(nil)), end: proto.Ending{Closed: true}},
-	{name: "RESET answered", steps: connected(client(resetLetter).Urgently(), server(resetLetter).Urgently()), end: proto.Ending{Closed: true}},
+	{name: "RESET answered", steps: connected(client(resetLetter).Urgently(), server(resetLetter).Urgently(), client(hangUpLetter).Urgently()), end: proto.Ending{Closed: true}},
 	{name: "DISCONNECT answers", steps: connected(client(resetLetter).Urgently(), server(hangUpLetter).Urgently()), end: proto.Ending{Closed: true}},
+	{name: "RESET after the DISCONNECT", steps: connected(client(hangUpLetter).Urgently(), client(resetLetter).Urgently()), want: "unexpected_command"},
+	{name: "no DISCONNECT", steps: connected(), end: proto.Ending{Closed: true}, want: "unusual_close"},
+	{name: "the DISCONNECT is lost", steps: connected(server(nil)), end: proto.Ending{Closed: true}},
+	{name: "FIN after a refusal", steps: steps{request, server(hangUpLetter).Urgently()}, end: proto.Ending{Closed: true, By: record.Server}, want: "unusual_close"},
+	{name: "qualifier", steps: connected(client(command(traffic.YellowAddress, "", "\x03"))), want: "bad_qualifier address_used"},
+	{name: "decimal address", steps: steps{client(command(traffic.YellowConnect, "/1+8+1/"))}, want: "unusual_parameter"},
+	{name: "not IA5", steps: steps{request, server(command(traffic.YellowAccept, "", "", "\xe9"))}, want: "unusual_parameter"},
 	{name: "no URG", steps: connected(client(hangUpLetter)), want: "not_urgent"},
 	{name: "ADDRESS", steps: connected(client(command(traffic.YellowAddress))), want: "address_used"},
 	{name: "fragment past the end", steps: connected(client(traffic.Hex("0115 89 6162")), client(someData)), want: "malformed"},
@@ -119,30 +129,9 @@ func TestFindings(t *testing.T) {
 	for _, c := range findingCases {
 		flow := dialogue.Open(t, New(), c.start).Play(c.steps...)
 		flow.End(flow.Out, c.end)
-		if got := strings.ReplaceAll(flow.Findings(), "yellowbook.", ""); got != c.want {
+		got := strings.ReplaceAll(flow.Findings(), "yellowbook.", "")
+		if got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
-		}
-	}
-}
-
-func TestVerdicts(t *testing.T) {
-	for _, c := range []struct {
-		steps   steps
-		phase   proto.Phase
-		outcome record.Outcome
-		text    string
-	}{
-		{steps{request, client(someData)}, proto.Requested, record.Open, ""},
-		{steps{request, server(hangUpLetter)}, proto.Requested, record.Refused, `refused the CONNECT to /12+200064+10651/ (10.1.0.52:4521), giving reason 16: "no such service"`},
-		{steps{request, server(nil), server(hangUpLetter)}, proto.Joined, record.Closed, "The server ended"},
-		{steps{request, client(hangUpLetter)}, proto.Requested, record.Unanswered, "gave up"},
-		{connected(client(hangUpLetter), server(hangUpLetter)), proto.Connected, record.Closed, "The client ended"},
-		{connected(client(resetLetter), server(resetLetter)), proto.Connected, record.Open, "reset once"},
-		{connected(client(resetLetter), server(hangUpLetter)), proto.Connected, record.Closed, "not an orderly one"},
-	} {
-		got := dialogue.Open(t, New(), dialogue.FromSYN).Play(c.steps...).Status()
-		if got.Phase != c.phase || got.Outcome != c.outcome || !strings.Contains(got.Verdict+got.Remark, c.text) {
-			t.Errorf("got %+v\nwant phase %d, %s and %q", got, c.phase, c.outcome, c.text)
 		}
 	}
 }
@@ -164,8 +153,10 @@ func FuzzSession(f *testing.F) {
 			flow.Play(step)
 		}
 		flow.End(flow.Out, proto.Ending{Closed: true})
-		if status := flow.Status(); (status.Outcome != record.Open) != (status.Verdict != "") {
-			t.Errorf("outcome %s with verdict %q", status.Outcome, status.Verdict)
+		status := flow.Status()
+		disconnect := status.Layers[0].Own.(*Facts).Disconnect
+		if (status.Outcome != record.Open) != (disconnect != nil) {
+			t.Errorf("outcome %s with the DISCONNECT %+v", status.Outcome, disconnect)
 		}
 	})
 }

@@ -15,13 +15,20 @@ func YellowData(data string) []byte { return append([]byte{0}, data...) }
 
 // YellowCommand is a Yellow Book command letter. Long parameters are cut into fragments.
 func YellowCommand(code byte, parameters ...string) []byte {
-	const maxFragment, last = 127, 0x80
-	letter := []byte{1, code}
+	const (
+		commandType  = 1
+		maxFragment  = 127
+		lastFragment = 0x80
+	)
+	letter := []byte{commandType, code}
 	for _, rest := range parameters {
-		for ; len(rest) > maxFragment; rest = rest[maxFragment:] {
-			letter = append(append(letter, maxFragment), rest[:maxFragment]...)
+		for len(rest) > maxFragment {
+			letter = append(letter, maxFragment)
+			letter = append(letter, rest[:maxFragment]...)
+			rest = rest[maxFragment:]
 		}
-		letter = append(append(letter, last|byte(len(rest))), rest...)
+		letter = append(letter, lastFragment|byte(len(rest)))
+		letter = append(letter, rest...)
 	}
 	return letter
 }

@@ -3,32 +3,9 @@
 package clnp
 
 import (
-	"encoding/binary"
-
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/fletcher"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/container/fragment"
-	"github.com/tpktdump/tpktdump/reassembly"
-)
-
-// Places in the fixed part of the header (RFC 994 §7.2).
-const (
-	headerLengthAt  = 1
-	lifetimeAt      = 3
-	typeAt          = 4
-	segmentLengthAt = 5
-	checksumAt      = 7
-	fixedSize       = 9
-	// segmentationSize is that of the part after the addresses, if segmenting is permitted.
-	segmentationSize = 6
-)
-
-const (
-	segmentingBit = 0x80
-	moreBit       = 0x40
-	typeMask      = 0x1f
-	dataType      = 0x1c
 )
 
 var (
@@ -58,81 +35,9 @@ type Unit struct {
 	// Frames holds the frames of its segments, if there were several.
 	Frames []uint64
 
-	header  []byte // of the last segment to come
+	header  header // of the last segment to come
 	damaged bool   // a header's checksum was wrong
 }
-
-type unitKey struct {
-	src, dst reassembly.Address
-	id       uint16
-}
-
-// maxDamaged is how many unfinished units are remembered to have a bad checksum.
-const maxDamaged = 1024
-
-// Receiver joins segments. The zero value is ready.
-type Receiver struct {
-	joiner  fragment.Joiner[unitKey]
-	damaged map[unitKey]bool
-}
-
-// Receive takes a CLNP PDU. ok is false unless it is a data PDU that completes a unit.
-func (r *Receiver) Receive(p *reassembly.Packet) (unit Unit, ok bool) {
-	pdu := p.Payload
-	if len(pdu) < fixedSize || pdu[typeAt]&typeMask != dataType {
-		return Unit{}, false
-	}
-	size, length := int(pdu[headerLengthAt]), int(binary.BigEndian.Uint16(pdu[segmentLengthAt:]))
-	if size < fixedSize || size > len(pdu) || length < size {
-		return Unit{}, false
-	}
-	unit = Unit{header: pdu[:size], Data: pdu[size:min(length, len(pdu))], Partial: length > len(pdu)}
-	unit.damaged = unit.checksummed() && !fletcher.Valid(unit.header)
-	if pdu[typeAt]&segmentingBit == 0 {
-		return unit, true
-	}
-	part := afterAddresses(unit.header)
-	if len(part) < segmentationSize {
-		return Unit{}, false
-	}
-	piece := fragment.Piece{
-		Offset: int(binary.BigEndian.Uint16(part[2:])), Data: unit.Data, Missing: max(length-len(pdu), 0),
-		Last: pdu[typeAt]&moreBit == 0, Time: p.Time, Frame: p.Frame,
-	}
-	if piece.Offset == 0 && piece.Last {
-		return unit, true
-	}
-	return r.join(unitKey{p.Src, p.Dst, binary.BigEndian.Uint16(part)}, piece, unit)
-}
-
-func (r *Receiver) join(key unitKey, piece fragment.Piece, unit Unit) (Unit, bool) {
-	if unit.damaged {
-		if r.damaged == nil || len(r.damaged) == maxDamaged {
-			r.damaged = map[unitKey]bool{}
-		}
-		r.damaged[key] = true
-	}
-	if unit.Data, unit.Frames = r.joiner.Add(key, piece); unit.Data == nil {
-		return Unit{}, false
-	}
-	unit.Partial, unit.damaged = r.joiner.Missing() > 0, r.damaged[key]
-	delete(r.damaged, key)
-	return unit, true
-}
-
-func afterAddresses(header []byte) []byte {
-	rest := header[fixedSize:]
-	for range 2 {
-		if len(rest) == 0 || int(rest[0]) >= len(rest) {
-			return nil
-		}
-		rest = rest[1+int(rest[0]):]
-	}
-	return rest
-}
-
-// checksummed reports whether the header has a checksum: zero means none (RFC 994 §7.2.9).
-func (u *Unit) checksummed() bool { return binary.BigEndian.Uint16(u.header[checksumAt:]) != 0 }
 
 // Check reports a wrong header checksum.
 func (u *Unit) Check(out *proto.Out) {
@@ -144,17 +49,19 @@ func (u *Unit) Check(out *proto.Out) {
 // Describe adds the clnp layer to a record whose octets are the last segment's,
 // and makes the unit's data the current buffer.
 func (u *Unit) Describe(out *proto.Out) {
+	joined := u.Frames != nil
 	out.Open(layer, u.header)
 	out.Number(typeField, dataType, u.header[typeAt:typeAt+1])
 	out.Number(lifetimeField, int(u.header[lifetimeAt]), u.header[lifetimeAt:lifetimeAt+1])
-	if u.checksummed() || u.damaged {
+	if u.header.hasChecksum() || u.damaged {
 		out.Number(checksumField, fletcher.Result(!u.damaged), u.header[checksumAt:fixedSize])
 	}
-	if u.Frames != nil {
+	if joined {
 		out.Number(segmentsField, len(u.Frames), nil)
 	}
 	out.Close()
-	if u.Frames != nil {
+
+	if joined {
 		out.Enter(record.Message, u.Data)
 	}
 }

@@ -14,7 +14,9 @@ import (
 const (
 	sender, receiver traffic.Station = 1, 2
 
-	lifetimeAt, typeAt, checksumAt = 3, 4, 7
+	lifetimeAt = 3
+	typeAt     = 4
+	checksumAt = 7
 )
 
 var tpdu = traffic.Checksummed(traffic.Numbered(0xf0, 2, 0, true), bytes.Repeat([]byte{'x'}, 39)...)
@@ -40,7 +42,8 @@ func run(t *testing.T, pdus ...[]byte) *dissecttest.Result {
 }
 
 func TestHeaderChecksum(t *testing.T) {
-	if rules := clnp.Catalogue().Rules; len(rules) != 1 {
+	rules := clnp.Catalogue().Rules
+	if len(rules) != 1 {
 		t.Errorf("%d rules, but only one is tested", len(rules))
 	}
 	pdu := sender.CLNP(receiver, traffic.Segment{}, tpdu)
@@ -53,7 +56,7 @@ func TestHeaderChecksum(t *testing.T) {
 	result.WantFindings(t, "clnp.bad_checksum")
 	result.PDUs[0].Want(t, "clnp.checksum=bad", "cotp.checksum=good")
 
-	pdu[checksumAt], pdu[checksumAt+1] = 0, 0
+	clear(pdu[checksumAt:][:2])
 	result = run(t, pdu)
 	result.WantFindings(t)
 	result.PDUs[0].Want(t, "clnp.checksum=")
@@ -67,13 +70,15 @@ func TestSegmentsInAnyOrder(t *testing.T) {
 			pdus = append(pdus, parts[i])
 		}
 		result := run(t, pdus...)
-		if result.WantFindings(t); len(result.PDUs) != 1 {
+		result.WantFindings(t)
+		if len(result.PDUs) != 1 {
 			t.Fatalf("order %v: %s", order, result.PDUs)
 		}
 		result.PDUs[0].Want(t, "clnp.segments=3", "cotp.checksum=good", "cotp.tsdu_length=39")
 		result.Flows[0].Want(t, "octets_c2s=48")
 	}
-	if result := run(t, parts[0], parts[2]); len(result.PDUs) > 0 {
+	result := run(t, parts[0], parts[2])
+	if len(result.PDUs) > 0 {
 		t.Errorf("a unit with a hole gives %s", result.PDUs)
 	}
 	parts[0][lifetimeAt]--
@@ -83,7 +88,8 @@ func TestSegmentsInAnyOrder(t *testing.T) {
 func TestAnErrorReportIsNotTakenForData(t *testing.T) {
 	pdu := sender.CLNP(receiver, traffic.Segment{}, tpdu)
 	pdu[typeAt] = 0x01
-	if result := run(t, pdu); len(result.PDUs)+len(result.Findings) > 0 {
+	result := run(t, pdu)
+	if len(result.PDUs)+len(result.Findings) > 0 {
 		t.Errorf("got %s %s", result.PDUs, result.Findings)
 	}
 }

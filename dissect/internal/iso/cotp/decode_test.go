@@ -16,11 +16,11 @@ import (
 var samples = []struct{ name, octets, fields string }{
 	{"CR", "11 e0 0000 0001 00 c1020100 c2020322 c0010a",
 		"type=CR|credit=0|dst_ref=0|src_ref=1|class=0|extended=false|calling_tsap=0100|called_tsap=0322|called_tsap_text=S7 basic, rack 1, slot 2|tpdu_size=1024|data_length="},
-	{"CR with data", "0d e7 0000 abcd 23 c205 46494c4553 6869", "credit=7|src_ref=43981|class=2|extended=true|no_flow_control=true|called_tsap_text=FILES|data=6869"},
-	{"CR with options", "1e e1 0000 0001 40 c40101 c60173 c7022000 f002005a f20400007530 c5020a0b",
-		"version=1|expedited=true|no_checksum=true|receipt_confirmation=false|network_expedited=false|use_selective_ack=true|request_ack=true|" +
+	{"CR with data", "0d e7 0000 abcd 21 c205 46494c4553 6869", "credit=7|src_ref=43981|class=2|extended=false|no_flow_control=true|called_tsap_text=FILES|data=6869"},
+	{"CR with options", "1e e1 0000 0001 32 c40101 c60173 c7020200 f002005a f20400007530 c5020a0b",
+		"extended=true|version=1|expedited=true|no_checksum=true|receipt_confirmation=false|network_expedited=false|use_selective_ack=true|request_ack=true|" +
 			"non_blocking_expedited=true|alternative_classes=[2,0]|preferred_size=11520|inactivity_ms=30000|protection=0a0b|tpdu_size="},
-	{"CR with qualities", "2f e1 0000 0001 40 850201f4 8603060504 87020003 88080001000200030004 890c000001000002000003010000 8b02001e",
+	{"CR with qualities", "2f e1 0000 0001 30 850201f4 8603060504 87020003 88080001000200030004 890c000001000002000003010000 8b02001e",
 		"ack_time_ms=500|residual_error_rate.target=6|residual_error_rate.tsdu_size=4|priority=3|transit_delay.maximum_from_called_ms=4|" +
 			"throughput.minimum_from_calling=2|throughput.minimum_from_called=65536|throughput.average_target_from_calling=|reassignment_time_s=30"},
 	{"CR with odd parameters", "15 e0 0000 0001 00 c00107 c00108 d10155 080401020304",
@@ -28,7 +28,7 @@ var samples = []struct{ name, octets, fields string }{
 	{"CC", "06 d5 0001 0002 30", "type=CC|credit=5|dst_ref=1|src_ref=2|class=3|calling_tsap="},
 	{"DR", "0a 80 0001 0002 83 e0020102 21", "type=DR|reason=131|reason_text=duplicate source reference|additional_info=0102|data=21|credit="},
 	{"DC", "05 c0 0001 0002", "type=DC|dst_ref=1|src_ref=2|reason="},
-	{"ER", "08 70 0001 03 c10206e0", "type=ER|cause=3|cause_text=invalid parameter value|invalid_tpdu=06e0|calling_tsap=|src_ref="},
+	{"ER", "08 70 0001 03 c10206e0", "type=ER|cause=3|cause_text=invalid parameter value|invalid_tpdu=06e0|invalid_tpdu_rest=|calling_tsap=|src_ref="},
 	{"short DT", "02 f0 80 6869", "type=DT|number=0|eot=true|dst_ref=|data_length=2|data=6869|tsdu_length=2"},
 	{"empty DT", "02 f0 00", "eot=false|data_length=0|tsdu_length="},
 	{"normal DT", "04 f0 0002 ff 68", "dst_ref=2|number=127|eot=true|data=68|checksum="},
@@ -109,10 +109,11 @@ func TestConcatenation(t *testing.T) {
 	for _, on := range everywhere {
 		result := on.run(t, func(l link) {
 			l.connect(class4)
-			l.client(traffic.AK(serverRef, 0, 8), traffic.Numbered(0x20, serverRef, 0, false), dt(0, true), filler(3))
+			l.server(traffic.Numbered(codeED, clientRef, 0, true), filler(1))
+			l.client(traffic.AK(serverRef, 0, 8), traffic.Numbered(codeEA, serverRef, 0, false), dt(0, true), filler(3))
 		})
 		result.WantFindings(t)
-		wantColumn(t, transport(result), "cotp.type", "CR", "CC", "AK", "EA", "DT")
+		wantColumn(t, transport(result), "cotp.type", "CR", "CC", "ED", "AK", "EA", "DT")
 	}
 }
 
@@ -147,7 +148,7 @@ func TestPastedHexMayMixDirections(t *testing.T) {
 	var lengths []uint64
 	totals := dissect.Stream(slices.Concat(
 		traffic.TPKT(traffic.CR(clientRef, 1, class2, size(7))), traffic.TPKT(traffic.CC(clientRef, serverRef, 1, class2, size(7))),
-		traffic.TPKT(dt(0, false), filler(3)), traffic.TPKT(traffic.Numbered(0xf0, clientRef, 0, true), filler(10)),
+		traffic.TPKT(dt(0, false), filler(3)), traffic.TPKT(traffic.Numbered(codeDT, clientRef, 0, true), filler(10)),
 		traffic.TPKT(traffic.AK(clientRef, 1, 1)), traffic.TPKT(dt(1, true), filler(4)), traffic.TPKT(traffic.DR(clientRef, serverRef, 128)),
 	), dissect.Options{}, func(r *record.Record) {
 		for _, value := range r.Values {
@@ -163,7 +164,8 @@ func TestPastedHexMayMixDirections(t *testing.T) {
 
 func wantColumn(t *testing.T, records []dissecttest.Record, path string, want ...string) {
 	t.Helper()
-	if got := dissecttest.Column(records, path); !slices.Equal(got, want) {
+	got := dissecttest.Column(records, path)
+	if !slices.Equal(got, want) {
 		t.Errorf("%s is %q, want %q", path, got, want)
 	}
 }

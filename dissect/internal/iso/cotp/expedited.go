@@ -23,7 +23,9 @@ func (s *Session) expectsEA(c *connection) bool {
 	if !c.confirmed {
 		return s.carrier == Datagram
 	}
-	return c.class == 1 || c.flowControlled() || c.class == 2 && c.agreedOn(tpdu.RequestAckBit)
+	// A non-blocking ED goes on two TCP connections, and its EA on either.
+	agreedOnTCP := c.class == 2 && c.agreedOn(tpdu.RequestAckBit) && !c.agreedOn(tpdu.NonBlockingBit)
+	return c.class == 1 || c.flowControlled() || agreedOnTCP
 }
 
 func (s *Session) expedite(out *proto.Out, c *connection, t *tpdu.TPDU) {

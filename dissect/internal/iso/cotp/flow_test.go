@@ -2,122 +2,16 @@ package cotp_test
 
 import (
 	"encoding/json"
+	"strconv"
 	"testing"
 	"time"
 
+	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dissecttest"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
-	"github.com/tpktdump/tpktdump/reassembly"
 )
 
 var slot2 = traffic.Param(0xc2, 1, 2)
-
-var verdicts = []struct {
-	on                   carrier
-	script               func(l link)
-	outcome, by, verdict string
-}{
-	{joined, func(l link) { l.conn.Client.Segment(reassembly.SYN, nil) }, "unanswered", "",
-		"No answer to the TCP connection request was seen: check the address, the route and any firewall."},
-	{joined, func(l link) { l.conn.Client.Segment(reassembly.SYN, nil); l.again() }, "unanswered", "",
-		"The TCP connection request was seen 2 times, and no answer: check the address, the route and any firewall."},
-	{joined, func(l link) { l.conn.Client.Segment(reassembly.SYN, nil); l.conn.Server.Reset() }, "refused", "server",
-		"The server's host refused the TCP connection: nothing listens on port 102, or a firewall rejects it."},
-	{tcp, func(link) {}, "open", "", "TCP connected, but nothing was sent before the capture ends."},
-	{tcp, func(l link) { l.conn.Client.Close() }, "closed", "client",
-		"The client connected and closed the connection with nothing sent, as port scans and health checks do."},
-	{tcp, func(l link) { l.conn.Server.Reset() }, "refused", "server",
-		"The server reset the connection before the client had sent anything: check whether it allows this client and has a free connection."},
-	{tcp, func(l link) { l.Wait(time.Minute); l.conn.Server.Close() }, "closed", "server",
-		"The client connected but sent nothing, and the server closed the connection."},
-
-	{tcp, func(l link) { l.request(class0, slot2); l.conn.Server.Reset() }, "refused", "server",
-		"The server reset the connection right after the CR for TSAP 01.02 (rack 0, slot 2): check rack and slot."},
-	{tcp, func(l link) { l.request(class2, traffic.Param(0xc2, 0, 1)); l.Wait(time.Minute); l.conn.Server.Close() }, "refused", "server",
-		"The server closed the connection without answering the CR for TSAP 00.01: check the called TSAP, and that the server has class 2."},
-	{tcp, func(l link) { l.request(class0); l.client(traffic.DT0(nil)); l.server(traffic.DR(0, 0, 1)) }, "refused", "server",
-		`The server refused the CR with a disconnect request ("congestion at TSAP"): check whether the server has a free connection. ` +
-			"The data was sent with no transport connection open: the CR and CC must come first."},
-	{tcp, func(l link) { l.request(class2); l.server(traffic.ER(0, 3)) }, "refused", "server",
-		`The server refused the CR with an error report ("invalid parameter value"): check the CR's class, TPDU size and other parameters.`},
-	{tcp, func(l link) { l.client(traffic.Hex("02 e0 00")); l.server(traffic.ER(0, 0)) }, "refused", "server",
-		`The server refused the connection with an error report ("reason not specified"): check the CR's class, TPDU size and other parameters.`},
-	{tcp, func(l link) {
-		late := l.conn.Client.Hold(reassembly.ACK, traffic.TPKT(traffic.CR(clientRef, 0, class0, slot2)))
-		l.server(traffic.DR(clientRef, serverRef, 0))
-		l.Add(late)
-	}, "refused", "server",
-		`The server refused the CR for TSAP 01.02 (rack 0, slot 2) with a disconnect request ("reason not specified"): check rack and slot.`},
-	{clnp, func(l link) { l.request(class4); l.server(traffic.DR(0, 0, 5)) }, "refused", "server",
-		"The server refused the CR with a disconnect request (reason 5, which has no standard meaning)."},
-	{clnp, func(l link) { l.server(traffic.DR(clientRef, 0, 2)); l.request(class4) }, "refused", "server",
-		`The server refused the CR with a disconnect request ("session entity not attached to TSAP"): check that the application behind that TSAP is running.`},
-	{version1, func(l link) {
-		l.request(class4, tsap983(0xc1, "192.0.2.10:4100"), tsap983(0xc2, "192.0.2.20:5"), options(0))
-		l.server(traffic.DR(0, 0, 131))
-	}, "refused", "server", `The server refused the CR for session port 5, MHS (mail) with a disconnect request ("connection negotiation failed"): ` +
-		"check that both ends have the same class and options."},
-
-	{tcp, func(l link) { l.request(class0); l.conn.Client.Close() }, "unanswered", "client", "The client gave up on the CR, which got no answer."},
-	{ip, func(l link) { l.request(class4); l.Wait(time.Minute); l.request(class4) }, "unanswered", "",
-		"No answer to the CR was seen before the capture ends. The CR was seen 2 times."},
-	{ip, func(l link) { l.request(class4); l.client(traffic.DR(0, clientRef, 0)) }, "unanswered", "client",
-		"The client gave up on the CR, which got no answer."},
-	{ip, func(l link) { l.client(spoil(traffic.Checksummed(traffic.CR(clientRef, 8, class4)))) }, "unanswered", "",
-		"No answer to the connect request was seen before the capture ends. 1 TPDU had a wrong checksum."},
-
-	{tcp, func(l link) { l.connect(class0) }, "open", "", "Connected; it is still open when the capture ends."},
-	{joined, func(l link) { l.client(traffic.DT0(nil)); l.server(traffic.DT0(nil)) }, "open", "",
-		"Its set-up is not in the capture; it is still open when the capture ends."},
-	{ip, func(l link) { l.request(class4); l.client(traffic.AK(serverRef, 0, 8)) }, "open", "",
-		"The answer to its request is not in the capture; it is still open when the capture ends."},
-	{ip, func(l link) { l.client(traffic.Hex("01 40 78")) }, "open", "",
-		"Its set-up is not in the capture; it is still open when the capture ends. It is connectionless transport, which has no set-up or release."},
-	{ip, func(l link) { l.connect(class4); l.acknowledge(0, 0) }, "open", "",
-		"Connected; it is still open when the capture ends. At the end the server was granting no credit, so the client could not send."},
-	{ip, func(l link) { l.connect(class4); l.data(0, true, 1); l.again(); l.again() }, "open", "",
-		"Connected; it is still open when the capture ends. The client sent data again 2 times, and no acknowledgement was seen: check the path and the server."},
-	{ip, func(l link) {
-		l.connect(class4)
-		l.client(traffic.CR(clientRef, 8, class4))
-		l.server(traffic.CC(clientRef, serverRef+1, 8, class4))
-		l.client(traffic.DR(serverRef+1, clientRef, 132))
-	}, "open", "", "Connected; it is still open when the capture ends."},
-
-	{tcp, func(l link) { l.connect(class0); l.conn.Server.Close() }, "closed", "server", "Connected; the server closed it in good order."},
-	{tcp, func(l link) { l.connect(class2); l.disconnect(); l.conn.Server.Reset() }, "closed", "client", "The client disconnected in good order."},
-	{tcp, func(l link) {
-		l.connect(class2)
-		l.client(traffic.CR(1, 0, class2))
-		l.server(traffic.DR(1, 0, 3))
-		l.disconnect()
-	}, "closed", "client", "The client disconnected in good order. 1 of its 2 transport connections was refused."},
-	{ip, func(l link) { l.connect(class4); l.server(traffic.DC(clientRef, serverRef)) }, "closed", "client",
-		"The client disconnected; only the confirmation was captured, so its reason is not known."},
-	{ip, func(l link) { l.request(class4); l.disconnect() }, "closed", "client", "The client disconnected in good order."},
-
-	{tcp, func(l link) { l.connect(class0); l.conn.Client.Reset() }, "aborted", "client", "Connected; the client broke it off with a TCP reset."},
-	{tcp, func(l link) { l.client(traffic.DT0(nil)); l.conn.Server.Reset() }, "aborted", "server",
-		"Data was exchanged; the server broke it off with a TCP reset. The data was sent with no transport connection open: the CR and CC must come first."},
-	{tcp, func(l link) { l.connect(class0); l.server(traffic.ER(clientRef, 2)); l.conn.Client.Close() }, "aborted", "server",
-		`The server broke off the connection with an error report ("invalid TPDU type").`},
-	{lan, func(l link) {
-		l.connect(class4)
-		l.client(traffic.DC(serverRef, clientRef))
-		l.server(traffic.DR(clientRef, serverRef, 133))
-	}, "aborted", "server", `The server broke off the connection with a disconnect request ("protocol error").`},
-}
-
-func TestVerdicts(t *testing.T) {
-	for _, test := range verdicts {
-		flows := test.on.run(t, test.script).Flows
-		if len(flows) != 1 {
-			t.Errorf("want one flow for %q, got %s", test.verdict, flows)
-			continue
-		}
-		flows[0].Want(t, "outcome="+test.outcome, "closed_by="+test.by, "verdict="+test.verdict)
-	}
-}
 
 func connections(t *testing.T, flow dissecttest.Record) (list []dissecttest.Record) {
 	t.Helper()
@@ -143,7 +37,7 @@ func TestConnectionStatus(t *testing.T) {
 		l.data(0, true, 1)
 		l.data(1, true, 1)
 		l.again()
-		l.client(traffic.Numbered(0x10, serverRef, 0, true), filler(1))
+		l.client(traffic.Numbered(codeED, serverRef, 0, true), filler(1))
 		l.acknowledge(2, 0)
 		l.Wait(1999 * time.Millisecond)
 		l.acknowledge(2, 5)
@@ -163,7 +57,7 @@ func TestMultiplexing(t *testing.T) {
 			l.server(traffic.CR(1, 8, class2|extended)) // the other end may call too
 			l.client(traffic.CC(1, 2, 8, class2|extended))
 			l.data(0, false, 1)
-			l.client(traffic.Extended(0xf0, 1, 0, true), filler(10))
+			l.client(traffic.Extended(codeDT, 1, 0, true), filler(10))
 			l.data(1, true, 2)
 			l.disconnect()
 		})
@@ -183,20 +77,20 @@ func TestDatagramFlows(t *testing.T) {
 	}{
 		"two at once": {func(l link) {
 			l.request(class4)
-			l.client(traffic.CR(1, 8, class4))
+			l.client(requestFrom(1, 8, class4))
 			l.server(traffic.CC(1, 2, 8, class4))
 			l.confirm(class4)
 			l.client(traffic.AK(2, 0, 8), dt(0, true))
 		}, []string{"1", "2", "2", "1", "2", "1"}},
 		"two in mid-connection": {func(l link) {
 			l.data(40, true, 1)
-			l.client(traffic.Numbered(0xf0, 2, 90, true))
+			l.client(traffic.Numbered(codeDT, 2, 90, true))
 			l.acknowledge(41, 8)
 			l.server(traffic.AK(1, 91, 8))
 		}, []string{"1", "2", "1", "2"}},
 		"an older one beside a set-up": {func(l link) {
 			l.request(class4)
-			l.client(traffic.Numbered(0xf0, 2, 90, true))
+			l.client(traffic.Numbered(codeDT, 2, 90, true))
 			l.confirm(class4)
 			l.data(0, true, 1)
 		}, []string{"1", "2", "1", "1"}},
@@ -224,5 +118,127 @@ func TestDatagramFlows(t *testing.T) {
 			result.WantFindings(t)
 			wantColumn(t, result.PDUs, "flow", test.flows...)
 		})
+	}
+}
+
+func TestMeasuredTimers(t *testing.T) {
+	// Each frame takes a millisecond by itself.
+	result := ip.run(t, func(l link) {
+		l.connect(class4)
+		l.data(0, true, 1)
+		l.every(499*time.Millisecond, 2, l.again)
+		l.acknowledge(1, 8)
+		l.every(9999*time.Millisecond, 6, l.keepAlive)
+		l.client(traffic.DR(serverRef, clientRef, 0))
+	})
+	firstConnection(t, result).Want(t, "client.retransmission_time=0.5", "client.transmissions=3", "client.window_time=10",
+		"client.round_trip=0.001", "client.inactivity_time=60.001", "client.longest_silence=10.001",
+		"server.retransmission_time=", "server.window_time=", "server.inactivity_time=", "server.longest_silence=60.001")
+}
+
+func TestAKsThatDataAskedForAreNoWindowTimer(t *testing.T) {
+	result := ip.run(t, func(l link) {
+		l.connect(class4)
+		l.every(time.Second, 5, func() {
+			l.data(1, true, 1)
+			l.acknowledge(0, 8)
+		})
+	})
+	firstConnection(t, result).Want(t, "server.aks=5", "server.window_time=")
+}
+
+func TestAStaleAKIsIgnored(t *testing.T) {
+	for number, want := range map[byte]string{0: "8", 1: "3"} {
+		result := ip.run(t, func(l link) {
+			l.connect(class4)
+			l.acknowledge(0, 8)
+			l.server(traffic.AK(clientRef, 0, 3, subsequence(number)))
+		})
+		firstConnection(t, result).Want(t, "client.credit="+want)
+	}
+}
+
+func TestACRGetsThroughAfterItsRefusal(t *testing.T) {
+	result := ip.run(t, func(l link) {
+		l.request(class4, traffic.Param(0xc2, 1, 3))
+		l.server(traffic.DR(clientRef, 0, 3))
+		l.Wait(time.Second)
+		l.connect(class4, slot2)
+	})
+	wantColumn(t, result.Flows, "outcome", "open")
+	firstConnection(t, result).Want(t, "state=open", "called_tsap=0102")
+}
+
+func TestSplitting(t *testing.T) {
+	result := tcp.run(t, func(l link) {
+		l.connect(class4)
+		second := onTCP(l.Dial("192.0.2.10:49153", serverAddress), l.Capture, traffic.TPKT)
+		for number := 0; number < 20; number += 2 {
+			l.data(number, false, 1)
+			second.data(number+1, true, 2)
+			second.acknowledge(number+2, 8)
+		}
+		l.conn.Client.Close()
+		l.Wait(time.Hour)
+		second.data(20, true, 1)
+	})
+	result.WantFindings(t)
+	result.PDUs[3].Want(t, "cotp.tsdu_length=3")
+	firstConnection(t, result).Want(t, "client.dts=20", "client.lower_window_edge=20")
+	result.Flows[1].Want(t, "main_flow=1", "health=ok")
+}
+
+func TestReassignmentIsNoDataBeforeConnect(t *testing.T) {
+	for class, want := range map[byte][]string{class3: nil, class2: {"cotp.data_before_connect"}} {
+		tcp.run(t, func(l link) {
+			l.connect(class)
+			l.conn.Server.Reset()
+			onTCP(l.Dial("192.0.2.10:49153", serverAddress), l.Capture, traffic.TPKT).data(0, true, 1)
+		}).WantFindings(t, want...)
+	}
+}
+
+func TestAPrivateParameterMayHaveAnOddSize(t *testing.T) {
+	private := traffic.Param(0xd0, 7)
+	for _, on := range everywhere {
+		for class, header := range map[byte][]byte{
+			class4:            traffic.Numbered(codeDT, serverRef, 0, true, private),
+			class4 | extended: traffic.Extended(codeDT, serverRef, 0, true, private),
+		} {
+			result := on.run(t, func(l link) {
+				l.connect(class, private)
+				l.client(header, filler(4))
+			})
+			result.WantFindings(t)
+			transport(result)[2].Want(t, "cotp.number=0", "cotp.tsdu_length=4", `cotp.unknown_parameters=[{"code":208,"value":"07"}]`)
+		}
+	}
+}
+
+func TestMultiplexingStaysWithinTheBudget(t *testing.T) {
+	const flows, each = 4, 100
+	var capture traffic.Capture
+	for flow := range flows {
+		l := onTCP(capture.Dial("192.0.2.10:"+strconv.Itoa(50000+flow), serverAddress), &capture, traffic.TPKT)
+		for ref := 1; ref <= each; ref++ {
+			l.client(traffic.CR(ref, 8, class2))
+			l.server(traffic.CC(ref, ref, 8, class2))
+		}
+	}
+	result := dissecttest.Run(t, &capture, dissect.Options{Memory: 1 << 20})
+
+	listed := 0
+	for _, flow := range result.Flows {
+		unlisted, _ := strconv.Atoi(flow.Get("connections_unlisted"))
+		list := connections(t, flow)
+		listed += len(list)
+		reported := flow.Get("findings") == `{"limit.connections":1}`
+		if len(list)+unlisted != each || reported != (unlisted > 0) {
+			t.Errorf("%d listed and %d unlisted, with findings %s", len(list), unlisted, flow.Get("findings"))
+		}
+		list[len(list)-1].Want(t, "client_ref="+strconv.Itoa(each), "state=open")
+	}
+	if listed > flows*each/2 || len(result.PDUs) != 2*flows*each {
+		t.Errorf("%d connections are held, and %d PDUs counted", listed, len(result.PDUs))
 	}
 }

@@ -1,8 +1,10 @@
 package cotp_test
 
 import (
+	"encoding/binary"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dissecttest"
@@ -10,12 +12,39 @@ import (
 )
 
 const (
-	clientAddress, serverAddress = "192.0.2.10:49152", "192.0.2.20:102"
-	clientRef, serverRef         = 0x11, 0x22
+	clientAddress = "192.0.2.10:49152"
+	serverAddress = "192.0.2.20:102"
+	clientRef     = 0x11
+	serverRef     = 0x22
+)
 
-	// Class and option octets.
-	class0, class1, class2, class3, class4 = 0x00, 0x10, 0x20, 0x30, 0x40
-	extended, noFlowControl                = 0x02, 0x01
+// The class and option octet.
+const (
+	class0 = iota << 4
+	class1
+	class2
+	class3
+	class4
+
+	extended      = 0x02
+	noFlowControl = 0x01
+)
+
+// The additional options.
+const (
+	expedited  = 0x01
+	noChecksum = 0x02
+)
+
+// The second octet of a TPDU.
+const (
+	codeED = 0x10
+	codeEA = 0x20
+	codeRJ = 0x50
+	codeDR = 0x80
+	codeCC = 0xd0
+	codeCR = 0xe0
+	codeDT = 0xf0
 )
 
 // link is a network service between a client and a server.
@@ -23,6 +52,8 @@ type link struct {
 	*traffic.Capture
 	conn           traffic.Conn // on TCP and X.25
 	client, server sender
+	// rfc983 is set on TPKT version 1.
+	rfc983 bool
 }
 
 // sender sends its parts as one NSDU.
@@ -41,6 +72,12 @@ func onTCP(conn traffic.Conn, c *traffic.Capture, wrap func(...[]byte) []byte) l
 	}
 }
 
+func onVersion1(c *traffic.Capture) link {
+	l := onTCP(c.Dial(clientAddress, serverAddress), c, traffic.TPKT1)
+	l.rfc983 = true
+	return l
+}
+
 func onX25(c *traffic.Capture) link {
 	conn := c.Dial(clientAddress, "192.0.2.20:1998")
 	conn.Client.Send(traffic.X25Call("11", "22", traffic.X25Limits(12, 7), 3, 1, 1, 0))
@@ -53,7 +90,7 @@ func onX25(c *traffic.Capture) link {
 			peer.Send(traffic.X25RR(sent[side]))
 		}
 	}
-	return link{c, conn, from(0, conn.Client, conn.Server), from(1, conn.Server, conn.Client)}
+	return link{Capture: c, conn: conn, client: from(0, conn.Client, conn.Server), server: from(1, conn.Server, conn.Client)}
 }
 
 func onDatagrams(add func(*traffic.Capture, traffic.Station, traffic.Station, ...[]byte), server traffic.Station) func(*traffic.Capture) link {
@@ -69,7 +106,7 @@ func onDatagrams(add func(*traffic.Capture, traffic.Station, traffic.Station, ..
 var (
 	tcp      = carrier{"TCP", func(c *traffic.Capture) link { return onTCP(c.Dial(clientAddress, serverAddress), c, traffic.TPKT) }}
 	joined   = carrier{"joined TCP", func(c *traffic.Capture) link { return onTCP(c.Join(clientAddress, serverAddress), c, traffic.TPKT) }}
-	version1 = carrier{"RFC 983", func(c *traffic.Capture) link { return onTCP(c.Dial(clientAddress, serverAddress), c, traffic.TPKT1) }}
+	version1 = carrier{"RFC 983", onVersion1}
 	x25      = carrier{"X.25", onX25}
 	clnp     = carrier{"CLNP", onDatagrams((*traffic.Capture).OverCLNP, 2)}
 	lan      = carrier{"LAN", onDatagrams((*traffic.Capture).OverLAN, 2)}
@@ -92,8 +129,21 @@ func (c carrier) run(t *testing.T, script func(link)) *dissecttest.Result {
 	return dissecttest.Run(t, c.capture(script), dissect.Options{})
 }
 
+// requestFrom is a CR. One for class 4 has its checksum, and proposes to do
+// without from then on, unless params has other options.
+func requestFrom(ref int, credit, class byte, params ...[]byte) []byte {
+	if class&0xf0 != class4 {
+		return traffic.CR(ref, credit, class, params...)
+	}
+	return traffic.Checksummed(traffic.CR(ref, credit, class, options(expedited|noChecksum), slices.Concat(params...)))
+}
+
 func (l link) request(class byte, params ...[]byte) {
-	l.client(traffic.CR(clientRef, 8, class, params...))
+	if l.rfc983 {
+		l.client(traffic.CR(0, 0, class, params...))
+		return
+	}
+	l.client(requestFrom(clientRef, 8, class, params...))
 }
 
 func (l link) confirm(class byte, params ...[]byte) {
@@ -117,12 +167,32 @@ func (l link) disconnect() {
 }
 
 // dt is the header of one of the client's DTs, in the normal format.
-func dt(number int, eot bool) []byte { return traffic.Numbered(0xf0, serverRef, number, eot) }
+func dt(number int, eot bool) []byte { return traffic.Numbered(codeDT, serverRef, number, eot) }
 
 // data sends one of the client's DTs with so many octets.
 func (l link) data(number int, eot bool, octets int) { l.client(dt(number, eot), filler(octets)) }
 
 func (l link) acknowledge(next int, credit byte) { l.server(traffic.AK(clientRef, next, credit)) }
+
+// expedite sends one of the client's EDs.
+func (l link) expedite(number int) {
+	l.client(traffic.Numbered(codeED, serverRef, number, true), filler(1))
+}
+
+func (l link) acknowledgeExpedited(number int) {
+	l.server(traffic.Numbered(codeEA, clientRef, number, false))
+}
+
+// keepAlive sends one of the client's AKs.
+func (l link) keepAlive() { l.client(traffic.AK(serverRef, 0, 8)) }
+
+// every runs a step so many times, each after a wait.
+func (l link) every(wait time.Duration, times int, step func()) {
+	for range times {
+		l.Wait(wait)
+		step()
+	}
+}
 
 // again adds the last frame once more.
 func (l link) again() { l.Add(l.Frames[len(l.Frames)-1].Data) }
@@ -138,19 +208,30 @@ func options(bits byte) []byte { return traffic.Param(0xc6, bits) }
 
 func size(code byte) []byte { return traffic.Param(0xc0, code) }
 
+func inactivity(limit time.Duration) []byte {
+	return traffic.Param(0xf2, binary.BigEndian.AppendUint32(nil, uint32(limit.Milliseconds()))...)
+}
+
+func subsequence(number byte) []byte { return traffic.Param(0x8a, 0, number) }
+
 func tsap983(code byte, addresses ...string) []byte {
 	return traffic.Param(code, traffic.TSAP983(addresses...)...)
 }
 
+var (
+	calling983 = tsap983(0xc1, "192.0.2.10:4100")
+	called983  = tsap983(0xc2, "192.0.2.20:3")
+)
+
 // connect983 sets up RFC 983 without expedited data.
 func (l link) connect983() {
-	l.client(traffic.CR(0, 0, class4, tsap983(0xc1, "192.0.2.10:4100"), tsap983(0xc2, "192.0.2.20:3"), options(0)))
-	l.server(traffic.CC(0, 0, 0, class4, tsap983(0xc2, "192.0.2.20:3"), options(0)))
+	l.client(traffic.CR(0, 0, class4, calling983, called983, options(0)))
+	l.server(traffic.CC(0, 0, 0, class4, called983, options(0)))
 }
 
 // connectExpedited sets up RFC 983 with its second connection, of which the CC names an address.
 func (l link) connectExpedited(named string) link {
-	l.client(traffic.CR(0, 0, class4, tsap983(0xc1, "192.0.2.10:4100", "192.0.2.10:5001"), tsap983(0xc2, "192.0.2.20:3")))
+	l.client(traffic.CR(0, 0, class4, tsap983(0xc1, "192.0.2.10:4100", "192.0.2.10:5001"), called983))
 	second := onTCP(l.Dial("192.0.2.20:6001", "192.0.2.10:5001"), l.Capture, traffic.TPKT1)
 	l.server(traffic.CC(0, 0, 0, class4, tsap983(0xc2, "192.0.2.20:3", named)))
 	return second

@@ -104,7 +104,7 @@ func (s *Session) checkRefs(out *proto.Out, c *connection, t *tpdu.TPDU) bool {
 	case t.Type == tpdu.CR && t.DstRef != 0:
 		out.Report(badReference, "CR with the destination reference 0x%04x in place of 0", t.DstRef)
 	case taken:
-		out.Report(badReference, "the %v gives reference 0x%04x to a second connection while the first is open", out.From, t.SrcRef)
+		out.Report(badReference, "%v with the source reference 0x%04x, which an open connection already has", t.Type, t.SrcRef)
 		s.markIncomplete() // their TPDUs cannot be told apart
 	default:
 		return true

@@ -38,7 +38,8 @@ func TestTSDUsOutOfOrder(t *testing.T) {
 
 func TestBacklogLeavesTheLateTSDUIntact(t *testing.T) {
 	request := func(ref, block int) []byte { return traffic.S7Read(ref, traffic.S7Item(0x84, block, 0, 0, 2, 2)) }
-	first, second := request(1, 1), request(2, 2)
+	first := request(1, 1)
+	second := request(2, 2)
 	capture := clnp.capture(func(l link) {
 		l.connect(class4)
 		l.client(dt(0, false), first[:5])
@@ -48,7 +49,8 @@ func TestBacklogLeavesTheLateTSDUIntact(t *testing.T) {
 	})
 	var tsdus []string
 	dissecttest.Feed(capture, dissect.Options{}, func(r *record.Record) {
-		if tsdu := r.Buffers[record.TSDU]; r.Kind == record.PDU && tsdu != nil {
+		tsdu := r.Buffers[record.TSDU]
+		if r.Kind == record.PDU && tsdu != nil {
 			tsdus = append(tsdus, string(tsdu))
 		}
 	})
@@ -142,7 +144,8 @@ func TestAHealthyConnectionInAPoorCapture(t *testing.T) {
 			capture.Add(healthy[i].Data)
 		}
 		result := dissecttest.Run(t, capture, dissect.Options{})
-		if found := result.Totals.Findings; found[record.Error]+found[record.Warning] > 0 {
+		found := result.Totals.Findings
+		if found[record.Error]+found[record.Warning] > 0 {
 			t.Errorf("frames %v: %s", order, result.Findings)
 		}
 		wantColumn(t, result.Flows, "outcome", "closed")
@@ -186,7 +189,7 @@ func TestChecksAreSilentWithoutTheirFacts(t *testing.T) {
 			l.conn.Server.Lose(traffic.TPKT(traffic.CC(clientRef, serverRef, 8, class2|noFlowControl)))
 			l.data(0, true, 1)
 			l.data(0, true, 1)
-			l.server(traffic.Numbered(0xf0, clientRef, 0, true))
+			l.server(traffic.Numbered(codeDT, clientRef, 0, true))
 		},
 		"an AK is in a gap": func(l link) {
 			l.connect(class2)
@@ -200,7 +203,7 @@ func TestChecksAreSilentWithoutTheirFacts(t *testing.T) {
 			l.connect(class2)
 			l.conn.Client.Lose(traffic.TPKT(traffic.CR(1, 8, class2)))
 			l.conn.Server.Lose(traffic.TPKT(traffic.CC(1, 2, 8, class2)))
-			l.client(traffic.Numbered(0xf0, 2, 0, true))
+			l.client(traffic.Numbered(codeDT, 2, 0, true))
 			l.server(traffic.AK(1, 1, 8))
 		},
 	} {
@@ -216,7 +219,7 @@ func TestRetransmissionIsNormalInClass3(t *testing.T) {
 	result := tcp.run(t, func(l link) {
 		l.connect(class3)
 		l.data(0, false, 1)
-		l.server(traffic.Numbered(0x58, clientRef, 0, false))
+		l.server(traffic.Numbered(codeRJ|8, clientRef, 0, false))
 		l.data(0, false, 1)
 		l.data(1, true, 1)
 	})
@@ -227,10 +230,11 @@ func TestRetransmissionIsNormalInClass3(t *testing.T) {
 func TestAnAKThatTheCaptureMissedIsNoOverrun(t *testing.T) {
 	for acknowledged, want := range map[int][]string{2: nil, 1: {"cotp.credit_exceeded"}} {
 		l := clnp.open(new(traffic.Capture))
-		l.client(traffic.CR(clientRef, 1, class4))
+		l.client(requestFrom(clientRef, 1, class4))
 		l.server(traffic.CC(clientRef, serverRef, 1, class4))
-		l.client(traffic.Numbered(0xf0, serverRef, 0, true), []byte("a"))
-		l.client(traffic.Numbered(0xf0, serverRef, 1, true), []byte("b"))
+		l.client(traffic.Numbered(codeDT, serverRef, 0, true), []byte("a"))
+		l.client(traffic.Numbered(codeDT, serverRef, 1, true), []byte("b"))
+		l.client(traffic.Numbered(codeDT, serverRef, 2, true), []byte("c"))
 		l.server(traffic.AK(clientRef, acknowledged, 1))
 		result := dissecttest.Run(t, l.Capture, dissect.Options{})
 		result.WantFindings(t, want...)

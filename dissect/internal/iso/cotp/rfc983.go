@@ -72,6 +72,12 @@ func (s *Session) OtherVersion(out *proto.Out, version byte, nsdu []byte) {
 	}
 }
 
+// followsRFC983 reports whether both ends use TPKT version 1.
+func (s *Session) followsRFC983() bool {
+	mixed := s.rare != nil && s.rare.otherVersion
+	return s.carrier == RFC983 && !mixed
+}
+
 // checkRFC983 applies the rules of version 1, and reports whether the TPDU counts for its connection.
 func (s *Session) checkRFC983(out *proto.Out, t *tpdu.TPDU) bool {
 	c := s.latest()
@@ -81,8 +87,8 @@ func (s *Session) checkRFC983(out *proto.Out, t *tpdu.TPDU) bool {
 	if c != nil && !checkTurn(out, c, t) {
 		return t.Type == tpdu.DT
 	}
-	if s.rare != nil && s.rare.otherVersion {
-		return true // its sender follows RFC 1006
+	if !s.followsRFC983() {
+		return true
 	}
 
 	if t.Fault == tpdu.NoFault {

@@ -88,7 +88,7 @@ var (
 		"Mend the sender's numbering; it starts at 0 and counts each DT.")
 	badAck = rules.Define(record.Error, "cotp.bad_ack", "RFC 905 §10.2.4.2, §11.2.3, §12.2.3.6",
 		"An AK or RJ acknowledges what was never sent, or moves the window in a way that its class forbids.",
-		"Mend the receiver's flow control. Only class 4 may take credit back with an AK.")
+		"Mend the flow control of the end that sent it.")
 	badExpedited = rules.Define(record.Error, "cotp.bad_expedited", "RFC 905 §6.11.4, §12.2.3.4, §13.8",
 		"An ED is empty, lacks EOT, has the wrong number or does not wait for the last one's EA; or an EA answers no ED.",
 		"Send one ED of 1 to 16 octets at a time, and wait for its EA.")

@@ -180,7 +180,7 @@ func (s *Session) decode(out *proto.Out, t *tpdu.TPDU) {
 
 	done := delivery{length: -1, receiver: s}
 	switch {
-	case s.carrier == RFC983 && t.Fault != tpdu.TooShort && !existsInRFC983(t.Type):
+	case s.followsRFC983() && t.Fault != tpdu.TooShort && !existsInRFC983(t.Type):
 		reportInvalidCode(out, t)
 	case checksum == checksumBad:
 		s.discard(out, t)

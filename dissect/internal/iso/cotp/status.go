@@ -61,8 +61,8 @@ type EndFacts struct {
 	LastSent proto.Event
 	// Control is its latest CR, CC or DR, Data its latest DT to be repeated, and Expedited its latest ED.
 	Control, Data, Expedited Repeated
-	// SlowRepeats counts the DTs that it sent again after 100 ms or more.
-	SlowRepeats uint64
+	// RepeatedDTs counts its retransmissions of DTs.
+	RepeatedDTs uint64
 
 	// NoCredit is the TPDU since which it may send no DT.
 	NoCredit proto.Event
@@ -171,7 +171,7 @@ func (s *sender) facts(c *connection) EndFacts {
 		Control:     s.timers.control,
 		Data:        s.timers.data,
 		Expedited:   s.expedited.last,
-		SlowRepeats: s.timers.slowRepeats,
+		RepeatedDTs: s.timers.repeatedDTs,
 		LongestWait: s.window.longest,
 	}
 	if c.incomplete && c.class != 4 {

@@ -198,7 +198,7 @@ func (f *senderFields) describeMeasured(out *proto.Out, c *connection, side reco
 	describeTime(out, f.roundTrip, own.RoundTrip)
 
 	lastSilence := own.silence(c.end(side.Peer()).timers.lastSent.Time)
-	describeTime(out, f.longestSilence, max(own.longestSilence, lastSilence))
+	describeTime(out, f.longestSilence, max(own.LongestSilence, lastSilence))
 }
 
 // describeTime adds a time, if it is known.

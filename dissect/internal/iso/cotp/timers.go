@@ -46,8 +46,9 @@ type Timers struct {
 	Window time.Duration
 	// RoundTrip is the shortest time from a TPDU's first copy to its acknowledgement.
 	RoundTrip time.Duration
+	// LongestSilence is the longest time between two of its TPDUs.
+	LongestSilence time.Duration
 
-	longestSilence   time.Duration
 	longestRoundTrip time.Duration
 	roundTrips       int
 }
@@ -66,18 +67,17 @@ type timers struct {
 	control Repeated // the CR, CC or DR
 	data    Repeated // the oldest DT that is being repeated
 	// timedDT is a DT whose AK is being timed.
-	timedDT    uint32
-	timedSince proto.Event
-	// slowRepeats counts the DTs that were sent again after lossTime or more.
-	slowRepeats uint64
+	timedDT     uint32
+	timedSince  proto.Event
+	repeatedDTs uint64 // the capture's copies aside
 
 	// lastAK is when it last sent an AK, or 0 if a DT has since asked for one.
 	lastAK      int64
 	lastAKPause time.Duration
 }
 
-// lossTime is the wait from which a retransmission is felt.
-const lossTime = 100 * time.Millisecond
+// minWindowTime tells the window timer from AKs that come in a burst, or by fast retransmission.
+const minWindowTime = 500 * time.Millisecond
 
 // signature tells a TPDU from the one that its sender sent before.
 type signature struct {
@@ -126,7 +126,7 @@ func (s *Session) noteTiming(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	own.last = current
 	own.lastSent = now
 	if c.inUse() {
-		own.longestSilence = max(own.longestSilence, own.pause)
+		own.LongestSilence = max(own.LongestSilence, own.pause)
 	}
 
 	tooSoon := own.pause < instantTime || own.pause < copyTime && t.Type != tpdu.DT
@@ -202,7 +202,7 @@ func (t *timers) noteAK(ak *tpdu.TPDU, now int64) {
 	if t.lastAK != 0 && t.sameAsLast && !ak.Has(tpdu.ConfirmationCode) {
 		pause = time.Duration(now - t.lastAK)
 	}
-	if (pause - t.lastAKPause).Abs() <= pause/10 {
+	if pause >= minWindowTime && (pause-t.lastAKPause).Abs() <= pause/10 {
 		t.Window = max(t.Window, min(pause, t.lastAKPause))
 	}
 	t.lastAK = now
@@ -215,9 +215,6 @@ func (t *timers) noteCopy(r *Repeated, now proto.Event) {
 		interval := time.Duration(now.Time - r.Latest.Time)
 		if interval >= copyTime && (t.Retransmission == 0 || interval < t.Retransmission) {
 			t.Retransmission = interval
-		}
-		if interval >= lossTime && r.Type == tpdu.DT {
-			t.slowRepeats++
 		}
 	}
 	r.Latest = now
@@ -241,6 +238,7 @@ func (t *timers) noteNewDT(now proto.Event, number uint32) {
 
 // noteRepeatedDT follows one DT at a time, since a sender may repeat its whole window.
 func (t *timers) noteRepeatedDT(now proto.Event, number uint32, acknowledged bool) {
+	t.repeatedDTs++
 	settled := t.data.Acknowledged && !acknowledged
 	if t.data.Copies == 0 || settled {
 		t.data = Repeated{Type: tpdu.DT, Number: number, First: now, Copies: 1, Acknowledged: acknowledged}

@@ -134,7 +134,7 @@ func (s *Session) acknowledge(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	w := &peer.window
 	g := w.compare(t)
 	invalid := s.checkAck(out, c, t, g)
-	w.noteUpperEdge(out, t, g)
+	peer.noteUpperEdge(out, t, g)
 	if w.isOvertaken(g) {
 		return
 	}
@@ -212,12 +212,20 @@ func confirmsUnsentAK(t *tpdu.TPDU, w *window) bool {
 }
 
 // noteUpperEdge settles a DT beyond the window, and raises the highest edge.
-func (w *window) noteUpperEdge(out *proto.Out, t *tpdu.TPDU, g grant) {
+func (s *sender) noteUpperEdge(out *proto.Out, t *tpdu.TPDU, g grant) {
+	w := &s.window
 	numbers := t.Numbering()
-	if w.overrun != nil && numbers.Distance(t.Number, w.overrun.number) > 0 {
-		w.overrun = nil // the receiver took it, so it had granted the credit
+	if w.overrun != nil {
+		taken := numbers.Distance(t.Number, w.overrun.number) > 0
+		nowAllowed := numbers.Distance(g.upper, s.next) >= 0
+		if taken || nowAllowed {
+			w.overrun = nil // an AK that the capture missed may have granted the credit
+		}
 	}
-	w.reportOverrun(out, out.From.Peer())
+	// An old AK, or one that takes credit back, says nothing of what was granted.
+	if g.growth >= 0 {
+		w.reportOverrun(out, out.From.Peer())
+	}
 	if !w.known || numbers.Distance(g.upper, w.highest) > 0 {
 		w.highest = g.upper
 		w.exceeded = false

@@ -24,7 +24,8 @@ func TestSumsMatchTheSlowAlgorithm(t *testing.T) {
 	for _, octets := range [][]byte{random, worst} {
 		for _, length := range []int{0, 1, 255, run - 1, run, run + 1, 2 * run, 2*run + 1, len(octets)} {
 			c0, c1 := sums(octets[:length])
-			if want0, want1 := slowSums(octets[:length]); c0 != want0 || c1 != want1 {
+			want0, want1 := slowSums(octets[:length])
+			if c0 != want0 || c1 != want1 {
 				t.Errorf("%d octets sum to %d and %d, want %d and %d", length, c0, c1, want0, want1)
 			}
 		}

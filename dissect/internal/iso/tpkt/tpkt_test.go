@@ -2,6 +2,7 @@ package tpkt_test
 
 import (
 	"bytes"
+	"slices"
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect"
@@ -15,7 +16,8 @@ import (
 const client = "192.0.2.10:49152"
 
 func TestLengths(t *testing.T) {
-	if rules := tpkt.Catalogue().Rules; len(rules) != 1 {
+	rules := tpkt.Catalogue().Rules
+	if len(rules) != 1 {
 		t.Errorf("%d rules, but only one is tested", len(rules))
 	}
 	for octets, sound := range map[string]bool{
@@ -27,9 +29,11 @@ func TestLengths(t *testing.T) {
 		conn.Client.Send(traffic.Hex(octets))
 		conn.Client.Send(traffic.TPKT(traffic.DT0(bytes.Repeat([]byte{'x'}, 1000))))
 		result := dissecttest.Run(t, &c, dissect.Options{})
-		pdus, findings := 3, []string{"tpkt.bad_length"}
+		pdus := 3
+		findings := []string{"tpkt.bad_length"}
 		if sound {
-			pdus, findings = 4, nil
+			pdus = 4
+			findings = nil
 		}
 		result.WantFindings(t, findings...)
 		if len(result.PDUs) != pdus {
@@ -63,7 +67,8 @@ func TestRDPRequestCutAnywhere(t *testing.T) {
 		conn.Server.Send(traffic.TPKT(traffic.CC(0, 1, 0, 0, traffic.RDPResponse(2))))
 		conn.Client.Send(traffic.TLSRecord(22, make([]byte, 50)))
 		result := dissecttest.Run(t, &c, dissect.Options{})
-		if result.WantFindings(t, "capture.snaplen"); len(result.PDUs) != 2 {
+		result.WantFindings(t, "capture.snaplen")
+		if len(result.PDUs) != 2 {
 			t.Fatalf("cut at %d: %s", kept, result.PDUs)
 		}
 		result.PDUs[0].Want(t, "partial=true", "cotp.type=CR")
@@ -80,6 +85,20 @@ func TestConcatenatedTPDUsAreRecognisedOnAnyPort(t *testing.T) {
 	result := dissecttest.Run(t, &c, dissect.Options{})
 	result.WantFindings(t)
 	result.Flows[0].Want(t, "protocol=cotp", "pdus_c2s=4")
+}
+
+func TestTheReservedOctetIsIgnored(t *testing.T) {
+	tsaps := slices.Concat(traffic.Param(0xc1, traffic.TSAP983("192.0.2.10:4100")...), traffic.Param(0xc2, traffic.TSAP983("192.0.2.20:3")...))
+	request := traffic.CR(0, 0, 0x40, tsaps, traffic.Param(0xc6, 0))
+	for _, server := range []string{"192.0.2.20:102", "192.0.2.20:7000"} {
+		var c traffic.Capture
+		pdu := traffic.TPKT1(request)
+		pdu[1] = 0xff
+		c.Dial(client, server).Client.Send(pdu)
+		result := dissecttest.Run(t, &c, dissect.Options{})
+		result.WantFindings(t)
+		result.Flows[0].Want(t, "protocol=rfc983", "pdus_c2s=1")
+	}
 }
 
 func FuzzStream(f *testing.F) {
