@@ -2,6 +2,7 @@ package command
 
 import (
 	"github.com/tpktdump/tpktdump/internal/names/scl"
+	"github.com/tpktdump/tpktdump/internal/names/tags"
 	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
 )
 
@@ -20,5 +21,13 @@ func (n NameFiles) Load(options *extras.Options, say func(string)) error {
 		}
 		options.SCL = model
 	}
-	return nil
+	if n.Tags == "" {
+		return nil
+	}
+	list, problems, err := tags.Load(n.Tags)
+	for _, problem := range problems {
+		say(problem.Error())
+	}
+	options.Tags = list
+	return err
 }

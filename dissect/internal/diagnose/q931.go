@@ -48,7 +48,7 @@ func (l q931Layer) story(*Case) string {
 	}
 	switch {
 	case call.Connect.Happened():
-		return fmt.Sprintf("%s, connected after %s,", name, span(call.Connect.Time-call.Setup.Time))
+		return name + " that was connected"
 	case call.Alerting.Happened():
 		return name + " that rang"
 	default:

@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/rdp"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
@@ -36,10 +37,16 @@ func (l rdpLayer) setup(*Case) setupWords {
 }
 
 func (l rdpLayer) offer() string {
-	if l.Offered&rdp.TLS == 0 || l.Offered&rdp.NLA == 0 {
-		return "only " + l.Offered.String()
+	names := listed(strings.Split(l.Offered.String(), ", "))
+	if !l.offersAll() {
+		return "only " + names
 	}
-	return l.Offered.String()
+	return names
+}
+
+// offersAll reports whether the offer suits any server that has TLS.
+func (l rdpLayer) offersAll() bool {
+	return l.Offered&rdp.TLS != 0 && l.Offered&rdp.NLA != 0
 }
 
 // adviceOnOffer is for an offer that is turned down with no reason.
@@ -56,14 +63,15 @@ func (l rdpLayer) adviceOnOffer() string {
 	}
 }
 
-func (l rdpLayer) story(*Case) string {
+func (l rdpLayer) story(c *Case) string {
+	_, ended := c.departure()
 	switch {
+	case l.Connect.Accepted() || l.Negotiation.Accepted() && l.Selected == 0:
+		return "an RDP session with standard RDP security"
 	case !l.Negotiation.Accepted():
 		return ""
-	case l.Selected == 0:
-		return "an RDP session with standard RDP security"
-	case !l.TLS.ClientHello && l.sawAll():
-		return fmt.Sprintf("an RDP negotiation of %v and no session", l.Selected)
+	case !l.TLS.ClientHello && l.sawAll() && ended:
+		return fmt.Sprintf("an RDP negotiation of %v and no session, as before a password prompt,", l.Selected)
 	default:
 		return fmt.Sprintf("an RDP session, encrypted with %v,", l.Selected)
 	}
@@ -73,6 +81,7 @@ func (l rdpLayer) sawAll() bool { return !l.Lost && !l.TLS.Incomplete }
 
 func (l rdpLayer) diagnose(c *Case) {
 	l.negotiationFailed(c)
+	l.closedOnOffer(c)
 	l.choiceNotAccepted(c)
 	failedHandshake(c, &l.TLS, l.Negotiation.Answered, l.Lost)
 	if l.Connect.Refused {
@@ -130,6 +139,26 @@ func (l rdpLayer) adviceOnFailure() string {
 	}
 }
 
+// closedOnOffer: the server closes on a CR with a narrow offer, as xrdp and older servers do in place of a failure code.
+func (l rdpLayer) closedOnOffer(c *Case) {
+	_, closedOn := c.closedOnLayer()
+	if !closedOn || c.turnedAway() || !l.Negotiation.Pending() || !l.OfferKnown {
+		return
+	}
+	left, _ := c.departure()
+	words := l.setup(c)
+	d := record.Diagnosis{
+		Cause:  cause.Security,
+		Text:   fmt.Sprintf("The %v %s the connection on %s.", left.by, left.verb, words.request),
+		Advice: words.advice,
+		Frames: frames(l.Negotiation.Asked, left.at),
+	}
+	if l.offersAll() {
+		d.Cause = cause.SetupRefused // no server could ask for more
+	}
+	c.add(d)
+}
+
 // choiceNotAccepted: the server selects less than the best on offer, and the client leaves at once.
 // A client that gets the best may leave too, to ask its user for the password.
 func (l rdpLayer) choiceNotAccepted(c *Case) {
@@ -149,7 +178,7 @@ func (l rdpLayer) choiceNotAccepted(c *Case) {
 	default:
 		return
 	}
-	d.Text = fmt.Sprintf("The client offered %s, and the server selected %v. The client then %s the connection without starting it.",
+	d.Text = fmt.Sprintf("The client offered %s, and the server selected %v. The client then %s the connection instead of going on.",
 		l.offer(), l.Selected, left.verb)
 	c.add(d)
 }

@@ -207,7 +207,8 @@ func (l s7Layer) missingFill(c *Case) {
 func (l s7Layer) refReused(c *Case) {
 	const seldom = 3
 	incident := &l.RefReused
-	if incident.Count == 0 {
+	answeredSince := c.Requests.Latest.Answered.Frame > incident.Last.Frame
+	if incident.Count == 0 || !answeredSince {
 		return
 	}
 	left, ok := c.departure()
@@ -242,15 +243,19 @@ func (l s7Layer) tooManyJobs(c *Case) {
 		Advice:  fmt.Sprintf("Limit the client to %s at a time, or give each of its threads a connection.", counted(l.MaxJobs, "job", "jobs")),
 		Frames:  frames(c.layerFacts(l.Facts).Setup.Answered, incident.Asked, incident.Last),
 	}
-	outcome := c.serverGaveUpOn(&c.Requests.Oldest)
-	excessWaits := c.Requests.Oldest.Asked.Frame <= incident.Last.Frame
-	// Where excess jobs have long been served, they are not why the connection ends.
-	const tolerated = 10
+	// Jobs also pile up at a server that has stopped, and where excess jobs have long been served they do no harm.
+	const burstTime, tolerated = 100 * millisecond, 10
+	oldest := &c.Requests.Oldest
+	inBurst := oldest.Asked.Frame <= incident.Last.Frame && incident.Last.Time-oldest.Asked.Time < burstTime
+	isNew := incident.Count < uint64(tolerated+incident.Number)
+	stillAnswers := c.Requests.Latest.Answered.Frame > incident.Last.Frame
+	closedAtOnce := c.Ending.Closed && c.Ending.By != oldest.By && c.Ending.At.Time-incident.Last.Time < burstTime
+	outcome := c.serverGaveUpOn(oldest)
 	switch {
-	case outcome != "" && excessWaits && incident.Count < uint64(tolerated+incident.Number):
+	case outcome != "" && inBurst && isNew && (stillAnswers || closedAtOnce):
 		d.Health = record.Failed
 		d.Frames = append(d.Frames, c.Ending.At.Frame)
-	case c.Requests.Skipped > 0:
+	case c.Requests.Skipped > 0 && c.Requests.Latest.Asked.Frame > incident.Asked.Frame:
 		outcome = counted(c.Requests.Skipped, "request", "requests") + " got no answer"
 	default:
 		return

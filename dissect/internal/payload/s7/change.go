@@ -1,6 +1,8 @@
 package s7
 
 import (
+	"slices"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/report/activity"
 )
@@ -33,6 +35,8 @@ func (m *message) noteChange(out *proto.Out) {
 	}
 }
 
+const downloaded = "downloaded"
+
 // noteDownload is given the answer to the job with which the CPU ends a download.
 func (m *message) noteDownload(out *proto.Out) {
 	params := m.asked.params
@@ -43,7 +47,11 @@ func (m *message) noteDownload(out *proto.Out) {
 	if block == nil {
 		block = m.asked.fileName()
 	}
-	out.Changed("downloaded", appendBlock(out.Room(), block), m.request.Asked)
+	out.Changed(downloaded, appendBlock(out.Room(), block), m.request.Asked)
+}
+
+func hasDownloaded(out *proto.Out) bool {
+	return slices.ContainsFunc(out.Activity().Changes, func(change activity.Change) bool { return change.Action == downloaded })
 }
 
 func (m *message) noteControl(out *proto.Out) {
@@ -54,6 +62,8 @@ func (m *message) noteControl(out *proto.Out) {
 		out.Changed("invoked", name, m.request.Asked)
 	case !invoked.takesBlocks:
 		out.Changed(invoked.change, nil, m.request.Asked)
+	case string(name) != deleteProgram && hasDownloaded(out):
+		return // activating its blocks is the last step of a download
 	}
 	for ids := m.asked.blockIDs(control); len(ids) >= blockIDSize; ids = ids[blockIDSize:] {
 		out.Changed(invoked.change, appendBlock(out.Room(), ids[:blockIDSize]), m.request.Asked)

@@ -1,6 +1,8 @@
 package s7
 
 import (
+	"fmt"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 )
@@ -61,8 +63,8 @@ func (m *message) name() string {
 	variables := m.variables()
 	variables.next()
 	object := string(m.appendObject(nil, &variables.variable))
-	if variables.left > 0 {
-		object += " and more"
+	if variables.located && variables.left > 0 {
+		object += fmt.Sprintf(" and %d more %s", variables.left, proto.Plural(variables.left, "item", "items"))
 	}
 	switch {
 	case m.service == readStatusList && object != "":

@@ -3,15 +3,11 @@ package s7plus
 import "strconv"
 
 // returnValue says how a request or an item went. Its low 16 bits are a signed
-// code, which is negative for an error; higher ones give the kind of error.
+// code, which is negative for an error.
 type returnValue uint64
 
-const (
-	kindShift = 40
-	kindMask  = 0x7f
-	// extensionFlag says that an object with details follows.
-	extensionFlag = 1 << 62
-)
+// extensionFlag says that an object with details follows.
+const extensionFlag = 1 << 62
 
 // The error codes, without their minus sign, that have a public name.
 const (
@@ -27,29 +23,11 @@ var errorNames = map[int]string{
 	NoSuchLID:    "no such variable",
 }
 
-// deniedKinds are the kinds of error with which a CPU turns a client away.
-var deniedKinds = map[int]string{
-	3:  "access denied",
-	20: "service not allowed",
-	23: "too many requests",
-	24: "too many sessions",
-	25: "session no longer authorized",
-	82: "TLS error",
-}
-
 // errorCode returns the code without its minus sign, or 0 if it is no error.
 func (v returnValue) errorCode() int { return max(-int(int16(v)), 0) }
 
-// denial returns the kind of error, if it is one that turns the client away.
-func (v returnValue) denial() string { return deniedKinds[int(v>>kindShift&kindMask)] }
-
 // name returns "" for an error that has none.
-func (v returnValue) name() string {
-	if name, ok := errorNames[v.errorCode()]; ok {
-		return name
-	}
-	return v.denial()
-}
+func (v returnValue) name() string { return errorNames[v.errorCode()] }
 
 // appendReason writes an error's name, if it has one, and its code.
 func (v returnValue) appendReason(text []byte) []byte {

@@ -49,6 +49,10 @@ func checkResponse(out *proto.Out, log *exchange.Log, r *exchange.Request, asked
 	}
 
 	what := append(out.Room(), nameOfFunction(answer.function())...)
+	_, entersPassword := asked.proofOfPassword()
+	if entersPassword {
+		what = append(what, " with the password"...)
+	}
 	if failed.located {
 		what = failed.address.appendName(append(what, ' '))
 	}
@@ -62,7 +66,7 @@ func checkResponse(out *proto.Out, log *exchange.Log, r *exchange.Request, asked
 		Partial: worked,
 	}
 	// Engineering tools meet many errors as they explore a CPU.
-	if !failed.isVariable() && result.denial() == "" {
+	if !failed.isVariable() && !entersPassword {
 		failure.Treatment = exchange.Routine
 	}
 	log.ReportFailure(out, failure)

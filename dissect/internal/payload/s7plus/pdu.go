@@ -203,16 +203,13 @@ const (
 	legitimation      = 1846
 )
 
-// secret returns the proof of a password that a request holds, if any.
-func (d data) secret() []byte {
-	if d.opcode() != request || d.function() != setVariable || len(d) < objectEnd {
-		return nil
+// proofOfPassword returns that proof, if the request is one that gives it.
+func (d data) proofOfPassword() (proof []byte, ok bool) {
+	if len(d) < objectEnd || d.function() != setVariable {
+		return nil, false
 	}
 	c := cursor{rest: d[objectEnd:]}
 	c.unsigned() // the number of attributes
 	attribute := c.unsigned()
-	if attribute != challengeResponse && attribute != legitimation {
-		return nil
-	}
-	return c.rest
+	return c.rest, attribute == challengeResponse || attribute == legitimation
 }

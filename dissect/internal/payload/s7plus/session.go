@@ -108,8 +108,12 @@ func (s *session) decodePDU(out *proto.Out, unit contract.Unit, d data) {
 }
 
 func (s *session) decodeRequest(out *proto.Out, log *exchange.Log, key exchange.Key, asked data) {
-	if out.Extras.Mask {
-		out.Secret(asked.secret())
+	subject := asked
+	if proof, ok := asked.proofOfPassword(); ok {
+		out.Secret(proof)
+		subject = asked[:len(asked)-len(proof)]
+	} else if !hasItems(asked.function()) {
+		subject = asked[:min(objectEnd, len(asked))]
 	}
 	if out.Detailed {
 		describeItems(out, itemsOf(asked, nil), true)
@@ -117,10 +121,6 @@ func (s *session) decodeRequest(out *proto.Out, log *exchange.Log, key exchange.
 	if !asked.wantsResponse() {
 		log.CountUnconfirmed()
 		return
-	}
-	subject := asked
-	if !hasItems(asked.function()) {
-		subject = asked[:min(objectEnd, len(asked))]
 	}
 	r := log.AddRequest(out, key, asked.function(), subject)
 	switch {
