@@ -10,8 +10,10 @@ import (
 var x25Samples = []sample{
 	{"xot-call", xotCall},
 	{"xot-call-refused", xotCallRefused},
+	{"xot-stall", xotStall},
 	{"xot-pvc", xotPVC},
 	{"xot-pvc-mismatch", xotPVCMismatch},
+	{"x25-line", x25Line},
 	{"yellowbook", yellowBook},
 }
 
@@ -23,9 +25,11 @@ func padCall(called string) []byte {
 
 // xotCall is a terminal session, from the Call through a login to the Clear.
 func xotCall(c *traffic.Capture) {
-	const set, invitationToClear, echo, forwarding = 2, 1, 2, 3
+	const set, invitationToClear = 2, 1 // X.29 messages
+	const echo, forwarding = 2, 3       // X.3 parameters
 	conn := c.Dial("198.51.100.1:41001", xotServer)
-	terminal, host := conn.Client, conn.Server
+	terminal := conn.Client
+	host := conn.Server
 	terminal.Send(padCall("23421920030"))
 	host.Send(traffic.X25Confirm())
 	host.Send(traffic.X25Qualified(0, 0, set, echo, 0, forwarding, 2))
@@ -52,6 +56,39 @@ func xotCallRefused(c *traffic.Capture) {
 	conn.Server.Close()
 }
 
+// xotStall is a transfer that stands still for six seconds, while the receiver is not ready.
+func xotStall(c *traffic.Capture) {
+	block := make([]byte, 128)
+	conn := c.Dial("198.51.100.1:41006", xotServer)
+	conn.Client.Send(traffic.X25Call("23421920031", "3110212", traffic.X25Limits(7, 2)))
+	conn.Server.Send(traffic.X25Confirm())
+	conn.Client.Send(traffic.X25More(0, 0, block), traffic.X25More(1, 0, block))
+	conn.Server.Send(traffic.X25RNR(2))
+	conn.Client.Segment(reassembly.ACK, nil)
+	c.Wait(6 * time.Second)
+	conn.Server.Send(traffic.X25RR(2))
+	conn.Client.Send(traffic.X25Data(2, 0, block))
+	conn.Server.Send(traffic.X25RR(3))
+	conn.Client.Send(traffic.X25Clear(0, 0))
+	conn.Server.Send(traffic.X25ClearConfirm())
+	conn.Client.Close()
+}
+
+// x25Line is the other side of a gateway: a LAPB link that comes up, a call, and a refused one.
+func x25Line(c *traffic.Capture) {
+	const accessBarred, incomingCallBarred = 0x0b, 70
+	line := c.Line()
+	line.Start()
+	line.DTE.Send(padCall("23421920030"))
+	line.DCE.Send(traffic.X25Confirm())
+	line.DCE.Send(traffic.X25Data(0, 0, []byte("\r\nswitch> ")))
+	line.DTE.Send(traffic.X25Clear(0, 0))
+	line.DCE.Send(traffic.X25ClearConfirm())
+	line.DTE.Send(padCall("23421920040"))
+	line.DCE.Send(traffic.X25Clear(accessBarred, incomingCallBarred))
+	line.DTE.Send(traffic.X25ClearConfirm())
+}
+
 var samplePVC = traffic.PVC{
 	Initiator: "Serial0/1", InitiatorLCN: 5, Responder: "Serial2", ResponderLCN: 12,
 	WindowIn: 2, WindowOut: 2, SizeCodeIn: 7, SizeCodeOut: 7,
@@ -70,11 +107,12 @@ func xotPVC(c *traffic.Capture) {
 	conn.Server.Send(traffic.X25RR(2))
 }
 
-// xotPVCMismatch is a PVC whose ends are configured with different windows.
+// xotPVCMismatch is a PVC that is refused, since its ends are configured with different windows.
 func xotPVCMismatch(c *traffic.Capture) {
 	const mismatchedFlowControl = 0x18
 	responder := samplePVC
-	responder.WindowIn, responder.WindowOut = 7, 7
+	responder.WindowIn = 7
+	responder.WindowOut = 7
 	conn := c.Dial("198.51.100.1:41004", xotServer)
 	conn.Client.Send(samplePVC.Setup(0))
 	conn.Server.Send(responder.Setup(mismatchedFlowControl))

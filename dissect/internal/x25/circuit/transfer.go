@@ -110,6 +110,8 @@ func (c *Circuit) reset(out *proto.Out, p *x25.Packet) {
 	}
 	if peer.resetting {
 		peer.resetting = false // two Resets that collide answer each other (X.25 §4.4.3.3)
+		// After a gap, the first may have had its confirmation, and this one still wait for its own.
+		sender.resetting = c.doubted
 	} else if !sender.resetting {
 		c.noteReset(signalOf(out, p))
 		sender.resetting = true

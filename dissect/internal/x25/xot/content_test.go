@@ -31,7 +31,9 @@ func (l *transportLog) Describe(*proto.Out)          {}
 var transportCall = client(traffic.X25Call("1234", "", traffic.X25Limits(7, 7), 3, 1, 1, 0))
 
 func TestTransport(t *testing.T) {
-	cr, a, b := traffic.CR(1, 0, 0), []byte{0xa}, []byte{0xb}
+	cr := traffic.CR(1, 0, 0)
+	a := []byte{0xa}
+	b := []byte{0xb}
 	for _, c := range []struct {
 		name  string
 		start dialogue.Start
@@ -55,9 +57,19 @@ func TestTransport(t *testing.T) {
 		var log transportLog
 		flow := dialogue.Open(t, New(func(*proto.Flow) proto.Session { return &log }), c.start).Play(c.steps...)
 		flow.End(flow.Out, proto.Ending{})
-		if got := strings.Join(log.calls, " "); got != c.want {
+		got := strings.Join(log.calls, " ")
+		if got != c.want {
 			t.Errorf("%s: the transport got %q, want %q", c.name, got, c.want)
 		}
+	}
+}
+
+func TestTransportRefusalIsTheOutcome(t *testing.T) {
+	log := transportLog{status: proto.Status{Outcome: record.Refused, By: record.Server, Layers: make([]proto.LayerFacts, 1)}}
+	flow := dialogue.Open(t, New(func(*proto.Flow) proto.Session { return &log }), dialogue.FromSYN)
+	got := flow.Play(transportCall, confirm, data(client, 0, 0), hangUp(client)).Status()
+	if got.Outcome != record.Refused || got.By != record.Server || len(got.Layers) != 2 || got.Payload != "cotp" {
+		t.Errorf("got %+v", got)
 	}
 }
 
@@ -68,7 +80,8 @@ func TestPayloadByContent(t *testing.T) {
 		"clnp": traffic.X25Data(0, 0, traffic.Hex("81 09 01 20 1c 0009 0000")),
 		"":     traffic.X25Data(0, 0, []byte("Eleven pipers piping, ten lords a-leaping")),
 	} {
-		if got := open(t, dialogue.Midway).Play(client(message)).Status().Payload; got != want {
+		got := open(t, dialogue.Midway).Play(client(message)).Status().Payload
+		if got != want {
 			t.Errorf("%x is taken for %q, want %q", message, got, want)
 		}
 	}

@@ -28,6 +28,12 @@ var packets = []struct {
 	{hex("1001 0f 00 06 c30401031230"), "X.25 CALL_CONFIRM lcn 1", `"redirected_from":"123","redirect_reason":1`},
 	{hex("1001 0f 00 0d 000f c90303 49a0 ca020032 0b01"), "X.25 CALL_CONFIRM lcn 1", `{"called_extension":"49a","cumulative_delay_ms":50,"expedited_data":true}`},
 	{hex("1001 0f 00 0f 420606 420707 000f 420808 a0010203"), "X.25 CALL_CONFIRM lcn 1 size 128", `"other":[{"code":66},{"marker":15,"code":66},{"marker":15,"code":160}]`},
+	{hex("1001 0f 00 07 4c2c10 02a0 0120"), "X.25 CALL_CONFIRM lcn 1",
+		`"icrd":2,"icrd_text":"allowance requested","throughput_from_called":9600,"extended_throughput":"2c10",` +
+			`"extended_throughput_from_calling":256000,"extended_throughput_from_called":2048000`},
+	{hex("1001 0f 00 08 ffff42 0102 420707"), "X.25 CALL_CONFIRM lcn 1 size 128", `"other":[{"extensions":2,"code":66}]`},
+	{hex("9001 0f 0000 07 c3050105131230"), "X.25 CALL_CONFIRM lcn 1", `"redirected_from":"123"`},
+	{hex("1001 13 892e"), "X.25 CLEAR lcn 1 out of order in a private network (TOA/NPI addresses not subscribed to)", `"cause":137`},
 	{hex("1001 13 00"), "X.25 CLEAR lcn 1 DTE originated", `"cause_text":"DTE originated"}`},
 	{hex("1001 13 0d43 0211 00 6e6f"), "X.25 CLEAR lcn 1 not obtainable (invalid called address) to 11 len 2", `"diagnostic":67`},
 	{hex("1001 13 770e"), "X.25 CLEAR lcn 1 0x77 (14)", `"cause_text":"unknown"`},
@@ -61,12 +67,13 @@ func TestPackets(t *testing.T) {
 	}
 }
 
-func TestCutPacketsBlameNobody(t *testing.T) {
+func TestCutPacketsRaiseNothingNew(t *testing.T) {
 	for _, p := range packets {
 		whole := open(t, dialogue.Midway).Play(client(p.pdu)).Findings()
 		for n := range len(p.pdu) {
 			flow := open(t, dialogue.Midway).Play(client(p.pdu).Cut(n))
-			if got := flow.Findings(); got != "" && got != whole {
+			got := flow.Findings()
+			if got != "" && got != whole {
 				t.Errorf("%x cut to %d octets gives %s", p.pdu, n, got)
 			}
 			if n >= proto.HeaderSize && New(nil).Inspect(p.pdu[:n], len(p.pdu)) == proto.Unsound {
@@ -80,7 +87,8 @@ func TestShortenedPacketsKeepTheirRecord(t *testing.T) {
 	for _, p := range packets {
 		for n := proto.HeaderSize + 3; n < len(p.pdu); n++ {
 			flow := open(t, dialogue.Pasted).Play(client(traffic.XOT(p.pdu[proto.HeaderSize:n])))
-			if kind := strings.Fields(p.line)[1]; !strings.HasPrefix(flow.Lines[0], "X.25 "+kind) {
+			kind := strings.Fields(p.line)[1]
+			if !strings.HasPrefix(flow.Lines[0], "X.25 "+kind) {
 				t.Errorf("%x shortened to %d octets gives %q", p.pdu, n, flow.Lines[0])
 			}
 		}
@@ -110,7 +118,8 @@ func TestHeaders(t *testing.T) {
 		"0000 0002": {0, "xot.bad_length"}, "0000 1005": {0, "xot.bad_length"}, "0001 0004": {0, "xot.bad_version"},
 		"0300 0016": {0, ""}, "1603 0102": {0, ""}, "4745 5420": {0, ""},
 	} {
-		protocol, flow := New(nil), open(t, dialogue.FromSYN)
+		protocol := New(nil)
+		flow := open(t, dialogue.FromSYN)
 		length := protocol.Measure(traffic.Hex(header))
 		claimed := length == 0 && protocol.BadHeader(flow.Out, traffic.Hex(header))
 		if length != want.length || flow.Findings() != want.finding || claimed != (want.finding != "") {
@@ -130,7 +139,8 @@ func TestInspect(t *testing.T) {
 		{traffic.X25Data(0, 0, []byte("x")), proto.Opaque}, {hex("1001 0b 02 fe 00"), proto.Opaque},
 		{hex("0000 0000"), proto.Unsound}, {hex("1001 21 00"), proto.Unsound}, {hex("1001 0b 00 09 00"), proto.Unsound},
 	} {
-		if got := New(nil).Inspect(c.pdu, len(c.pdu)); got != c.want {
+		got := New(nil).Inspect(c.pdu, len(c.pdu))
+		if got != c.want {
 			t.Errorf("%x gives evidence %d, want %d", c.pdu, got, c.want)
 		}
 	}
@@ -139,7 +149,9 @@ func TestInspect(t *testing.T) {
 // Many protocols put a 32-bit length before each message, which makes a legal XOT header.
 func TestRandomMessagesProveLittle(t *testing.T) {
 	const tries = 100_000
-	random, protocol, convincing := rand.NewChaCha8([32]byte{}), New(nil), 0
+	random := rand.NewChaCha8([32]byte{})
+	protocol := New(nil)
+	convincing := 0
 	pdu := traffic.XOT(bytes.Repeat([]byte{0}, 200))
 	for range tries {
 		_, _ = random.Read(pdu[proto.HeaderSize:])
@@ -158,10 +170,12 @@ func TestNoAllocations(t *testing.T) {
 		cycle = append(cycle, client(traffic.X25More(n, 0, make([]byte, 128))), client(traffic.X25Data(n+1, 0, []byte("end\r"))), rr(server, (n+2)%8))
 	}
 	flow := open(t, dialogue.FromSYN).Play(padCall, confirm)
-	if n := flow.Allocations(cycle...); n != 0 || flow.Findings() != "" {
+	n := flow.Allocations(cycle...)
+	if n != 0 || flow.Findings() != "" {
 		t.Errorf("%v allocations, findings %q", n, flow.Findings())
 	}
-	if n := open(t, dialogue.Pasted).Allocations(server(traffic.X25Confirm(traffic.X25Limits(7, 2)...)), pvcRequest); n != 0 {
+	n = open(t, dialogue.Pasted).Allocations(server(traffic.X25Confirm(traffic.X25Limits(7, 2)...)), pvcRequest)
+	if n != 0 {
 		t.Errorf("%v allocations to decode set-up packets", n)
 	}
 }
@@ -201,6 +215,7 @@ func FuzzSession(f *testing.F) {
 			flow.Play(step)
 		}
 		flow.End(flow.Out, proto.Ending{})
+		flow.Status()
 		if flow.Out.Flow.Ends != nil {
 			flow.Described()
 		}

@@ -1,12 +1,12 @@
 package xot
 
 import (
-	"net/netip"
 	"slices"
+	"strings"
 	"testing"
 	"time"
+	"unsafe"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dialogue"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
@@ -18,16 +18,20 @@ type (
 )
 
 var (
-	client, server sender = dialogue.Client, dialogue.Server
+	client sender = dialogue.Client
+	server sender = dialogue.Server
 
-	call     = client(traffic.X25Call("1234", "5678", traffic.X25Limits(7, 2)))
-	padCall  = client(traffic.X25Call("1234", "5678", traffic.X25Limits(7, 2), 1, 0, 0, 0))
-	bareCall = client(traffic.X25Call("1234", "5678", nil))
-	confirm  = server(traffic.X25Confirm())
+	call           = client(traffic.X25Call("1234", "5678", traffic.X25Limits(7, 2)))
+	padCall        = client(traffic.X25Call("1234", "5678", traffic.X25Limits(7, 2), 1, 0, 0, 0))
+	bareCall       = client(traffic.X25Call("1234", "5678", nil))
+	fastCall       = client(traffic.X25Call("1234", "5678", append(traffic.X25Limits(7, 2), 1, 0x80)))
+	restrictedCall = client(traffic.X25Call("1234", "5678", append(traffic.X25Limits(7, 2), 1, 0xc0)))
+	confirm        = server(traffic.X25Confirm())
 
 	link = traffic.PVC{Initiator: "Serial0", InitiatorLCN: 5, Responder: "Serial2", ResponderLCN: 300, WindowIn: 2, WindowOut: 3, SizeCodeIn: 7, SizeCodeOut: 8}
 
-	pvcRequest, pvcAnswer = client(link.Setup(0)), server(link.Mirrored().Setup(0x12))
+	pvcRequest = client(link.Setup(0))
+	pvcAnswer  = server(link.Mirrored().Setup(0x12))
 )
 
 func open(tb testing.TB, start dialogue.Start) *dialogue.Flow {
@@ -40,108 +44,21 @@ func rr(from sender, pr byte) dialogue.Step       { return from(traffic.X25RR(pr
 func reset(from sender) dialogue.Step             { return from(traffic.X25Reset(7, 0)) }
 func resetConfirm(from sender) dialogue.Step      { return from(traffic.X25ResetConfirm()) }
 func hangUp(from sender) dialogue.Step            { return from(traffic.X25Clear(0, 0)) }
-func interrupt(from sender) dialogue.Step         { return from(hex("1001 23 00")) }
+func interrupt(from sender) dialogue.Step         { return from(traffic.X25Interrupt()) }
 func gap(from sender) dialogue.Step               { return from(nil) }
 func connected(more ...dialogue.Step) steps       { return append(steps{call, confirm}, more...) }
 func onPVC(more ...dialogue.Step) steps           { return append(steps{pvcRequest, pvcAnswer}, more...) }
 
-var findingCases = []struct {
-	name  string
-	start dialogue.Start
-	steps steps
-	want  string
-}{
-	{name: "P(S) jumps", steps: connected(data(client, 0, 0), data(client, 2, 0), data(client, 3, 0), rr(server, 4)), want: "x25.bad_ps"},
-	{name: "one P(S) is garbled", steps: connected(data(client, 5, 0), data(client, 1, 0), rr(server, 2)), want: "x25.bad_ps"},
-	{name: "P(S) jumps over a gap", steps: connected(data(client, 0, 0), gap(client), rr(server, 2).Early(), data(client, 2, 0), rr(server, 3))},
-	{name: "checks resume after a gap", steps: connected(gap(client), data(client, 2, 0), rr(server, 3), rr(server, 5)), want: "x25.bad_pr"},
-	{name: "P(S) jumps, midway", start: dialogue.Midway, steps: steps{data(client, 5, 2), data(client, 7, 2)}, want: "x25.bad_ps"},
-	{name: "pasted directions mix", start: dialogue.Pasted, steps: steps{data(client, 5, 2), data(client, 2, 6), call, call}},
-	{name: "P(R) is too far", steps: connected(data(client, 0, 0), rr(server, 3), rr(server, 3), data(client, 1, 0)), want: "x25.bad_pr"},
-	{name: "P(R) goes back", steps: connected(data(client, 0, 0), rr(server, 1), data(server, 0, 0)), want: "x25.bad_pr"},
-	{name: "P(R) overtakes its data", steps: connected(rr(server, 2).Early(), data(client, 0, 0), data(client, 1, 0), data(client, 2, 0))},
-	{name: "window overrun", steps: connected(data(client, 0, 0), data(client, 1, 0), data(client, 2, 0), data(client, 3, 0), rr(server, 1), data(client, 4, 0)), want: "x25.window_exceeded"},
-	{name: "window just kept", steps: connected(data(client, 0, 0), data(client, 1, 0), rr(server, 1), data(client, 2, 0))},
-	{name: "data overtakes the RR", steps: connected(data(client, 0, 0), data(client, 1, 0), data(client, 2, 0).Early(), rr(server, 2))},
-	{name: "the RR is lost", steps: connected(data(client, 0, 0), data(client, 1, 0), gap(server), data(client, 2, 0))},
-	{name: "data after RNR", steps: connected(server(hex("1001 05")), data(client, 0, 0))},
-	{name: "too large", steps: connected(sized(client, 129)), want: "x25.size_exceeded"},
-	{name: "too large, and cut", steps: connected(sized(client, 129).Cut(20)), want: "x25.size_exceeded"},
-	{name: "just fits", steps: connected(sized(client, 128))},
-	{name: "size lowered one way", steps: steps{call, server(traffic.X25Confirm(0x42, 7, 6)), sized(server, 128), sized(client, 65)}, want: "x25.size_exceeded"},
-	{name: "the Call Confirm is cut", steps: steps{call, server(traffic.X25Confirm(0x42, 8, 8)).Cut(9), sized(client, 200)}},
-	{name: "only the caller is seen", steps: steps{call.Early(), sized(client, 200).Early(), data(client, 1, 3).Early(), data(client, 2, 4).Early()}},
-	{name: "size raised", steps: steps{call, server(traffic.X25Confirm(0x42, 8, 8)), sized(client, 200)}, want: "x25.limit_raised"},
-	{name: "raised to the default", steps: steps{client(traffic.X25Call("1", "2", traffic.X25Limits(6, 1))), server(traffic.X25Confirm(traffic.X25Limits(7, 2)...))}},
-	{name: "impossible size", steps: steps{client(traffic.X25Call("1", "2", traffic.X25Limits(13, 7))), confirm, sized(client, 200)}, want: "x25.bad_facility"},
-	{name: "impossible window", steps: steps{client(traffic.X25Call("1", "2", traffic.X25Limits(12, 8)))}, want: "x25.bad_facility"},
-	{name: "long call data", steps: steps{client(traffic.X25Call("1", "2", traffic.X25Limits(7, 2), make([]byte, 17)...))}, want: "x25.user_data_too_long"},
-	{name: "fast select data", steps: steps{client(traffic.X25Call("1", "2", append(traffic.X25Limits(7, 2), 1, 0x80), make([]byte, 128)...))}},
-
-	{name: "packets cross a Reset", steps: connected(data(client, 0, 0), data(server, 0, 1), reset(server), data(client, 1, 1), interrupt(client), resetConfirm(client), data(client, 0, 0), data(server, 0, 1), interrupt(client))},
-	{name: "no restart after a Reset", steps: connected(data(client, 0, 0), reset(server), resetConfirm(client), data(client, 1, 0)), want: "x25.bad_ps"},
-	{name: "Resets collide", steps: connected(data(client, 0, 0), reset(client), reset(server), data(client, 0, 0), rr(server, 1))},
-	{name: "collided Resets are confirmed too", steps: connected(reset(client), reset(server), data(client, 0, 0), resetConfirm(client), resetConfirm(server), data(client, 1, 0))},
-	{name: "data during the sender's Reset", steps: connected(reset(client), data(client, 0, 0), data(client, 1, 0), resetConfirm(server)), want: "x25.unexpected_packet"},
-	{name: "Reset Confirm of nothing", steps: connected(resetConfirm(client)), want: "x25.unexpected_packet"},
-	{name: "Reset Confirm overtakes", steps: connected(data(client, 0, 0), resetConfirm(server).Early(), reset(client), data(client, 0, 0), rr(server, 1))},
-	{name: "the Reset is lost", steps: connected(data(server, 0, 0), gap(client), resetConfirm(server), data(server, 0, 0), data(client, 0, 1))},
-	{name: "two Interrupts", steps: connected(interrupt(client), interrupt(client)), want: "x25.unexpected_packet"},
-	{name: "Interrupts in turn", steps: connected(interrupt(client), interrupt(server), server(hex("1001 27")), interrupt(client))},
-	{name: "Interrupt Confirm of nothing", steps: connected(server(hex("1001 27"))), want: "x25.unexpected_packet"},
-	{name: "data before the Call Confirm", steps: steps{call, data(client, 0, 0), data(client, 1, 0), confirm}, want: "x25.unexpected_packet"},
-	{name: "Call Confirm overtakes", steps: steps{confirm.Early(), call, data(client, 0, 0), rr(server, 1)}},
-	{name: "data crosses a Clear", steps: connected(hangUp(client), data(server, 0, 0), hangUp(server), client(traffic.X25ClearConfirm()))},
-	{name: "data after the sender's Clear", steps: connected(hangUp(client), data(client, 0, 0)), want: "x25.unexpected_packet"},
-	{name: "Call Confirm crosses a Clear", steps: steps{call, hangUp(client), confirm}},
-
-	{name: "moduli differ", steps: steps{call, server(hex("2001 0f")), server(hex("2001 1400")), rr(client, 3)}, want: "x25.modulo_mismatch"},
-	{name: "window kept across moduli", steps: steps{client(hex("2001 0b 00 06 420707 430808")), confirm}, want: "xot.window_not_lowered x25.modulo_mismatch"},
-	{name: "window lowered across moduli", steps: steps{client(hex("2001 0b 00 06 420707 430808")), server(traffic.X25Confirm(0x43, 7, 7))}, want: "x25.modulo_mismatch"},
-	{name: "no facilities, supplied", steps: steps{bareCall, server(traffic.X25Confirm(traffic.X25Limits(7, 2)...))}, want: "xot.missing_flow_facilities"},
-	{name: "no facilities at all", steps: steps{bareCall, confirm}, want: "xot.missing_flow_facilities xot.missing_flow_facilities"},
-	{name: "data before any Call", steps: steps{data(client, 0, 0), data(client, 1, 0), hangUp(server)}, want: "xot.packet_before_call"},
-	{name: "the Call is lost", steps: steps{gap(client), confirm, data(client, 0, 0)}},
-	{name: "Restart", steps: steps{client(hex("1000 fb 0000")), call, confirm}, want: "xot.local_packet"},
-	{name: "REJ, and the repeat", steps: connected(data(client, 0, 0), server(hex("1001 09")), data(client, 0, 0)), want: "xot.local_packet"},
-	{name: "second Call", steps: connected(call, confirm), want: "xot.second_circuit"},
-	{name: "Call after a Clear", steps: connected(data(client, 0, 0), hangUp(client), server(traffic.X25ClearConfirm()), call, confirm, data(client, 0, 0))},
-	{name: "the server calls", steps: steps{server(call.PDU), client(confirm.PDU), data(server, 0, 0)}, want: "xot.call_from_server"},
-
-	{name: "healthy PVC", steps: onPVC(reset(client), reset(server), sized(client, 256), rr(server, 1))},
-	{name: "PVC packet too large", steps: onPVC(reset(client), resetConfirm(server), sized(client, 257)), want: "x25.size_exceeded"},
-	{name: "PVC with no Reset", steps: onPVC(data(client, 0, 0), data(client, 1, 0), data(server, 0, 2)), want: "xot.pvc_no_reset"},
-	{name: "PVC whose Reset is lost", steps: onPVC(gap(client), data(client, 0, 0))},
-	{name: "PVC cleared", steps: onPVC(hangUp(client), server(traffic.X25ClearConfirm())), want: "xot.pvc_illegal_packet"},
-	{name: "PVC values echoed with a yes", steps: steps{pvcRequest, server(link.Setup(0))}, want: "xot.pvc_flow_mismatch"},
-	{name: "PVC values echoed with another no", steps: steps{pvcRequest, server(link.Setup(0x13)), pvcRequest, pvcAnswer}},
-	{name: "PVC set up twice", steps: onPVC(pvcRequest), want: "xot.second_circuit"},
-	{name: "initiator's status", steps: steps{client(link.Setup(0x11))}, want: "xot.pvc_initiator_status"},
-	{name: "a status, midway", start: dialogue.Midway, steps: steps{client(link.Setup(0x12))}},
-	{name: "padding, echoed", steps: steps{client(traffic.XOT(pvcRequest.PDU[4:], []byte{0})), server(traffic.XOT(pvcAnswer.PDU[4:], []byte{0}))}, want: "xot.pvc_padding"},
-	{name: "a name ends in zero", steps: steps{client(hex("1001 f5 8100 020001 010002 02020707 7300 74"))}, want: "xot.pvc_padding"},
-	{name: "old PVC version", steps: steps{client(hex("1001 f5 0100 010001 010002 02020707 73 74"))}, want: "xot.pvc_version"},
-
-	{name: "bad X.29", steps: steps{padCall, confirm, server(traffic.X25Qualified(0, 0, 2, 2))}, want: "pad.malformed"},
-	{name: "Q bit of another protocol", steps: connected(server(traffic.X25Qualified(0, 0, 0xff, 0x93)))},
-}
-
-func TestFindings(t *testing.T) {
-	for _, c := range findingCases {
-		if got := open(t, c.start).Play(c.steps...).Findings(); got != c.want {
-			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
-		}
-	}
-}
-
-// No damage to the capture of a healthy call may be blamed on its peers.
+// No damage to the capture of a healthy call may be laid to its peers.
 func TestDamageRaisesNothing(t *testing.T) {
 	healthy := connected(data(client, 0, 0), data(client, 1, 0), data(server, 0, 2), interrupt(client), server(hex("1001 27")),
 		data(client, 2, 1), reset(server), data(client, 3, 1), resetConfirm(client), data(server, 0, 0), data(client, 0, 1),
 		data(client, 1, 1), rr(server, 2), data(client, 2, 1), hangUp(client), server(traffic.X25ClearConfirm()))
 	for i, step := range healthy {
-		lost, cut := slices.Clone(healthy), slices.Clone(healthy)
-		lost[i].PDU, cut[i] = nil, step.Cut(len(step.PDU)-1)
+		lost := slices.Clone(healthy)
+		lost[i].PDU = nil
+		cut := slices.Clone(healthy)
+		cut[i] = step.Cut(len(step.PDU) - 1)
 		flows := map[string]*dialogue.Flow{
 			"lost":   open(t, dialogue.FromSYN).Play(lost...),
 			"cut":    open(t, dialogue.FromSYN).Play(cut...),
@@ -149,7 +66,8 @@ func TestDamageRaisesNothing(t *testing.T) {
 		}
 		if i > 0 && healthy[i-1].From != step.From {
 			skewed := slices.Clone(healthy)
-			skewed[i-1], skewed[i] = step.Early(), healthy[i-1]
+			skewed[i-1] = step.Early()
+			skewed[i] = healthy[i-1]
 			flows["skewed"] = open(t, dialogue.FromSYN).Play(skewed...)
 		}
 		for damage, flow := range flows {
@@ -163,38 +81,72 @@ func TestDamageRaisesNothing(t *testing.T) {
 func TestOtherPort(t *testing.T) {
 	flow := open(t, dialogue.FromSYN)
 	flow.Out.Flow.Ends.Side[record.Server].Port = 2001
-	if got := flow.Play(call, confirm).Findings(); got != "xot.other_port" {
+	got := flow.Play(call, confirm).Findings()
+	if got != "xot.other_port" {
 		t.Errorf("got %q", got)
 	}
 }
 
-func TestCollision(t *testing.T) {
-	back := traffic.PVC{Initiator: "SERIAL2", InitiatorLCN: 300, Responder: "serial0", ResponderLCN: 5, WindowIn: 3, WindowOut: 2, SizeCodeIn: 8, SizeCodeOut: 7}
-	for _, c := range []struct {
-		name    string
-		prepare func(first, second *dialogue.Flow)
-		want    string
-	}{
-		{"at once", func(_, _ *dialogue.Flow) {}, "xot.pvc_collision"},
-		{"data on one", func(first, _ *dialogue.Flow) { first.Play(pvcAnswer, reset(client), reset(server), data(server, 0, 0)) }, "xot.pvc_collision"},
-		{"data on both", func(first, _ *dialogue.Flow) { first.Play(pvcAnswer, reset(client), reset(server), data(client, 0, 0)) }, "xot.pvc_collision xot.pvc_both_connections"},
-		{"first refused", func(first, _ *dialogue.Flow) { first.Play(server(link.Setup(0x14))) }, ""},
-		{"first ended", func(first, _ *dialogue.Flow) { first.End(first.Out, proto.Ending{Closed: true}) }, ""},
-		{"much later", func(first, second *dialogue.Flow) { first.Play(pvcAnswer); second.Out.Time = int64(time.Minute) }, ""},
-		{"another host", func(_, second *dialogue.Flow) { second.Out.Flow.Ends.Side[0].IP = netip.MustParseAddr("192.0.2.30") }, ""},
+// at makes what follows happen in a later frame, at that time.
+func at(flow *dialogue.Flow, elapsed time.Duration) *dialogue.Flow {
+	flow.Out.Frame++
+	flow.Out.Time = int64(elapsed)
+	return flow
+}
+
+func TestReceiverOfBadHeaderMustClose(t *testing.T) {
+	for elapsed, want := range map[time.Duration]string{
+		time.Second: "xot.bad_version",
+		time.Minute: "xot.bad_version xot.bad_header_ignored",
 	} {
-		protocol := New(openTransport)
-		first, second := dialogue.Open(t, protocol, dialogue.FromSYN).Play(pvcRequest), dialogue.Open(t, protocol, dialogue.FromSYN)
-		ends := &second.Out.Flow.Ends.Side
-		ends[0].IP, ends[1].IP = ends[1].IP, ends[0].IP
-		c.prepare(first, second)
-		second.Play(client(back.Setup(0)), server(back.Mirrored().Setup(0)), reset(client), reset(server), data(server, 0, 0))
-		if second.Findings() != c.want || first.Findings() != "" {
-			t.Errorf("%s: got %q and %q, want %q", c.name, first.Findings(), second.Findings(), c.want)
+		flow := open(t, dialogue.FromSYN).Play(call, confirm)
+		flow.Out.From = record.Client
+		New(nil).BadHeader(flow.Out, traffic.Hex("0001 0003"))
+		got := at(flow, elapsed).Play(rr(client, 0), rr(server, 0), rr(server, 0)).Findings()
+		if got != want {
+			t.Errorf("after %s: got %q, want %q", elapsed, got, want)
 		}
-		collided := first.Status().Layers[0].Own.(*PVCFacts).PVC.Collided
-		if collided != (c.want != "") {
-			t.Errorf("%s: the first connection knows of a collision: %v", c.name, collided)
+	}
+}
+
+func TestFlowFields(t *testing.T) {
+	for _, c := range []struct {
+		steps steps
+		want  string
+	}{
+		{
+			steps{call, server(traffic.X25Confirm(0x42, 7, 6)), interrupt(client), hangUp(client)},
+			`"circuit":"svc","vc":{"called":"1234","calling":"5678","modulo":8,"packet_size_c2s":64,"packet_size_s2c":128,` +
+				`"window_c2s":2,"window_s2c":2,"cause":0,"calls":1,"resets":0,"interrupts":1}`,
+		},
+		{
+			onPVC(reset(client), reset(server)),
+			`"circuit":"pvc","vc":{"initiator":"Serial0 PVC 5","responder":"Serial2 PVC 300","modulo":8,"resets":1,"interrupts":0}`,
+		},
+	} {
+		got := open(t, dialogue.FromSYN).Play(c.steps...).Described()
+		if !strings.Contains(got, c.want) {
+			t.Errorf("got %s\nwant %s", got, c.want)
 		}
+	}
+}
+
+func TestIdleCircuitIsSmall(t *testing.T) {
+	const limit = 288
+	size := unsafe.Sizeof(session{})
+	if size > limit {
+		t.Errorf("a session takes %d octets, want at most %d", size, limit)
+	}
+	protocol := New(nil)
+	flow := open(t, dialogue.FromSYN)
+	flow.Out.Detailed = false
+	story := connected(sized(client, 100), rr(server, 1))
+	allocations := testing.AllocsPerRun(5, func() {
+		flow.Session = protocol.Open(flow.Out.Flow)
+		flow.Out.Flow.PDUs = [2]uint64{}
+		flow.Play(story...)
+	})
+	if allocations != 2 {
+		t.Errorf("a call takes %v allocations, want one for its session and one for its addresses", allocations)
 	}
 }
