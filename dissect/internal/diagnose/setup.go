@@ -29,6 +29,10 @@ func closedOnSetup(c *Case) {
 		return
 	}
 	setup := &c.Layers[index].Setup
+	// RDP's negotiation rides in the CR, and tells more than it.
+	for index+1 < len(c.Layers) && c.Layers[index+1].Setup.Asked == setup.Asked && c.Payload == "rdp" {
+		index++
+	}
 	words := c.layers[index].setup(c)
 	left, _ := c.departure()
 	when := "right after " + words.request
