@@ -12,8 +12,8 @@ import (
 const (
 	pageSize   = 1900
 	firstPages = 1024 // made at once, and twice as many at each further need
-	// pageCost is a page with its header, its share of the assembler's connections, and our block.
-	pageCost = 2700
+	// pageCost is a page with its header, and our block.
+	pageCost = 2300
 )
 
 // assembler is gopacket's, which keeps the blocks that wait behind holes, puts
@@ -26,8 +26,10 @@ const (
 type assembler struct {
 	// release is given each block, in order, with its octets.
 	release func(b *block, octets []byte)
-	// pages counts those that are in use or promised, and what blocks hold beside them.
+	// pages counts those that are in use or promised.
 	pages int
+	// enlarged is set while it may grow once more than its limit allows.
+	enlarged bool
 
 	gopacket *tcpassembly.Assembler
 	flows    uint64
@@ -73,6 +75,10 @@ func (a *assembler) skip(flow gopacket.Flow, end int64) {
 func (a *assembler) close(flow gopacket.Flow) {
 	a.send(flow, layers.TCP{RST: true}, a)
 	a.send(flow.Reverse(), layers.TCP{SYN: true, RST: true}, a)
+	if a.enlarged && a.pages == 0 {
+		a.enlarged = false
+		a.gopacket = nil // it would keep its pages
+	}
 }
 
 func (a *assembler) send(flow gopacket.Flow, segment layers.TCP, context tcpassembly.AssemblerContext) {

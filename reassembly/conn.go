@@ -25,6 +25,7 @@ type Conn struct {
 	entry  aging.Entry[*Conn]
 
 	firstSignature signature
+	firstTap       uint16
 
 	Handshake bool // the first frame was a SYN or a SYN-ACK
 	// Established is set once anything shows that the SYN was accepted.
@@ -67,6 +68,7 @@ func newConn(p *Packet) (c *Conn, from int) {
 		FirstClockStep: p.ClockStep,
 		LastTime:       p.Time,
 		LastClockStep:  p.ClockStep,
+		firstTap:       p.tap,
 		firstSignature: signatureOf(p),
 	}
 	c.Ends[from] = End{Address: p.Src, Port: p.SrcPort}

@@ -65,6 +65,7 @@ func (d *Decoder) decodeAny(frame *Frame, packet *Packet) Result {
 		DstMAC:    found.DstMAC,
 		TTL:       found.TTL,
 		Flags:     Flags(found.Flags) & allFlags,
+		tap:       frame.Tap,
 		Carrier:   Carrier(found.Carrier),
 	}
 	packet.Src.set(found.AddressKind, found.Src)

@@ -28,7 +28,7 @@ func TestDecodeFindsTheSegment(t *testing.T) {
 			t.Errorf("%s: between %s", name, ends)
 		}
 		want := Packet{
-			Frame: 9, Time: 5, ClockStep: 3, Payload: unhex(hexData), Seq: 100, Ack: 200, SrcPort: 49152, DstPort: 102,
+			Frame: 9, Time: 5, tap: 2, ClockStep: 3, Payload: unhex(hexData), Seq: 100, Ack: 200, SrcPort: 49152, DstPort: 102,
 			Flags: ACK | PSH, Carrier: TCP, Src: got.Src, Dst: got.Dst, Network: got.Network,
 			Window: 0xffff, TTL: 64, IPID: got.IPID, VLAN: got.VLAN, SrcMAC: got.SrcMAC, DstMAC: got.DstMAC,
 		}

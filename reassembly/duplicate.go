@@ -143,6 +143,10 @@ func (c *Conn) needsNoRepeat(p *Packet, from int) bool {
 // isSecondCopy judges a segment that is no news.
 func (c *Conn) isSecondCopy(p *Packet, from int, sign signature) bool {
 	own := &c.halves[from]
+	if sign == c.firstSignature && p.tap != c.firstTap && c.age(p) <= maxTapLag {
+		c.learnTapLag(c.age(p))
+		return true
+	}
 	if sign == own.last.signature {
 		return c.isCopyOfLast(p, from)
 	}
@@ -180,12 +184,15 @@ func (c *Conn) isCopyOfLast(p *Packet, from int) bool {
 // isCopiedSYN reports whether a second tap shows the connection's start again,
 // as against a device that starts every connection at the same number.
 func (c *Conn) isCopiedSYN(p *Packet) bool {
-	distinct := c.halves[0].last.distinct() || c.halves[1].last.distinct()
-	if distinct && signatureOf(p) == c.firstSignature && c.age(p) <= maxTapLag {
+	canTell := p.tap != c.firstTap || c.halves[0].last.distinct() || c.halves[1].last.distinct()
+	if !canTell {
+		return false
+	}
+	if signatureOf(p) == c.firstSignature && c.age(p) <= maxTapLag {
 		c.learnTapLag(c.age(p))
 		return true
 	}
-	return c.tapLag() != 0 && c.silence(p) <= c.tapLag()+mirrorDelay && distinct
+	return c.tapLag() != 0 && c.silence(p) <= c.tapLag()+mirrorDelay
 }
 
 // maxTapLag is how far the clocks of two taps may differ.

@@ -51,6 +51,19 @@ func TestASecondTapAddsNothing(t *testing.T) {
 	}
 }
 
+func TestASecondFileOfSendersWithoutIDsAddsNothing(t *testing.T) {
+	r := newRig(t, false)
+	client, _ := newHosts(1000)
+	segments := client.session(3)
+	r.add(segments...)
+	r.wait(5 * time.Second)
+	for _, p := range segments {
+		p.tap = 1
+		r.add(p)
+	}
+	r.only().want(90, 0)
+}
+
 func TestASecondTapDuringTheNextConnectionOnThePorts(t *testing.T) {
 	r := newRig(t, false)
 	client, server := newHosts(1000)

@@ -48,6 +48,7 @@ func decodeFast(frame *Frame, packet *Packet) bool {
 	packet.Time = frame.Time
 	packet.ClockStep = frame.ClockStep
 	packet.ClockJump = nil
+	packet.tap = frame.Tap
 	packet.Carrier = TCP
 	packet.Payload = tcp[dataStart:dataEnd]
 	packet.Missing = 0

@@ -27,6 +27,8 @@ type Frame struct {
 	Number uint64 // counts from 1
 	Time   int64  // nanoseconds since 1970, UTC
 	Link   LinkType
+	// Tap numbers the file or interface that the frame came from, where there are several.
+	Tap    uint16
 	Data   []byte // the octets that were captured
 	Length int    // the octets that were on the wire; more than len(Data) after a short snapshot
 	// ClockStep is the sum of the steps that the capture's clock has made so far, if

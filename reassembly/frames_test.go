@@ -40,7 +40,7 @@ func hexUDP(port int, payload string) string {
 
 func hexFrame(link LinkType, text string) *Frame {
 	data := unhex(text)
-	return &Frame{Number: 9, Time: 5, ClockStep: 3, Link: link, Data: data, Length: len(data)}
+	return &Frame{Number: 9, Time: 5, Tap: 2, ClockStep: 3, Link: link, Data: data, Length: len(data)}
 }
 
 type linkCase struct {

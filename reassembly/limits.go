@@ -31,6 +31,8 @@ type limits struct {
 	ended          int
 	// pages is how many of the assembler's may hold segments that wait behind holes.
 	pages int
+	// connCost is the memory of a connection, with its Stream.
+	connCost int
 }
 
 // The memory of a Table, and the size of its Streams, unless SetMemory gives others.
@@ -59,8 +61,25 @@ func (t *Table) SetMemory(octets, streamSize int) {
 	forConns := octets - added*pageCost - forEnded
 	t.limits.pages = firstPages + added
 	t.limits.ended = max(forEnded/connSize, fewestConns)
-	t.limits.conns = max(forConns/(connSize+streamSize), fewestConns)
+	t.limits.connCost = connSize + streamSize
+	t.limits.conns = max(forConns/t.limits.connCost, fewestConns)
 	t.limits.claimed = t.limits.conns * claimedPercent / 100
+}
+
+// hasPagesLeft reports whether the assembler can take one more segment of 64 KiB. A
+// direction in deep disorder may borrow the memory that connections leave unused.
+func (t *Table) hasPagesLeft(w *waiting) bool {
+	const sparePages = 40
+	needed := t.assembler.pages + sparePages
+	if needed <= t.limits.pages {
+		return true
+	}
+	growth := t.limits.pages + firstPages
+	unused := (t.limits.conns - t.index.count) * t.limits.connCost
+	if len(w.blocks) > t.limits.pages/2 && growth*pageCost <= unused {
+		t.assembler.enlarged = true
+	}
+	return t.assembler.enlarged && needed <= t.limits.pages+growth
 }
 
 // makeRoom evicts the connection that has been silent for longest, if there is one

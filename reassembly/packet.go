@@ -64,6 +64,7 @@ type Packet struct {
 	// windowShift is what a SYN announces, and timestamp the sender's clock (RFC 7323), or zero.
 	windowShift uint8
 	timestamp   uint32
+	tap         uint16 // as in the Frame
 }
 
 // ClockJump is a place at which the times of a capture jump, and no such time passed.

@@ -86,14 +86,11 @@ func (t *Table) wait(c *Conn, from int, ahead int64, data []byte, cut int, o *or
 	}
 	t.insert(w, start, data, cut, o)
 	t.settle(w)
-	for t.assembler.pages > t.limits.pages-sparePages {
+	for !t.hasPagesLeft(w) {
 		oldest := t.holes.Oldest()
 		t.skipHole(oldest, !oldest.acknowledged())
 	}
 }
-
-// sparePages leaves room for one more segment of 64 KiB, so that the assembler need not grow.
-const sparePages = 40
 
 func (t *Table) startWaiting(c *Conn, from int) *waiting {
 	w := &waiting{conn: c, from: from, flow: t.assembler.open()}

@@ -183,7 +183,7 @@ func TestAClosedConnectionWaitsForNoHole(t *testing.T) {
 func TestWaitingIsBoundedAndFreed(t *testing.T) {
 	const segments = 3 * firstPages
 	r := newRig(t, false)
-	r.SetMemory(8<<20, 500)
+	r.SetMemory(2<<20, 500)
 	client, _ := newHosts(1)
 	r.add(client.send(SYN, 0))
 	for range segments {
@@ -200,6 +200,24 @@ func TestWaitingIsBoundedAndFreed(t *testing.T) {
 	r.only().want(segments, segments)
 	if r.assembler.pages != 0 || r.holes.Len() != 0 {
 		t.Errorf("%d pages and %d holes are left", r.assembler.pages, r.holes.Len())
+	}
+}
+
+func TestDeepDisorderBorrowsUnusedMemory(t *testing.T) {
+	const segments = 2 * firstPages
+	r := newRig(t, false)
+	r.SetMemory(6<<20, 500)
+	client, _ := newHosts(1)
+	r.add(client.send(SYN, 0))
+	var backwards []Packet
+	for range segments {
+		backwards = append(backwards, client.data(1))
+	}
+	slices.Reverse(backwards)
+	r.add(backwards...)
+	r.only().want(segments, 0)
+	if r.assembler.gopacket != nil {
+		t.Error("the borrowed pages are kept")
 	}
 }
 
