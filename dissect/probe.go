@@ -57,7 +57,7 @@ func newProbe(f *tcpFlow, first *reassembly.Chunk) *probe {
 func (p *probe) receive(chunk *reassembly.Chunk) {
 	if p.preamble != nil && chunk.Gap == 0 {
 		rest := *chunk
-		rest.Data = p.preamble.Strip(p.flow.side(chunk.From), chunk.Data, p.flow.analyzer.out.Secret)
+		rest.Data = p.preamble.Strip(p.flow.side(chunk.From), chunk.Data, p.hideProxyPassword)
 		if len(rest.Data) == 0 && rest.Cut == 0 {
 			return
 		}
@@ -78,6 +78,15 @@ func (p *probe) receive(chunk *reassembly.Chunk) {
 		if p.misplaced && !hopeful {
 			p.reportForeign()
 		}
+	}
+}
+
+func (p *probe) hideProxyPassword(password []byte) {
+	f := p.flow
+	if len(password) > 0 && f.analyzer.options.Extras.Mask {
+		// The connection may never become a flow, so it gets one that only names its ends.
+		named := f.analyzer.newFlow(f.conn.FirstFrame, f.conn.Ends[f.end(record.Client)], f.conn.Ends[f.end(record.Server)], true)
+		f.analyzer.turnTo(named, record.Client, f.conn.LastFrame, f.conn.LastTime).Secret(password)
 	}
 }
 

@@ -37,6 +37,7 @@ type Out struct {
 	emit      func(*record.Record)
 	wantPDUs  bool
 	inPDU     bool
+	wire      []byte // the current PDU
 	discarded bool
 	findings  findingQueue
 	values    fields.Builder
@@ -58,6 +59,7 @@ func (o *Out) Now() Event { return Event{Frame: o.Frame, Time: o.Time - o.ClockS
 // Begin starts the record of a PDU.
 func (o *Out) Begin(wire []byte) {
 	o.inPDU = true
+	o.wire = wire
 	o.Flow.Octets[o.From] += uint64(len(wire))
 	o.Flow.Memory.messages.recycle()
 	if o.Detailed {
@@ -146,9 +148,13 @@ func (o *Out) Answered(waited int64) {
 // Secret says that octets of the current PDU are a password or the like. With
 // Extras.Mask it overwrites them, so call it before adding fields from them.
 func (o *Out) Secret(octets []byte) {
-	if o.Extras.Mask {
-		for i := range octets {
-			octets[i] = '*'
-		}
+	if !o.Extras.Mask || len(octets) == 0 {
+		return
+	}
+	if o.Extras.OnSecret != nil {
+		o.Extras.OnSecret(extras.Secret{Octets: octets, PDU: o.wire, Ends: o.Flow.Ends, From: o.From})
+	}
+	for i := range octets {
+		octets[i] = extras.Blank
 	}
 }

@@ -2,6 +2,7 @@
 package extras
 
 import (
+	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/names/scl"
 	"github.com/tpktdump/tpktdump/internal/names/tags"
 )
@@ -12,10 +13,24 @@ type Options struct {
 	Tags *tags.List
 	// Mask blanks secrets where they lie, before anything is read from them.
 	Mask bool
+	// OnSecret, if set, is shown each secret before Mask blanks it.
+	OnSecret func(Secret)
 	// Report has each flow keep what only the report needs.
 	Report bool
 	// PDUValues says how many process values and names a PDU record lists.
 	PDUValues Detail
+}
+
+// Blank takes the place of each octet of a secret.
+const Blank = '*'
+
+// Secret is a password or the like. Its slices are valid only during the call.
+type Secret struct {
+	Octets []byte
+	// PDU is the one that is being decoded. Octets lies in it, unless it was joined from several.
+	PDU  []byte
+	Ends *record.Ends
+	From record.Side
 }
 
 // Detail is how much of a long list is wanted.

@@ -1,0 +1,282 @@
+package mask
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+	"net/netip"
+	"slices"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// A masked frame is built anew from what was decoded, so no tunnel, tag or trailer can give an address away.
+
+const (
+	ethernet = reassembly.LinkType(layers.LinkTypeEthernet)
+	// experimental is the EtherType of a frame that stands for an IP fragment (IEEE 802).
+	experimental  = 0x88b5
+	isoTransport  = layers.IPProtocol(29)
+	osiSAP        = 0xfe
+	llcUnnumbered = 3
+)
+
+const (
+	tcpMinSize = 20
+	// quotedSize is how much of a segment an ICMP error quotes.
+	quotedSize = 8
+)
+
+// builder makes masked frames.
+type builder struct {
+	addresses
+	buffer gopacket.SerializeBuffer
+}
+
+type stack = []gopacket.SerializableLayer
+
+// rebuild replaces the octets of a frame. They are valid until the next call.
+func (b *builder) rebuild(frame *reassembly.Frame, p *reassembly.Packet) error {
+	var etherType layers.EthernetType
+	var upper stack
+	switch p.Carrier {
+	case reassembly.TCP:
+		etherType, upper = b.segment(frame, p)
+	case reassembly.IPTransport:
+		ip := b.ipHeader(p.Src.IP(), p.Dst.IP(), isoTransport, p)
+		etherType, upper = ip.etherType, stack{ip.header, gopacket.Payload(p.Payload)}
+	case reassembly.ICMP:
+		etherType, upper = b.icmp(p)
+	case reassembly.ARP:
+		etherType, upper = layers.EthernetTypeARP, stack{b.arp(p)}
+	case reassembly.CLNP:
+		etherType, upper = osi(p.Payload)
+	case reassembly.Inactive:
+		etherType, upper = osi(append([]byte{0}, p.Payload...))
+	default:
+		b.replaceMACs(frame, p)
+		return nil
+	}
+	return b.serialize(frame, p, append(b.linkHeaders(p, etherType), upper...))
+}
+
+// blank replaces a frame that may not be passed on, and keeps its place in the numbering.
+func (b *builder) blank(frame *reassembly.Frame) error {
+	var none reassembly.Packet
+	return b.serialize(frame, &none, b.linkHeaders(&none, experimental))
+}
+
+func (b *builder) serialize(frame *reassembly.Frame, p *reassembly.Packet, all stack) error {
+	if b.buffer == nil {
+		b.buffer = gopacket.NewSerializeBuffer()
+	}
+	// Lengths are set by hand, since they count octets that a short snapshot left out.
+	err := gopacket.SerializeLayers(b.buffer, gopacket.SerializeOptions{ComputeChecksums: true}, all...)
+	frame.Link = ethernet
+	frame.Data = b.buffer.Bytes()
+	if p.Missing > 0 {
+		frame.Data = frame.Data[:len(frame.Data)-padding(frame.Data, p.Payload)]
+	}
+	frame.Length = len(frame.Data) + p.Missing
+	return err
+}
+
+// padding counts the zeros that bring a short frame up to Ethernet's least size.
+func padding(frame, payload []byte) int {
+	const leastFrame = 60
+	if len(frame) > leastFrame || len(payload) == 0 {
+		return 0
+	}
+	return len(frame) - bytes.LastIndex(frame, payload) - len(payload)
+}
+
+func (b *builder) linkHeaders(p *reassembly.Packet, etherType layers.EthernetType) stack {
+	const vlanCount = 4094
+	header := &layers.Ethernet{SrcMAC: b.mac(p.SrcMAC), DstMAC: b.mac(p.DstMAC), EthernetType: etherType}
+	vlan := p.VLAN
+	if vlan == 0 && p.Network != 0 {
+		vlan = uint16(p.Network%vlanCount) + 1 // keeps overlay networks apart
+	}
+	if vlan != 0 {
+		header.EthernetType = layers.EthernetTypeDot1Q
+		return stack{header, &layers.Dot1Q{VLANIdentifier: vlan, Type: etherType + layers.EthernetType(llcLength(etherType, p))}}
+	}
+	header.Length = llcLength(etherType, p)
+	return stack{header}
+}
+
+// llcLength is the length field of an IEEE 802.3 frame, or 0 for one that has an EtherType.
+func llcLength(etherType layers.EthernetType, p *reassembly.Packet) uint16 {
+	const llcSize, longest = 3, 1500
+	if etherType != layers.EthernetTypeLLC {
+		return 0
+	}
+	size := llcSize + len(p.Payload) + p.Missing
+	if p.Carrier == reassembly.Inactive {
+		size++
+	}
+	return uint16(min(size, longest))
+}
+
+func osi(pdu []byte) (layers.EthernetType, stack) {
+	return layers.EthernetTypeLLC, stack{gopacket.Payload(slices.Concat([]byte{osiSAP, osiSAP, llcUnnumbered}, pdu))}
+}
+
+type ipLayer interface {
+	gopacket.NetworkLayer
+	gopacket.SerializableLayer
+}
+
+type ipHeader struct {
+	etherType layers.EthernetType
+	header    ipLayer
+}
+
+func (b *builder) ipHeader(src, dst netip.Addr, protocol layers.IPProtocol, p *reassembly.Packet) ipHeader {
+	return b.sizedIPHeader(src, dst, protocol, p, len(p.Payload)+p.Missing)
+}
+
+func (b *builder) sizedIPHeader(src, dst netip.Addr, protocol layers.IPProtocol, p *reassembly.Packet, size int) ipHeader {
+	const ipv4Words = 5
+	from, to := b.ip(src).AsSlice(), b.ip(dst).AsSlice()
+	if src.Is4() {
+		size += 4 * ipv4Words
+	}
+	if size > math.MaxUint16 {
+		size = 0 // as segmentation offload writes it
+	}
+	if src.Is4() {
+		return ipHeader{layers.EthernetTypeIPv4,
+			&layers.IPv4{Version: 4, IHL: ipv4Words, Length: uint16(size), Id: p.IPID, TTL: p.TTL, Protocol: protocol, SrcIP: from, DstIP: to}}
+	}
+	return ipHeader{layers.EthernetTypeIPv6,
+		&layers.IPv6{Version: 6, Length: uint16(size), HopLimit: p.TTL, NextHeader: protocol, SrcIP: from, DstIP: to}}
+}
+
+func portsAndSequence(p *reassembly.Packet) []byte {
+	octets := binary.BigEndian.AppendUint16(nil, p.SrcPort)
+	octets = binary.BigEndian.AppendUint16(octets, p.DstPort)
+	return binary.BigEndian.AppendUint32(octets, p.Seq)
+}
+
+func (b *builder) segment(frame *reassembly.Frame, p *reassembly.Packet) (layers.EthernetType, stack) {
+	tcp := &layers.TCP{
+		SrcPort: layers.TCPPort(p.SrcPort),
+		DstPort: layers.TCPPort(p.DstPort),
+		Seq:     p.Seq,
+		Ack:     p.Ack,
+		Window:  p.Window,
+		FIN:     p.Flags&reassembly.FIN != 0,
+		SYN:     p.Flags&reassembly.SYN != 0,
+		RST:     p.Flags&reassembly.RST != 0,
+		PSH:     p.Flags&reassembly.PSH != 0,
+		ACK:     p.Flags&reassembly.ACK != 0,
+		URG:     p.Flags&reassembly.URG != 0,
+	}
+	tcp.Options, tcp.Urgent = harmlessOptions(frame.Data, p)
+	size := tcpMinSize
+	for _, option := range tcp.Options {
+		size += int(option.OptionLength)
+	}
+	tcp.Padding = make([]byte, -size&3)
+	size += len(tcp.Padding)
+	tcp.DataOffset = uint8(size / 4)
+
+	ip := b.sizedIPHeader(p.Src.IP(), p.Dst.IP(), layers.IPProtocolTCP, p, size+len(p.Payload)+p.Missing)
+	_ = tcp.SetNetworkLayerForChecksum(ip.header) // it takes both kinds
+	return ip.etherType, stack{ip.header, tcp, gopacket.Payload(b.maskInPayload(p))}
+}
+
+// harmlessOptions finds the segment's header in its frame, and returns its urgent pointer and those of its options that hold no address.
+func harmlessOptions(frame []byte, p *reassembly.Packet) ([]layers.TCPOption, uint16) {
+	at := bytes.Index(frame, binary.BigEndian.AppendUint32(portsAndSequence(p), p.Ack))
+	var original layers.TCP
+	if at < 0 || original.DecodeFromBytes(frame[at:], gopacket.NilDecodeFeedback) != nil {
+		return nil, 0
+	}
+	harmless := []layers.TCPOptionKind{
+		layers.TCPOptionKindNop, layers.TCPOptionKindMSS, layers.TCPOptionKindWindowScale,
+		layers.TCPOptionKindSACKPermitted, layers.TCPOptionKindSACK, layers.TCPOptionKindTimestamps,
+	}
+	isOther := func(option layers.TCPOption) bool { return !slices.Contains(harmless, option.OptionType) }
+	return slices.DeleteFunc(original.Options, isOther), original.Urgent
+}
+
+// maskInPayload replaces the two ends' addresses in the PDUs that are known to repeat them: the TSAPs of RFC 983, and H.225.
+func (b *builder) maskInPayload(p *reassembly.Packet) []byte {
+	const (
+		versionAt, firstAt, typeAt           = 0, 4, 5
+		q931, connectRequest, connectConfirm = 0x08, 0xe0, 0xd0
+	)
+	payload := p.Payload
+	if len(payload) <= typeAt {
+		return payload
+	}
+	kind := payload[typeAt] & 0xf0
+	isRFC983 := payload[versionAt] == 1 && (kind == connectRequest || kind == connectConfirm)
+	isH225 := payload[versionAt] == 3 && payload[firstAt] == q931 && payload[typeAt] == 2
+	if !isRFC983 && !isH225 {
+		return payload
+	}
+	for _, ip := range []netip.Addr{p.Src.IP(), p.Dst.IP()} {
+		payload = bytes.ReplaceAll(payload, ip.AsSlice(), b.ip(ip).AsSlice())
+	}
+	return payload
+}
+
+func (b *builder) icmp(p *reassembly.Packet) (layers.EthernetType, stack) {
+	const icmpSize, ipv4Size, ipv6Size = 8, 20, 40
+	e := p.ICMP()
+	protocol := layers.IPProtocolTCP
+	if e.About != reassembly.TCP {
+		protocol = isoTransport
+	}
+	rest := gopacket.Payload(portsAndSequence(p))
+	if e.Sender.Is4() {
+		quoted := b.sizedIPHeader(p.Src.IP(), p.Dst.IP(), protocol, p, max(e.Length-ipv4Size, 0))
+		ip := b.sizedIPHeader(e.Sender, p.Src.IP(), layers.IPProtocolICMPv4, p, icmpSize+ipv4Size+quotedSize)
+		message := &layers.ICMPv4{TypeCode: layers.CreateICMPv4TypeCode(e.Type, e.Code), Seq: uint16(e.MTU)}
+		return ip.etherType, stack{ip.header, message, quoted.header, rest}
+	}
+	quoted := b.sizedIPHeader(p.Src.IP(), p.Dst.IP(), protocol, p, max(e.Length-ipv6Size, 0))
+	ip := b.sizedIPHeader(e.Sender, p.Src.IP(), layers.IPProtocolICMPv6, p, icmpSize+ipv6Size+quotedSize)
+	message := &layers.ICMPv6{TypeCode: layers.CreateICMPv6TypeCode(e.Type, e.Code)}
+	_ = message.SetNetworkLayerForChecksum(ip.header) // it takes both kinds
+	return ip.etherType, stack{ip.header, message, gopacket.Payload(binary.BigEndian.AppendUint32(nil, e.MTU)), quoted.header, rest}
+}
+
+func (b *builder) arp(p *reassembly.Packet) *layers.ARP {
+	const macSize, ipSize = 6, 4
+	message := p.ARP()
+	arp := &layers.ARP{
+		AddrType:          layers.LinkTypeEthernet,
+		Protocol:          layers.EthernetTypeIPv4,
+		HwAddressSize:     macSize,
+		ProtAddressSize:   ipSize,
+		Operation:         layers.ARPRequest,
+		SourceHwAddress:   b.mac(message.SenderMAC),
+		SourceProtAddress: b.ip(message.Sender).AsSlice(),
+		DstHwAddress:      make([]byte, macSize),
+		DstProtAddress:    b.ip(message.Target).AsSlice(),
+	}
+	if message.Reply {
+		arp.Operation = layers.ARPReply
+	}
+	return arp
+}
+
+// replaceMACs serves X.25 on a link of its own, which has no IP addresses.
+func (b *builder) replaceMACs(frame *reassembly.Frame, p *reassembly.Packet) {
+	headers := frame.Data
+	if at := offsetIn(frame.Data, p.Payload); at >= 0 {
+		headers = frame.Data[:at]
+	}
+	for _, mac := range [][6]byte{p.SrcMAC, p.DstMAC} {
+		if at := bytes.Index(headers, mac[:]); at >= 0 {
+			copy(headers[at:], b.mac(mac))
+		}
+	}
+}
