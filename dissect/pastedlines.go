@@ -11,6 +11,8 @@ import (
 const (
 	// maxWrappedLines is how many lines one bare message may take.
 	maxWrappedLines = 128
+	// maxJoins bounds the search for such messages in one paste. After it, a message has one line.
+	maxJoins = 200_000
 	// maxLoggedLayers is how many times a log may show one message.
 	maxLoggedLayers = 3
 )
@@ -35,6 +37,7 @@ type pastedPiece struct {
 type pastedText struct {
 	octets   []byte
 	endsLine []bool // for each offset, up to the length of octets
+	joins    int    // how many times the current split has tried a message with one more line
 }
 
 func joinLines(lines iter.Seq[[]byte]) *pastedText {
@@ -62,6 +65,7 @@ type pastedLayout struct {
 func (t *pastedText) split(family *pastedFamily) pastedLayout {
 	var pieces []pastedPiece
 	var previous []byte
+	t.joins = 0
 	for at := 0; at < len(t.octets); {
 		piece := t.pieceAt(at, family, previous)
 		at = piece.end
@@ -106,9 +110,10 @@ func (t *pastedText) pieceAt(start int, family *pastedFamily, previous []byte) p
 		if kind != unknownPiece {
 			return pastedPiece{kind, start, end}
 		}
-		if end == len(t.octets) {
+		if end == len(t.octets) || t.joins == maxJoins {
 			break
 		}
+		t.joins++
 		end = t.lineEnd(end)
 	}
 	return pastedPiece{family.line(t.octets[start:firstEnd], previous), start, firstEnd}

@@ -138,12 +138,9 @@ type sequence struct {
 
 func (s *sequence) count() uint64 { return s.lastNumber }
 
-// deliver fills frame.
+// deliver fills frame. It is small enough to be inlined.
 func (s *sequence) deliver(frame *reassembly.Frame, time int64, link reassembly.LinkType, data []byte, wireLength uint32) {
 	s.lastNumber++
-	if s.atJoint {
-		s.checkOrder(time)
-	}
 	s.lastTime = time
 	frame.Number = s.lastNumber
 	frame.Time = time
@@ -153,7 +150,7 @@ func (s *sequence) deliver(frame *reassembly.Frame, time int64, link reassembly.
 	frame.Length = max(len(data), int(min(wireLength, math.MaxInt32)))
 }
 
-// checkOrder is given the time of the first frame after a joint.
+// checkOrder is given the time of the first frame after a joint, before that is delivered.
 func (s *sequence) checkOrder(time int64) {
 	s.atJoint = false
 	if time >= s.lastTime || s.reportedOrder {
@@ -161,7 +158,7 @@ func (s *sequence) checkOrder(time int64) {
 	}
 	s.reportedOrder = true
 	s.input.notify(fmt.Sprintf("frame %d starts another capture, earlier than the frames before it: the files were joined out of order. "+
-		"Name them one by one instead, and they are merged by time", s.lastNumber))
+		"Name them one by one instead, and they are merged by time", s.lastNumber+1))
 }
 
 func inHeader(format string, err error) error {

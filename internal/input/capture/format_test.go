@@ -181,14 +181,17 @@ func TestNoAllocationPerFrame(t *testing.T) {
 }
 
 func BenchmarkNext(b *testing.B) {
-	for _, name := range []string{"pcap", "pcapng"} {
-		paths := []string{save(b, "a", formats[name](sampleFrames(200_000)))}
+	frames := sampleFrames(200_000)
+	pcap := plainPcap.file(frames)
+	for name, file := range map[string][]byte{"pcap": pcap, "pcapng": writePcapng(little, frames), "gzip": compressors["gzip"](pcap)} {
+		paths := []string{save(b, "a", file)}
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			files := Open(paths, Options{})
 			var frame reassembly.Frame
 			for b.Loop() {
 				if files.Next(&frame) != nil {
+					noError(b, files.Close())
 					files = Open(paths, Options{})
 				}
 			}

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
 
@@ -65,6 +66,7 @@ type pcapReader struct {
 	link reassembly.LinkType
 	// maySwapLengths marks the versions that may put the captured length second.
 	maySwapLengths bool
+	isUsual        bool // little-endian, with the plain record header
 }
 
 func openPcap(in *window, frames sequence) (frameReader, error) {
@@ -93,6 +95,7 @@ func (r *pcapReader) readFileHeader() error {
 		return fmt.Errorf("version %d.%d is unknown; only version 2 exists", major, minor)
 	}
 	r.maySwapLengths = minor < 4
+	r.isUsual = r.order == littleEndian && r.recordHeader == pcapRecordHeader
 
 	if !r.in.has(pcapFileHeader) {
 		return r.in.ended()
@@ -103,7 +106,27 @@ func (r *pcapReader) readFileHeader() error {
 	return nil
 }
 
+// next is the fast path of nextOfAnyKind, for a sound record of the usual layout that is all in the buffer.
 func (r *pcapReader) next(frame *reassembly.Frame) error {
+	record := r.in.unread()
+	if !r.isUsual || r.atJoint || len(record) < pcapRecordHeader {
+		return r.nextOfAnyKind(frame)
+	}
+	captured := binary.LittleEndian.Uint32(record[pcapCapturedAt:])
+	wireLength := binary.LittleEndian.Uint32(record[pcapWireLengthAt:])
+	isSound := 0 < captured && captured <= wireLength && wireLength <= maxFrame
+	size := pcapRecordHeader + int(captured)
+	if !isSound || size > len(record) {
+		return r.nextOfAnyKind(frame)
+	}
+	seconds := int64(binary.LittleEndian.Uint32(record[pcapSecondsAt:]))
+	fraction := int64(binary.LittleEndian.Uint32(record[pcapFractionAt:])) * r.tick
+	r.in.start += size
+	r.deliver(frame, seconds*second+fraction, r.link, record[pcapRecordHeader:size:size], wireLength)
+	return nil
+}
+
+func (r *pcapReader) nextOfAnyKind(frame *reassembly.Frame) error {
 	in := r.in
 	for {
 		in.begin()
@@ -137,8 +160,11 @@ func (r *pcapReader) next(frame *reassembly.Frame) error {
 		if !in.has(size) {
 			return in.ended()
 		}
-		data := in.take(size)[r.recordHeader:]
-		r.deliver(frame, seconds*second+fraction, r.link, data, wireLength)
+		time := seconds*second + fraction
+		if r.atJoint {
+			r.checkOrder(time)
+		}
+		r.deliver(frame, time, r.link, in.take(size)[r.recordHeader:], wireLength)
 		return nil
 	}
 }

@@ -39,7 +39,11 @@ func (r *pcapngReader) readPacket(kind, size uint32, frame *reassembly.Frame) er
 	source := &r.interfaces[id]
 	ticks := uint64(r.order.uint32(fields[packetTimeHighAt:]))<<32 | uint64(r.order.uint32(fields[packetTimeLowAt:]))
 	wireLength := r.order.uint32(fields[packetWireLengthAt:])
-	r.deliver(frame, source.nanoseconds(ticks), source.link, body[packetFields:r.dataEnd:r.dataEnd], wireLength)
+	time := source.nanoseconds(ticks)
+	if r.atJoint {
+		r.checkOrder(time)
+	}
+	r.deliver(frame, time, source.link, body[packetFields:r.dataEnd:r.dataEnd], wireLength)
 	return nil
 }
 

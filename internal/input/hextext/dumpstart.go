@@ -77,6 +77,9 @@ func (r row) leadsToNext() bool {
 // PowerShell and Netty do above it.
 func (l line) isRuler() bool {
 	const columns, maxLinesAbove = 16, 3
+	if len(l.text) < 2*columns-1 {
+		return false
+	}
 	counted := uint64(0)
 	for _, w := range l.words() {
 		n, err := strconv.ParseUint(w.digits, 16, 8)
