@@ -155,13 +155,16 @@ func readStdin(content []byte) ([]reassembly.Frame, error) {
 	return drain(Open([]string{"-"}, Options{Stdin: bytes.NewReader(content)}))
 }
 
+// wantFrames leaves the taps to TestTaps.
 func wantFrames(t *testing.T, got, want []reassembly.Frame) {
 	t.Helper()
 	if len(got) != len(want) {
 		t.Fatalf("got %d frames, want %d", len(got), len(want))
 	}
 	for i := range want {
-		if !reflect.DeepEqual(got[i], want[i]) {
+		frame := got[i]
+		frame.Tap = want[i].Tap
+		if !reflect.DeepEqual(frame, want[i]) {
 			t.Fatalf("got %+v\nwant %+v", got[i], want[i])
 		}
 	}

@@ -87,6 +87,20 @@ func TestEqualTimesKeepTheOrderOfRotation(t *testing.T) {
 	wantFrames(t, got, want)
 }
 
+func TestTaps(t *testing.T) {
+	frames := sampleFrames(4)
+	twoInterfaces := slices.Concat(writePcapng(little, frames[1:2]), describe(little, ethernet, 0), enhanced(little, 1, uint64(frames[2].Time/microsecond), frames[2]))
+	got, err := readPaths(save(t, "a", plainPcap.file([]reassembly.Frame{frames[0], frames[3]})), save(t, "b", twoInterfaces))
+	noError(t, err)
+	var taps []uint16
+	for _, frame := range got {
+		taps = append(taps, frame.Tap)
+	}
+	if !slices.Equal(taps, []uint16{0, tapsInFile, tapsInFile + 1, 0}) {
+		t.Errorf("got taps %v", taps)
+	}
+}
+
 func TestBadFilesDoNotLoseTheOthers(t *testing.T) {
 	want := sampleFrames(6)
 	cut := plainPcap.file(want[:3])

@@ -145,6 +145,7 @@ func (s *sequence) deliver(frame *reassembly.Frame, time int64, link reassembly.
 	frame.Number = s.lastNumber
 	frame.Time = time
 	frame.Link = link
+	frame.Tap = 0
 	frame.Data = data
 	// Some writers leave the length on the wire at zero.
 	frame.Length = max(len(data), int(min(wireLength, math.MaxInt32)))

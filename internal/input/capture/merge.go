@@ -8,6 +8,9 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
+// tapsInFile is how many of a file's interfaces get a number that no other file's has.
+const tapsInFile = 256
+
 // merge interleaves inputs by time, and keeps the order within each. A file is
 // not held open before its first frame is due, so rotated files are read one
 // at a time.
@@ -61,6 +64,7 @@ func (m *merge) next(frame *reassembly.Frame) bool {
 	first.last = first.head.Number
 	*frame = first.head
 	frame.Number = m.number
+	frame.Tap += uint16(first.rank) * tapsInFile
 	return true
 }
 

@@ -44,6 +44,7 @@ func (r *pcapngReader) readPacket(kind, size uint32, frame *reassembly.Frame) er
 		r.checkOrder(time)
 	}
 	r.deliver(frame, time, source.link, body[packetFields:r.dataEnd:r.dataEnd], wireLength)
+	frame.Tap = uint16(id)
 	return nil
 }
 

@@ -106,6 +106,7 @@ func (c *Capture) read(frame *reassembly.Frame) bool {
 	c.frames++
 	frame.Number = c.frames
 	frame.Link = c.handle.link
+	frame.Tap = 0
 	frame.Data = frame.Data[:min(len(frame.Data), c.options.SnapLength)]
 	return true
 }

@@ -105,6 +105,7 @@ func (r *ring) read(frame *reassembly.Frame) {
 		frame.Link = linkCooked2
 		start = r.addCookedHeader(from, min(r.at+int(header.Net), end))
 	}
+	frame.Tap = 0
 	frame.Time = int64(header.Sec)*1e9 + int64(header.Nsec)
 	frame.Data = r.memory[start:end:end]
 	frame.Length = len(frame.Data) + int(header.Len-header.Snaplen)

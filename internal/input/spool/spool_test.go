@@ -14,7 +14,7 @@ func TestKeepsTheLatestFrames(t *testing.T) {
 	frameOf := func(number uint64) *reassembly.Frame {
 		data := make([]byte, 1000)
 		_, _ = rand.NewChaCha8([32]byte{byte(number), byte(number >> 8)}).Read(data)
-		return &reassembly.Frame{Number: number, Time: -int64(number), Link: 276, Data: data, Length: 1500}
+		return &reassembly.Frame{Number: number, Time: -int64(number), Link: 276, Tap: 3, Data: data, Length: 1500}
 	}
 	flowOf := func(number uint64) uint64 { return number % 5 }
 	fragmentsOf := func(number uint64) []uint64 { return []uint64{7, number}[:number%3] }
