@@ -6,25 +6,39 @@ _tpktdump() {
 		flag=${COMP_WORDS[COMP_CWORD - 2]}
 	fi
 	case $flag in
+	--html) compopt -o default; return ;;
 	-r | --read) compopt -o default; return ;;
 	-i | --interface) words=$("$1" -D 2>/dev/null | awk '{ sub(/^[0-9]+[.]/, ""); print $1 }') ;;
 	-B | --buffer-size) return ;;
-	-f | --capture-filter) return ;;
+	-s | --snapshot-length) return ;;
+	-Z | --user) return ;;
+	--scl) compopt -o default; return ;;
+	--tags) compopt -o default; return ;;
 	-Y | --display-filter) return ;;
+	-f | --capture-filter) return ;;
 	-d | --decode-as) return ;;
 	--profile) words='rfc1007' ;;
 	--shard) return ;;
 	-c | --count) return ;;
+	--duration) return ;;
 	-e | --field) words=$("$1" --fields 2>/dev/null | awk '/^[a-z]/ && !/^finding[.]/ && $2 !~ /^group/ { print $1 }') ;;
+	--spreadsheet) words='comma semicolon' ;;
 	-w | --write) compopt -o default; return ;;
+	--time) words='clock date epoch relative delta none' ;;
+	--tz) words='local UTC' ;;
 	--color) words='auto always never' ;;
-	--fail-on) words='note warning error' ;;
+	--fail-on) words='note warning error degraded failed' ;;
+	--memory) return ;;
+	-T | --output-format) words='fields json text' ;;
+	-E | --field-option) return ;;
+	-z | --statistics) words='expert conv,tcp' ;;
+	-a | --autostop) return ;;
 	*)
 		if [[ $word != -* ]]; then
 			compopt -o default
 			return
 		fi
-		words='-r --read -i --interface -D --list-interfaces -p --no-promiscuous-mode -B --buffer-size --hex -f --capture-filter -Y --display-filter -d --decode-as --profile --shard -c --count --flows -V --verbose -x --hex-dump --json -e --field --csv --ladder --tui -w --write --color --fail-on --fields --schema --version -h --help'
+		words='--report --html --flows --values --ladder --tui -r --read -i --interface -D --list-interfaces -p --no-promiscuous-mode -B --buffer-size -s --snapshot-length -Z --user --hex --scl --tags -Y --display-filter -f --capture-filter -d --decode-as --profile --shard -c --count --duration -V --verbose -x --hex-dump --json -e --field --csv --spreadsheet -w --write --time --tz --color --fail-on --memory -t --timestamps -v --more -X --hex-and-text -T --output-format -E --field-option -z --statistics -a --autostop -n --no-names -l --line-buffered -U --packet-buffered -q --quiet --fields --schema --version -h --help'
 		;;
 	esac
 	mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")

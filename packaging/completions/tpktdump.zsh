@@ -5,8 +5,14 @@ _tpktdump_fields() { compadd "$@" -- $($program --fields 2>/dev/null | awk '/^[a
 _tpktdump_interfaces() { compadd "$@" -- $($program -D 2>/dev/null | awk '{ sub(/^[0-9]+[.]/, ""); print $1 }') }
 
 _arguments -s -S \
-	'*-r+[read the capture FILE; - is standard input]:FILE:_files' \
-	'*--read=[read the capture FILE; - is standard input]:FILE:_files' \
+	'(--report)--report[what is wrong in the whole capture, its devices, and what was changed on them]' \
+	'(--html)--html=[the same as one page in FILE, with timelines and ladders]:FILE:_files' \
+	'(--flows)--flows[each flow, with its health, cause and verdict]' \
+	'(--values)--values[the values that were read, written and reported]' \
+	'(--ladder)--ladder[each flow as a ladder diagram]' \
+	'(--tui)--tui[all of it, in the terminal interface]' \
+	'*-r+[read the capture, folder or archive FILE; - is standard input]:FILE:_files' \
+	'*--read=[read the capture, folder or archive FILE; - is standard input]:FILE:_files' \
 	'(-i --interface)-i+[capture live on IFACE\: a name, a number from -D, or any]:IFACE:_tpktdump_interfaces' \
 	'(-i --interface)--interface=[capture live on IFACE\: a name, a number from -D, or any]:IFACE:_tpktdump_interfaces' \
 	'(-D --list-interfaces)-D[list the interfaces]' \
@@ -15,18 +21,24 @@ _arguments -s -S \
 	'(-p --no-promiscuous-mode)--no-promiscuous-mode[do not make the interface promiscuous]' \
 	'(-B --buffer-size)-B+[MIB for the kernel'\''s capture buffer (default 64)]:MIB:' \
 	'(-B --buffer-size)--buffer-size=[MIB for the kernel'\''s capture buffer (default 64)]:MIB:' \
-	'(--hex)--hex[the input is pasted hex\: one TPKT or XOT stream]' \
-	'(-f --capture-filter)-f+[keep the frames that EXPR matches, in tcpdump'\''s syntax]:EXPR:' \
-	'(-f --capture-filter)--capture-filter=[keep the frames that EXPR matches, in tcpdump'\''s syntax]:EXPR:' \
+	'(-s --snapshot-length)-s+[capture only N octets of each frame; 0 is all]:N:' \
+	'(-s --snapshot-length)--snapshot-length=[capture only N octets of each frame; 0 is all]:N:' \
+	'(-Z --user)-Z+[run as USER once the interface is open (default\: who ran sudo, else nobody)]:USER:' \
+	'(-Z --user)--user=[run as USER once the interface is open (default\: who ran sudo, else nobody)]:USER:' \
+	'(--hex)--hex[the input is hex, pasted from a log or a forum]' \
+	'*--scl=[name IEC 61850 values from an ICD, CID or SCD FILE]:FILE:_files' \
+	'(--tags)--tags=[name S7 values from the tag list in FILE]:FILE:_files' \
 	'(-Y --display-filter)-Y+[keep the records that EXPR matches, in Wireshark'\''s syntax]:EXPR:' \
 	'(-Y --display-filter)--display-filter=[keep the records that EXPR matches, in Wireshark'\''s syntax]:EXPR:' \
+	'(-f --capture-filter)-f+[keep the frames that EXPR matches, in tcpdump'\''s syntax]:EXPR:' \
+	'(-f --capture-filter)--capture-filter=[keep the frames that EXPR matches, in tcpdump'\''s syntax]:EXPR:' \
 	'*-d+[RULE is tcp.port==N,tpkt (or xot, yellowbook, none)]:RULE:' \
 	'*--decode-as=[RULE is tcp.port==N,tpkt (or xot, yellowbook, none)]:RULE:' \
 	'(--profile)--profile=[also check a PROFILE\: rfc1007]:PROFILE:(rfc1007)' \
 	'(--shard)--shard=[handle set K/N of the host pairs; K counts from 0]:K/N:' \
-	'(-c --count)-c+[stop after N printed PDUs (flows, with --flows)]:N:' \
-	'(-c --count)--count=[stop after N printed PDUs (flows, with --flows)]:N:' \
-	'(--flows)--flows[print only flows, with their verdicts]' \
+	'(-c --count)-c+[stop after N printed PDUs, flows or values]:N:' \
+	'(-c --count)--count=[stop after N printed PDUs, flows or values]:N:' \
+	'(--duration)--duration=[stop after that TIME of capture\: 30, 90s, 5m, 2h]:TIME:' \
 	'(-V --verbose)-V[print every field, as a tree]' \
 	'(-V --verbose)--verbose[print every field, as a tree]' \
 	'(-x --hex-dump)-x[add a hex dump; with --json, the user data]' \
@@ -35,12 +47,36 @@ _arguments -s -S \
 	'*-e+[print FIELD, tab-separated; repeat it for more]:FIELD:_tpktdump_fields' \
 	'*--field=[print FIELD, tab-separated; repeat it for more]:FIELD:_tpktdump_fields' \
 	'(--csv)--csv[print CSV with a header\: the -e fields, or a usual set]' \
-	'(--ladder)--ladder[print each flow as a ladder diagram]' \
-	'(--tui)--tui[browse in the terminal interface]' \
+	'(--spreadsheet)--spreadsheet=[print CSV that opens with a double click; SEPARATOR is comma, or semicolon where numbers have a decimal comma]:SEPARATOR:(comma semicolon)' \
 	'(-w --write)-w+[write the frames of each matching flow to a pcapng FILE]:FILE:_files' \
 	'(-w --write)--write=[write the frames of each matching flow to a pcapng FILE]:FILE:_files' \
+	'(--time)--time=[FORM of times\: clock, date, epoch, relative, delta or none]:FORM:(clock date epoch relative delta none)' \
+	'(--tz)--tz=[show times in ZONE, not in UTC\: local, Europe/Berlin, +05\:30]:ZONE:(local UTC)' \
 	'(--color)--color=[WHEN to use colour\: auto (the default), always or never]:WHEN:(auto always never)' \
-	'(--fail-on)--fail-on=[exit 3 on a finding of SEVERITY (note, warning, error) or worse]:SEVERITY:(note warning error)' \
+	'*--fail-on=[exit 3 at LEVEL or worse\: note, warning or error in a finding; degraded or failed in a flow]:LEVEL:(note warning error degraded failed)' \
+	'(--memory)--memory=[stay within SIZE\: 256M unless given, 64M at least]:SIZE:' \
+	'(-t --timestamps)-t[no time; -tt epoch, -ttt delta, -tttt date, -ttttt relative; or -t a, ad, u, ud, e, r, d, dd]' \
+	'(-t --timestamps)--timestamps[no time; -tt epoch, -ttt delta, -tttt date, -ttttt relative; or -t a, ad, u, ud, e, r, d, dd]' \
+	'(-v --more)-v[the same as -V]' \
+	'(-v --more)--more[the same as -V]' \
+	'(-X --hex-and-text)-X[the same as -x]' \
+	'(-X --hex-and-text)--hex-and-text[the same as -x]' \
+	'(-T --output-format)-T+[FORMAT is fields (with -e), json or text]:FORMAT:(fields json text)' \
+	'(-T --output-format)--output-format=[FORMAT is fields (with -e), json or text]:FORMAT:(fields json text)' \
+	'*-E+[OPTION for -e\: header=y, separator=C, quote=d, aggregator=C, occurrence=f or bom=y]:OPTION:' \
+	'*--field-option=[OPTION for -e\: header=y, separator=C, quote=d, aggregator=C, occurrence=f or bom=y]:OPTION:' \
+	'*-z+[WHAT is expert, for only findings and flows in trouble, or conv,tcp for --flows]:WHAT:(expert conv,tcp)' \
+	'*--statistics=[WHAT is expert, for only findings and flows in trouble, or conv,tcp for --flows]:WHAT:(expert conv,tcp)' \
+	'*-a+[CONDITION is duration\:SECONDS, as --duration]:CONDITION:' \
+	'*--autostop=[CONDITION is duration\:SECONDS, as --duration]:CONDITION:' \
+	'(-n --no-names)-n[no effect\: names are never looked up]' \
+	'(-n --no-names)--no-names[no effect\: names are never looked up]' \
+	'(-l --line-buffered)-l[no effect\: output is flushed whenever input waits]' \
+	'(-l --line-buffered)--line-buffered[no effect\: output is flushed whenever input waits]' \
+	'(-U --packet-buffered)-U[no effect\: so is the file of -w]' \
+	'(-U --packet-buffered)--packet-buffered[no effect\: so is the file of -w]' \
+	'(-q --quiet)-q[no effect\: lines are short already]' \
+	'(-q --quiet)--quiet[no effect\: lines are short already]' \
 	'(--fields)--fields[list the fields]' \
 	'(--schema)--schema[print the JSON Schema]' \
 	'(--version)--version[print the version]' \
