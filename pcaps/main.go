@@ -17,7 +17,9 @@ type sample struct {
 	build func(*traffic.Capture)
 }
 
-func allSamples() []sample { return slices.Concat(transportSamples, x25Samples, payloadSamples) }
+func allSamples() []sample {
+	return slices.Concat(transportSamples, x25Samples, payloadSamples, faultSamples)
+}
 
 func (s sample) file() (path string, content []byte) {
 	var capture traffic.Capture
