@@ -69,38 +69,28 @@ func (s *Session) decodeText(out *proto.Out, data []byte, show bool) {
 	}
 	parity := s.parity[out.From].detect(data)
 	if parity == noParity {
-		s.decodeCharacters(out, characters{text: data, wire: data}, show)
-	} else {
-		s.decodeWithParity(out, data, parity, show)
+		s.decodeCharacters(out, data, data, parity, show)
+		return
 	}
-}
-
-// characters is the text of one packet, and the octets that it was read from.
-type characters struct {
-	text, wire []byte
-	parity     parity
-}
-
-func (s *Session) decodeWithParity(out *proto.Out, data []byte, parity parity, show bool) {
 	var room [x25.MaxPacket]byte
-	text := appendSevenBits(room[:0], data)
-	s.decodeCharacters(out, characters{text: text, wire: data, parity: parity}, show)
+	s.decodeCharacters(out, appendSevenBits(room[:0], data), data, parity, show)
 }
 
-func (s *Session) decodeCharacters(out *proto.Out, c characters, show bool) {
+// decodeCharacters takes the text of one packet, and the octets that it was read from.
+func (s *Session) decodeCharacters(out *proto.Out, text, wire []byte, parity parity, show bool) {
 	var hidden hiddenText
 	if out.Flow.Ends == nil {
-		hidden = s.secrets.findPasted(c.text)
+		hidden = s.secrets.findPasted(text)
 	} else {
-		hidden = s.secrets.find(out.From, c.text)
+		hidden = s.secrets.find(out.From, text)
 	}
-	secret := c.wire[:hidden.length]
+	secret := wire[:hidden.length]
 	out.Secret(secret)
 	if !show {
 		return
 	}
 
-	out.Open(layer, c.wire)
+	out.Open(layer, wire)
 	if hidden.length > 0 {
 		out.Flag(hiddenField, true, secret)
 		if hidden.reason == unechoed {
@@ -108,11 +98,11 @@ func (s *Session) decodeCharacters(out *proto.Out, c characters, show bool) {
 			out.Flag(unechoedField, true, secret)
 		}
 	}
-	if hidden.length < len(c.text) {
-		out.Text(textField, c.text[hidden.length:], c.wire[hidden.length:])
+	if hidden.length < len(text) {
+		out.Text(textField, text[hidden.length:], wire[hidden.length:])
 	}
-	if c.parity != noParity {
-		out.Number(parityField, int(c.parity), nil)
+	if parity != noParity {
+		out.Number(parityField, int(parity), nil)
 	}
 	out.Close()
 }
