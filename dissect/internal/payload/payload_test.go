@@ -3,12 +3,14 @@ package payload_test
 import (
 	"bytes"
 	"math/rand/v2"
+	"strconv"
 	"testing"
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/payloadtest"
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
@@ -28,7 +30,8 @@ func TestArbitraryDataIsNotClaimed(t *testing.T) {
 				tsdu[1+j] = byte(random.Uint32())
 			}
 		}
-		if line := f.Client(tsdu); line != "" {
+		line := f.Client(tsdu)
+		if line != "" {
 			t.Fatalf("%x is taken for %s", tsdu, line)
 		}
 	}
@@ -104,9 +107,9 @@ func TestUnanswered(t *testing.T) {
 			f := payloadtest.New(t)
 			f.Client(traffic.S7Read(1, word))
 			c.then(f)
-			remark := f.Finish(c.closed).Remark
+			f.Finish(c.closed)
 			f.WantFindings(c.findings...)
-			payloadtest.Equal(t, remark != "", c.findings != nil)
+			f.WantFields("unanswered=" + strconv.Itoa(len(c.findings)))
 		})
 	}
 }
@@ -130,18 +133,62 @@ func TestPendingRequestsAreBounded(t *testing.T) {
 	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(0, value)), "S7 answer read = 16#0001")
 	payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(1, value)), "S7 answer read MW20 = 16#0001 in 65 ms")
 	f.Wait(time.Minute)
-	payloadtest.Equal(t, f.Finish(false).Remark, "63 of 65 requests got no answer (the first in frame 3).")
-	f.WantFindings("warning s7.unanswered: 63 requests")
+	payloadtest.Equal(t, f.Finish(false).Requests.Waiting, 63)
+	f.WantFields("requests=65", "unanswered=63", "evicted_requests=1")
+	f.WantFindings("note limit.requests", "warning s7.unanswered: 63 requests")
 }
 
-func TestVerdictNamesTheFailureWithACure(t *testing.T) {
+func TestAMissedAnswerIsReportedThoughLaterOnesCome(t *testing.T) {
+	f := payloadtest.New(t)
+	for ref := 1; ref <= 5; ref++ {
+		f.Client(traffic.S7Read(ref, word))
+		if ref != 2 {
+			f.Server(traffic.S7ReadAnswer(ref, value))
+		}
+		f.Wait(time.Second)
+	}
+	requests := f.Finish(false).Requests
+	payloadtest.Equal(t, requests.Skipped, 1)
+	payloadtest.Equal(t, requests.Waiting, 0)
+	f.WantFields("requests=5", "unanswered=1")
+	f.WantFindings("warning s7.unanswered: the request in frame 3 ")
+}
+
+func TestWaitingRequestsStayWithinTheBudget(t *testing.T) {
+	const memory = 64 << 10
+	budget := proto.NewBudget(memory)
+	var flows []*payloadtest.Flow
+	waiting := 0
+	for range 100 {
+		f := payloadtest.New(t)
+		f.Out.Flow.Memory = &budget
+		for ref := range 20 {
+			f.Client(traffic.S7Read(ref, word))
+		}
+		waiting += f.Status().Requests.Waiting - 1 // a flow's first is free
+		payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(19, value)), "S7 answer read MW20 = 16#0001 in 1 ms")
+		flows = append(flows, f)
+	}
+	const leastSize = 100
+	if waiting == 0 || waiting*leastSize > memory {
+		t.Errorf("%d requests wait in %d octets", waiting, memory)
+	}
+	for _, f := range flows {
+		f.Finish(false)
+	}
+	payloadtest.Equal(t, budget.Pending, proto.NewBudget(memory).Pending)
+}
+
+func TestARoutineErrorIsCountedButNoFailure(t *testing.T) {
 	f := payloadtest.New(t)
 	f.Client(traffic.S7UserRequest(1, 4, 1, traffic.Hex("0011 0009")))
 	f.Server(traffic.S7UserAnswer(1, 4, 1, 0xd402, nil))
 	f.Client(traffic.S7Read(2, word))
 	f.Server(traffic.S7ReadAnswer(2, traffic.S7Failure(0x0a)))
-	payloadtest.Equal(t, f.Finish(true).Remark,
-		"2 requests failed, among them read MW20 (object does not exist); check that the block is loaded in the CPU.")
+	requests := f.Finish(true).Requests
+	f.WantFields("errors=2")
+	payloadtest.Equal(t, requests.Failed, 1)
+	payloadtest.Equal(t, requests.Failures[0].Request, "read MW20")
 }
 
 func FuzzChoice(f *testing.F) {

@@ -177,7 +177,7 @@ func (l *Log) MatchAnswer(out *proto.Out, key Key, service int) *Request {
 	}
 	for link := &l.waiting; *link != nil; link = &(*link).next {
 		r := *link
-		sameService := service == AnyService || service == r.Service
+		sameService := service == r.Service || service == AnyService || r.Service == AnyService
 		if r.key == key && r.From == asker && sameService {
 			l.answerCameFirst[asker] = false
 			l.remove(out, link)

@@ -5,7 +5,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
-// AnyService stands for the service of an answer that does not name one.
+// AnyService stands for the service of an answer that does not name one, or of a request that is cut short before it.
 const AnyService = -1
 
 // Key is what a request and its answer have in common.

@@ -25,6 +25,8 @@ type Flow struct {
 	Line, Fields string
 	// Findings holds "severity id: text" for each finding so far.
 	Findings []string
+	// Values holds the fields of each value record so far. There are none until Out.WantValues is set.
+	Values []string
 
 	t testing.TB
 }
@@ -46,17 +48,27 @@ func (f *Flow) keep(r *record.Record) {
 		return
 	}
 	recordtest.Check(f.t, r)
-	f.Line, f.Fields = string(output.AppendBrief(nil, r)), string(spell(nil, r, r.Values))
+	if r.Kind == record.ProcessValue {
+		f.Values = append(f.Values, spell(r))
+		return
+	}
+	f.Line = string(output.AppendBrief(nil, r))
+	f.Fields = spell(r)
 }
 
 // spell writes each value as "path=value;".
-func spell(text []byte, r *record.Record, values []record.Value) []byte {
-	for i := range values {
-		if v := &values[i]; v.Field.Type != record.Object && v.Field.Type != record.List {
-			text = append(output.AppendScalar(append(append(text, v.Field.Path...), '='), v.Field, r.Scalar(v)), ';')
+func spell(r *record.Record) string {
+	var text []byte
+	for i := range r.Values {
+		v := &r.Values[i]
+		if v.Field.Type == record.Object || v.Field.Type == record.List {
+			continue
 		}
+		text = append(text, v.Field.Path+"="...)
+		text = output.AppendScalar(text, v.Field, r.Scalar(v))
+		text = append(text, ';')
 	}
-	return text
+	return string(text)
 }
 
 // Decode hands one PDU to the decoder.
@@ -68,7 +80,8 @@ func TSDU(f *Flow, pdu []byte) { f.TSDU(f.Out, f.Channel, pdu) }
 // Send decodes a PDU, and returns its summary.
 func (f *Flow) Send(from record.Side, decode Decode, pdu []byte) string {
 	f.Wait(time.Millisecond)
-	f.Out.From, f.Out.Frame = from, f.Out.Frame+1
+	f.Out.From = from
+	f.Out.Frame++
 	f.Out.Begin(pdu)
 	decode(f, pdu)
 	f.Out.End()
@@ -124,6 +137,28 @@ func (f *Flow) WantFindings(starts ...string) {
 	}
 }
 
+// WantValues wants exactly these value records, each as "path=value;" for all its fields, and forgets them.
+func (f *Flow) WantValues(rows ...string) {
+	f.t.Helper()
+	if !slices.Equal(f.Values, rows) {
+		f.t.Errorf("values:\n got %q\nwant %q", f.Values, rows)
+	}
+	f.Values = nil
+}
+
+// FactsOf returns the facts that the flow's layer of that type has so far.
+func FactsOf[T proto.Facts](f *Flow) T {
+	f.t.Helper()
+	for _, layer := range f.Status().Layers {
+		if facts, ok := layer.Own.(T); ok {
+			return facts
+		}
+	}
+	var none T
+	f.t.Fatalf("the flow has no %T", none)
+	return none
+}
+
 // CutEverywhere cuts each PDU of a healthy dialogue, in which the ends take
 // turns, at every length. A partial PDU must not be blamed, nor leave its
 // request unanswered; a whole one that short must still give a lawful record.
@@ -134,7 +169,8 @@ func CutEverywhere(t *testing.T, decode Decode, dialogue ...[]byte) {
 			for _, partial := range []bool{true, false} {
 				f := New(t)
 				for i, pdu := range dialogue {
-					if f.Out.Partial = partial && i == victim; i == victim {
+					f.Out.Partial = partial && i == victim
+					if i == victim {
 						pdu = pdu[:length]
 					}
 					f.Send(record.Side(i%2), decode, pdu)
@@ -167,8 +203,9 @@ func WantNoAllocations(t *testing.T, dialogue ...[]byte) {
 		for range proto.MaxRepeats + 1 {
 			converse()
 		}
-		if n := testing.AllocsPerRun(20, converse); n != 0 {
-			t.Errorf("%v allocations, with Detailed %v", n, detailed)
+		allocations := testing.AllocsPerRun(20, converse)
+		if allocations != 0 {
+			t.Errorf("%v allocations, with Detailed %v", allocations, detailed)
 		}
 	}
 }
@@ -187,6 +224,9 @@ func Fuzz(fuzzer *testing.F, decode Decode, dialogue ...[]byte) {
 			}
 			return f, f.Finish(true)
 		}
+		withValues := newFlow(t, true)
+		withValues.Out.WantValues = true
+		run(withValues)
 		detailed, status := run(newFlow(t, true))
 		plain, plainStatus := run(newFlow(t, false))
 		Equal(t, reflect.DeepEqual(plainStatus, status), true)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/payloadtest"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/q931"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
@@ -39,8 +40,19 @@ func TestBusy(t *testing.T) {
 	f.Send(record.Client, plain, setup)
 	f.Send(record.Server, plain, release(17))
 	f.Send(record.Server, plain, release(17))
-	payloadtest.Equal(t, f.Finish(true).Remark, "The server released the call to 4567 with cause 17 (user busy).")
-	f.WantFindings("note q931.call_failed")
+	payloadtest.Equal(t, f.Finish(true).Outcome, record.Refused)
+	payloadtest.Equal(t, payloadtest.FactsOf[*q931.Facts](f).Failures, 1)
+	f.WantFindings("note q931.call_failed: the server released the call to 4567 with cause 17 (user busy)")
+}
+
+func TestReleaseReasons(t *testing.T) {
+	for reason, words := range map[int]string{0: "no bandwidth", 3: "destination rejects the call", 13: "security denied", 24: "hop count exceeded"} {
+		f := payloadtest.New(t)
+		f.Send(record.Client, plain, setup)
+		line := f.Send(record.Server, plain, traffic.Q931(traffic.Q931ReleaseComplete, 7|back, traffic.H225Reason(reason)))
+		payloadtest.Equal(t, line, "Q.931 RELEASE COMPLETE call 7 ("+words+") in 1 ms")
+		payloadtest.Equal(t, payloadtest.FactsOf[*q931.Facts](f).Failed.Reason, q931.Reason(reason))
+	}
 }
 
 func TestUnansweredSetup(t *testing.T) {
@@ -70,4 +82,7 @@ func TestCutEverywhere(t *testing.T) {
 	payloadtest.CutEverywhere(t, plain, setup, proceeds, setup, release(16))
 }
 
-func FuzzQ931(f *testing.F) { payloadtest.Fuzz(f, plain, setup, proceeds, setup, release(17)) }
+func FuzzQ931(f *testing.F) {
+	withReason := traffic.Q931(traffic.Q931ReleaseComplete, 7|back, traffic.H225Reason(13))
+	payloadtest.Fuzz(f, plain, setup, proceeds, setup, release(17), setup, withReason)
+}

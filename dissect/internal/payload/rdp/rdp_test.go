@@ -3,6 +3,7 @@ package rdp_test
 import (
 	"testing"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/payloadtest"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/rdp"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
@@ -39,7 +40,7 @@ func TestTLSEndsTheStream(t *testing.T) {
 	f := negotiate(t, traffic.RDPResponse(2))
 	payloadtest.Equal(t, f.Line, "RDP selects CredSSP (NLA) in 1 ms")
 	payloadtest.Equal(t, f.Foreign(f.Out.Flow, record.Client, traffic.Hex("04 10 00 00")), proto.Rest)
-	payloadtest.Equal(t, f.Finish(true).Remark, "The server selected CredSSP (NLA), so the rest is encrypted.")
+	payloadtest.Equal(t, payloadtest.FactsOf[*rdp.Facts](f).Selected, rdp.CredSSP)
 	f.WantFindings()
 }
 
@@ -68,8 +69,30 @@ func TestJoinedInTheMiddle(t *testing.T) {
 func TestFailure(t *testing.T) {
 	f := negotiate(t, traffic.RDPFailure(5))
 	payloadtest.Equal(t, f.Line, "RDP failure (NLA (CredSSP) required by server) in 1 ms")
-	f.WantFindings("note rdp.negotiation_failed: the server demands NLA")
-	payloadtest.Equal(t, negotiate(t, traffic.RDPFailure(1<<31)).Status().Remark, "The server turned down the security negotiation with code 2147483648.")
+	f.WantFindings("note rdp.negotiation_failed")
+	payloadtest.Equal(t, f.Status().Outcome, record.Refused)
+	payloadtest.Equal(t, payloadtest.FactsOf[*rdp.Facts](f).Failure, rdp.NLARequired)
+	negotiate(t, traffic.RDPFailure(1<<31)).WantFindings("note rdp.negotiation_failed: the server turned down the security negotiation: unknown (code 2147483648)")
+}
+
+func TestPreconnectionPDU(t *testing.T) {
+	for head, want := range map[string]int{
+		"10000000 00000000 01000000 07000000":           16,
+		"16000000 00000000 02000000 07000000 0200 4100": 22,
+		"17000000 00000000 02000000 07000000 0200 4100": 0,
+		"10000000 01000000 01000000 07000000":           0,
+		"03000013 0ee00000 00000001 00080003":           0,
+	} {
+		payloadtest.Equal(t, payload.PreambleLength(traffic.Hex(head)), want)
+	}
+}
+
+func TestALogonInTheClearIsMasked(t *testing.T) {
+	f := negotiate(t, traffic.RDPResponse(0))
+	f.Out.Extras.Mask = true
+	logon := append(traffic.Hex("64 0006 03eb 70 0a 40000000"), "sesame"...)
+	f.Client(logon)
+	payloadtest.Equal(t, string(logon[len(logon)-6:]), "******")
 }
 
 func TestMalformed(t *testing.T) {
@@ -94,7 +117,7 @@ func FuzzRDP(f *testing.F) {
 		if len(pdu) >= proto.HeaderSize {
 			f.Foreign(f.Out.Flow, f.Out.From, pdu)
 		}
-		rdp.Recognize(pdu)
+		payload.PreambleLength(pdu)
 	}
 	payloadtest.Fuzz(f, decode, traffic.RDPRequest("alice", 3), traffic.RDPResponse(0), traffic.Hex("64000603eb7002aabb"), traffic.RDPFailure(5))
 }

@@ -31,8 +31,11 @@ var dialogue = []struct {
 	},
 	{traffic.S7Write(2, word, 0, 7), "S7 job write MW20 = 16#0007  [changes device]"},
 	{traffic.S7WriteAnswer(2, 0xff), "S7 answer write MW20 in 1 ms"},
-	{traffic.S7Read(3, areas), "S7 job read DB74.DBX108.0 BYTE 4 (first of 2 areas)"},
-	{traffic.S7ReadAnswer(3, traffic.Hex("ff090008 ff01020304 ff0506")), "S7 answer read DB74.DBX108.0 BYTE 4 (first of 2 areas) in 1 ms"},
+	{traffic.S7Read(3, areas), "S7 job read DB74.DBX108.0 BYTE 4, DB81.DBX60.0 BYTE 2"},
+	{
+		traffic.S7ReadAnswer(3, traffic.Hex("ff090008 ff01020304 ff0506")),
+		"S7 answer read DB74.DBX108.0 BYTE 4 = 16#01020304, DB81.DBX60.0 BYTE 2 = 16#0506 in 1 ms",
+	},
 	{traffic.S7Job(4, append(traffic.Hex("1a 00 0100 00000000 09"), "_0A00010P"...), nil), "S7 job request download DB10  [changes device]"},
 	{traffic.S7Answer(4, []byte{0x1a}, nil), "S7 answer request download DB10 in 1 ms"},
 	{traffic.S7Control(5, "_DELE", []byte("\x02\x000800001B0C00000B")), "S7 job control delete OB1, FC0  [changes device]"},
@@ -70,7 +73,7 @@ func TestHealthyDialogue(t *testing.T) {
 	payloadtest.Equal(t, f.Server(traffic.Hex("3207 0000 0000 000c 0010 000112081202010200000000 ff09000c 0002 ff0400103000 05000000")),
 		"S7 push cyclic read of 2 items (address out of range)")
 	status := f.Finish(true)
-	payloadtest.Equal(t, status.Payload+status.Remark, "s7")
+	payloadtest.Equal(t, status.Payload, "s7")
 	f.WantFields("requests=10", "errors=0", "unanswered=0", "changes=5")
 	f.WantFindings()
 }
@@ -93,42 +96,44 @@ func TestAddresses(t *testing.T) {
 
 func TestFailures(t *testing.T) {
 	for name, c := range map[string]struct {
-		request, answer       []byte
-		line, finding, remark string
+		request, answer []byte
+		line, finding   string
 	}{
 		"item": {
 			traffic.S7Read(1, word, bit), traffic.S7ReadAnswer(1, traffic.S7Value(0, 0), traffic.S7Failure(0x0a)),
 			"S7 answer read MW20 = 16#0000, DB5.DBX10.3 (object does not exist) in 1 ms",
-			"note s7.item_error: request failed: read DB5.DBX10.3 (object does not exist)", "check that the block is loaded",
+			"note s7.item_error: request failed: read DB5.DBX10.3 (object does not exist, error 0x0a)",
 		},
 		"written item": {
 			traffic.S7Write(1, word, 0, 0), traffic.S7WriteAnswer(1, 5),
-			"S7 answer write MW20 (address out of range) in 1 ms", "note s7.item_error", "1 of 2 requests failed: write MW20 (address out of range)",
+			"S7 answer write MW20 (address out of range) in 1 ms",
+			"note s7.item_error: request failed: write MW20 (address out of range, error 0x05)",
 		},
 		"PUT/GET": {
 			traffic.S7Read(1, word), traffic.S7Refusal(1, 0x8104),
-			"S7 ack read MW20 (service not implemented or not permitted) in 1 ms", "warning s7.put_get_refused", "permit PUT/GET",
+			"S7 ack read MW20 (service not implemented or not permitted) in 1 ms",
+			"warning s7.put_get_refused: request failed: read MW20 (PUT/GET not permitted, error 0x8104)",
 		},
 		"the same code for another job": {
 			traffic.S7Stop(1), traffic.S7Refusal(1, 0x8104),
-			"S7 ack stop (service not implemented or not permitted) in 1 ms", "note s7.error", "stop (service not implemented",
+			"S7 ack stop (service not implemented or not permitted) in 1 ms", "note s7.error: request failed: stop (service not implemented",
 		},
 		"user data": {
 			traffic.S7UserRequest(1, 3, 3, []byte("0A00009B")), traffic.S7UserAnswer(1, 3, 3, 0xd209, nil),
-			"S7 answer get block info DB9 (block not found) in 1 ms", "note s7.error", "get block info DB9 (block not found)",
+			"S7 answer get block info DB9 (block not found) in 1 ms",
+			"note s7.error: request failed: get block info DB9 (block not found, error 0xd209)",
 		},
 		"user data refused by an ack": {
 			traffic.S7UserRequest(1, 7, 1, nil), traffic.S7Refusal(1, 0x4242),
-			"S7 ack read clock (0x4242) in 1 ms", "note s7.error", "read clock (error 0x4242)",
+			"S7 ack read clock (0x4242) in 1 ms", "note s7.error: request failed: read clock (error 0x4242)",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := connected(t)
 			f.Client(c.request)
 			payloadtest.Equal(t, f.Server(c.answer), c.line)
-			if remark := f.Finish(true).Remark; !strings.Contains(remark, c.remark) {
-				t.Errorf("remark %q lacks %q", remark, c.remark)
-			}
+			f.Finish(true)
+			f.WantFields("errors=1", "unanswered=0")
 			f.WantFindings(c.finding)
 		})
 	}
@@ -166,7 +171,8 @@ func TestPaddingIsNoFault(t *testing.T) {
 func TestPasswordsStayHidden(t *testing.T) {
 	f := connected(t)
 	for _, tsdu := range [][]byte{traffic.S7UserRequest(1, 5, 1, []byte("sesame12")), traffic.S7Control(2, "_N_LOGIN_", []byte("\x08sesame12"))} {
-		if f.Client(tsdu); strings.Contains(f.Fields, "sesame") || strings.Contains(f.Fields, "736573616d65") || f.Line == "" {
+		f.Client(tsdu)
+		if strings.Contains(f.Fields, "sesame") || strings.Contains(f.Fields, "736573616d65") || f.Line == "" {
 			t.Errorf("fields: %s", f.Fields)
 		}
 	}

@@ -193,7 +193,7 @@ func (s *session) matchAnswer(out *proto.Out, unit contract.Unit, m *message) {
 		key.Space = userDataSpace // a bare ack also turns down user data
 		m.request = unit.Log.MatchAnswer(out, key, int(m.service))
 	}
-	if m.request != nil {
+	if m.request != nil && m.request.Service != exchange.AnyService {
 		m.service = service(m.request.Service)
 		if !m.request.Ambiguous {
 			m.asked.parse(m.request.Subject)
@@ -205,6 +205,9 @@ func (s *session) matchAnswer(out *proto.Out, unit contract.Unit, m *message) {
 }
 
 func (s *session) followPush(log *exchange.Log, m *message) {
+	if m.service == unknownService {
+		return // cut short, so it may have any role
+	}
 	log.CountUnsolicited()
 	switch {
 	case m.service.isSubscription() && s.rare != nil:

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/payloadtest"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/s7plus"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
@@ -50,8 +51,8 @@ func TestError(t *testing.T) {
 	f := payloadtest.New(t)
 	f.Client(dialogue[0])
 	line := f.Server(traffic.S7Plus(2, traffic.S7PlusResponse(getMulti, 1, 0x83, 0xff, 0x6f)))
-	payloadtest.Equal(t, line, "S7plus response GetMultiVariables seq 1 (error -17) in 1 ms")
-	f.WantFindings("note s7plus.error: request failed: GetMultiVariables (error -17)")
+	payloadtest.Equal(t, line, "S7plus response GetMultiVariables seq 1 (error -17) (wrong checksum of the symbol) in 1 ms")
+	f.WantFindings("note s7plus.error: request failed: GetMultiVariables (wrong checksum of the symbol, error -17)")
 }
 
 func TestMalformed(t *testing.T) {
@@ -72,7 +73,7 @@ func TestTLS(t *testing.T) {
 	for _, tsdu := range [][]byte{hello, hello[:20], {0x72, 1, 2, 3, 4}} {
 		payloadtest.Equal(t, f.Client(tsdu), "S7plus in TLS")
 	}
-	payloadtest.Equal(t, f.Finish(true).Remark, "The S7comm-plus session runs in TLS, so its requests cannot be read.")
+	payloadtest.Equal(t, payloadtest.FactsOf[*s7plus.Facts](f).InTLS, true)
 	f.WantFindings()
 }
 
