@@ -60,6 +60,8 @@ func (f *flags) checkCombination() error {
 		return errors.New("--html and -w name the same file")
 	case !live.given && (f.noPromiscuous || f.bufferMiB != 0 || f.user != ""):
 		return errors.New("-p, -B and -Z are for live capture: add -i")
+	case f.mask && live.given && shard.given:
+		return errors.New("--mask does not go with --shard on an interface: each shard would number the hosts in its own way")
 	case len(f.fieldOptions) > 0 && !columns.given:
 		return errors.New("-E is for columns: add -e FIELD or --csv")
 	default:

@@ -50,6 +50,7 @@ type flags struct {
 	spreadsheet string
 	columns     []string
 	write       string
+	mask        bool
 	color       string
 	timeForm    string
 	zone        string
@@ -125,6 +126,7 @@ func (f *flags) defineOutput() {
 	set.BoolVar(&f.csv, "csv", false, "print CSV with a header: the -e fields, or a usual set")
 	set.StringVar(&f.spreadsheet, "spreadsheet", "", "print CSV that opens with a double click; `SEPARATOR` is comma, or semicolon where numbers have a decimal comma")
 	set.StringVarP(&f.write, "write", "w", "", "write the frames of each matching flow to a pcapng `FILE`")
+	set.BoolVar(&f.mask, "mask", false, "replace IP and MAC addresses and blank known secrets, in all output and in -w")
 	set.StringVar(&f.timeForm, "time", "", "`FORM` of times: clock, date, epoch, relative, delta or none")
 	set.StringVar(&f.zone, "tz", "", "show times in `ZONE`, not in UTC: local, Europe/Berlin, +05:30")
 	set.StringVar(&f.color, "color", "auto", "`WHEN` to use colour: auto (the default), always or never")

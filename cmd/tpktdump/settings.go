@@ -14,6 +14,7 @@ import (
 	"github.com/tpktdump/tpktdump/internal/filter"
 	"github.com/tpktdump/tpktdump/internal/input/bpf"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
+	"github.com/tpktdump/tpktdump/internal/pipeline/mask"
 )
 
 // settings checks the flags, and returns what they mean.
@@ -22,6 +23,7 @@ func (f *flags) settings() (command.Settings, error) {
 		Files:   f.files,
 		Hex:     f.hex,
 		Names:   command.NameFiles{SCL: f.scl, Tags: f.tags},
+		Mask:    f.mask,
 		Count:   f.count,
 		Rows:    f.rows(),
 		Layout:  f.layout(),
@@ -131,6 +133,11 @@ func (f *flags) setDisplayFilter(s *command.Settings) error {
 	}
 	if !f.tui && (compiled.Uses(record.Problem) || compiled.Uses(record.Device)) {
 		return errors.New("-Y cannot select problems or devices; it selects the flows that the report covers, as in cause == net.mtu")
+	}
+	address := mask.RealAddressIn(f.displayFilter)
+	if f.mask && address != "" {
+		return fmt.Errorf("with --mask, -Y sees only masked addresses, so %s would match nothing; "+
+			"-f sees the real ones, as in -f 'host ADDRESS' (text that only looks like an address goes in quotes)", address)
 	}
 	s.Filter = compiled
 	s.FilterText = f.displayFilter

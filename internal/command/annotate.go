@@ -18,14 +18,18 @@ type annotatedSource interface {
 }
 
 func withAnnotations(source capture.Source) annotatedSource {
-	if capturing, ok := source.(*live.Capture); ok {
-		return &annotatedInterface{Capture: capturing, described: capture.Interface{Name: capturing.Name()}}
+	switch source := source.(type) {
+	case *live.Capture:
+		return &annotatedInterface{liveSource: source, described: capture.Interface{Name: source.Name()}}
+	case *maskedInterface:
+		return &annotatedInterface{liveSource: source}
+	default:
+		return &annotatedFiles{fileSource: source.(fileSource)}
 	}
-	return &annotatedFiles{Files: source.(*capture.Files)}
 }
 
 type annotatedInterface struct {
-	*live.Capture
+	liveSource
 	described capture.Interface
 }
 
@@ -37,12 +41,12 @@ func (*annotatedInterface) Comments() []string { return nil }
 
 // annotatedFiles remembers the annotations of two frames, since the pipeline's clock may read one ahead.
 type annotatedFiles struct {
-	*capture.Files
+	fileSource
 	latest [2]capture.Annotation // by the parity of the frame's number
 }
 
 func (a *annotatedFiles) Next(frame *reassembly.Frame) error {
-	if err := a.Files.Next(frame); err != nil {
+	if err := a.fileSource.Next(frame); err != nil {
 		return err
 	}
 	annotation := a.Annotation()

@@ -61,7 +61,7 @@ func (r *run) browse() (pipeline.Result, error) {
 		return pipeline.Result{}, noTerminal(errors.New("standard output is not a terminal"))
 	}
 	b := &browsing{run: r, config: tui.Config{
-		Name:       r.inputName(),
+		Name:       r.publicName(),
 		Catalogue:  dissect.Catalogue(),
 		Filter:     r.FilterText,
 		Inputs:     r.inputPaths(),
@@ -160,9 +160,9 @@ func (b *browsing) read(ctx context.Context, emit func(*record.Record)) (err err
 func (b *browsing) progress() tui.Progress {
 	progress := tui.Progress{Frames: b.pipeline.Frames(), Remark: b.remark.get(), Warning: b.warning.get()}
 	switch source := b.source.(type) {
-	case *capture.Files:
+	case fileSource:
 		progress.Done, progress.Total = source.Progress()
-	case interface{ Dropped() uint64 }:
+	case liveSource:
 		progress.Dropped = source.Dropped()
 	}
 	return progress

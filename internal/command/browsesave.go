@@ -9,7 +9,6 @@ import (
 	"reflect"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/internal/output/extract"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
 	"github.com/tpktdump/tpktdump/reassembly"
@@ -37,7 +36,7 @@ func (b *browsing) saveFlow(ctx context.Context, w io.Writer, flow *record.Ends,
 	if b.spool != nil {
 		err = b.spool.Replay(saver.addFrame)
 	} else {
-		err = saver.readAgain(ctx, b.source.(*capture.Files).Reopen(), b.secondPassConfig())
+		err = saver.readAgain(ctx, b.reopenFiles(), b.secondPassConfig())
 	}
 	if err := errors.Join(err, saver.file.Finish()); err != nil {
 		return "", err
@@ -75,7 +74,7 @@ func (s *flowSaver) addFrame(frame *reassembly.Frame, flow uint64, earlier []uin
 }
 
 // readAgain takes the frames from the files, and checks that the flow is still among them.
-func (s *flowSaver) readAgain(ctx context.Context, files *capture.Files, config pipeline.Config) error {
+func (s *flowSaver) readAgain(ctx context.Context, files fileSource, config pipeline.Config) error {
 	s.files = withAnnotations(files)
 	p := pipeline.New(config)
 	release := context.AfterFunc(ctx, p.Stop)

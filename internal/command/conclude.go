@@ -47,6 +47,9 @@ func (r *run) conclude(result pipeline.Result, err error) error {
 	if totals.Dropped > 0 {
 		r.sayf("the kernel dropped %d frames: try a larger -B or a narrower -f", totals.Dropped)
 	}
+	if r.Mask && totals.Frames+totals.PDUs > 0 && !r.out.closed {
+		r.sayWhatMaskingLeaves()
+	}
 	if err := cmp.Or(err, r.unreadable(result)); err != nil {
 		return err
 	}

@@ -45,20 +45,71 @@ func (r *run) inputPaths() []string {
 	return paths
 }
 
+// fileSource is capture files or a pipe, masked or not.
+type fileSource interface {
+	capture.Source
+	Rereadable() bool
+	Progress() (done, total int64)
+	Annotation() capture.Annotation
+	Comments() []string
+}
+
+// liveSource is an interface, masked or not.
+type liveSource interface {
+	capture.Source
+	Dropped() uint64
+}
+
 // openSource opens the files or the interface. idle is called before a wait for
 // input, and notice with news for the user.
 func (r *run) openSource(idle func(), notice func(string)) (capture.Source, error) {
-	if !r.isLive() {
-		return capture.Open(r.Files, capture.Options{Stdin: r.streams.In, Idle: idle, Notice: notice}), nil
+	if r.isLive() {
+		return r.openInterface(idle, notice)
 	}
+	return r.openFiles(idle, notice), nil
+}
+
+func (r *run) openFiles(idle func(), notice func(string)) fileSource {
+	options := capture.Options{Stdin: r.streams.In, Notice: notice}
+	if !r.Mask {
+		options.Idle = idle
+	}
+	r.files = capture.Open(r.Files, options)
+	if !r.Mask {
+		return r.files
+	}
+	masked := r.maskFiles(r.files, idle)
+	r.masker = masked.Source
+	return masked
+}
+
+func (r *run) openInterface(idle func(), notice func(string)) (capture.Source, error) {
 	options := r.Live
-	options.Idle = idle
 	options.Notice = notice
-	source, err := live.Open(options)
+	if !r.Mask {
+		options.Idle = idle
+	}
+	capturing, err := live.Open(options)
 	if err != nil {
 		return nil, err
 	}
-	return source, nil
+	if !r.Mask {
+		return capturing, nil
+	}
+	masked := r.maskInterface(capturing, idle)
+	r.masker = masked.Source
+	return masked, nil
+}
+
+// reopenFiles starts another pass over an input that is rereadable.
+func (r *run) reopenFiles() fileSource { return r.asFirstRead(r.files.Reopen()) }
+
+// asFirstRead makes a second pass give the same frames as the first: masked, if those were.
+func (r *run) asFirstRead(files *capture.Files) fileSource {
+	if r.Mask {
+		return r.maskFiles(files, nil)
+	}
+	return files
 }
 
 // dropPrivileges is for when the interface and the output files are open.

@@ -34,7 +34,7 @@ func (p *pass) writePage(summed *report.Report, readErr error) error {
 		out = p.page
 	}
 	buffered := bufio.NewWriter(out)
-	options := html.Options{Input: p.inputName(), Version: p.Version, Zone: p.Times.Zone}
+	options := html.Options{Input: p.publicName(), Version: p.Version, Zone: p.Times.Zone}
 	if err := html.Write(buffered, summed, p.drawLadders(summed), options); err != nil {
 		return err
 	}
@@ -86,12 +86,12 @@ func (p *pass) drawLadders(summed *report.Report) *html.Ladders {
 }
 
 // reopen returns the input once more, or nil if that is gone.
-func (p *pass) reopen() *capture.Files {
-	if files, ok := p.source.(*capture.Files); ok && files.Rereadable() {
-		return files.Reopen()
+func (p *pass) reopen() fileSource {
+	if pipeline.IsRereadable(p.source) {
+		return p.reopenFiles()
 	}
 	if p.stdinCopy != nil {
-		return capture.FromReader(p.stdinCopy.content(), p.inputName())
+		return p.asFirstRead(capture.FromReader(p.stdinCopy.content(), p.inputName()))
 	}
 	return nil
 }

@@ -144,7 +144,7 @@ func frameHook(membership func(frame, flow uint64, earlier []uint64)) func(*reas
 
 // showProgress draws a bar, if standard error is a terminal and the records go elsewhere.
 func (p *pass) showProgress() (hide func()) {
-	files, ok := p.source.(interface{ Progress() (done, total int64) })
+	files, ok := p.source.(fileSource)
 	hasRoom := isTerminal(p.streams.Err) && !isTerminal(p.streams.Out) && console.ShowsColor()
 	if !ok || !hasRoom {
 		return func() {}

@@ -9,8 +9,10 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/internal/output"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
+	"github.com/tpktdump/tpktdump/internal/pipeline/mask"
 )
 
 // Streams are the standard streams of a run.
@@ -53,6 +55,12 @@ type run struct {
 	ctx  context.Context
 	stop context.CancelCauseFunc
 
+	// files is the input once it is open, unless that is an interface or pasted hex.
+	files *capture.Files
+	// masking is for --mask, and masker is what masks the first pass.
+	masking mask.Options
+	masker  *mask.Source
+
 	// reporter is nil unless there is a report.
 	reporter *reporter
 	// writesAsItReads is set for -w on a pipe or an interface.
@@ -76,6 +84,9 @@ func Run(settings Settings, streams Streams) error {
 	r.limitMemory()
 	if err := r.Names.Load(&r.Pipeline.Dissect.Extras, r.say); err != nil {
 		return err
+	}
+	if r.Mask {
+		r.prepareMask()
 	}
 	var result pipeline.Result
 	var err error

@@ -22,6 +22,8 @@ type Settings struct {
 
 	Pipeline pipeline.Config
 	Names    NameFiles
+	// Mask replaces addresses and blanks secrets in all output.
+	Mask bool
 	// Memory is the budget in octets, at least pipeline.MinMemory.
 	Memory int
 

@@ -6,7 +6,6 @@ import (
 	"errors"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/internal/output/extract"
 	"github.com/tpktdump/tpktdump/internal/output/target"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
@@ -33,7 +32,7 @@ func (p *pass) printAndWrite() (result pipeline.Result, err error) {
 		defer w.target.Discard()
 	}
 	if pipeline.IsRereadable(p.source) {
-		result, err = w.writeFromFiles(p.source.(*capture.Files))
+		result, err = w.writeFromFiles()
 	} else {
 		result, err = w.writeFromStream()
 	}
@@ -51,21 +50,21 @@ func (w *writing) create() (err error) {
 }
 
 // writeFromFiles decodes the files, and then copies the frames of the flows that matched.
-func (w *writing) writeFromFiles(files *capture.Files) (pipeline.Result, error) {
+func (w *writing) writeFromFiles() (pipeline.Result, error) {
 	var survey extract.Survey
 	defer func() { _ = survey.Close() }() // it was only scratch space
 	newSelector := func(memory int) flowSelector { return survey.NewSelector(memory) }
 	result, readErr := w.print(taps{newSelector: newSelector, membership: survey.AddFrame})
 	if w.Count > 0 && result.Stopped && readErr == nil {
-		readErr = w.surveyToTheEnd(files.Reopen(), &survey)
+		readErr = w.surveyToTheEnd(&survey)
 	}
 	if errors.Is(readErr, errInterrupted) {
 		w.failed = true
 		return result, readErr
 	}
 
-	w.file.Begin(files.Comments())
-	again := files.Reopen()
+	w.file.Begin(w.source.(fileSource).Comments())
+	again := w.reopenFiles()
 	context.AfterFunc(w.ctx, again.Stop)
 	var copyErr error
 	w.counts, copyErr = survey.Copy(w.file, func(frame *extract.Frame) error {
@@ -84,7 +83,8 @@ func (w *writing) writeFromFiles(files *capture.Files) (pipeline.Result, error) 
 }
 
 // surveyToTheEnd finds the frames that the selected flows have beyond where -c stopped.
-func (w *writing) surveyToTheEnd(files *capture.Files, survey *extract.Survey) error {
+func (w *writing) surveyToTheEnd(survey *extract.Survey) error {
+	files := w.reopenFiles()
 	p := pipeline.New(w.secondPassConfig())
 	context.AfterFunc(w.ctx, p.Stop)
 	ignore := func(*record.Record) error { return nil }

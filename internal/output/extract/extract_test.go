@@ -104,6 +104,7 @@ func wantFrames(t *testing.T, pcapng []byte, numbers ...uint64) {
 	for _, n := range numbers {
 		noError(t, source.Next(&got))
 		got.Number = n
+		got.Tap = 0 // each link type has an interface of its own
 		if !reflect.DeepEqual(got, frameNumbered(n)) {
 			t.Fatalf("got %+v, want frame %d", got, n)
 		}

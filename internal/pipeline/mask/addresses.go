@@ -21,9 +21,16 @@ var (
 	rangeIPv6 = netip.MustParsePrefix("2001:db8::/32")
 )
 
-// IsMasked reports whether an address is one that masking gives out, or leaves as it is.
-func IsMasked(ip netip.Addr) bool {
-	return rangeIPv4.Contains(ip) || rangeIPv6.Contains(ip) || namesNoHost(ip)
+const (
+	macSize = 6
+	// The bits of a MAC address's first octet.
+	groupBit = 1
+	localBit = 2
+)
+
+func namesNoStation(mac [macSize]byte) bool {
+	broadcast := [macSize]byte{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
+	return mac == [macSize]byte{} || mac == broadcast
 }
 
 func namesNoHost(ip netip.Addr) bool {
@@ -77,9 +84,7 @@ func (a *addresses) ip(real netip.Addr) netip.Addr {
 
 // mac keeps the bit that marks a group, and sets the one that marks a local address.
 func (a *addresses) mac(real [6]byte) net.HardwareAddr {
-	const groupBit, localBit = 1, 2
-	broadcast := [6]byte{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
-	if real == [6]byte{} || real == broadcast {
+	if namesNoStation(real) {
 		return real[:]
 	}
 	return binary.BigEndian.AppendUint32([]byte{localBit | real[0]&groupBit, 0}, a.macs.of(real, real[:]))

@@ -249,7 +249,7 @@ func (b *builder) icmp(p *reassembly.Packet) (layers.EthernetType, stack) {
 }
 
 func (b *builder) arp(p *reassembly.Packet) *layers.ARP {
-	const macSize, ipSize = 6, 4
+	const ipSize = 4
 	message := p.ARP()
 	arp := &layers.ARP{
 		AddrType:          layers.LinkTypeEthernet,

@@ -22,6 +22,9 @@ import (
 const Leaves = "masked IP and MAC addresses and the known secrets; it leaves ports, times, names, process values, " +
 	"X.121 addresses, NSAPs, and whatever lies in data that is not decoded"
 
+// LeavesInHex is Leaves for pasted hex, which has no frames to mask.
+const LeavesInHex = "blanked the known secrets; it leaves names, process values, addresses inside PDUs, and whatever lies in data that is not decoded"
+
 // A secret is known only when its whole PDU has come, so frames wait for those that follow.
 const (
 	maxHeldFrames = 8192
@@ -32,7 +35,7 @@ const (
 
 // Options adjusts a Source.
 type Options struct {
-	// Dissect is how the frames will be decoded.
+	// Dissect is how the frames will be decoded. Its Memory is for the one analyzer that looks for secrets.
 	Dissect dissect.Options
 	// Capture, if set, is matched against the frames as they were. Others are blanked.
 	Capture *bpf.Filter
@@ -81,14 +84,10 @@ func NewSource(inner capture.Source, options Options) *Source {
 	finder := options.Dissect
 	finder.SkipPDUs = true
 	finder.Values = false
-	finder.Memory = finderMemory
 	finder.Extras = extras.Options{Mask: true, OnSecret: func(secret extras.Secret) { s.secrets.note(secret, s.held) }}
 	s.analyzer = dissect.New(finder, func(*record.Record) {})
 	return s
 }
-
-// finderMemory is that of the one analyzer that looks for secrets.
-const finderMemory = 64 << 20
 
 func (s *Source) readAll() {
 	defer close(s.read)
@@ -219,9 +218,6 @@ func (s *Source) Close() error {
 	}
 	return s.inner.Close()
 }
-
-// Inner returns the source of the frames as they were.
-func (s *Source) Inner() capture.Source { return s.inner }
 
 // Shortfall says what could not be masked as promised, or returns nil. Call it after the last frame.
 func (s *Source) Shortfall() error {
