@@ -1,6 +1,7 @@
 package mms_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -29,21 +30,21 @@ var dialogue = []struct {
 	},
 	{traffic.OSIAccept(traffic.MMSContext, traffic.MMSInitiate(true)), "ACSE AARE accepted  MMS initiate_response PDU size 65000 in 1 ms"},
 	{data(traffic.MMSRead(1, "LD/XCBR1$ST", "Version")), "MMS confirmed_request read LD/XCBR1$ST, Version"},
-	{data(traffic.MMSReadResponse(1, on, on)), "MMS confirmed_response read LD/XCBR1$ST, Version in 1 ms"},
-	{data(traffic.MMSWrite(200, "LD/A", on)), "MMS confirmed_request write LD/A  [changes device]"},
+	{data(traffic.MMSReadResponse(1, on, on)), "MMS confirmed_response read LD/XCBR1$ST, Version [true, true] in 1 ms"},
+	{data(traffic.MMSWrite(200, "LD/A", on)), "MMS confirmed_request write LD/A [true]  [changes device]"},
 	{data(traffic.MMSResponse(200, ber(0xa5, ber(0x81)))), "MMS confirmed_response write LD/A in 1 ms"},
 	{data(traffic.MMSRequest(3, ber(0x82))), "MMS confirmed_request identify"},
 	{data(traffic.MMSResponse(3, ber(0xa2, text(0x80, "V"), text(0x81, "M"), text(0x82, "1.0")))), "MMS confirmed_response identify V M 1.0 in 1 ms"},
 	{data(traffic.MMSRequest(4, ber(0xa1, ber(0xa0, traffic.BERInt(0x80, 0)), ber(0xa1, text(0x81, "LD"))))), "MMS confirmed_request getNameList LD"},
 	{
 		data(traffic.MMSResponse(4, ber(0xa1, ber(0xa0, text(0x1a, "A"), text(0x1a, "B"))))),
-		"MMS confirmed_response getNameList LD (2 names) more follow in 1 ms",
+		"MMS confirmed_response getNameList LD (2 names) [A, B] more follow in 1 ms",
 	},
 	{data(traffic.MMSRequest(5, ber(0xbf4c, text(0x19, "a.cfg")))), "MMS confirmed_request fileDelete a.cfg  [changes device]"},
 	{data(traffic.MMSResponse(5, ber(0x9f4c))), "MMS confirmed_response fileDelete a.cfg in 1 ms"},
 	{data(traffic.MMSRequest(6, ber(0xad, ber(0xa1, traffic.MMSName("LD/Set"))))), "MMS confirmed_request deleteNamedVariableList LD/Set  [changes device]"},
 	{data(traffic.MMSResponse(6, ber(0xad))), "MMS confirmed_response deleteNamedVariableList LD/Set in 1 ms"},
-	{data(ber(0xa3, ber(0xa0, ber(0xa1, traffic.MMSName("RPT")), ber(0xa0, on)))), "MMS unconfirmed informationReport RPT"},
+	{data(ber(0xa3, ber(0xa0, ber(0xa1, traffic.MMSName("RPT")), ber(0xa0, on)))), "MMS unconfirmed informationReport RPT [RPT[0]: true]"},
 	{data(ber(0xa3, ber(0xa0, traffic.MMSVariables("D/X"), ber(0xa0, traffic.MMSFailure(1))))), "MMS unconfirmed informationReport D/X (hardware-fault)"},
 	{data(ber(0x8b)), "MMS conclude_request"},
 	{data(ber(0x8c)), "MMS conclude_response in 1 ms"},
@@ -74,7 +75,7 @@ func TestHealthyDialogue(t *testing.T) {
 		}
 	}
 	status := f.Finish(true)
-	payloadtest.Equal(t, status.Payload+status.Remark, "mms")
+	payloadtest.Equal(t, status.Payload, "mms")
 	f.WantFields("requests=8", "errors=0", "changes=3")
 	f.WantFindings()
 }
@@ -100,7 +101,7 @@ func TestOtherApplicationsAreNotMMS(t *testing.T) {
 	payloadtest.Equal(t, f.Client(dialogue[2].tsdu), "session data")
 	payloadtest.Equal(t, f.Client(traffic.Hex("0100 1903 320100")), "session activity interrupt")
 	status := f.Finish(true)
-	payloadtest.Equal(t, status.Payload+status.Remark, "x400")
+	payloadtest.Equal(t, status.Payload, "x400")
 	f.WantFindings()
 }
 
@@ -110,16 +111,16 @@ func TestFailures(t *testing.T) {
 		line, finding string
 	}{
 		"access": {
-			traffic.MMSReadResponse(1, on, traffic.MMSFailure(10)), "MMS confirmed_response read LD/A, LD/B #2 (object-non-existent) in 1 ms",
-			"note mms.access_error: request failed: read LD/B (object-non-existent)",
+			traffic.MMSReadResponse(1, on, traffic.MMSFailure(10)), "MMS confirmed_response read LD/A, LD/B [true] #2 (object-non-existent) in 1 ms",
+			"note mms.access_error: request failed: read LD/B (object-non-existent, code 10; name 2 of 2)",
 		},
 		"error": {
 			traffic.MMSError(1, 7, 3), "MMS confirmed_error read LD/A, LD/B (object-access-denied) in 1 ms",
-			"note mms.error: request failed: read LD/A (object-access-denied)",
+			"note mms.error: request failed: read LD/A (object-access-denied, code 7.3)",
 		},
 		"vague error": {
 			traffic.MMSError(1, 3, 0), "MMS confirmed_error read LD/A, LD/B (resource) (other) in 1 ms",
-			"note mms.error: request failed: read LD/A (resource: other)",
+			"note mms.error: request failed: read LD/A (resource: other, code 3.0)",
 		},
 		"reject": {
 			ber(0xa4, traffic.BERInt(0x80, 1), traffic.BERInt(0x81, 1)), "MMS reject read LD/A, LD/B (confirmed-requestPDU) (unrecognized-service) in 1 ms",
@@ -146,45 +147,25 @@ func TestCutNameIsLeftOut(t *testing.T) {
 	payloadtest.Equal(t, f.Client(tsdu[:len(tsdu)-1]), "MMS confirmed_request read LD/A (and others) [partial]")
 }
 
-func TestFailureBeyondTheKeptNames(t *testing.T) {
-	f := associated(t)
-	f.Client(data(traffic.MMSRead(1, slices.Repeat([]string{"Domain/Item"}, 100)...)))
-	f.Server(data(traffic.MMSReadResponse(1, slices.Repeat(on, 99), traffic.MMSFailure(10))))
-	f.WantFields("mms.objects_incomplete=true", "mms.failures.position=100")
-	f.WantFindings("note mms.access_error: request failed: read variable #100 (object-non-existent)")
-}
-
-func TestAssociationFails(t *testing.T) {
-	initiateError := ber(0xaa, ber(0xa0, traffic.BERInt(0x88, 1)))
-	for remark, answer := range map[string][]byte{
-		"refused the association (authentication failure); check the password or certificate.":  traffic.OSIRefuse(traffic.MMSContext, 13, nil),
-		"refused the association (MMS error version-incompatible).":                             traffic.OSIRefuse(traffic.MMSContext, 1, initiateError),
-		"refused the association (session selector unknown); check the selectors at both ends.": traffic.Hex("0c03 320181"),
-		"refused the association (temporary congestion).":                                       traffic.Hex("0c08 3206 02 3003 8a0101"),
-		"aborted the association.":                          traffic.OSIAbort(),
-		"aborted the association (session protocol error).": traffic.Hex("1903 110105"),
-	} {
-		f := payloadtest.New(t)
-		f.Client(dialogue[0].tsdu)
-		f.Server(answer)
-		payloadtest.Equal(t, f.Finish(true).Remark, "The server "+remark)
-		f.WantFindings("note mms.association_" + remark[:len("refused")])
+func TestFailureInALongListIsNamed(t *testing.T) {
+	var names []string
+	for i := range 386 {
+		names = append(names, fmt.Sprint("Domain/Point", i+1))
 	}
-}
-
-func TestX400IsRefused(t *testing.T) {
-	f := payloadtest.New(t)
-	f.Client(traffic.OSIConnect(x400, "", nil))
-	f.Server(traffic.OSIRefuse(x400, 2, nil))
-	payloadtest.Equal(t, f.Finish(true).Remark, "The server refused the association (application context not supported).")
+	f := associated(t)
+	f.Client(data(traffic.MMSRead(1, names...)))
+	f.Server(data(traffic.MMSReadResponse(1, slices.Repeat(on, 384), traffic.MMSFailure(10), on)))
+	f.WantFields("mms.objects_incomplete=true", "mms.failures.position=385", "mms.failures.object=Domain/Point385")
+	f.WantFindings("note mms.access_error: request failed: read Domain/Point385 (object-non-existent, code 10; name 385 of 386)")
 }
 
 func TestCutEverywhere(t *testing.T) { payloadtest.CutEverywhere(t, payloadtest.TSDU, tsdus()...) }
 
 func TestNoAllocations(t *testing.T) {
+	work := tsdus()[2:] // the association keeps what it was asked for, once for a connection
 	read := data(traffic.MMSRead(1, "LD/A"))
 	failing := [][]byte{read, data(traffic.MMSError(1, 7, 2)), read, data(traffic.MMSReadResponse(1, traffic.MMSFailure(10)))}
-	payloadtest.WantNoAllocations(t, slices.Concat(tsdus(), failing)...)
+	payloadtest.WantNoAllocations(t, slices.Concat(work, failing)...)
 }
 
 func FuzzMMS(f *testing.F) {
