@@ -13,16 +13,17 @@ type Conn struct {
 	Ends [2]End
 
 	FirstFrame, LastFrame, Frames uint64
-	// FirstTime and LastTime are as the frames give them. Less their clock steps, they are on a steady clock.
 	FirstTime, LastTime           int64
-	FirstClockStep, LastClockStep int64
-	Controls                      []Control
+	// LastClockStep is that of the Packet that gave LastTime.
+	LastClockStep int64
+	Controls      []Control
 
-	halves [2]half
-	stream Stream
-	rare   *rareState // nil until it is needed
-	next   *Conn      // in the same bucket of the index
-	entry  aging.Entry[*Conn]
+	firstClockStep int64
+	halves         [2]half
+	stream         Stream
+	rare           *rareState // nil until it is needed
+	next           *Conn      // in the same bucket of the index
+	entry          aging.Entry[*Conn]
 
 	firstSignature signature
 	firstTap       uint16
@@ -65,7 +66,7 @@ func newConn(p *Packet) (c *Conn, from int) {
 		Handshake:      p.has(SYN),
 		FirstFrame:     p.Frame,
 		FirstTime:      p.Time,
-		FirstClockStep: p.ClockStep,
+		firstClockStep: p.ClockStep,
 		LastTime:       p.Time,
 		LastClockStep:  p.ClockStep,
 		firstTap:       p.tap,
@@ -107,7 +108,7 @@ func (c *Conn) directions(end int) (own, peer *half) { return &c.halves[end&1], 
 
 // age is the time from the connection's first frame to p.
 func (c *Conn) age(p *Packet) time.Duration {
-	return time.Duration(p.steadyTime() - (c.FirstTime - c.FirstClockStep))
+	return time.Duration(p.steadyTime() - (c.FirstTime - c.firstClockStep))
 }
 
 // silence is the time from the connection's last frame to p.

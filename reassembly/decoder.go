@@ -85,12 +85,6 @@ func (p *Packet) setOptions(options link.TCPOptions) {
 	p.timestamp = options.Timestamp
 }
 
-// Unread names what the last frame carried, if its result was Other or UnknownLink.
-func (d *Decoder) Unread() Unread {
-	unread := d.walker.Unread
-	return Unread{Layer: Layer(unread.Layer), Number: unread.Number, Encrypted: unread.Encrypted}
-}
-
 // Fragments returns the frame numbers of the earlier fragments of the datagram
 // that the last Decode completed. They are valid until the next Decode.
 func (d *Decoder) Fragments() []uint64 { return d.walker.Earlier }

@@ -41,7 +41,7 @@ func (c *Census) count(packet *reassembly.Packet) {
 func (c *Census) countUnused(result reassembly.Result, unread reassembly.Unread) {
 	switch result {
 	case reassembly.UnknownLink:
-		c.countUnknownLink(reassembly.LinkType(unread.Number))
+		c.countUnknownLink(unread.Link)
 	case reassembly.Other:
 		countWithin(&c.others, unread)
 	default:

@@ -14,11 +14,11 @@ import (
 // listed is how many ports or protocols a message names.
 const listed = 3
 
-// The traffic of a substation's process bus, and ARP.
-var (
-	goose         = reassembly.Unread{Layer: reassembly.LayerEther, Number: 0x88b8}
-	sampledValues = reassembly.Unread{Layer: reassembly.LayerEther, Number: 0x88ba}
-	arp           = reassembly.Unread{Layer: reassembly.LayerEther, Number: 0x0806}
+// The EtherTypes of ARP, and of a substation's process bus.
+const (
+	etherARP           = 0x0806
+	etherGOOSE         = 0x88b8
+	etherSampledValues = 0x88ba
 )
 
 func counted(n uint64, noun string) string {
@@ -69,7 +69,6 @@ func (c *Census) Warnings() (warnings []string) {
 // Explain says what was there instead, when no PDU was decoded, and what to try.
 func (c *Census) Explain() string {
 	found := "no TPKT, COTP or XOT in " + counted(c.frames, "frame")
-	others := c.commonestOthers()
 	ports := c.busiestPorts()
 	switch {
 	case c.frames == 0:
@@ -78,11 +77,11 @@ func (c *Census) Explain() string {
 		return found + `: the capture filter let none through; as in tcpdump, tagged frames need "vlan and ..."`
 	case c.tcp+c.withoutTCP == 0 && c.otherShards > 0:
 		return found + ": all host pairs belong to other shards"
-	case c.others[goose]+c.others[sampledValues] > c.tcp:
-		return found + ": it holds " + c.listOthers(others) + ". tpktdump reads IEC 61850's MMS on TCP port 102; " +
+	case c.processBusFrames() > c.tcp:
+		return found + ": it holds " + listProtocols(c.commonestOthers()) + ". tpktdump reads IEC 61850's MMS on TCP port 102; " +
 			"GOOSE and sampled values are multicasts with no connection, and Wireshark shows them"
 	case c.tcp == 0:
-		return found + ", and no TCP either" + c.explainNoTCP(others)
+		return found + ", and no TCP either" + c.explainNoTCP()
 	case len(ports) == 0:
 		return found + ": its " + counted(c.tcp, "TCP segment") + " carried no data"
 	default:
@@ -91,40 +90,58 @@ func (c *Census) Explain() string {
 	}
 }
 
-func (c *Census) explainNoTCP(others []reassembly.Unread) string {
+func (c *Census) explainNoTCP() string {
 	const mirrorAdvice = "; check that the capture point sees the traffic (a switch needs a mirror port)"
+	others := c.commonestOthers()
 	if len(others) == 0 {
 		return mirrorAdvice
 	}
-	held := ": it holds " + c.listOthers(others)
-	if slices.ContainsFunc(others, func(u reassembly.Unread) bool { return u.Encrypted }) {
+	held := ": it holds " + listProtocols(others)
+	if slices.ContainsFunc(others, func(other protocolCount) bool { return other.encrypted }) {
 		return held + "; capture where the traffic is in the clear"
 	}
 	return held + mirrorAdvice
 }
 
-func (c *Census) framesOf(protocol reassembly.Unread) uint64 {
-	if protocol == arp {
-		return c.arp + c.others[arp]
+func (c *Census) processBusFrames() (frames uint64) {
+	for protocol, count := range c.others {
+		if protocol.EtherType == etherGOOSE || protocol.EtherType == etherSampledValues {
+			frames += count
+		}
 	}
-	return c.others[protocol]
+	return frames
 }
 
-func (c *Census) commonestOthers() []reassembly.Unread {
-	others := slices.Collect(maps.Keys(c.others))
-	if c.arp > 0 && c.others[arp] == 0 {
-		others = append(others, arp)
+// protocolCount is the frames of a protocol that is not ours.
+type protocolCount struct {
+	name      string
+	frames    uint64
+	encrypted bool
+}
+
+func (c *Census) commonestOthers() []protocolCount {
+	var others []protocolCount
+	arpFrames := c.arp
+	for protocol, frames := range c.others {
+		if protocol.EtherType == etherARP {
+			arpFrames += frames
+			continue
+		}
+		others = append(others, protocolCount{name: protocol.String(), frames: frames, encrypted: protocol.Encrypted})
 	}
-	slices.SortFunc(others, func(a, b reassembly.Unread) int {
-		return cmp.Or(cmp.Compare(c.framesOf(b), c.framesOf(a)), strings.Compare(a.String(), b.String()))
+	if arpFrames > 0 {
+		others = append(others, protocolCount{name: "ARP (EtherType 0x0806)", frames: arpFrames})
+	}
+	slices.SortFunc(others, func(a, b protocolCount) int {
+		return cmp.Or(cmp.Compare(b.frames, a.frames), strings.Compare(a.name, b.name))
 	})
 	return others[:min(len(others), listed)]
 }
 
-func (c *Census) listOthers(others []reassembly.Unread) string {
+func listProtocols(others []protocolCount) string {
 	var parts []string
-	for _, protocol := range others {
-		parts = append(parts, counted(c.framesOf(protocol), "frame")+" of "+protocol.String())
+	for _, other := range others {
+		parts = append(parts, counted(other.frames, "frame")+" of "+other.name)
 	}
 	return strings.Join(parts, ", ")
 }

@@ -47,6 +47,9 @@ func (b *Budget) Take(octets int) bool { return b.unfinished.Take(octets) }
 // Return frees octets that Take reserved.
 func (b *Budget) Return(octets int) { b.unfinished.Return(octets) }
 
+// Held counts the octets that Take has reserved.
+func (b *Budget) Held() int { return b.unfinished.held }
+
 // Quota counts octets against a limit. The zero value has an eighth of DefaultMemory.
 type Quota struct {
 	held, limit int

@@ -5,9 +5,6 @@ import "github.com/tpktdump/tpktdump/dissect/record"
 // MaxMessage is the most octets that are held to join one TSDU or X.25 message.
 const MaxMessage = 1 << 20
 
-// MaxMessageTotal is the limit of a zero Budget for all its messages.
-const MaxMessageTotal = DefaultMemory / 8
-
 // MessageRules holds the finding that Message raises.
 var MessageRules Rules
 
@@ -37,10 +34,8 @@ func (m *Message) Add(out *Out, part []byte, last bool) (whole []byte, length in
 	if !last {
 		return nil, -1
 	}
-	whole, length = m.held, m.length
-	if m.dropped || m.torn {
-		whole = nil
-	}
+	whole = m.held
+	length = m.length
 	if m.torn {
 		length = -1
 	}
@@ -50,7 +45,8 @@ func (m *Message) Add(out *Out, part []byte, last bool) (whole []byte, length in
 
 func (m *Message) hold(out *Out, part []byte) {
 	budget := out.Flow.Memory
-	if len(m.held)+len(part) > MaxMessage || !budget.Take(len(part)) {
+	needed := len(m.held) + len(part)
+	if needed > MaxMessage || !budget.Take(len(part)) {
 		out.Report(messageTooLong, "a message of %d octets so far is too much to hold, so its payload will not be decoded", m.length)
 		m.release(budget)
 		m.dropped = true
@@ -59,8 +55,10 @@ func (m *Message) hold(out *Out, part []byte) {
 	if m.held == nil {
 		m.held = budget.messages.Get()
 	}
-	if need := len(m.held) + len(part); need > cap(m.held) {
-		m.held = append(make([]byte, 0, min(2*need, MaxMessage)), m.held...) // append's small steps leave too much garbage
+	if needed > cap(m.held) {
+		// The small steps of append would leave too much garbage.
+		larger := make([]byte, 0, min(2*needed, MaxMessage))
+		m.held = append(larger, m.held...)
 	}
 	m.held = append(m.held, part...)
 }
@@ -77,7 +75,7 @@ func (m *Message) Tear(budget *Budget) {
 // Reset drops what the message holds.
 func (m *Message) Reset(budget *Budget) {
 	m.release(budget)
-	m.length, m.dropped, m.torn = 0, false, false
+	*m = Message{}
 }
 
 func (m *Message) release(budget *Budget) {

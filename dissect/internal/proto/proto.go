@@ -128,8 +128,6 @@ type Flow struct {
 type Pair struct {
 	// learned holds what each payload has learned from earlier connections.
 	learned []Learned
-	// Learned is the one slot that payloads had before LearnedBy.
-	Learned Learned
 }
 
 // LearnedBy returns what a payload keeps for a pair, which it makes if there is none yet.

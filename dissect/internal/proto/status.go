@@ -36,9 +36,6 @@ type Status struct {
 	// Layers holds the facts of each layer, the lowest first.
 	Layers   []LayerFacts
 	Requests Requests
-
-	// Request, Advice, Verdict and Remark are the wording of layers that give no facts yet.
-	Request, Advice, Verdict, Remark string
 }
 
 // LayerFacts is what one layer knows: what all layers have in common, and its own.

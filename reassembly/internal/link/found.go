@@ -77,7 +77,7 @@ func (f *Found) addressByMAC() { f.setAddresses(MACAddress, f.SrcMAC[:], f.DstMA
 // Layer says which list a protocol's number comes from.
 type Layer uint8
 
-// The layers. Package reassembly gives them the same numbers.
+// The layers.
 const (
 	LayerLink Layer = iota + 1
 	LayerEther
@@ -85,7 +85,7 @@ const (
 	LayerIP
 )
 
-// Unread names the protocol at which a walk stopped.
+// Unread names the protocol at which a walk stopped. It is zero for one with no number, like spanning tree.
 type Unread struct {
 	Layer     Layer
 	Number    uint16

@@ -1,18 +1,33 @@
 package link
 
-// Name returns the name of a common protocol, and else "".
-func (u Unread) Name() string {
+import "fmt"
+
+// String gives the protocol's number, and its name if it is a common one.
+func (u Unread) String() string {
+	var name, number string
 	switch u.Layer {
 	case LayerLink:
-		return Type(u.Number).Name()
+		name = Type(u.Number).Name()
+		number = fmt.Sprintf("link type %d", u.Number)
 	case LayerEther:
-		return etherTypeNames[u.Number]
+		name = etherTypeNames[u.Number]
+		number = fmt.Sprintf("EtherType 0x%04x", u.Number)
 	case LayerPPP:
-		return pppProtocolNames[u.Number]
+		name = pppProtocolNames[u.Number]
+		number = fmt.Sprintf("PPP protocol 0x%04x", u.Number)
 	case LayerIP:
-		return ipProtocolNames[u.Number]
+		name = ipProtocolNames[u.Number]
+		number = fmt.Sprintf("IP protocol %d", u.Number)
 	default:
-		return ""
+		return "other link protocols"
+	}
+	switch {
+	case name == "":
+		return number
+	case u.Encrypted:
+		return fmt.Sprintf("encrypted %s (%s)", name, number)
+	default:
+		return fmt.Sprintf("%s (%s)", name, number)
 	}
 }
 

@@ -219,7 +219,7 @@ func FuzzSession(f *testing.F) {
 		if flow.Out.Flow.Ends != nil {
 			flow.Described()
 		}
-		if !flow.Out.Flow.Memory.Take(proto.MaxMessageTotal) || len(flow.Session.(*session).pvcs.open) > 0 {
+		if flow.Out.Flow.Memory.Held() != 0 || len(flow.Session.(*session).pvcs.open) > 0 {
 			t.Error("memory is held after the end")
 		}
 	})
