@@ -200,6 +200,7 @@ func (f *tcpFlow) history(c *diagnose.Case) diagnose.History {
 	}
 
 	history := diagnose.History{Worked: known.worked, TTL: known.ttl}
+	history.OneWay = known.ttl[record.Client].High != 0 && known.ttl[record.Server].High == 0
 	for i := range c.Layers {
 		request := acceptance{port: f.serverPort(), layer: uint8(i), target: c.Layers[i].Setup.Target}
 		if !slices.Contains(known.accepted, request) {

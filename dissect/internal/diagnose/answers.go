@@ -115,7 +115,7 @@ func hungUp(c *Case) {
 	if !ok || inSetup || refused || c.inHandshake() || c.turnedAway() {
 		return
 	}
-	if !left.announced && c.TCP.Close.PeerClosedToo {
+	if !left.announced && !c.sawWhatLedToClose() {
 		return
 	}
 	requests := &c.Requests
@@ -149,6 +149,11 @@ func hungUp(c *Case) {
 	c.add(d)
 }
 
+// sawWhatLedToClose reports whether the capture rules out that the other end asked for the FIN or RST.
+func (c *Case) sawWhatLedToClose() bool {
+	return !c.OneWay && !c.TCP.Close.Crossed && !c.TCP.Close.AfterGap
+}
+
 // minPolls is how many answers or reports make a routine.
 const minPolls = 2
 
@@ -156,7 +161,7 @@ const minPolls = 2
 func (c *Case) inPolling(closed proto.Event) bool {
 	requests := &c.Requests
 	exchanges := int64(requests.Answered + requests.Unsolicited)
-	if exchanges == 0 || c.OneWay {
+	if exchanges == 0 {
 		return false
 	}
 	if requests.Waiting > 0 && requests.Newest.Asked.Frame > closed.Frame {

@@ -58,6 +58,8 @@ type History struct {
 	Open, Idle int
 	// Replacement is the handshake of a new connection that worked while this one got no answers.
 	Replacement proto.Event
+	// OneWay is set if the client has sent data, and the server was never heard: its direction is not captured.
+	OneWay bool
 	// TTL is that of each side's frames.
 	TTL [2]tcpfacts.TTLRange
 }

@@ -32,6 +32,9 @@ func (c *Case) departure() (first departure, ok bool) {
 	if c.Ending.Closed {
 		first = departure{by: c.Ending.By, at: c.Ending.At, verb: c.closeVerb()}
 	}
+	if c.Ending.Closed && c.TCP != nil && c.TCP.Close.PeerClosedFirst {
+		first = departure{by: c.Ending.By.Peer(), at: c.Ending.At, verb: "closed"}
+	}
 	for i := range c.Layers {
 		release := &c.Layers[i].Release
 		if release.At.Happened() && (!first.at.Happened() || release.At.Frame <= first.at.Frame) {
@@ -84,7 +87,7 @@ func (c *Case) inHandshake() bool {
 	return c.TCP != nil && !c.TCP.Established && !c.carried()
 }
 
-// turnedAway reports whether the server closed at once, before any data had reached it or left it.
+// turnedAway reports whether the server closed at once, before it had read or sent any data.
 func (c *Case) turnedAway() bool {
 	if c.TCP == nil || !c.Ending.Closed || c.Ending.By != record.Server || c.AnswerMissed || c.OneWay {
 		return false
@@ -92,7 +95,16 @@ func (c *Case) turnedAway() bool {
 	server := &c.TCP.Side[record.Server]
 	accepted := server.SYNs.Count > 0
 	atOnce := c.Ending.At.Time-server.SYNs.Last.Time < promptly
-	return accepted && atOnce && server.Segments == 0 && c.TCP.Close.BeforeData && !c.TCP.Close.PeerClosedToo
+	clientClosedToo := c.TCP.Close.Crossed || c.TCP.Close.PeerClosedFirst
+	tookNothing := c.TCP.Close.BeforeData || c.leftUnread()
+	return accepted && atOnce && server.Segments == 0 && tookNothing && !clientClosedToo
+}
+
+// leftUnread reports whether the server's TCP took the client's data, and its program closed without reading it.
+func (c *Case) leftUnread() bool {
+	previous := c.TCP.Close.Previous
+	acknowledgedFirst := !c.TCP.Close.AnswersPeer && previous.Time >= c.TCP.Side[record.Client].LastData
+	return c.TCP.Close.Unread && acknowledgedFirst && c.TCP.Side[record.Client].Segments > 0
 }
 
 // setOutcome says how the connection ended, and who ended it.

@@ -54,8 +54,11 @@ func noAnswer(c *Case) {
 		return
 	}
 	text := "The TCP connection request (SYN) got no answer."
-	if syns.Count > 1 {
+	switch {
+	case syns.Count > 1:
 		text = fmt.Sprintf("The TCP connection request (SYN) was sent %d times in %s, and got no answer.", syns.Count, span(syns.Lasted()))
+	case c.History.OneWay:
+		return // a SYN that is not repeated may have had an answer that the capture cannot see
 	}
 	d := record.Diagnosis{Cause: cause.NoAnswer, Text: text, Frames: syns.Frames()}
 	if c.History.TTL[record.Server].High != 0 {

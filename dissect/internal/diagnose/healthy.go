@@ -38,7 +38,7 @@ func (c *Case) undecided() string {
 		return fmt.Sprintf("The server accepted the TCP connection and the %v %s it at once, as port scans do.", c.Ending.By, c.closeVerb())
 	case c.inHandshake() && c.TCP.Side[record.Server].SYNs.Count > 0:
 		return fmt.Sprintf("The server accepted the TCP connection, and nothing more was seen %s.", c.until())
-	case c.OneWay && !c.inHandshake():
+	case c.OneWay && !c.inHandshake(), c.History.OneWay:
 		return fmt.Sprintf("Only one direction was captured, so the trace cannot tell whether %s was answered.", request)
 	}
 	return fmt.Sprintf("No answer to %s was seen %s, but none was due yet: the trace cannot tell.", request, c.until())

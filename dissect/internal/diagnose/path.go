@@ -168,6 +168,7 @@ func idleTimeout(c *Case) {
 	}
 	lasted := span(silence.Lasted())
 	d := record.Diagnosis{Cause: cause.IdleTimeout, Suspect: record.SuspectNetwork, Frames: frames(silence.From, silence.To, c.Ending.At)}
+	d.Advice = fmt.Sprintf("Send keep-alives more often than the firewall's idle time, which is less than %s.", lasted)
 	side, repeats := c.unansweredSide()
 	switch {
 	case c.resetIsForeign():

@@ -124,7 +124,7 @@ const restartTime = 500 * millisecond
 func restarted(c *Case) {
 	reset := &c.TCP.Close
 	left, _ := c.departure()
-	if !reset.Bare || !reset.AnswersPeer || left.announced || c.resetIsForeign() {
+	if !reset.Bare || !reset.AnswersPeer || reset.AfterGap || left.announced || c.resetIsForeign() {
 		return
 	}
 	side := c.Ending.By

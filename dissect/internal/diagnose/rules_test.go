@@ -92,6 +92,24 @@ func TestTheHandshake(t *testing.T) {
 			goOn(c, 2*sec)
 		}, "failed net.no_answer", nil},
 		{"one SYN, as the capture ends", func(c *traffic.Capture) { sendSYN(c) }, "ok", []string{"cannot tell"}},
+		{"one SYN, where the server's direction is not captured", func(c *traffic.Capture) {
+			sendCR(c.Join("192.0.2.10:50000", plc))
+			sendSYN(c)
+			goOn(c, 2*sec)
+		}, "ok", []string{"cannot tell"}},
+		{"the server closes on the CR, and its FIN is not captured", func(c *traffic.Capture) {
+			conn := c.Dial(hmi, plc)
+			sendCR(conn)
+			conn.Server.Hold(reassembly.FIN|reassembly.ACK, nil)
+			conn.Client.Segment(reassembly.FIN|reassembly.ACK, nil)
+		}, "failed setup.refused", []string{"The server closed", "rack and slot", "no free connection"}},
+		{"the server closes with the CR unread", func(c *traffic.Capture) {
+			conn := c.Dial(hmi, plc)
+			sendCR(conn)
+			conn.Server.Ack()
+			conn.Server.Segment(reassembly.FIN|reassembly.ACK, nil)
+			conn.Server.Reset()
+		}, "failed peer.full server", []string{"without reading", "!rack"}},
 		{"the SYN is reset", func(c *traffic.Capture) { sendSYN(c).Server.Reset() }, "failed peer.port_closed server", []string{"port 102"}},
 		{"the SYN is reset with another TTL", func(c *traffic.Capture) {
 			c.DialS7("192.0.2.10:50000", plc)
@@ -288,6 +306,24 @@ func TestThePeer(t *testing.T) {
 			p.Server.Segment(reassembly.FIN|reassembly.ACK, nil)
 			p.Client.Ack()
 		}, "ok", nil},
+		{"the client's last request and its FIN are not captured", func(c *traffic.Capture) {
+			p := polling(c)
+			p.Client.Lose(make([]byte, 31))
+			p.Client.Hold(reassembly.FIN|reassembly.ACK, nil)
+			p.Server.Segment(reassembly.FIN|reassembly.ACK, nil)
+		}, "ok", nil},
+		{"a bare reset follows the sender's own FIN, which is not captured", func(c *traffic.Capture) {
+			p := polling(c)
+			c.Wait(4 * sec)
+			p.Client.Hold(reassembly.FIN|reassembly.ACK, nil)
+			p.Server.Send(traffic.TPKT(traffic.DT0(nil)))
+			p.Client.Segment(reassembly.RST, nil)
+		}, "ok", nil},
+		{"the server resets, and the client's direction is not captured", func(c *traffic.Capture) {
+			conn := c.Join(hmi, plc)
+			conn.Server.Send(traffic.TPKT(traffic.DT0(traffic.S7ReadAnswer(1, traffic.S7Value(1)))))
+			conn.Server.Reset()
+		}, "ok", []string{"only one direction"}},
 		{"the server closes on a read", func(c *traffic.Capture) {
 			p := polling(c)
 			p.Ask()

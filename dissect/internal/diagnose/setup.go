@@ -40,10 +40,15 @@ func closedOnSetup(c *Case) {
 	if waited >= second {
 		when = fmt.Sprintf("%s after %s, without an answer", span(waited), words.request)
 	}
+	advice := words.advice
+	namesTSAP := index == 0 && c.Protocol == "cotp" && setup.Target != ""
+	if namesTSAP && words.kind == connectRequest {
+		advice += " If that is right, the server may have no free connection."
+	}
 	c.add(record.Diagnosis{
 		Cause:  setupCauses[words.kind],
 		Text:   fmt.Sprintf("The %v %s the connection %s.", left.by, left.verb, when),
-		Advice: words.advice,
+		Advice: advice,
 		Frames: frames(setup.Asked, left.at),
 	})
 }
@@ -138,6 +143,9 @@ func noFreeConnection(c *Case) {
 	refusal := slices.IndexFunc(c.diagnoses, func(d record.Diagnosis) bool { return d.Cause == cause.SetupRefused })
 	index, closedOn := c.closedOnLayer()
 	switch {
+	case c.turnedAway() && c.leftUnread():
+		d.Text = "The server closed the connection as soon as it had accepted it, without reading the request"
+		d.Frames = frames(c.First, c.Ending.At, c.Last)
 	case c.turnedAway():
 		d.Text = fmt.Sprintf("The server %s the connection as soon as it had accepted it, before any request had reached it", c.closeVerb())
 		d.Frames = frames(c.First, c.Ending.At)

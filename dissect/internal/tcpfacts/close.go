@@ -1,9 +1,14 @@
 package tcpfacts
 
 import (
+	"time"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
+
+// sameCall is the time within which a program's shutdown and close both reach the wire.
+const sameCall = int64(time.Millisecond)
 
 // closing is the first FIN or RST.
 type closing struct {
@@ -26,7 +31,11 @@ func (o *Observer) noteClose(p *reassembly.Packet, from int, now proto.Event) {
 	if o.close != nil {
 		crosses := !reset && !o.close.reset && from != o.close.by && hasAck && after(o.close.after, p.Ack)
 		if crosses && !o.ends[from].sentFIN {
-			o.close.PeerClosedToo = true
+			o.close.Crossed = true
+		}
+		followsOwnFIN := !o.close.reset && from == o.close.by && o.Last().Frame == o.close.frame
+		if reset && hasAck && followsOwnFIN && now.Time-o.Last().Time <= sameCall {
+			o.close.Unread = true
 		}
 		return
 	}
@@ -41,7 +50,11 @@ func (o *Observer) noteClose(p *reassembly.Packet, from int, now proto.Event) {
 	if own.heard.Happened() {
 		c.Quiet = now.Time - own.heard.Time
 	}
-	c.PeerClosedToo = hasAck && peer.segments > 0 && p.Ack == peer.next+1
+	peerKnown := peer.segments > 0 || peer.sentSYN
+	c.PeerClosedFirst = hasAck && peerKnown && p.Ack == peer.next+1
+	missedPeer := peerKnown && (hasAck && after(p.Ack, peer.next) || peer.peerAcking && after(peer.acked, peer.next))
+	missedOwn := own.segments > 0 && after(p.Seq, own.next)
+	c.AfterGap = missedPeer || missedOwn
 	c.BeforeData = o.opened && peer.sentSYN && !peer.hasDelivered(p)
 	o.close = c
 }

@@ -160,8 +160,14 @@ type Close struct {
 	Quiet int64
 	// BeforeData is set if the closing end had received none of its peer's data.
 	BeforeData bool
-	// PeerClosedToo is set if the peer's own FIN crossed it, or came first and was not captured.
-	PeerClosedToo bool
+	// Unread is set if a RST follows the FIN at once, as when a program closes with data unread (RFC 1122 §4.2.2.13).
+	Unread bool
+	// Crossed is set if the peer sent its own FIN before this one had reached it.
+	Crossed bool
+	// PeerClosedFirst is set if it acknowledges a FIN that was not captured.
+	PeerClosedFirst bool
+	// AfterGap is set if the capture lacks the last thing that either end sent before it.
+	AfterGap bool
 	// DataAfter is the peer's first data after it.
 	DataAfter proto.Event
 }
