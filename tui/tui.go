@@ -48,7 +48,7 @@ type Config struct {
 
 	// ARP serves the tpktdump command, and its type is internal. If set, Read fills
 	// it in, and what it shows is among the problems once Read has returned.
-	ARP *report.ARP
+	ARP *report.Packets
 
 	// Screen, if set, is used in place of the process's terminal.
 	Screen tcell.Screen

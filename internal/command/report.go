@@ -13,7 +13,7 @@ import (
 // reporter gathers the flows and the ARP packets of a run, for --report and --html.
 type reporter struct {
 	flows report.Collector
-	arp   report.ARP
+	arp   report.Packets
 }
 
 // printsReport reports whether the rows are those of the report, which come only at the end.

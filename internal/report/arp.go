@@ -20,8 +20,8 @@ const (
 	minARPRequests = 3
 )
 
-// ARP follows who claims which address, and who is asked for in vain. The zero value is empty.
-type ARP struct {
+// arpTable follows who claims which address, and who is asked for in vain. The zero value is empty.
+type arpTable struct {
 	claims map[vlanAddress]*claims
 	sought map[vlanAddress]*search
 }
@@ -63,8 +63,8 @@ type search struct {
 	sightings
 }
 
-// Add takes a packet whose Carrier is ARP.
-func (a *ARP) Add(p *reassembly.Packet) {
+// add takes a packet whose Carrier is ARP.
+func (a *arpTable) add(p *reassembly.Packet) {
 	if a.claims == nil {
 		a.claims = map[vlanAddress]*claims{}
 		a.sought = map[vlanAddress]*search{}
@@ -79,7 +79,7 @@ func (a *ARP) Add(p *reassembly.Packet) {
 	}
 }
 
-func (a *ARP) addClaim(p *reassembly.Packet, message *reassembly.ARPMessage) {
+func (a *arpTable) addClaim(p *reassembly.Packet, message *reassembly.ARPMessage) {
 	key := vlanAddress{message.Sender, p.VLAN}
 	c := a.claims[key]
 	if c == nil {
@@ -99,7 +99,7 @@ func (a *ARP) addClaim(p *reassembly.Packet, message *reassembly.ARPMessage) {
 	}
 }
 
-func (a *ARP) addRequest(p *reassembly.Packet, message *reassembly.ARPMessage) {
+func (a *arpTable) addRequest(p *reassembly.Packet, message *reassembly.ARPMessage) {
 	key := vlanAddress{message.Target, p.VLAN}
 	s := a.sought[key]
 	if s == nil {
@@ -121,7 +121,7 @@ func sortedAddresses[T any](table map[vlanAddress]T) []vlanAddress {
 }
 
 // addUnanswered adds the addresses that were asked for and never heard.
-func (a *ARP) addUnanswered(problems *problemTable) {
+func (a *arpTable) addUnanswered(problems *problemTable) {
 	for _, target := range sortedAddresses(a.sought) {
 		s := a.sought[target]
 		if s.count < minARPRequests || a.claims[target] != nil {
@@ -140,7 +140,7 @@ func (a *ARP) addUnanswered(problems *problemTable) {
 }
 
 // duplicates returns a problem for each end of a flow whose address two devices claim.
-func (a *ARP) duplicates(devices *deviceTable, known []*Problem) []*Problem {
+func (a *arpTable) duplicates(devices *deviceTable, known []*Problem) []*Problem {
 	var problems []*Problem
 	for _, address := range sortedAddresses(a.claims) {
 		c := a.claims[address]

@@ -78,17 +78,17 @@ func (c *Collector) Add(flow *Flow) {
 	c.damage.add(flow)
 }
 
-// Finish returns the report. arp may be nil. Nothing may be added after it.
-func (c *Collector) Finish(arp *ARP, totals record.Totals) *Report {
+// Finish returns the report. packets may be nil. Nothing may be added after it.
+func (c *Collector) Finish(packets *Packets, totals record.Totals) *Report {
 	r := &c.report
 	r.Totals = totals
-	if arp != nil && totals.Flows == 0 {
-		arp.addUnanswered(&c.problems)
+	if packets != nil && totals.Flows == 0 {
+		packets.arp.addUnanswered(&c.problems)
 	}
 	problems := c.problems.list()
 	problems = append(problems, c.loops.problems()...)
-	if arp != nil {
-		problems = append(problems, arp.duplicates(&c.devices, problems)...)
+	if packets != nil {
+		problems = append(problems, packets.arp.duplicates(&c.devices, problems)...)
 	}
 	r.Problems = sharpen(problems, &c.devices)
 	r.Devices = c.devices.list()

@@ -33,7 +33,7 @@ type Query struct {
 	Scope  *Scope
 	Order  Order
 	// ARP, if not nil, adds to the problems. It must no longer change.
-	ARP *report.ARP
+	ARP *report.Packets
 }
 
 // Result is the answer to a Query. It never changes.

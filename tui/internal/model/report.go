@@ -13,7 +13,7 @@ import (
 type summary struct {
 	report  *report.Report
 	changes uint64
-	arp     *report.ARP
+	arp     *report.Packets
 }
 
 // summarize returns the report on the selected flows, which it sorts by number, or nil if
