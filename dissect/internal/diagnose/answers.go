@@ -135,6 +135,7 @@ func hungUp(c *Case) {
 			d.Advice = fmt.Sprintf("Read the %v's log for that moment: its program may have stopped, or may not support that request.", left.by)
 		}
 		d.Frames = frames(requests.Oldest.Asked, left.at)
+		c.addSilenceBeforeReset(&d)
 	case left.by == record.Client || left.announced:
 		return
 	case c.inPolling(left.at):
@@ -147,6 +148,19 @@ func hungUp(c *Case) {
 		return
 	}
 	c.add(d)
+}
+
+// addSilenceBeforeReset names the other cause that a reset has after a long silence.
+func (c *Case) addSilenceBeforeReset(d *record.Diagnosis) {
+	if !c.Ending.Reset || c.fatalSilence() == nil {
+		return
+	}
+	silence := c.fatalSilence()
+	d.Suspect = record.NoSuspect
+	d.Text += fmt.Sprintf(" That followed %s of silence, so the %v, or a firewall in its name, had most likely dropped the idle connection.",
+		span(silence.Lasted()), c.Ending.By)
+	d.Advice = "Send keep-alives more often than that; a capture at the other end would show who resets."
+	d.Frames = append(d.Frames, silence.From.Frame)
 }
 
 // sawWhatLedToClose reports whether the capture rules out that the other end asked for the FIN or RST.

@@ -83,3 +83,26 @@ func oneWay(c *Case) {
 		Frames: slices.Concat(syns.Frames()[:3], answers.Frames()[:3], frames(syns.Last, answers.Last)),
 	})
 }
+
+// halfOpen: the server repeats its SYN-ACK, and never gets what the client sends after its SYN.
+func halfOpen(c *Case) {
+	client, server := &c.TCP.Side[record.Client], &c.TCP.Side[record.Server]
+	onlyAnswersSYN := server.SYNs.Count >= minRepeats && server.Heard == server.SYNs.Last
+	if !onlyAnswersSYN || client.SYNs.Count != 1 || c.OneWay {
+		return
+	}
+	d := record.Diagnosis{
+		Cause:  cause.OneWay,
+		Text:   fmt.Sprintf("The server answered the SYN %d times in %s", server.SYNs.Count, span(server.SYNs.Lasted())),
+		Advice: "Look for a firewall that sees only one direction of this connection.",
+		Frames: append(server.SYNs.Frames(), client.SYNs.First.Frame, client.Heard.Frame),
+	}
+	if c.TCP.Established {
+		d.Text += ", as if the client's acknowledgement had never reached it."
+		d.Advice += " If there is none, the server's queue of new connections is full."
+	} else {
+		d.Suspect = record.SuspectNetwork
+		d.Text += ", and no acknowledgement came from the client."
+	}
+	c.add(d)
+}

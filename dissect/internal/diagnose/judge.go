@@ -9,7 +9,7 @@ import (
 
 // tcpRules need the evidence of TCP.
 var tcpRules = []func(*Case){
-	portClosed, noAnswer, oneWay,
+	portClosed, noAnswer, oneWay, halfOpen, oneWayLater,
 	blackHole, foreignReset, idleTimeout,
 	zeroWindow, silentPeer, restarted,
 	loss,

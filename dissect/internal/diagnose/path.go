@@ -21,6 +21,28 @@ const (
 	timestampsSize = 12
 )
 
+// minDeafRepeats is how often an end must repeat what was acknowledged to show that it hears nothing.
+const minDeafRepeats = 2
+
+// oneWayLater: both ends repeat their data, and one of them never hears the other's acknowledgements.
+func oneWayLater(c *Case) {
+	for _, side := range bothSides {
+		stuck := &c.TCP.Side[side].Stuck
+		if stuck.Repeats.Count < minRepeats || stuck.PeerRepeats < minDeafRepeats {
+			continue
+		}
+		deaf := side.Peer()
+		c.add(record.Diagnosis{
+			Cause:   cause.OneWay,
+			Suspect: record.SuspectNetwork,
+			Text: fmt.Sprintf("Both ends kept repeating their data for %s: the %v's frames reach the %v, but none gets the other way.",
+				span(stuck.Repeats.Last.Time-stuck.Original.Time), deaf, side),
+			Advice: fmt.Sprintf("Check the route from the %v to the %v, and any firewall on it.", side, deaf),
+			Frames: append(stuck.Repeats.Frames(), stuck.Original.Frame, c.TCP.Side[deaf].Heard.Frame),
+		})
+	}
+}
+
 // blackHole: small segments pass and full-size ones never do.
 func blackHole(c *Case) {
 	for _, side := range bothSides {
@@ -34,6 +56,9 @@ func (c *Case) blackHoleAtSender(side record.Side) {
 	stuck := &sender.Stuck
 	if stuck.Repeats.Count < 2 || stuck.Size <= max(sender.Passed, alwaysFits) {
 		return
+	}
+	if stuck.PeerRepeats >= minDeafRepeats {
+		return // not even its bare acknowledgements arrive
 	}
 	askedForSmaller := c.ICMP != nil && c.ICMP.TooBig()
 	peerAlive := receiver.Heard.Frame > stuck.Original.Frame

@@ -138,6 +138,25 @@ func TestTheHandshake(t *testing.T) {
 			c.Retransmit(syn, 1, sec)
 			c.Retransmit(answer, 2, 100*ms)
 		}, "failed net.one_way network", []string{"2 times", "3 times"}},
+		{"the client's acknowledgement does not reach the server", func(c *traffic.Capture) {
+			conn := sendSYN(c)
+			conn.Server.Segment(reassembly.SYN|reassembly.ACK, nil)
+			answer := c.Last()
+			conn.Client.Ack()
+			sendCR(conn)
+			c.Retransmit(answer, 3, sec)
+		}, "failed net.one_way", []string{"4 times", "queue", "!rack"}},
+		{"the same, seen at the server", func(c *traffic.Capture) {
+			sendSYN(c).Server.Segment(reassembly.SYN|reassembly.ACK, nil)
+			c.Retransmit(c.Last(), 3, sec)
+		}, "failed net.one_way network", []string{"no acknowledgement"}},
+		{"the SYN-ACK is repeated, and then all works", func(c *traffic.Capture) {
+			conn := sendSYN(c)
+			conn.Server.Segment(reassembly.SYN|reassembly.ACK, nil)
+			c.Retransmit(c.Last(), 2, sec)
+			sendCR(conn)
+			conn.Server.Send(traffic.TPKT(traffic.CC(1, 2, 0, 0)))
+		}, "ok", nil},
 		{"a half-open scan", func(c *traffic.Capture) {
 			conn := sendSYN(c)
 			conn.Server.Segment(reassembly.SYN|reassembly.ACK, nil)
@@ -150,6 +169,22 @@ func TestTheHandshake(t *testing.T) {
 func stall(c *traffic.Capture, p *traffic.Poller, repeats int) {
 	p.Ask()
 	c.Retransmit(c.Last(), repeats, 200*ms)
+}
+
+// wayBackBreaks is seen at the server, whose answer of that size no longer reaches the client.
+func wayBackBreaks(size int) func(*traffic.Capture) {
+	return func(c *traffic.Capture) {
+		p := polling(c)
+		p.Ask()
+		request := c.Last()
+		p.Server.Send(traffic.TPKT(traffic.DT0(traffic.S7ReadAnswer(6, traffic.S7Value(make([]byte, size)...)))))
+		answer := c.Last()
+		for try := range 4 {
+			c.Retransmit(answer, 1, 200*ms<<try)
+			c.Retransmit(request, 1, ms)
+			p.Server.Ack()
+		}
+	}
 }
 
 func TestThePath(t *testing.T) {
@@ -185,6 +220,14 @@ func TestThePath(t *testing.T) {
 			c.Wait(10 * time.Minute)
 			stall(c, p, 4)
 		}, "failed peer.silent server", []string{"firewall", "If a new connection works"}},
+		{"a reset with the server's TTL answers the first read after a silence", func(c *traffic.Capture) {
+			p := polling(c)
+			c.Wait(95 * sec)
+			p.Ask()
+			p.Server.Reset()
+		}, "failed peer.hung_up", []string{"95 s of silence", "firewall", "!support"}},
+		{"the way back breaks in the middle", wayBackBreaks(2), "failed net.one_way network", []string{"from the server to the client"}},
+		{"the same under a large answer", wayBackBreaks(1400), "failed net.one_way network", []string{"!MTU"}},
 		{"a reset after three minutes", func(c *traffic.Capture) {
 			p := polling(c)
 			c.Wait(3 * time.Minute)

@@ -101,6 +101,8 @@ type Stuck struct {
 	Original proto.Event
 	Repeats  Series
 	Size     int
+	// PeerRepeats counts what the peer has repeated meanwhile, although this end had acknowledged it.
+	PeerRepeats int
 }
 
 // Hole is a run of octets that later ones have overtaken.

@@ -377,7 +377,8 @@ func (o *Observer) noteRepeat(p *reassembly.Packet, from int, now proto.Event, s
 		return
 	}
 
-	outstanding := !own.peerAcking || after(p.Seq+uint32(size), own.acked)
+	acknowledged := own.peerAcking && !after(p.Seq+uint32(size), own.acked)
+	outstanding := !acknowledged
 	sent := own.lastData
 	if outstanding {
 		sent = own.oldest.Time
@@ -400,6 +401,10 @@ func (o *Observer) noteRepeat(p *reassembly.Packet, from int, now proto.Event, s
 		return
 	}
 	trouble.Timeouts.add(now)
+	peerStuck := &o.rare.ends[from^1].Stuck
+	if acknowledged && peerStuck.Repeats.Count > 0 {
+		peerStuck.PeerRepeats++
+	}
 	if outstanding {
 		trouble.Unanswered.KeepAlives = false
 		trouble.Unanswered.Original = own.oldest
