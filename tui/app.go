@@ -32,6 +32,7 @@ type app struct {
 	jobs   *jobs
 	keys   []binding
 	names  *filter.Names
+	times  times
 	// The detail has a reader of its own, because it holds on to a record while rows are read.
 	rowReader, detailReader *store.Reader
 
@@ -88,6 +89,7 @@ func newApp(config Config) (*app, error) {
 		selector:     model.NewSelector(records),
 		keys:         keyTable(),
 		names:        filter.NewNames(config.Catalogue),
+		times:        newTimes(config.Zone),
 		rowReader:    records.NewReader(),
 		detailReader: records.NewReader(),
 		reading:      reading{Progress: config.Progress()},
@@ -141,6 +143,11 @@ func (a *app) ask() {
 // answered reports whether the rows are the whole answer to the query.
 func (a *app) answered() bool { return a.result.Query == a.query && a.result.Complete() }
 
+// isSettled reports whether the rows will change no more, unless a key changes them.
+func (a *app) isSettled() bool {
+	return a.ended.Load() && a.answered() && a.result.Status.Changes == a.store.Status().Changes
+}
+
 // refresh shows the newest result. A pause holds back all but the answer to a new query.
 func (a *app) refresh() {
 	if a.paused && a.answered() {
@@ -175,7 +182,9 @@ func (a *app) finishReading(err error) {
 	a.readErr = err
 	a.reading.Progress = a.config.Progress()
 	a.paused = false
-	a.query.ARP = a.config.ARP
+	if a.config.Packets != nil {
+		a.query.Packets = &a.config.Packets.seen
+	}
 	a.ask()
 }
 

@@ -25,7 +25,7 @@ func (a *app) saveFrames() {
 }
 
 func (a *app) textLadder() ladder.Format {
-	return ladder.Text{Width: ladder.DefaultWidth, Charset: a.sketch.Charset}
+	return ladder.Text{Width: ladder.DefaultWidth, Charset: a.sketch.Charset, Times: a.times.TimeStyle}
 }
 
 func (a *app) saveLadder(format ladder.Format, extension string) {

@@ -52,7 +52,7 @@ func (v *devicesView) describe(bool) description {
 	d := v.rows[v.list.Cursor]
 	whole := v.app.result.Report
 	nodes := detail.AppendList(nil, "Problems", problemsOf(whole, d))
-	nodes = detail.AppendList(nodes, "Changed on it", changesOn(whole, d))
+	nodes = detail.AppendList(nodes, "Changed on it", changesOn(whole, d, v.app.times))
 	nodes = detail.AppendDevice(nodes, d.Address, d.Health, []detail.Fact{
 		{Label: "name", Text: d.Name},
 		{Label: "vendor", Text: d.Vendor},
@@ -62,7 +62,7 @@ func (v *devicesView) describe(bool) description {
 		{Label: "payloads", Text: strings.Join(d.Payloads, ", ")},
 		{Label: "load", Text: loadOf(d)},
 		{Label: "response times", Text: timesOf(d)},
-		{Label: "seen", Text: dateTime(d.Start) + " to " + dateTime(d.End) + " UTC"},
+		{Label: "seen", Text: v.app.times.period(d.Start, d.End)},
 	})
 	return description{title: "Device " + d.Address, nodes: nodes}
 }
@@ -77,11 +77,11 @@ func problemsOf(r *report.Report, d *report.Device) []string {
 	return lines
 }
 
-func changesOn(r *report.Report, d *report.Device) []string {
+func changesOn(r *report.Report, d *report.Device, times times) []string {
 	var lines []string
 	for _, change := range r.Changes {
 		if change.Server == d.Address {
-			when := fmt.Sprintf("%s UTC, frame %d", dateTime(change.Time), change.Frame)
+			when := fmt.Sprintf("%s, frame %d", times.zoned(change.Time), change.Frame)
 			lines = append(lines, when+": "+change.Client+" "+change.Phrase(len(change.Objects)))
 		}
 	}

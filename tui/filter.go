@@ -100,7 +100,7 @@ func (a *app) filterOnField(combine combiner) {
 		return
 	}
 	if node.Field == nil {
-		a.complain("No filter can test %s.", node.Label)
+		a.complain("No filter can test this line.")
 		return
 	}
 	test := filter.Equals(node.Field, node.Scalar)

@@ -58,6 +58,8 @@ func decoded(paths ...string) Config {
 	var options pipeline.Config
 	options.Dissect.Values = true
 	options.Dissect.Extras.Report = true
+	packets := &Packets{}
+	options.ARP = packets.Add
 	read := func(_ context.Context, emit func(*record.Record)) error {
 		source := capture.Open(paths, capture.Options{})
 		defer func() { _ = source.Close() }()
@@ -67,7 +69,7 @@ func decoded(paths ...string) Config {
 		}})
 		return err
 	}
-	return Config{Name: filepath.Base(paths[0]), Catalogue: dissect.Catalogue(), Read: read}
+	return Config{Name: filepath.Base(paths[0]), Catalogue: dissect.Catalogue(), Read: read, Packets: packets}
 }
 
 // captured browses a capture that a test has built.

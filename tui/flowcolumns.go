@@ -27,19 +27,20 @@ const (
 )
 
 // flowColumns returns the columns, as wide as the capture needs on a screen of some width.
-func flowColumns(status store.Status, screenWidth int) []flowColumn {
-	const sortMark = 1
-	clientWidth := max(len("CLIENT")+sortMark, status.EndWidth[record.Client])
-	serverWidth := max(len("SERVER")+sortMark, status.EndWidth[record.Server])
-	left := screenWidth - clientWidth - serverWidth - len("  RESPONSE degraded ")
+func flowColumns(status store.Status, times times, screenWidth int) []flowColumn {
+	const markWidth = 1 // of the arrow that shows the order
+	numberWidth := max(len("FLOW")+markWidth, digits(status.LastFrame))
+	clientWidth := max(len("CLIENT")+markWidth, status.EndWidth[record.Client])
+	serverWidth := max(len("SERVER")+markWidth, status.EndWidth[record.Server])
+	left := screenWidth - clientWidth - serverWidth - len("  RESPONSE  degraded ")
 	summaryWidth := min(max(left, minSummaryWidth), causeWidth)
 	return []flowColumn{
 		{
-			Column: widget.Column{Title: "FLOW", Width: max(4, digits(status.LastFrame)), Right: true, Spare: 3},
+			Column: widget.Column{Title: "FLOW", Width: numberWidth, Right: true, Spare: 3},
 			key:    model.ByNumber, cell: (*flowCell).number,
 		},
 		{
-			Column: widget.Column{Title: "START (UTC)", Width: len(time.DateTime), Spare: 9},
+			Column: widget.Column{Title: times.title("START"), Width: len(time.DateTime), Spare: 9},
 			key:    model.ByStart, cell: (*flowCell).start,
 		},
 		{
@@ -55,15 +56,15 @@ func flowColumns(status store.Status, screenWidth int) []flowColumn {
 			key:    model.ByServer, cell: (*flowCell).server,
 		},
 		{
-			Column: widget.Column{Title: "PROTOCOL", Width: 8, Stretch: 3, Spare: 2},
+			Column: widget.Column{Title: "PROTOCOL", Width: len("PROTOCOL") + markWidth, Stretch: 2, Spare: 2},
 			key:    model.ByProtocol, cell: (*flowCell).protocol,
 		},
 		{
-			Column: widget.Column{Title: "PDUS", Width: 4, Stretch: 3, Right: true, Spare: 4},
+			Column: widget.Column{Title: "PDUS", Width: len("PDUS") + markWidth, Stretch: 2, Right: true, Spare: 4},
 			key:    model.ByPDUs, cell: (*flowCell).pdus,
 		},
 		{
-			Column: widget.Column{Title: "OCTETS", Width: 6, Right: true, Spare: 10},
+			Column: widget.Column{Title: "OCTETS", Width: len("OCTETS") + markWidth, Right: true, Spare: 10},
 			key:    model.ByOctets, cell: (*flowCell).octets,
 		},
 		{
@@ -75,11 +76,11 @@ func flowColumns(status store.Status, screenWidth int) []flowColumn {
 			key:    model.ByOutcome, cell: (*flowCell).outcome,
 		},
 		{
-			Column:     widget.Column{Title: "FINDING", Width: 5, Stretch: 2, Spare: 5},
+			Column:     widget.Column{Title: "FINDING", Width: len("WORST") + markWidth, Stretch: 2, Spare: 5},
 			shortTitle: "WORST", key: model.ByFindings, cell: (*flowCell).worst,
 		},
 		{
-			Column: widget.Column{Title: "RESPONSE", Width: 8, Right: true, Spare: 1},
+			Column: widget.Column{Title: "RESPONSE", Width: len("RESPONSE") + markWidth, Right: true, Spare: 1},
 			key:    model.ByResponse, cell: (*flowCell).response,
 		},
 		{
@@ -108,7 +109,7 @@ func (c *flowCell) start() widget.Cell {
 	if c.flow.Pasted() {
 		return widget.Cell{}
 	}
-	return faint(dateTime(c.Time))
+	return faint(c.app.times.dateTime(c.Time))
 }
 
 func (c *flowCell) duration() widget.Cell { return plain(span(c.state.Duration)) }

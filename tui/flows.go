@@ -6,6 +6,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
@@ -158,7 +159,7 @@ func (v *flowsView) toggleTrouble() {
 }
 
 func (v *flowsView) draw(c widget.Canvas, focused bool) {
-	columns := flowColumns(v.app.result.Status, widget.Inset(c).Width)
+	columns := flowColumns(v.app.result.Status, v.app.times, widget.Inset(c).Width)
 	layout := make([]widget.Column, len(columns))
 	for i := range columns {
 		layout[i] = columns[i].Column
@@ -181,11 +182,16 @@ func (v *flowsView) draw(c widget.Canvas, focused bool) {
 }
 
 func (v *flowsView) drawTitle(head widget.Canvas, column flowColumn, place widget.Place) {
-	title := column.Title
-	if len(title) > place.Width && column.shortTitle != "" {
-		title = column.shortTitle
+	mark := sortMark(head.Look, column, v.app.query.Order)
+	title := column.Title + mark
+	if cells.Width(title) > place.Width && column.shortTitle != "" {
+		title = column.shortTitle + mark
 	}
-	place.Draw(head, title, widget.Strong)
+	tone := widget.Strong
+	if mark != "" {
+		tone = widget.Accent
+	}
+	place.Draw(head, title, tone)
 	if column.unsorted {
 		return
 	}
@@ -193,18 +199,16 @@ func (v *flowsView) drawTitle(head widget.Canvas, column flowColumn, place widge
 		v.sortable = append(v.sortable, column.key)
 	}
 	v.app.onClick(head.Part(place.X, 0, place.Width, 1), func() { v.sortByColumn(column.key) })
+}
 
-	order := v.app.query.Order
-	if column.key != order.Key {
-		return
+// sortMark returns the arrow after the title of the column that the table is sorted by.
+func sortMark(look widget.Look, column flowColumn, order model.Order) string {
+	switch {
+	case column.unsorted || column.key != order.Key:
+		return ""
+	case order.Descending():
+		return look.Pick("▼", "v")
+	default:
+		return look.Pick("▲", "^")
 	}
-	mark := head.Pick("▲", "^")
-	if order.Descending() {
-		mark = head.Pick("▼", "v")
-	}
-	afterTitle := place.X + min(len(title), place.Width)
-	if column.Right {
-		afterTitle = place.X + place.Width
-	}
-	head.Text(afterTitle, mark, widget.Accent)
 }

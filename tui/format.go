@@ -3,7 +3,6 @@ package tui
 import (
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
@@ -61,8 +60,6 @@ func span(nanoseconds int64) string { return string(output.AppendDuration(nil, n
 func roughSpan(nanoseconds int64) string {
 	return strings.Replace(cause.Span(nanoseconds), "under ", "<", 1)
 }
-
-func dateTime(nanoseconds int64) string { return time.Unix(0, nanoseconds).UTC().Format(time.DateTime) }
 
 // recordLine returns a record, which may be nil, as the command line prints it.
 func recordLine(r *record.Record) string {

@@ -24,7 +24,7 @@ func (v *sheetView) plainColumns() []widget.Column {
 	status := &v.app.result.Status
 	columns := []widget.Column{
 		frameColumn:   {Title: "FRAME", Width: max(len("FRAME"), digits(status.LastFrame)), Right: true},
-		clockColumn:   {Title: "TIME (UTC)", Width: len(ladder.Clock(0)), Spare: 3},
+		clockColumn:   {Title: v.app.times.title("TIME"), Width: len(timeOfDayLayout), Spare: 3},
 		deltaColumn:   {Title: "DELTA", Width: spanWidth, Right: true, Spare: 4},
 		clientColumn:  {Title: "CLIENT", Width: max(len("CLIENT"), status.EndWidth[record.Client]), Right: true, Spare: 2},
 		arrowColumn:   {Width: 1},
@@ -57,7 +57,7 @@ func (v *sheetView) drawPlain(c widget.Canvas, focused bool) {
 		if flow == nil || row.Kind == ladder.Omitted {
 			return
 		}
-		cells := marginCells(c, flow.Ends(), row, since)
+		cells := v.marginCells(c, flow.Ends(), row, since)
 		for _, place := range places[:len(places)-1] {
 			place.Draw(line, cells[place.Column].Text, cells[place.Column].Tone)
 		}
@@ -72,7 +72,7 @@ func (v *sheetView) flowAt(row int) *store.Flow {
 }
 
 // marginCells returns the cells before a row's summary.
-func marginCells(c widget.Canvas, ends *record.Ends, row ladder.Row, since int64) []widget.Cell {
+func (v *sheetView) marginCells(c widget.Canvas, ends *record.Ends, row ladder.Row, since int64) []widget.Cell {
 	arrow := c.Pick("►", ">")
 	switch {
 	case row.Kind == ladder.Silence:
@@ -82,7 +82,7 @@ func marginCells(c widget.Canvas, ends *record.Ends, row ladder.Row, since int64
 	}
 	return []widget.Cell{
 		frameColumn:  faint(strconv.FormatUint(row.Frame, 10)),
-		clockColumn:  faint(ladder.Clock(row.Time)),
+		clockColumn:  faint(v.app.times.timeOfDay(row.Time)),
 		deltaColumn:  faint(span(row.Time - since)),
 		clientColumn: plain(endpoint(ends, record.Client)),
 		arrowColumn:  {Text: arrow, Tone: widget.SideTone(row.From)},

@@ -72,7 +72,7 @@ func (v *problemsView) describe(bool) description {
 		nodes = detail.AppendPart(nodes, head, "in flow", fmt.Sprint(problem.Proof.Flow))
 	}
 	nodes = detail.AppendPart(nodes, head, "clients", clientList(problem))
-	nodes = detail.AppendPart(nodes, head, "from", dateTime(problem.Start)+" to "+dateTime(problem.End)+" UTC")
+	nodes = detail.AppendPart(nodes, head, "from", v.app.times.period(problem.Start, problem.End))
 	nodes = detail.AppendPart(nodes, head, "filter", problem.Filter())
 	nodes = detail.AppendList(nodes, "What the capture lacks", gapTexts(v.app.result.Report))
 	return description{title: problem.Where(), nodes: nodes}
@@ -135,7 +135,7 @@ func (v *problemsView) draw(c widget.Canvas, focused bool) {
 		{Title: "WHERE", Width: whereWidth},
 		{Title: "FLOWS", Width: len("FLOWS"), Right: true, Spare: 1},
 		{Title: "SUSPECT", Width: len("network"), Spare: 2},
-		{Title: "SINCE (UTC)", Width: len(time.DateTime), Spare: 3},
+		{Title: v.app.times.title("SINCE"), Width: len(time.DateTime), Spare: 3},
 	}
 	v.list.DrawTable(c, focused, columns, func(row int) []widget.Cell {
 		p := v.rows[row]
@@ -145,7 +145,7 @@ func (v *problemsView) draw(c widget.Canvas, focused bool) {
 			plain(where(p)),
 			plain(countIn(p.Flows, len("FLOWS"))),
 			plain(p.Suspect.String()),
-			faint(dateTime(p.Start)),
+			faint(v.app.times.dateTime(p.Start)),
 		}
 	})
 }

@@ -33,11 +33,33 @@ func TestTwoKeysFromTheProblemToItsProof(t *testing.T) {
 	browse(t, setup{Config: troubledPlant(t), untouched: true}, func(u *user) {
 		u.sees("[0:Problems 2]", "2 problems in 5 flows", "try: ").highlights("The port is closed").highlights("192.0.2.21:102")
 		u.press("Enter").sees("[1:Flows 3]", "Only peer.port_closed at 192.0.2.21").misses("192.0.2.20").highlights(":50001")
-		u.press("Enter").highlights("TCP RST").highlights("*")
+		u.press("Enter").highlights("TCP RST").highlights("*").sees("frame 21: from 192.0.2.21:102, at 08:00:00.510000")
 		u.press("]").sees(":50002").highlights("TCP RST")
 		u.press("Esc Esc").sees("[0:Problems 2]", "Flows 5")
 		u.press("j Enter").sees("[1:Flows 1]").highlights("The server is slow")
 		u.press("1").sees("[1:Flows 5]").highlights(":50004")
+	})
+}
+
+func TestAProblemThatOnlyARPShows(t *testing.T) {
+	var frames traffic.Capture
+	for range 4 {
+		frames.AskARP(1, "192.0.2.10", "192.0.2.20")
+		frames.Wait(time.Second)
+	}
+	browse(t, setup{Config: captured(t, &frames), untouched: true}, func(u *user) {
+		u.sees("[0:Problems 1]", "asked for 192.0.2.20 by ARP 4 times").press("Enter").sees("No flow shows it")
+	})
+}
+
+func TestTimesAreInTheUsersZone(t *testing.T) {
+	config := troubledPlant(t)
+	config.Zone = time.FixedZone("CET", 3600)
+	browse(t, setup{Config: config, untouched: true, width: 200}, func(u *user) {
+		u.sees("SINCE (local)", "2024-03-01 09:00:00 CET")
+		for _, view := range []string{"1", "3", "5", "6"} {
+			u.press(view).sees(" 09:00:0").misses(" 08:00:0", "(UTC)")
+		}
 	})
 }
 

@@ -1,10 +1,12 @@
 package tui
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output/ladder"
+	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
 	"github.com/tpktdump/tpktdump/tui/internal/widget"
@@ -147,11 +149,26 @@ func (v *sheetView) describe(compact bool) description {
 	switch {
 	case id != 0:
 		return v.app.describeRecord(id, compact)
-	case v.sheet.Flow != nil:
+	case v.sheet.Flow == nil:
+		return description{}
+	case v.sheet.Len() == 0:
 		return v.app.describeFlow(v.sheet.Flow)
 	default:
-		return description{}
+		return v.describeOtherRow()
 	}
+}
+
+// describeOtherRow describes a fold or an event of TCP's, and then the flow, whose verdict is on the screen already.
+func (v *sheetView) describeOtherRow() description {
+	flow := v.sheet.Flow
+	row := v.sheet.Row(v.list.Cursor)
+	head := detail.Node{Key: "row", Label: row.Label, Tone: widget.Strong}
+	nodes := []detail.Node{head}
+	if row.Kind == ladder.Control {
+		seen := fmt.Sprintf("from %s, at %s", endpoint(flow.Ends(), row.From), v.app.times.timeOfDay(row.Time))
+		nodes = detail.AppendPart(nodes, head, fmt.Sprint("frame ", row.Frame), seen)
+	}
+	return description{title: flowTitle(flow), nodes: detail.AppendFlowFacts(nodes, v.app.detailReader.Report(flow))}
 }
 
 func (v *sheetView) rowText() string {

@@ -24,13 +24,13 @@ func (a *app) drawStatus(c widget.Canvas) {
 	if activity.text != "" {
 		c = c.Right(" "+activity.text+" ", activity.tone)
 	}
-	x := 0
+	// What the user has typed comes first: it explains the rows, and the rest may be cut.
+	x := drawSetting(c, 0, "Find", a.search.text)
+	x = drawSetting(c, x, "Filter", a.filterText())
 	status := a.viewStatus()
 	if status.text != "" {
-		x = c.Text(x, " "+status.text+" ", status.tone)
+		c.Text(x, " "+status.text+" ", status.tone)
 	}
-	x = drawSetting(c, x, "Find", a.search.text)
-	drawSetting(c, x, "Filter", a.filterText())
 }
 
 // drawSetting draws a label and its text, if there is one, and returns the column after them.
@@ -74,7 +74,7 @@ func flowsStatus(result *model.Result) notice {
 // activity says what goes on behind the screen.
 func (a *app) activity() notice {
 	result := a.result
-	isDone := a.ended.Load() && a.answered()
+	isDone := a.isSettled()
 	switch {
 	case a.search.cancel != nil:
 		return notice{text: "Searching", tone: widget.Client}

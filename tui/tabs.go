@@ -12,6 +12,8 @@ type tab struct {
 	key, title string
 	count      string // may be empty
 	view       view
+	// spare ranks the counts that a narrow screen leaves out, the highest first.
+	spare int
 }
 
 func (t tab) label() string {
@@ -29,22 +31,26 @@ func (a *app) tabs() []tab {
 	}
 	tabs := []tab{
 		{key: "0", title: "Problems", count: count(len(result.Report.Problems)), view: a.problems},
-		{key: "1", title: "Flows", count: count(len(result.Flows)), view: a.flows},
+		{key: "1", title: "Flows", count: count(len(result.Flows)), view: a.flows, spare: 1},
 		{key: "2", title: ladder, view: a.ladder},
-		{key: "3", title: "PDUs", count: count(len(result.Records) - result.Findings()), view: a.pdus},
-		{key: "4", title: "Findings", count: count(result.Findings()), view: a.findings},
-		{key: "5", title: "Devices", count: count(len(result.Report.Devices)), view: a.devices},
+		{key: "3", title: "PDUs", count: count(len(result.Records) - result.Findings()), view: a.pdus, spare: 3},
+		{key: "4", title: "Findings", count: count(result.Findings()), view: a.findings, spare: 2},
+		{key: "5", title: "Devices", count: count(len(result.Report.Devices)), view: a.devices, spare: 4},
 	}
 	if result.Status.Names > 0 || a.view == a.values {
-		tabs = append(tabs, tab{key: "6", title: "Values", count: count(len(result.Values)), view: a.values})
+		tabs = append(tabs, tab{key: "6", title: "Values", count: count(len(result.Values)), view: a.values, spare: 5})
 	}
 	return tabs
 }
 
-// fitTabs takes the counts away, from the last tab back, until all fit in width.
+// fitTabs takes counts away until all tabs fit in width.
 func fitTabs(tabs []tab, width int) {
-	for i := len(tabs) - 1; i >= 0 && tabsWidth(tabs) > width; i-- {
-		tabs[i].count = ""
+	for spare := len(tabs); spare >= 0 && tabsWidth(tabs) > width; spare-- {
+		for i := range tabs {
+			if tabs[i].spare == spare {
+				tabs[i].count = ""
+			}
+		}
 	}
 }
 

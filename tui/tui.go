@@ -8,12 +8,12 @@ import (
 	"context"
 	"io"
 	"iter"
+	"time"
 
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/report"
 )
 
 // defaultMemory is what is kept for browsing, in octets.
@@ -35,6 +35,8 @@ type Config struct {
 	Live bool
 	// Monochrome turns colour off, as NO_COLOR does.
 	Monochrome bool
+	// Zone is that of the times in the lists; nil is UTC.
+	Zone *time.Location
 
 	// Read passes each record to emit until the input or ctx ends. Provisional
 	// flow records keep the open flows current. An error is shown beside what was
@@ -45,10 +47,8 @@ type Config struct {
 	// SaveFlow, if set, writes the frames of a flow as pcapng, with its findings as
 	// comments. It may run while Read does. A remark says what the file lacks.
 	SaveFlow func(ctx context.Context, w io.Writer, flow *record.Ends, findings iter.Seq[*record.Record]) (remark string, err error)
-
-	// ARP serves the tpktdump command, and its type is internal. If set, Read fills
-	// it in, and what it shows is among the problems once Read has returned.
-	ARP *report.Packets
+	// Packets, if set, is filled by Read. It adds to the problems once Read has returned.
+	Packets *Packets
 
 	// Screen, if set, is used in place of the process's terminal.
 	Screen tcell.Screen

@@ -8,7 +8,6 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
-	"github.com/tpktdump/tpktdump/internal/output/ladder"
 	"github.com/tpktdump/tpktdump/tui/internal/detail"
 	"github.com/tpktdump/tpktdump/tui/internal/model"
 	"github.com/tpktdump/tpktdump/tui/internal/store"
@@ -68,7 +67,10 @@ func (v *valuesView) describe(bool) description {
 		return description{}
 	}
 	latest, history := v.app.detailReader.Value(v.rows[v.list.Cursor])
-	title := fmt.Sprintf("The latest of %s, with %s", counted(history.Count, "value"), counted(history.Changes, "change"))
+	title := "Seen once"
+	if history.Count > 1 {
+		title = fmt.Sprintf("The latest of %s, with %s", counted(history.Count, "value"), counted(history.Changes, "change"))
+	}
 	return description{title: title, nodes: detail.AppendValue(nil, latest)}
 }
 
@@ -140,11 +142,11 @@ func (v *valuesView) draw(c widget.Canvas, focused bool) {
 	nameWidth := min(v.nameWidth, c.Width/2)
 	columns := []widget.Column{
 		{Title: "SERVER", Width: v.serverWidth},
-		{Title: "NAME", Width: nameWidth, Stretch: v.nameWidth - nameWidth},
+		{Title: "NAME", Width: nameWidth, Stretch: v.nameWidth - nameWidth, KeepsEnd: true},
 		{Title: "VALUE", Width: max(c.Width/5, len("VALUE")), Stretch: 60},
 		{Title: "TYPE", Width: 8, Stretch: 6, Spare: 3},
 		{Title: "HOW", Width: len("control"), Spare: 2},
-		{Title: "TIME (UTC)", Width: len(ladder.Clock(0)), Spare: 4},
+		{Title: v.app.times.title("TIME"), Width: len(timeOfDayLayout), Spare: 4},
 		{Title: "SEEN", Width: 6, Right: true, Spare: 5},
 		{Title: "CHANGES", Width: 7, Right: true, Spare: 1},
 	}
@@ -152,7 +154,7 @@ func (v *valuesView) draw(c widget.Canvas, focused bool) {
 		latest, history := v.app.rowReader.Value(v.rows[row])
 		clock := ""
 		if latest.Ends != nil {
-			clock = ladder.Clock(latest.Time)
+			clock = v.app.times.timeOfDay(latest.Time)
 		}
 		return []widget.Cell{
 			plain(serverOf(latest)),

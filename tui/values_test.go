@@ -19,6 +19,12 @@ func TestFlowsShowTheirResponseTimes(t *testing.T) {
 	})
 }
 
+func TestALongNameKeepsItsEnd(t *testing.T) {
+	browse(t, setup{Config: decoded("../pcaps/mms.pcap"), width: 44}, func(u *user) {
+		u.press("6").highlights(" …LLN0$RP$urcb01$RptEna ")
+	})
+}
+
 func TestValuesShowTheLatestOfEachName(t *testing.T) {
 	const noSuchObject = 0x0a
 	var frames traffic.Capture

@@ -68,6 +68,7 @@ func (r *run) browse() (pipeline.Result, error) {
 		Memory:     r.Memory,
 		Live:       r.isLive(),
 		Monochrome: r.Color == ColorNever,
+		Zone:       r.Times.Zone,
 	}}
 	prepare := b.prepareCapture
 	if r.Hex {
@@ -115,6 +116,8 @@ func (b *browsing) prepareCapture() (err error) {
 	if slices.Contains(b.Files, standardStream) && isTerminal(b.streams.In) {
 		return usagef("standard input is the terminal: pipe a capture into it, or name a file")
 	}
+	b.config.Packets = &tui.Packets{}
+	b.Pipeline.ARP = b.config.Packets.Add
 	b.pipeline = pipeline.New(b.Pipeline)
 	b.source, err = b.openSource(b.pipeline.Idle, b.warning.set)
 	if err != nil {

@@ -29,6 +29,12 @@ func AppendFlow(nodes []Node, r *record.Record) []Node {
 		Field:  envelopeField(record.Flow, "health"),
 		Scalar: record.Scalar{Num: uint64(report.Health)},
 	})
+	return AppendFlowFacts(nodes, r)
+}
+
+// AppendFlowFacts adds a flow without its verdict.
+func AppendFlowFacts(nodes []Node, r *record.Record) []Node {
+	report := r.Report
 	for i := range report.Diagnoses {
 		nodes = AppendDiagnosis(nodes, &report.Diagnoses[i], false) // the verdict tells the first
 	}

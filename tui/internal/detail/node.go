@@ -19,8 +19,9 @@ const shownOctets = 24
 // Node is one field in the tree. A tree is a list in which each node is followed by those inside it.
 type Node struct {
 	// Key names the same field in every record, so that folds and the cursor carry over.
-	Key          string
-	Depth        int
+	Key   string
+	Depth int
+	// A node without a Label is an item of a list in words.
 	Label, Value string
 	Tone         widget.Tone // of the label
 	// Summary marks a Value that only repeats what is inside the node, and so may be cut.
@@ -46,6 +47,18 @@ func (n *Node) Text() string {
 		return n.Label
 	default:
 		return n.Value
+	}
+}
+
+// lead returns what stands before the node's value.
+func (n *Node) lead() string {
+	switch {
+	case n.Label == "":
+		return "- "
+	case n.Value == "":
+		return n.Label
+	default:
+		return n.Label + ": "
 	}
 }
 

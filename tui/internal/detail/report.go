@@ -31,15 +31,14 @@ func AppendDevice(nodes []Node, address string, health record.Health, facts []Fa
 	return nodes
 }
 
-// AppendList adds numbered lines below a title, unless there are none.
+// AppendList adds lines below a title, unless there are none.
 func AppendList(nodes []Node, title string, lines []string) []Node {
 	if len(lines) == 0 {
 		return nodes
 	}
-	head := Node{Key: title, Label: title, Tone: widget.Strong}
-	nodes = append(nodes, head)
+	nodes = append(nodes, Node{Key: title, Label: title, Tone: widget.Strong})
 	for i, line := range lines {
-		nodes = AppendPart(nodes, head, strconv.Itoa(i+1), line)
+		nodes = append(nodes, Node{Key: title + "/" + strconv.Itoa(i), Depth: 1, Value: line})
 	}
 	return nodes
 }

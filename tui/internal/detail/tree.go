@@ -62,7 +62,7 @@ func (t *Tree) wrap(index int, c widget.Canvas) []string {
 	case node.Summary:
 		return []string{node.Label + "  " + node.Value}
 	}
-	return c.Wrap(node.Label+": "+node.Value, c.Width-(node.Depth+1)*indentWidth)
+	return c.Wrap(node.lead()+node.Value, c.Width-(node.Depth+1)*indentWidth)
 }
 
 // after returns the index of the first node that is not inside one.
@@ -201,9 +201,9 @@ func (t *Tree) Reveal(size func(*Node) int) {
 func (t *Tree) String() string {
 	var text strings.Builder
 	for _, node := range t.nodes {
-		text.WriteString(cells.Repeat(" ", node.Depth*indentWidth) + node.Label)
+		text.WriteString(cells.Repeat(" ", node.Depth*indentWidth) + node.lead())
 		if node.Value != "" {
-			text.WriteString(": " + node.Text())
+			text.WriteString(node.Text())
 		}
 		text.WriteByte('\n')
 	}

@@ -21,8 +21,9 @@ import (
 const (
 	patience = time.Minute
 	// The key w, typed after another, opens a menu once that key has been handled and drawn.
+	// The answer is the menu's corner: of a word, only the letters that change would be sent.
 	probeKey    = "w"
-	probeAnswer = "JSON"
+	probeAnswer = "┛"
 	probeEnd    = "q"
 	redrawKey   = "\x0c"
 )

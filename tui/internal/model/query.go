@@ -32,8 +32,8 @@ type Query struct {
 	Filter *Filter
 	Scope  *Scope
 	Order  Order
-	// ARP, if not nil, adds to the problems. It must no longer change.
-	ARP *report.Packets
+	// Packets, if not nil, adds to the problems. It must no longer change.
+	Packets *report.Packets
 }
 
 // Result is the answer to a Query. It never changes.

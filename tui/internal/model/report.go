@@ -13,13 +13,13 @@ import (
 type summary struct {
 	report  *report.Report
 	changes uint64
-	arp     *report.Packets
+	packets *report.Packets
 }
 
 // summarize returns the report on the selected flows, which it sorts by number, or nil if
 // cancelled. It is made afresh, because the diagnoses of open flows still change.
 func (s *selection) summarize(flows []*store.Flow, status store.Status, query Query, cancelled func() bool) *report.Report {
-	isCurrent := s.summary.changes == status.Changes && s.summary.arp == query.ARP
+	isCurrent := s.summary.changes == status.Changes && s.summary.packets == query.Packets
 	stillFiltering := s.scanned < status.End
 	if isCurrent || stillFiltering {
 		return s.summary.report
@@ -35,6 +35,6 @@ func (s *selection) summarize(flows []*store.Flow, status store.Status, query Qu
 		}
 	}
 	totals := record.Totals{Frames: status.LastFrame, Flows: status.Flows}
-	s.summary = summary{report: collector.Finish(query.ARP, totals), changes: status.Changes, arp: query.ARP}
+	s.summary = summary{report: collector.Finish(query.Packets, totals), changes: status.Changes, packets: query.Packets}
 	return s.summary.report
 }

@@ -128,6 +128,23 @@ func (c Canvas) Right(text string, tone Tone) Canvas {
 	return rest
 }
 
+// Tail draws text on the first line, and cuts its start if it is too long.
+func (c Canvas) Tail(text string, tone Tone) {
+	text = c.Clean(text)
+	excess := cells.Width(text) - c.Width
+	if excess <= 0 {
+		c.Text(0, text, tone)
+		return
+	}
+	mark := c.Pick("…", "..")
+	for excess += cells.Width(mark); excess > 0 && text != ""; {
+		_, width, rest := cells.Next(text)
+		excess -= width
+		text = rest
+	}
+	c.Text(0, mark+text, tone)
+}
+
 // Fill sets every cell to a character of one cell's width.
 func (c Canvas) Fill(character string, tone Tone) {
 	for y := range c.Height {

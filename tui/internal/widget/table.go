@@ -14,13 +14,16 @@ type Column struct {
 	// Spare ranks the columns that a narrow screen leaves out, the highest first. Zero always shows.
 	Spare int
 	Right bool
+	// KeepsEnd cuts a text that is too long at its start, for names that differ at their end.
+	KeepsEnd bool
 }
 
 // Place is where a column was set.
 type Place struct {
 	Column   int // its index
 	X, Width int
-	right    bool
+
+	right, keepsEnd bool
 }
 
 // Arrange sets as many columns as fit in width, a space apart or, if all fit with room, two.
@@ -44,7 +47,7 @@ func Arrange(columns []Column, width int) []Place {
 func fit(columns []Column, width int) (places []Place, free int) {
 	free = width + 1 // the last column needs no gap
 	for i, column := range columns {
-		places = append(places, Place{Column: i, Width: column.Width, right: column.Right})
+		places = append(places, Place{Column: i, Width: column.Width, right: column.Right, keepsEnd: column.KeepsEnd})
 		free -= column.Width + 1
 	}
 	for free < 0 {
@@ -83,9 +86,12 @@ func stretch(columns []Column, places []Place, free int) {
 // Draw draws the text of one cell of a line.
 func (p Place) Draw(line Canvas, text string, tone Tone) {
 	cell := line.Part(p.X, 0, p.Width, 1)
-	if p.right {
+	switch {
+	case p.right:
 		cell.Right(text, tone)
-	} else {
+	case p.keepsEnd:
+		cell.Tail(text, tone)
+	default:
 		cell.Text(0, text, tone)
 	}
 }
