@@ -150,6 +150,22 @@ func TestLive(t *testing.T) {
 	t.Run("records come on a quiet link", testLiveQuiet)
 	t.Run("a signal loses nothing", testLiveSignal)
 	t.Run("trouble is told early and once, without privilege", testLiveTrouble)
+	t.Run("masked records come on a quiet link too", testLiveMask)
+}
+
+func testLiveMask(t *testing.T) {
+	hosts := newLiveHosts(t)
+	file := filepath.Join(t.TempDir(), "live.pcapng")
+	program := startLive(t, hosts.server, "--json", "--mask", "-i", "wire", "-f", "host 192.0.2.1", "-w", file)
+	hosts.converse("102")
+	program.expect("CR 0 from 198.18.0.1", "CC 0 from 198.18.0.2", "DT 30000 from 198.18.0.1")
+	program.end(os.Interrupt, "open flow to 198.18.0.2", "3 PDUs in 1 flows")
+
+	written, err := os.ReadFile(file)
+	noError(t, err)
+	if !bytes.Contains(written, []byte{198, 18, 0, 1}) || bytes.Contains(written, []byte{192, 0, 2, 1}) || bytes.Contains(written, []byte("wire")) {
+		t.Error("the file is not masked")
+	}
 }
 
 func testLiveQuiet(t *testing.T) {

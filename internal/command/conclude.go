@@ -88,6 +88,8 @@ func (r *run) explainNoPDUs(result pipeline.Result) string {
 	switch {
 	case r.Hex:
 		return r.inputName() + ": " + noStreamInHex
+	case r.masker != nil && r.masker.Filtered() > 0 && r.masker.Filtered() >= result.Totals.Frames:
+		return r.inputName() + ": the capture filter let none through"
 	case result.Totals.Flows == 0:
 		return r.inputName() + ": " + result.Census.Explain()
 	case showsFlows || r.showedTrouble.Load():

@@ -5,6 +5,8 @@ import (
 	"hash/fnv"
 	"net"
 	"net/netip"
+
+	"github.com/tpktdump/tpktdump/reassembly"
 )
 
 // Addresses are numbered in the order in which they appear. Unlike a cipher with a fixed key, that cannot be undone.
@@ -15,17 +17,17 @@ const (
 	sharedNumbers = 1<<16 - 2
 )
 
-// The ranges of the masked addresses: that for benchmarks (RFC 2544), and that for documentation (RFC 3849).
+// The ranges of the masked addresses: those for benchmarks (RFC 2544, RFC 5180).
 var (
 	rangeIPv4 = netip.MustParsePrefix("198.18.0.0/15")
-	rangeIPv6 = netip.MustParsePrefix("2001:db8::/32")
+	rangeIPv6 = netip.MustParsePrefix("2001:2::/48")
 )
 
 const (
 	macSize = 6
-	// The bits of a MAC address's first octet.
-	groupBit = 1
-	localBit = 2
+	// macPrefix starts every masked MAC address; it is a locally administered one.
+	macPrefix = "\x02\x6d\x6b"
+	groupBit  = 1 // of the first octet
 )
 
 func namesNoStation(mac [macSize]byte) bool {
@@ -44,6 +46,8 @@ type numbering[T comparable] struct {
 	// overflowed is set once some have had to share a number.
 	overflowed bool
 }
+
+func (n *numbering[T]) knows(value T) bool { return n.numbers[value] != 0 }
 
 func (n *numbering[T]) of(value T, octets []byte) uint32 {
 	if number, ok := n.numbers[value]; ok {
@@ -68,6 +72,24 @@ type addresses struct {
 	macs numbering[[6]byte]
 }
 
+// learn numbers the addresses of a packet as it is read, so that the numbers do not depend on how long it waits.
+func (a *addresses) learn(p *reassembly.Packet) {
+	a.ip(p.Src.IP())
+	a.ip(p.Dst.IP())
+	a.mac(p.SrcMAC)
+	a.mac(p.DstMAC)
+	switch p.Carrier {
+	case reassembly.ICMP:
+		a.ip(p.ICMP().Sender)
+	case reassembly.ARP:
+		message := p.ARP()
+		a.ip(message.Sender)
+		a.ip(message.Target)
+		a.mac(message.SenderMAC)
+	default:
+	}
+}
+
 func (a *addresses) ip(real netip.Addr) netip.Addr {
 	if namesNoHost(real) {
 		return real
@@ -82,10 +104,13 @@ func (a *addresses) ip(real netip.Addr) netip.Addr {
 	return ip
 }
 
-// mac keeps the bit that marks a group, and sets the one that marks a local address.
+// mac keeps the bit that marks a group.
 func (a *addresses) mac(real [6]byte) net.HardwareAddr {
 	if namesNoStation(real) {
 		return real[:]
 	}
-	return binary.BigEndian.AppendUint32([]byte{localBit | real[0]&groupBit, 0}, a.macs.of(real, real[:]))
+	masked := binary.BigEndian.AppendUint32(make([]byte, 2, macSize), a.macs.of(real, real[:]))
+	copy(masked, macPrefix) // a number has 17 bits
+	masked[0] |= real[0] & groupBit
+	return masked
 }

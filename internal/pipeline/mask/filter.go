@@ -38,6 +38,9 @@ func isRealMAC(word string) bool {
 	if err != nil || len(mac) != macSize {
 		return false
 	}
-	isMasked := mac[0]&^groupBit == localBit && mac[1] == 0
-	return !isMasked && !namesNoStation([macSize]byte(mac))
+	if namesNoStation([macSize]byte(mac)) {
+		return false
+	}
+	mac[0] &^= groupBit
+	return !strings.HasPrefix(string(mac), macPrefix)
 }

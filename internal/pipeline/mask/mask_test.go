@@ -182,3 +182,51 @@ func TestAPasswordIsBlankedHoweverItIsCut(t *testing.T) {
 		}
 	}
 }
+
+func TestAddressesInsideSegmentsAreMasked(t *testing.T) {
+	server := []byte{192, 0, 2, 20}
+	for name, payload := range map[string][]byte{
+		"H.225":   traffic.TPKT(traffic.Q931(5, 1, slices.Concat([]byte{0x7e, 0, 5, 5}, server))),
+		"SOCKS 5": slices.Concat([]byte{5, 1, 0, 1}, server, []byte{0, 102}),
+		"text":    []byte("v1.2 at 192.0.2.20, "),
+	} {
+		var c traffic.Capture
+		c.Dial("192.0.2.10:49152", "192.0.2.20:1720").Client.Send(payload)
+		c.Retransmit(c.Last(), 1, time.Second)
+		for _, frame := range masked(t, open(&c)) {
+			if bytes.Contains(frame.Data, server) || bytes.Contains(frame.Data, []byte("192.0")) {
+				t.Errorf("%s: frame %d is %q", name, frame.Number, frame.Data)
+			}
+		}
+	}
+}
+
+func TestAVersionNumberIsNoAddress(t *testing.T) {
+	var c traffic.Capture
+	c.Dial("192.0.2.10:49152", "192.0.2.20:102").Client.Send([]byte("V4.2.1.0 ... 1.192.0.2.20"))
+	frames := masked(t, open(&c))
+	last := frames[len(frames)-1].Data
+	if !bytes.HasSuffix(last, []byte("V4.2.1.0 ... 1.192.0.2.20")) {
+		t.Errorf("got %q", last)
+	}
+}
+
+func TestRealAddressesInFilters(t *testing.T) {
+	for filter, want := range map[string]string{
+		"ip.addr==10.0.0.1":                          "10.0.0.1",
+		"src in {198.18.0.1, 10.0.0.0/8}":            "10.0.0.0/8",
+		"src in {10.0.0.1..10.0.0.9}":                "10.0.0.1",
+		"client == 2001:db8::1":                      "2001:db8::1",
+		"eth.src == 00:1b:1b:00:00:01":               "00:1b:1b:00:00:01",
+		"eth.dst == 02:6d:6b:00:00:01":               "",
+		"src == 198.18.0.1 || dst == 2001:2::1":      "",
+		"src == 198.0.0.0/8 || src == 127.0.0.1":     "",
+		`value == "4.2.1.0"`:                         "",
+		"cotp.data contains 01:02:03:04:05:06:07:08": "",
+	} {
+		got := mask.RealAddressIn(filter)
+		if got != want {
+			t.Errorf("%s: got %q, want %q", filter, got, want)
+		}
+	}
+}

@@ -187,7 +187,7 @@ func (b *builder) segment(frame *reassembly.Frame, p *reassembly.Packet) (layers
 
 	ip := b.sizedIPHeader(p.Src.IP(), p.Dst.IP(), layers.IPProtocolTCP, p, size+len(p.Payload)+p.Missing)
 	_ = tcp.SetNetworkLayerForChecksum(ip.header) // it takes both kinds
-	return ip.etherType, stack{ip.header, tcp, gopacket.Payload(b.maskInPayload(p))}
+	return ip.etherType, stack{ip.header, tcp, gopacket.Payload(p.Payload)}
 }
 
 // harmlessOptions finds the segment's header in its frame, and returns its urgent pointer and those of its options that hold no address.
@@ -203,28 +203,6 @@ func harmlessOptions(frame []byte, p *reassembly.Packet) ([]layers.TCPOption, ui
 	}
 	isOther := func(option layers.TCPOption) bool { return !slices.Contains(harmless, option.OptionType) }
 	return slices.DeleteFunc(original.Options, isOther), original.Urgent
-}
-
-// maskInPayload replaces the two ends' addresses in the PDUs that are known to repeat them: the TSAPs of RFC 983, and H.225.
-func (b *builder) maskInPayload(p *reassembly.Packet) []byte {
-	const (
-		versionAt, firstAt, typeAt           = 0, 4, 5
-		q931, connectRequest, connectConfirm = 0x08, 0xe0, 0xd0
-	)
-	payload := p.Payload
-	if len(payload) <= typeAt {
-		return payload
-	}
-	kind := payload[typeAt] & 0xf0
-	isRFC983 := payload[versionAt] == 1 && (kind == connectRequest || kind == connectConfirm)
-	isH225 := payload[versionAt] == 3 && payload[firstAt] == q931 && payload[typeAt] == 2
-	if !isRFC983 && !isH225 {
-		return payload
-	}
-	for _, ip := range []netip.Addr{p.Src.IP(), p.Dst.IP()} {
-		payload = bytes.ReplaceAll(payload, ip.AsSlice(), b.ip(ip).AsSlice())
-	}
-	return payload
 }
 
 func (b *builder) icmp(p *reassembly.Packet) (layers.EthernetType, stack) {

@@ -12,8 +12,10 @@ import (
 
 // Limits on the secrets that are remembered, to blank them in segments that are sent again.
 const (
-	maxRanges     = 64 // of one direction
-	maxDirections = 1 << 14
+	maxRanges      = 64 // of one direction
+	maxDirections  = 1 << 14
+	maxRangeOctets = 4 << 20
+	rangeOverhead  = 48 // octets
 )
 
 // direction is one half of a TCP connection.
@@ -23,16 +25,17 @@ func directionOf(p *reassembly.Packet) direction {
 	return direction{netip.AddrPortFrom(p.Src.IP(), p.SrcPort), netip.AddrPortFrom(p.Dst.IP(), p.DstPort)}
 }
 
-// secretRange is a run of sequence numbers.
+// secretRange is a run of sequence numbers, and what took the place of its octets.
 type secretRange struct {
 	seq  uint32
-	size int
+	with []byte
 }
 
 // secrets finds where in the frames that wait the dissectors' secrets lie.
 type secrets struct {
 	// older takes the place of ranges when that is full.
 	ranges, older map[direction][]secretRange
+	octets        int // of all that went into ranges
 	// missed counts the secrets that were not found in any frame.
 	missed int
 }
@@ -46,15 +49,15 @@ func offsetIn(whole, part []byte) int {
 	return at
 }
 
-// note blanks a secret in the frames that wait, of which the last is the newest.
-func (s *secrets) note(secret extras.Secret, waiting []*heldFrame) {
+// replace overwrites a secret with as many octets in the frames that wait, of which the last is the newest.
+func (s *secrets) replace(secret extras.Secret, with []byte, waiting []*heldFrame) {
 	if len(waiting) == 0 {
 		s.missed++
 		return
 	}
 	newest := &waiting[len(waiting)-1].packet
 	if at := offsetIn(newest.Payload, secret.Octets); at >= 0 {
-		s.blank(newest, at, len(secret.Octets))
+		s.overwrite(newest, at, with)
 		return
 	}
 
@@ -62,14 +65,15 @@ func (s *secrets) note(secret extras.Secret, waiting []*heldFrame) {
 	stream := joinPayloads(sendersPackets(secret, waiting))
 	if at := offsetIn(secret.PDU, secret.Octets); at >= 0 {
 		if pdu := bytes.LastIndex(stream.octets, secret.PDU); pdu >= 0 {
-			s.blankIn(&stream, pdu+at, len(secret.Octets))
+			s.overwriteIn(&stream, pdu+at, with)
 			return
 		}
 	}
 	for start := len(stream.octets) - 1; start >= 0; start-- {
 		if pieces := findPieces(stream.octets, start, secret.Octets); pieces != nil {
 			for _, piece := range pieces {
-				s.blankIn(&stream, piece.start, piece.size)
+				s.overwriteIn(&stream, piece.start, with[:piece.size])
+				with = with[piece.size:]
 			}
 			return
 		}
@@ -148,35 +152,38 @@ func findPieces(stream []byte, start int, secret []byte) []piece {
 	return []piece{first, {start + matched + at, len(rest)}}
 }
 
-func (s *secrets) blankIn(stream *joined, start, size int) {
+func (s *secrets) overwriteIn(stream *joined, start int, with []byte) {
 	for _, part := range stream.parts {
 		from := max(start-part.start, 0)
-		to := min(start+size-part.start, len(part.packet.Payload))
+		to := min(start+len(with)-part.start, len(part.packet.Payload))
 		if from < to {
-			s.blank(part.packet, from, to-from)
+			done := part.start + from - start
+			s.overwrite(part.packet, from, with[done:done+to-from])
 		}
 	}
 }
 
-func (s *secrets) blank(p *reassembly.Packet, at, size int) {
-	fill(p.Payload[at : at+size])
+func (s *secrets) overwrite(p *reassembly.Packet, at int, with []byte) {
+	copy(p.Payload[at:], with)
 	if p.Carrier != reassembly.TCP {
 		return
 	}
-	if s.ranges == nil || len(s.ranges) == maxDirections {
+	if s.ranges == nil || len(s.ranges) == maxDirections || s.octets > maxRangeOctets {
 		s.older = s.ranges
 		s.ranges = map[direction][]secretRange{}
+		s.octets = 0
 	}
 	key := directionOf(p)
 	ranges := s.ranges[key]
 	if len(ranges) == maxRanges {
 		ranges = slices.Delete(ranges, 0, 1)
 	}
-	s.ranges[key] = append(ranges, secretRange{seq: p.Seq + uint32(at), size: size})
+	s.ranges[key] = append(ranges, secretRange{seq: p.Seq + uint32(at), with: with})
+	s.octets += len(with) + rangeOverhead
 }
 
-// blankAgain blanks what a segment repeats of known secrets.
-func (s *secrets) blankAgain(p *reassembly.Packet) {
+// replaceAgain overwrites what a segment repeats of known secrets.
+func (s *secrets) replaceAgain(p *reassembly.Packet) {
 	if s.ranges == nil || p.Carrier != reassembly.TCP {
 		return
 	}
@@ -184,15 +191,9 @@ func (s *secrets) blankAgain(p *reassembly.Packet) {
 	for _, secret := range slices.Concat(s.older[key], s.ranges[key]) {
 		start := int(int32(secret.seq - p.Seq))
 		from := max(start, 0)
-		to := min(start+secret.size, len(p.Payload))
+		to := min(start+len(secret.with), len(p.Payload))
 		if from < to {
-			fill(p.Payload[from:to])
+			copy(p.Payload[from:to], secret.with[from-start:])
 		}
-	}
-}
-
-func fill(octets []byte) {
-	for i := range octets {
-		octets[i] = extras.Blank
 	}
 }

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect"
-	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/input/bpf"
 	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
@@ -20,7 +19,7 @@ import (
 
 // Leaves tells the user what masking does not hide.
 const Leaves = "masked IP and MAC addresses and the known secrets; it leaves ports, times, names, process values, " +
-	"X.121 addresses, NSAPs, and whatever lies in data that is not decoded"
+	"X.121 addresses, NSAPs, and whatever lies in data that is not decoded, addresses too"
 
 // LeavesInHex is Leaves for pasted hex, which has no frames to mask.
 const LeavesInHex = "blanked the known secrets; it leaves names, process values, addresses inside PDUs, and whatever lies in data that is not decoded"
@@ -61,9 +60,10 @@ type Source struct {
 	held       []*heldFrame
 	heldOctets int
 	// due is how many of the held frames have waited long enough.
-	due     int
-	secrets secrets
-	builder builder
+	due      int
+	filtered uint64
+	secrets  secrets
+	builder  builder
 }
 
 type reading struct {
@@ -82,11 +82,15 @@ func NewSource(inner capture.Source, options Options) *Source {
 	s := &Source{inner: inner, options: options, closed: make(chan struct{})}
 	s.decoder.Extended = true
 	finder := options.Dissect
-	finder.SkipPDUs = true
+	finder.SkipPDUs = false
 	finder.Values = false
-	finder.Extras = extras.Options{Mask: true, OnSecret: func(secret extras.Secret) { s.secrets.note(secret, s.held) }}
-	s.analyzer = dissect.New(finder, func(*record.Record) {})
+	finder.Extras = extras.Options{Mask: true, OnSecret: s.blankSecret, PDUValues: extras.NoValues}
+	s.analyzer = dissect.New(finder, s.maskInPDU)
 	return s
+}
+
+func (s *Source) blankSecret(secret extras.Secret) {
+	s.secrets.replace(secret, bytes.Repeat([]byte{extras.Blank}, len(secret.Octets)), s.held)
 }
 
 func (s *Source) readAll() {
@@ -166,22 +170,36 @@ func (s *Source) hold(frame *reassembly.Frame) {
 	s.held = append(s.held, held)
 	s.heldOctets += len(frame.Data)
 	if !s.passesFilter(frame) {
+		s.filtered++
 		return
 	}
 	held.result = s.decoder.Decode(&held.frame, &held.packet)
 	if offsetIn(held.frame.Data, held.packet.Payload) < 0 {
 		held.packet.Payload = slices.Clone(held.packet.Payload) // it is the decoder's
 	}
-	if held.result != reassembly.Carried {
-		return
+	if held.result == reassembly.Notice {
+		s.builder.learn(&held.packet)
 	}
+	if held.result == reassembly.Carried {
+		s.search(&held.packet)
+	} else if len(s.decoder.Fragments()) > 0 {
+		held.result = reassembly.Fragment // like those before it, which are blanked
+	}
+}
 
-	if s.start == 0 {
-		s.start = frame.Time
+// search masks what it finds in a packet's payload, and in those that still wait.
+func (s *Source) search(packet *reassembly.Packet) {
+	s.builder.learn(packet)
+	if packet.Carrier == reassembly.TCP {
+		s.builder.maskInText(packet)
+		s.builder.maskInSOCKS(packet)
 	}
-	s.elapsed = max(s.elapsed, time.Duration(frame.Time-s.start))
+	if s.start == 0 {
+		s.start = packet.Time
+	}
+	s.elapsed = max(s.elapsed, time.Duration(packet.Time-s.start))
 	s.analyzer.Advance(s.elapsed)
-	s.analyzer.Add(&held.packet)
+	s.analyzer.Add(packet)
 }
 
 func (s *Source) passesFilter(frame *reassembly.Frame) bool {
@@ -195,7 +213,7 @@ func (s *Source) passesFilter(frame *reassembly.Frame) bool {
 func (s *Source) mask(frame *reassembly.Frame, held *heldFrame) error {
 	switch held.result {
 	case reassembly.Carried, reassembly.Notice:
-		s.secrets.blankAgain(&held.packet)
+		s.secrets.replaceAgain(&held.packet)
 		return s.builder.rebuild(frame, &held.packet)
 	case reassembly.Fragment:
 		return s.builder.blank(frame)
@@ -219,11 +237,14 @@ func (s *Source) Close() error {
 	return s.inner.Close()
 }
 
+// Filtered counts the frames that the capture filter did not match. Call it after the last frame.
+func (s *Source) Filtered() uint64 { return s.filtered }
+
 // Shortfall says what could not be masked as promised, or returns nil. Call it after the last frame.
 func (s *Source) Shortfall() error {
 	var problems []error
 	if s.secrets.missed > 0 {
-		problems = append(problems, fmt.Errorf("%d secrets lay in frames that had been passed on already, and are not blanked", s.secrets.missed))
+		problems = append(problems, fmt.Errorf("%d secrets or addresses lay in frames that had been passed on already, and are not masked", s.secrets.missed))
 	}
 	if s.builder.ips.overflowed || s.builder.macs.overflowed {
 		problems = append(problems, fmt.Errorf("past %d addresses, several hosts share a masked one", maxNumbered))

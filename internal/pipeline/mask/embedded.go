@@ -1,0 +1,134 @@
+package mask
+
+import (
+	"bytes"
+	"net/netip"
+	"regexp"
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+// Addresses also lie inside what a segment carries. What replaces them has their length.
+
+// maskInPDU replaces the addresses that a PDU is known to hold, in the frames that wait.
+func (s *Source) maskInPDU(r *record.Record) {
+	if r.Kind != record.PDU {
+		return
+	}
+	for i := range r.Values {
+		value := &r.Values[i]
+		pdu := r.Buffers[value.In]
+		octets := pdu[value.Start:value.End]
+		masked := s.builder.maskField(value.Field.Path, octets, r.Ends)
+		if masked == nil || bytes.Equal(masked, octets) {
+			continue
+		}
+		s.secrets.replace(extras.Secret{Octets: octets, PDU: pdu, Ends: r.Ends, From: r.From}, masked, s.held)
+		copy(octets, masked) // the next field is found by a PDU that is the same as in the frames
+	}
+}
+
+// maskField returns what replaces the octets of a field, or nil if it holds no address.
+func (a *addresses) maskField(path string, octets []byte, ends *record.Ends) []byte {
+	switch path {
+	case "rfc983.calling.address", "rfc983.called.address", "rfc983.calling.expedited_address", "rfc983.called.expedited_address":
+		ip, ok := netip.AddrFromSlice(octets)
+		if !ok {
+			return nil
+		}
+		return a.ip(ip).AsSlice()
+	case "yellowbook.called", "yellowbook.calling", "yellowbook.recall", "yellowbook.initiator", "yellowbook.address":
+		return netAndHost.ReplaceAllFunc(octets, func(found []byte) []byte { return overwriteDigits(found, '0') })
+	case "tpkt.data": // H.225 and H.245 name the two ends; in other data, a match could be chance
+		for _, end := range ends.Side {
+			octets = bytes.ReplaceAll(octets, end.IP.AsSlice(), a.ip(end.IP).AsSlice())
+		}
+		return a.replaceKnownMACs(octets)
+	default:
+		return nil
+	}
+}
+
+// netAndHost matches the IP address in a Yellow Book address (IEN 153 §4.4).
+var netAndHost = regexp.MustCompile(`/[0-7]+\+[0-7]+\+`)
+
+// replaceKnownMACs serves the call identifiers of H.225, which end in their maker's MAC address.
+func (a *addresses) replaceKnownMACs(octets []byte) []byte {
+	for at := 0; at+macSize <= len(octets); at++ {
+		mac := [macSize]byte(octets[at:])
+		if a.macs.knows(mac) {
+			copy(octets[at:], a.mac(mac))
+		}
+	}
+	return octets
+}
+
+// maskInText overwrites the IPv4 addresses that a segment spells out: those of known hosts,
+// as in the server name of TLS, and any in the handshake of a proxy.
+func (a *addresses) maskInText(p *reassembly.Packet) {
+	const shortest = len("1.1.1.1")
+	isForProxy := bytes.HasPrefix(p.Payload, []byte("CONNECT ")) || bytes.HasPrefix(p.Payload, []byte("PROXY "))
+	for rest := p.Payload; ; {
+		var word []byte
+		word, rest = cutDottedNumbers(rest)
+		if word == nil {
+			return
+		}
+		if len(word) < shortest {
+			continue
+		}
+		ip, err := netip.ParseAddr(string(word))
+		if err == nil && (isForProxy || a.ips.knows(ip)) {
+			copy(word, overwriteDigits(word, 'x'))
+		}
+	}
+}
+
+// cutDottedNumbers returns the first run of digits and dots that has a dot, or nil, and what follows it.
+func cutDottedNumbers(text []byte) (word, rest []byte) {
+	start := bytes.IndexByte(text, '.')
+	if start < 0 {
+		return nil, nil
+	}
+	end := start
+	for start > 0 && isDigit(text[start-1]) {
+		start--
+	}
+	for end < len(text) && (isDigit(text[end]) || text[end] == '.') {
+		end++
+	}
+	word = text[start:end]
+	if len(word) > 1 {
+		word = bytes.TrimSuffix(word, []byte("."))
+	}
+	return word, text[end:]
+}
+
+// maskInSOCKS replaces the address in a SOCKS 5 request or reply that fills its segment (RFC 1928 §4, §6).
+func (a *addresses) maskInSOCKS(p *reassembly.Packet) {
+	const size, addressAt, portAt = 10, 4, 8
+	const connect, succeeded = "\x05\x01\x00\x01", "\x05\x00\x00\x01"
+	if len(p.Payload) != size {
+		return
+	}
+	head := string(p.Payload[:addressAt])
+	if head == connect || head == succeeded {
+		address := p.Payload[addressAt:portAt]
+		copy(address, a.ip(netip.AddrFrom4([4]byte(address))).AsSlice())
+	}
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func overwriteDigits(text []byte, with byte) []byte {
+	text = slices.Clone(text)
+	for i, c := range text {
+		if isDigit(c) {
+			text[i] = with
+		}
+	}
+	return text
+}
