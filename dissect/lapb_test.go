@@ -1,7 +1,6 @@
 package dissect_test
 
 import (
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -67,18 +66,24 @@ func TestLineJoinedMidwayNumbersItsFlowsApart(t *testing.T) {
 }
 
 func TestRepeatedFramesAreDecodedOnce(t *testing.T) {
-	result, line, circuits := runLine(t, func(c *traffic.Capture, l traffic.Line) {
-		l.Start()
-		callOnLine(l.DTE, l.DCE)
-		frames := [][]byte{l.DTE.Hold(dataOnLine(0)), l.DTE.Hold(dataOnLine(1)), l.DTE.Hold(dataOnLine(2))}
-		for _, frame := range slices.Concat(frames, frames) {
-			c.Add(frame)
-		}
-		l.DTE.Send(dataOnLine(3))
-	})
-	result.WantFindings(t)
-	circuits[0].Want(t, "pdus_c2s=5", "health=ok")
-	line.Want(t, "cause=net.loss", "health=degraded")
+	// Frames that come again at once are the capture's copies.
+	for pause, cause := range map[time.Duration]string{time.Second: "net.loss", 0: ""} {
+		result, line, circuits := runLine(t, func(c *traffic.Capture, l traffic.Line) {
+			l.Start()
+			callOnLine(l.DTE, l.DCE)
+			frames := [][]byte{l.DTE.Hold(dataOnLine(0)), l.DTE.Hold(dataOnLine(1)), l.DTE.Hold(dataOnLine(2))}
+			for range 2 {
+				c.Wait(pause)
+				for _, frame := range frames {
+					c.Add(frame)
+				}
+			}
+			l.DTE.Send(dataOnLine(3))
+		})
+		result.WantFindings(t)
+		circuits[0].Want(t, "pdus_c2s=5", "health=ok")
+		line.Want(t, "cause="+cause)
+	}
 }
 
 func TestFramesLostBeforeTheTapRaiseNothing(t *testing.T) {

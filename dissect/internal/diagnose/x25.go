@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25"
@@ -81,9 +82,7 @@ func (x x25Circuit) story(c *Case) string {
 	if x.pvc != nil || x.Switched {
 		subject = x.name()
 	}
-	if x.Protocol == x25.PAD {
-		subject += ", a terminal session,"
-	}
+	subject += x.aside()
 	if x.AnsweredByClear() {
 		return subject + " got the Clear that it asked for as its answer (restricted fast select)"
 	}
@@ -93,6 +92,28 @@ func (x x25Circuit) story(c *Case) string {
 		return subject + " carried no data"
 	}
 	return fmt.Sprintf("%s carried %s from the client and %d back", subject, counted(sent, "octet", "octets"), received)
+}
+
+// aside goes between a healthy circuit's name and what it did.
+func (x x25Circuit) aside() string {
+	var remarks []string
+	if x.Protocol == x25.PAD {
+		remarks = append(remarks, "a terminal session")
+	}
+	switch {
+	case x.Clear == nil:
+	case x.Clear.Reason.Diagnostic == x25.MaintenanceAction:
+		words := x25ReasonInWords(x.Clear.Reason)
+		remarks = append(remarks, fmt.Sprintf("cleared on purpose (%s: from a Cisco router, an operator's command or an idle timer)", words))
+	case x.Clear.Reason.Diagnostic != 0:
+		remarks = append(remarks, fmt.Sprintf("cleared with no fault named (%s)", x25ReasonInWords(x.Clear.Reason)))
+	case x.ClearInvited:
+		remarks = append(remarks, fmt.Sprintf("cleared at the %v's invitation", x.Clear.By.Peer()))
+	}
+	if len(remarks) == 0 {
+		return ""
+	}
+	return ", " + strings.Join(remarks, " ") + ","
 }
 
 // name reads within a sentence: "the X.25 call to 1234".

@@ -2,6 +2,8 @@ package diagnose
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25"
@@ -18,9 +20,7 @@ func (x x25Circuit) refusedCall(c *Case) {
 		Frames: frames(x.Call.Asked, signal.At),
 	}
 	reading := x.refusalReading(c)
-	if reading.meaning != "" {
-		d.Text += " " + reading.meaning
-	}
+	d.Text = reading.after(d.Text)
 	d.Advice = reading.advice
 	c.add(d)
 }
@@ -60,19 +60,19 @@ func (x x25Circuit) refusalReading(c *Case) x25Reading {
 
 // busyReading: Linux has no other cause for a call that it does not want.
 func (x x25Circuit) busyReading(c *Case) x25Reading {
-	reasons := "an address that no program listens on, or other call user data than the listener's"
+	reasons := []string{"no program listens on the address", "the call user data is not the listener's"}
 	advice := "Check that a program listens on that address and expects this call user data, then for free channels."
 	if c.History.Accepted {
-		reasons = "a listener that has stopped, or other call user data than the listener's"
+		reasons[0] = "its listener has stopped"
 		advice = "That address has taken other calls, so check for free channels, then that its program still listens."
 	}
 	if x.Call.Options.ReverseCharging() {
-		reasons = "reverse charging, which this Call asks for, " + reasons
+		reasons = slices.Insert(reasons, 0, "the listener refuses reverse charging (which this Call asks for)")
 		advice = "Call without reverse charging first."
 	}
-	meaning := "Linux also says that for " + reasons
+	meaning := "Linux also says that when " + strings.Join(reasons, ", or ")
 	if c.Protocol == "xot" && !c.History.Accepted {
-		meaning += ", and goxot for no route"
+		meaning += "; goxot when it has no route"
 	}
 	return x25Reading{meaning + ".", advice}
 }
@@ -124,18 +124,18 @@ func (x x25Circuit) withdrawnCall(c *Case) {
 	signal := x.Clear
 	waited := span(signal.At.Time - x.Call.Asked.Time)
 	switch {
-	case signal.Reason.NamesFault() && !signal.Reason.TimerExpired():
+	case x.WithdrawnByFault():
 		reading := x25ReadingOf(signal.Reason)
 		if signal.Reason.NetworkCause() == x25.ClearOutOfOrder {
 			reading.advice = fmt.Sprintf("Check the X.25 line behind the %v: the called end is not at fault.", signal.By)
 		}
+		text := fmt.Sprintf("The caller's own side cleared %s after %s, before any answer (%s).", x.name(), waited, x25ReasonInWords(signal.Reason))
 		c.add(record.Diagnosis{
 			Cause:   cause.PeerAborted,
 			Suspect: suspect(signal.By),
-			Text: fmt.Sprintf("The caller's own side cleared %s after %s, before any answer (%s).",
-				x.name(), waited, x25ReasonInWords(signal.Reason)),
-			Advice: reading.advice,
-			Frames: frames(x.Call.Asked, signal.At),
+			Text:    reading.after(text),
+			Advice:  reading.advice,
+			Frames:  frames(x.Call.Asked, signal.At),
 		})
 	case x.LateConfirm.Happened():
 		c.add(record.Diagnosis{
@@ -169,9 +169,7 @@ func (x x25Circuit) abortedCall(c *Case) {
 	}
 
 	reading := x25ReadingOf(reason)
-	if reading.meaning != "" {
-		d.Text += " " + reading.meaning
-	}
+	d.Text = reading.after(d.Text)
 	d.Advice = reading.advice
 	switch {
 	case x25FaultsAddress(reason):

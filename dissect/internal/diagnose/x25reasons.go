@@ -32,6 +32,14 @@ func x25ReasonInWords(reason x25.Reason) string {
 // x25Reading is what a reason means beyond its standard name, and what to try. Each is a sentence, or empty.
 type x25Reading struct{ meaning, advice string }
 
+// after returns a text with the meaning, if there is one, as its next sentence.
+func (r x25Reading) after(text string) string {
+	if r.meaning == "" {
+		return text
+	}
+	return text + " " + r.meaning
+}
+
 func x25ReadingOf(reason x25.Reason) x25Reading {
 	if reading, ok := x25CiscoReadings[reason.Diagnostic]; ok {
 		return reading

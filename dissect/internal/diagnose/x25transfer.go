@@ -155,7 +155,7 @@ func (x x25Circuit) wasBlocked(c *Case, sender record.Side) {
 		d.Text = fmt.Sprintf("The %v's X.25 window of %d was full, and it waited for the %v's acknowledgement %s.",
 			sender, waits.Packets, receiver, x25WaitsInWords(&waits.Waits))
 		d.Advice = fmt.Sprintf("Check that the %v's end uses the agreed window and no larger one, then how fast its program reads.", receiver)
-	case x.windowsDiffer(c, sender):
+	case x.windowsDiffer(c, sender) && !x.leftToDefaults(c):
 		d.Cause = cause.Mismatch
 		d.Text = x.differentWindowsInWords(sender)
 		d.Advice = fmt.Sprintf("Set the same window at both ends: the %v seems to use %d, and the %v a larger one.", sender, waits.Packets, receiver)
@@ -219,9 +219,7 @@ func (x x25Circuit) resets(c *Case) {
 		}
 		d.Text += "."
 	}
-	if reading.meaning != "" {
-		d.Text += " " + reading.meaning
-	}
+	d.Text = reading.after(d.Text)
 	if d.Advice == "" {
 		d.Advice = fmt.Sprintf("Read the log at the %v's end for why it reset, and check that the programs send lost data again.", last.By)
 	}

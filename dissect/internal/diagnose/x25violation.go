@@ -16,7 +16,8 @@ const x25Reaction = 4 * circuit.MinOpenWait
 // violation ties an error finding of X.25 or XOT to the Reset, Clear or stall that followed.
 func (x x25Circuit) violation(c *Case) {
 	v := c.Flow.Violation
-	if v == nil || !strings.HasPrefix(v.Rule.ID, "x25.") && !strings.HasPrefix(v.Rule.ID, "xot.") {
+	ofX25 := v != nil && (strings.HasPrefix(v.Rule.ID, "x25.") || strings.HasPrefix(v.Rule.ID, "xot."))
+	if !ofX25 {
 		return
 	}
 	d := record.Diagnosis{
@@ -27,10 +28,10 @@ func (x x25Circuit) violation(c *Case) {
 		Frames:  frames(v.At),
 	}
 	switch {
-	case v.Rule.ID == "xot.missing_flow_facilities":
+	case x.leftToDefaults(c):
 		x.missingFacilities(c, d)
 		return
-	case v.At == x.SecondCall.At:
+	case v.At == x.SecondCall.At && c.TCP != nil:
 		d.Text = fmt.Sprintf("The %v sent a second Call on the TCP connection of %s (%s).", v.By, x.name(), v.Rule.ID)
 		d.Advice = "Make the caller open a TCP connection for each call."
 	case v.Rule.ID == "x25.malformed" && x.Modulo == 128:
@@ -47,6 +48,11 @@ func (x x25Circuit) violation(c *Case) {
 		d.Text += x.aftermath(c, v.At)
 	}
 	c.add(d)
+}
+
+// leftToDefaults reports whether the flow's first error is a Call that names no packet size or window.
+func (x25Circuit) leftToDefaults(c *Case) bool {
+	return c.Flow.Violation != nil && c.Flow.Violation.Rule.ID == "xot.missing_flow_facilities"
 }
 
 // missingFacilities: a Call without packet size or window does harm only if it is

@@ -8,6 +8,9 @@ const (
 	MaxPacket = 4 + 1<<maxSizeCode // the largest DATA packet of modulo 128
 )
 
+// MaxChannel is the highest logical channel number.
+const MaxChannel = 1<<12 - 1
+
 // Offsets in a packet (X.25 §5.1).
 const (
 	formatAt     = 0 // the general format identifier, and the channel's high bits

@@ -100,6 +100,11 @@ func (f *Facts) Withdrawn() bool {
 	return f.Clear != nil && f.Phase == proto.Requested && f.Clear.By == f.Call.Caller
 }
 
+// WithdrawnByFault reports whether it did so for another reason than the lack of an answer.
+func (f *Facts) WithdrawnByFault() bool {
+	return f.Withdrawn() && f.Clear.Reason.NamesFault() && !f.Clear.Reason.TimerExpired()
+}
+
 // Facts sums the circuit up.
 func (c *Circuit) Facts(flow *proto.Flow) Facts {
 	facts := Facts{
@@ -157,16 +162,12 @@ func (f *Facts) setup() proto.Setup {
 	case f.Refused(), f.AnsweredByClear():
 		setup.Answered = f.Clear.At
 		setup.Refused = f.Refused()
-	case f.Withdrawn() && f.withdrawnByFault():
+	case f.WithdrawnByFault():
 		setup.Asked = proto.Event{} // the called end owes no answer
 	case f.Phase == proto.Joined:
 		setup.AnswerLost = true
 	}
 	return setup
-}
-
-func (f *Facts) withdrawnByFault() bool {
-	return f.Clear.Reason.NamesFault() && !f.Clear.Reason.TimerExpired()
 }
 
 func (f *Facts) outcome() record.Outcome {

@@ -171,8 +171,15 @@ func TestCallEnd(t *testing.T) {
 			s.twoPackets(0)
 			s.hangUp()
 		}, "ok closed", "The X.25 call to 1234 carried 256 octets from the client and 0 back"},
-		{"a normal disconnection", abort(0, 241), "ok closed", ""},
-		{"a DTE's own cause", abort(0xf0, 200), "ok closed", ""},
+		{"a normal disconnection", abort(0, 241), "ok closed", "cleared with no fault named (cause 0, from the end system; diagnostic 241, normal"},
+		{"a DTE's own cause", abort(0xf0, 200), "ok closed", "diagnostic 200"},
+		{"Cisco's idle timer", abort(0, 122), "ok closed", "from a Cisco router, an operator's command or an idle timer"},
+		{"Cisco's idle timer, as a network", abort(9, 122), aborted, "check its X.25 idle timer"},
+		{"an invitation to clear", func(s *scene) {
+			s.call(limits, padUserData...)
+			s.server.Send(traffic.X25Confirm(), traffic.X25Qualified(0, 0, 1))
+			s.hangUp()
+		}, "ok closed", "a terminal session cleared at the server's invitation"},
 		{"an abnormal disconnection", abort(0, 242), aborted, "diagnostic 242, abnormal"},
 		{"a private network", abort(0x89, 0), aborted, "cause 137, out of order in a private network"},
 		{"a sequence error", abort(0, 1), "failed aborted peer.aborted", "invalid P(S)"},

@@ -90,7 +90,7 @@ func (l *Line) Receive(from record.Side, octets []byte, whole bool, now proto.Ev
 	if frame.Type != I {
 		return arrival, true
 	}
-	l.deliver(&arrival, frame.Info, l.numbers[from].send(frame.NS, frame.Info, modulo), now)
+	l.deliver(&arrival, frame.Info, l.numbers[from].send(frame.NS, frame.Info, modulo, now.Time), now)
 	return arrival, true
 }
 
@@ -102,16 +102,18 @@ func (l *Line) ReceiveBare(from record.Side, packet []byte, number uint32, now p
 	}
 	order := inOrder
 	if number != 0 {
-		order = l.numbers[from].send(uint8((number-1)%extendedModulo), packet, extendedModulo)
+		order = l.numbers[from].send(uint8((number-1)%extendedModulo), packet, extendedModulo, now.Time)
 	}
 	var arrival Arrival
 	l.deliver(&arrival, packet, order, now)
-	return arrival, order != repeated // without a frame, there is nothing to show of a repeat
+	return arrival, !arrival.repeated // without a frame, there is nothing to show of a repeat
 }
 
 func (l *Line) deliver(arrival *Arrival, packet []byte, order order, now proto.Event) {
 	l.showsLinkUp()
 	switch {
+	case order == copied:
+		arrival.repeated = true
 	case order == repeated:
 		arrival.repeated = true
 		l.countRepeat(now)

@@ -3,6 +3,7 @@ package lapb
 import (
 	"bytes"
 	"testing"
+	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -49,7 +50,8 @@ func TestAcknowledgedFrameIsNoRepeat(t *testing.T) {
 	receive(&l, record.Server, "01 73")
 	receive(&l, record.Client, frame)
 	receive(&l, record.Server, "01 21")
-	arrival := receive(&l, record.Client, frame) // a cycle later, after seven that were not captured
+	// It comes a cycle later, after seven that were not captured.
+	arrival, _ := l.Receive(record.Client, traffic.Hex(frame), true, proto.Event{Frame: 9, Time: int64(time.Second)})
 	if arrival.Packet == nil || !arrival.Lost {
 		t.Errorf("got %+v", arrival)
 	}

@@ -1,6 +1,9 @@
 package lapb
 
-import "hash/crc32"
+import (
+	"hash/crc32"
+	"time"
+)
 
 // numbering follows the I frames that one end sends, to tell a frame that is sent
 // again from one that follows missing ones.
@@ -11,9 +14,18 @@ type numbering struct {
 	nextKnown, ackedKnown bool
 	// disordered is set while frames that were missing may still come.
 	disordered bool
-	// sums has a checksum of each unacknowledged frame, by its N(S); 0 if it was not seen.
-	sums [extendedModulo]uint16
+	sent       [extendedModulo]sentFrame // by N(S)
 }
+
+// sentFrame is the last I frame that had some number.
+type sentFrame struct {
+	time         int64
+	sum          uint16 // never 0 for a frame that was seen
+	acknowledged bool
+}
+
+// copyTime is the time within which a second frame is the capture's copy, or a repeat too quick to be felt.
+const copyTime = int64(10 * time.Millisecond)
 
 const (
 	basicModulo    = 8
@@ -26,6 +38,7 @@ type order uint8
 const (
 	inOrder    order = iota
 	repeated         // it was seen before
+	copied           // it was seen a moment ago
 	outOfOrder       // frames before it are missing, or it is one of those
 )
 
@@ -34,13 +47,19 @@ func distance(from, to, modulo uint8) uint8 { return (to - from) & (modulo - 1) 
 func (n *numbering) restart() { *n = numbering{nextKnown: true, ackedKnown: true} }
 
 // send takes an I frame.
-func (n *numbering) send(ns uint8, info []byte, modulo uint8) order {
+func (n *numbering) send(ns uint8, info []byte, modulo uint8, now int64) order {
 	sum := uint16(crc32.ChecksumIEEE(info)) | 1
 	due := ns == n.next || !n.nextKnown
-	if !due && n.sums[ns] == sum {
+	last := &n.sent[ns]
+	seenBefore := !due && last.sum == sum
+	switch {
+	case seenBefore && now-last.time < copyTime:
+		return copied
+	case seenBefore && !last.acknowledged:
+		last.time = now
 		return repeated
 	}
-	n.sums[ns] = sum
+	*last = sentFrame{time: now, sum: sum}
 	late := !due && n.unacknowledged(ns, modulo)
 	if !late {
 		n.next = (ns + 1) & (modulo - 1)
@@ -68,7 +87,7 @@ func (n *numbering) acknowledge(nr, modulo uint8) (ahead bool) {
 		return true
 	}
 	for n.ackedKnown && n.acked != nr {
-		n.sums[n.acked] = 0
+		n.sent[n.acked].acknowledged = true
 		n.acked = (n.acked + 1) & (modulo - 1)
 	}
 	n.acked = nr

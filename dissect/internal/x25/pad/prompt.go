@@ -118,7 +118,7 @@ func hasWords(line []byte) bool {
 var secretStems = []string{
 	"passw", "pass word", "passphrase", "pass phrase", "passcode", "secret", "access code", // English, German
 	"kennwort", "geheim", "zugangscode", "losung", // German
-	"de passe", "confidentiel", "code d'acc", // French
+	"de passe", "code confiden", "code d'acc", // French
 	"contrase", "clave", // Spanish
 	"senha", "palavra-passe", "palavra passe", "palavra-chave", // Portuguese
 	"parola", "parool", "segret", // Italian, Romanian, Turkish, Estonian

@@ -10,7 +10,7 @@ var (
 
 	badVersion = rules.Define(record.Error, "xot.bad_version", "RFC 1613 §4.1",
 		"An XOT header has a version other than 0. The receiver must close the connection.",
-		"The sender speaks another protocol, or the length of its previous packet was wrong.")
+		"Have the sender write version 0; if it does, the length of its previous packet was wrong.")
 	badLength = rules.Define(record.Error, "xot.bad_length", "RFC 1613 §4.1",
 		"An XOT header has a length that no X.25 packet can have. The receiver must close the connection.",
 		"The sender frames its packets wrongly: the length counts the X.25 packet alone, high octet first.")
@@ -30,8 +30,11 @@ var (
 		"A Call lacks the packet size or window size facility, or the Call Confirm that accepts such a Call lacks it too.",
 		"Turn on flow control negotiation at the sender, so that it names both values in every Call.")
 	packetBeforeCall = rules.Define(record.Error, "xot.packet_before_call", "RFC 1613 §6.1",
-		"A TCP connection, captured from its start, begins with neither a Call nor a PVC set-up.",
+		"A TCP connection, captured from its start, begins with neither a Call nor a PVC set-up, or a PVC is used although its set-up was not accepted.",
 		"The sender takes an old circuit to be still up, or expects a PVC without setting it up.")
+	notDiscarded = rules.Define(record.Note, "xot.not_discarded", "RFC 1613 §6.1",
+		"A Clear or Reset answers a packet of an unknown type that came before any Call. Such a packet must be discarded in silence.",
+		"Mend the sender of the unknown packet first; it may be a PVC set-up of an older format.")
 	windowNotLowered = rules.Define(record.Error, "xot.window_not_lowered", "RFC 1613 §6.2",
 		"A modulo 8 Call Confirm accepts a modulo 128 Call and leaves its window above 7.",
 		"Set the same modulo at both ends, or have the caller ask for a window of 7 at most.")
@@ -50,12 +53,15 @@ var (
 		"Look at the PVC's state on the responder; it may be trying to connect the PVC itself.")
 	pvcBadFlowValues = rules.Define(record.Error, "xot.pvc_bad_flow_values", "RFC 1613 §6.5",
 		"A PVC set-up has a window that is not 1 to 127, or a packet size code that is not 4 to 12.",
-		"A packet size is sent as its logarithm: 7 for 128 octets.")
+		"Give the PVC windows from 1 up, and send each packet size as its logarithm: 7 for 128 octets.")
+	pvcBadChannel = rules.Define(record.Error, "xot.pvc_bad_channel", "RFC 1613 §6, §6.5",
+		"A PVC set-up names a channel above 4095, which the 12 bits of an X.25 header cannot hold.",
+		"Check the channel numbers of the PVC, and that the sender writes their high octet first.")
 	pvcName = rules.Define(record.Note, "xot.pvc_name", "RFC 1613 §6.5",
 		"An interface name in a PVC set-up is not printable ASCII.",
 		"Check the name in the initiator's PVC configuration; the responder may fail to find it.")
 	pvcFastRetry = rules.Define(record.Note, "xot.pvc_fast_retry", "RFC 1613 §6.5",
-		"A failed PVC set-up is tried for the third time in a row with less than 10 s between attempts, where 5 minutes are suggested.",
+		"A failed PVC set-up is tried for the third time in a row with less than 30 s between attempts, where 5 minutes are suggested.",
 		"Mend what makes the set-up fail, and make the initiator wait between attempts.")
 	pvcPadding = rules.Define(record.Error, "xot.pvc_padding", "RFC 1613 §6.5",
 		"A PVC set-up has padding or zero octets between or after the interface names.",

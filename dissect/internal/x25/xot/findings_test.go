@@ -221,6 +221,9 @@ var callCases = []findingCase{
 			data(client, 0, 0),
 		),
 	},
+	{name: "an unknown packet is answered", steps: steps{client(hex("1001 33")), hangUp(server)}, want: "x25.malformed xot.not_discarded"},
+	{name: "an unknown packet is discarded", steps: steps{client(hex("1001 33")), call, hangUp(server)}, want: "x25.malformed"},
+	{name: "the Call Confirm precedes the capture of its side", start: dialogue.Midway, steps: steps{call, data(server, 0, 0)}},
 	{
 		name:  "the server calls",
 		steps: steps{server(call.PDU), client(confirm.PDU), data(server, 0, 0)},
@@ -258,6 +261,11 @@ var pvcCases = []findingCase{
 	{name: "a no without values", steps: steps{pvcRequest, server(hex("1001 f5 8116 010001 010002 00000000 73 74"))}},
 	{name: "the responder's own state", steps: steps{pvcRequest, server(link.Setup(0x11))}, want: "xot.pvc_responder_status"},
 	{name: "a name that is not ASCII", steps: steps{client(hex("1001 f5 8100 010001 010002 02020707 e9 74"))}, want: "xot.pvc_name"},
+	{name: "a channel beyond 12 bits", steps: steps{client(hex("1001 f5 8100 010001 011000 02020707 73 74"))}, want: "xot.pvc_bad_channel"},
+	{name: "the last channel", steps: steps{client(hex("1001 f5 8100 010001 010fff 02020707 73 74"))}},
+	{name: "data before the yes", steps: steps{pvcRequest, data(client, 0, 0), data(client, 1, 0)}, want: "xot.packet_before_call"},
+	{name: "a Reset after a no", steps: steps{pvcRequest, server(link.Setup(0x16)), reset(server)}, want: "xot.packet_before_call"},
+	{name: "the yes is not captured", steps: steps{pvcRequest, gap(server), reset(server)}},
 	{name: "the server begins", steps: steps{pvcAnswer}, want: "xot.call_from_server"},
 }
 

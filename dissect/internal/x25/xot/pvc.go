@@ -114,10 +114,14 @@ func (s *session) checkSetup(out *proto.Out, packet *x25.Packet, setup *setup) {
 		out.Report(pvcPadding, "PVC set-up with padding between or after the interface names")
 	case valuesCount && valuesAreNew && setup.values.fault() != "":
 		out.Report(pvcBadFlowValues, "PVC set-up with %s", setup.values.fault())
+	case s.pvc == nil && setup.highestLCN() > x25.MaxChannel:
+		out.Report(pvcBadChannel, "PVC set-up for channel %d, but the channels end at %d", setup.highestLCN(), x25.MaxChannel)
 	case namesAreNew && !setup.plainNames():
 		out.Report(pvcName, "PVC set-up with an interface name that is not printable ASCII")
 	}
 }
+
+func (s *setup) highestLCN() uint16 { return max(s.initiatorLCN, s.responderLCN) }
 
 func (s *setup) plainNames() bool {
 	return printableASCII(s.initiatorName) && printableASCII(s.responderName)
@@ -195,6 +199,7 @@ func (s *session) admitOnPVC(out *proto.Out, packet *x25.Packet) bool {
 		pvc.reportedIllegal = true
 		return false
 	}
+	s.checkAccepted(out, packet.Type)
 	if packet.Type != x25.Data {
 		return true
 	}
@@ -207,6 +212,20 @@ func (s *session) admitOnPVC(out *proto.Out, packet *x25.Packet) bool {
 		pvc.otherClosed = proto.Event{}
 	}
 	return true
+}
+
+// A PVC is connected only once the responder has said yes (RFC 1613 §6.5).
+func (s *session) checkAccepted(out *proto.Out, typ x25.Type) {
+	pvc := s.pvc
+	if pvc.Accepted() || !pvc.Request().Seen || !s.circuit.Sure(out) {
+		return
+	}
+	when := "before the responder has accepted its set-up"
+	if pvc.Refused() {
+		when = "whose set-up was refused"
+	}
+	out.Report(packetBeforeCall, "%s on a PVC %s", typ, when)
+	s.circuit.Doubt()
 }
 
 // checkFirstData checks the first DATA packet that one side sends on a PVC.

@@ -16,7 +16,7 @@ const (
 
 	// FastAttempts set-ups in a row, each within fastRetry of a failed one, are too many.
 	FastAttempts = 3
-	fastRetry    = int64(10 * time.Second)
+	fastRetry    = int64(30 * time.Second) // a tenth of what RFC 1613 §6.5 suggests
 
 	// maxFailing is how many PVCs' attempts are counted. Beyond it, all counts start anew.
 	maxFailing = 256

@@ -34,6 +34,7 @@ func (s *session) checkOnCall(out *proto.Out, p *x25.Packet) {
 	case p.Type == x25.Call:
 		s.checkCall(out)
 	case s.circuit.Phase() == proto.Silent:
+		s.checkDiscarded(out, p)
 		// A REJ has been reported as local.
 		if p.Type != x25.REJ && s.circuit.Sure(out) {
 			out.Report(packetBeforeCall, "%s before any Call or PVC set-up", p.Type)
@@ -44,6 +45,15 @@ func (s *session) checkOnCall(out *proto.Out, p *x25.Packet) {
 		if answersCall && p.Whole() {
 			s.checkConfirm(out, p)
 		}
+	}
+}
+
+// Before the Call, a packet of an unknown type is discarded in silence (RFC 1613 §6.1).
+func (s *session) checkDiscarded(out *proto.Out, p *x25.Packet) {
+	objects := p.Type == x25.Clear || p.Type == x25.Reset
+	isFirstAnswer := out.From == record.Server && s.flow.PDUs[record.Server] == 0 && !out.Ahead
+	if s.beganWithUnknown && objects && isFirstAnswer {
+		out.Report(notDiscarded, "%s in answer to a packet of an unknown type, which must be discarded before a Call", p.Type)
 	}
 }
 

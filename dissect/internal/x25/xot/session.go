@@ -23,7 +23,9 @@ type session struct {
 	signatures [2]uint16
 	settled    [2]bool
 
-	reportedNoClose bool
+	// beganWithUnknown is set if the client's first packet has a type that X.25 does not define.
+	beganWithUnknown bool
+	reportedNoClose  bool
 }
 
 // pasted reports whether the packets come from pasted hex, which does not say who sent what.
@@ -59,9 +61,17 @@ func (s *session) Decode(out *proto.Out, pdu []byte) {
 		s.checkAlone(out, &packet)
 		s.track(out, &packet)
 	} else {
-		s.missAnswer(out.From)
+		s.noteIllegible(out.From, &packet)
 	}
 	s.circuit.Show(out, &packet)
+}
+
+func (s *session) noteIllegible(from record.Side, p *x25.Packet) {
+	s.missAnswer(from)
+	isFirst := from == record.Client && s.flow.FromStart[from] && s.flow.PDUs[from] == 0
+	if isFirst && p.Type == x25.Unknown {
+		s.beganWithUnknown = true
+	}
 }
 
 // DecodeBare is Decode for a pasted X.25 packet with no XOT header, to which XOT's rules do not apply.
@@ -98,12 +108,23 @@ func (s *session) track(out *proto.Out, p *x25.Packet) {
 	if s.pasted() || p.Type.LineWide() {
 		return // the receiver discards what is local (RFC 1613 §6.4)
 	}
+	if s.followsMissedAnswer(out.From, p.Type) {
+		s.Lost(out.From)
+	}
 	if s.pvc == nil {
 		s.checkOnCall(out, p)
 	} else if !s.admitOnPVC(out, p) {
 		return
 	}
 	s.circuit.Track(out, p)
+}
+
+// followsMissedAnswer reports whether a packet is the called end's first in the capture, but
+// not its answer. Without its SYN, nothing else shows that the answer is missing.
+func (s *session) followsMissedAnswer(from record.Side, typ x25.Type) bool {
+	beginsMidway := s.flow.PDUs[from] == 0 && !s.flow.FromStart[from]
+	isAnswer := typ == x25.CallConfirm || typ == x25.Clear
+	return beginsMidway && !isAnswer && s.circuit.Phase() == proto.Requested
 }
 
 func (s *session) Lost(from record.Side) {
