@@ -149,11 +149,12 @@ var h323ReasonAdvice = map[q931.Reason]string{
 	15: "Register the caller with the gatekeeper.",
 }
 
+// h323Advice prefers the reason, since H.225.0 maps several reasons to one cause.
 func h323Advice(call *q931.Call) string {
-	if advice, ok := h323CauseAdvice[call.Cause]; ok {
+	if advice, ok := h323ReasonAdvice[call.Reason]; ok {
 		return advice
 	}
-	if advice, ok := h323ReasonAdvice[call.Reason]; ok {
+	if advice, ok := h323CauseAdvice[call.Cause]; ok {
 		return advice
 	}
 	return fmt.Sprintf("Read the %v's log for that call.", call.Release.By)

@@ -32,6 +32,9 @@ func (l rdpLayer) setup(*Case) setupWords {
 	default:
 		words.request = fmt.Sprintf("RDP's connection request, which offers %s", l.offer())
 		words.advice = l.adviceOnOffer()
+		if l.offersAll() {
+			words.kind = connectRequest // no server could ask for more
+		}
 	}
 	return words
 }
@@ -49,7 +52,7 @@ func (l rdpLayer) offersAll() bool {
 	return l.Offered&rdp.TLS != 0 && l.Offered&rdp.NLA != 0
 }
 
-// adviceOnOffer is for an offer that is turned down with no reason.
+// adviceOnOffer is for an offer on which the server closes, as xrdp and older servers do in place of a failure code.
 func (l rdpLayer) adviceOnOffer() string {
 	switch {
 	case l.Offered == 0:
@@ -81,7 +84,6 @@ func (l rdpLayer) sawAll() bool { return !l.Lost && !l.TLS.Incomplete }
 
 func (l rdpLayer) diagnose(c *Case) {
 	l.negotiationFailed(c)
-	l.closedOnOffer(c)
 	l.choiceNotAccepted(c)
 	failedHandshake(c, &l.TLS, l.Negotiation.Answered, l.Lost)
 	if l.Connect.Refused {
@@ -133,30 +135,13 @@ func (l rdpLayer) adviceOnFailure() string {
 	case rdp.ClientCertificateRequired:
 		return "Give the client a certificate, or stop the server from demanding one."
 	case rdp.EntraRequired:
+		if l.Offered&rdp.EntraID != 0 {
+			return unexpected
+		}
 		return "Sign in with a web account (Entra ID) at the client."
 	default:
 		return "Read the server's log."
 	}
-}
-
-// closedOnOffer: the server closes on a CR with a narrow offer, as xrdp and older servers do in place of a failure code.
-func (l rdpLayer) closedOnOffer(c *Case) {
-	_, closedOn := c.closedOnLayer()
-	if !closedOn || c.turnedAway() || !l.Negotiation.Pending() || !l.OfferKnown {
-		return
-	}
-	left, _ := c.departure()
-	words := l.setup(c)
-	d := record.Diagnosis{
-		Cause:  cause.Security,
-		Text:   fmt.Sprintf("The %v %s the connection on %s.", left.by, left.verb, words.request),
-		Advice: words.advice,
-		Frames: frames(l.Negotiation.Asked, left.at),
-	}
-	if l.offersAll() {
-		d.Cause = cause.SetupRefused // no server could ask for more
-	}
-	c.add(d)
 }
 
 // choiceNotAccepted: the server selects less than the best on offer, and the client leaves at once.
@@ -172,13 +157,14 @@ func (l rdpLayer) choiceNotAccepted(c *Case) {
 	case l.Selected == 0 && l.Offered != 0:
 		d.Advice = "Turn TLS on at the server, or let the client use standard RDP security."
 	case l.Selected == rdp.TLS && l.Offered&rdp.NLA != 0:
-		d.Advice = "The client seems to insist on NLA: let it use TLS alone, or turn NLA on at the server."
+		d.Advice = "Most likely the client insists on NLA: let it use TLS alone, or turn NLA on at the server. " +
+			"If its next connection works, it had only paused to ask its user."
 	case l.Selected&^l.Offered != 0:
 		d.Advice = fmt.Sprintf("Turn %v on at the client, or change the server's security layer.", l.Selected)
 	default:
 		return
 	}
-	d.Text = fmt.Sprintf("The client offered %s, and the server selected %v. The client then %s the connection instead of going on.",
+	d.Text = fmt.Sprintf("The client offered %s, the server selected %v, and then the client %s the connection.",
 		l.offer(), l.Selected, left.verb)
 	c.add(d)
 }

@@ -26,8 +26,8 @@ type s7Layer struct{ *s7.Facts }
 
 func (s7Layer) setup(c *Case) setupWords {
 	advice := "Check that the server is a CPU that speaks S7, then rack, slot and connection type (PG, OP or basic)."
-	if c.History.Worked {
-		advice = "The server has served this client before, so check how many connections it allows."
+	if c.History.AcceptedLayers == len(c.Layers) {
+		advice = "The server has accepted the same on another connection, so check how many connections it allows."
 	}
 	return setupWords{request: "the S7 set-up", advice: advice, kind: associationRequest}
 }
@@ -56,10 +56,9 @@ func (l s7Layer) setupRefused(c *Case) {
 	if !setup.Refused {
 		return
 	}
-	const noResourcesClass = 0x83
 	advice := "Check rack, slot and connection type (PG, OP or basic), and that the CPU permits access from other stations."
 	switch {
-	case l.SetupError>>8 == noResourcesClass || c.History.Worked:
+	case s7.LacksResources(l.SetupError) || c.History.AcceptedLayers == len(c.Layers):
 		advice = "Check how many connections the CPU allows, and who holds them."
 	case l.SetupError == s7.NotServed:
 		advice = "On an S7-1200 or S7-1500, permit PUT/GET access; on others, check rack and slot."
@@ -103,14 +102,20 @@ func (l s7Layer) healthOfAccess(c *Case, failures uint64) record.Health {
 	return c.healthWithFailures()
 }
 
-// s7ReadOverhead is what the answer to a read of one item needs besides the value.
-const s7ReadOverhead = 18
+// What a PDU needs besides the value of one item, and what a request needs to name its items.
+const (
+	s7ReadOverhead    = 18
+	s7WriteOverhead   = 28
+	s7RequestOverhead = 12
+	s7ItemSize        = 12
+)
 
 func (l s7Layer) adviceOnSize() string {
-	if l.PDUSize <= s7ReadOverhead {
+	if l.PDUSize <= s7WriteOverhead {
 		return "Ask for less in each request: every CPU allows a PDU of 240 octets."
 	}
-	return fmt.Sprintf("Split the request: one read can fetch at most %d octets, and less with several items.", l.PDUSize-s7ReadOverhead)
+	return fmt.Sprintf("Split the request: such a PDU holds at most %d octets of a read, %d of a write, or %d items.",
+		l.PDUSize-s7ReadOverhead, l.PDUSize-s7WriteOverhead, (l.PDUSize-s7RequestOverhead)/s7ItemSize)
 }
 
 // tooLarge: a request fails because it, or its answer, cannot fit the PDU size.
@@ -231,6 +236,10 @@ func (l s7Layer) refReused(c *Case) {
 	c.add(d)
 }
 
+func (l s7Layer) adviceOnJobs() string {
+	return fmt.Sprintf("Limit the client to %s at a time, or give each of its threads a connection.", counted(l.MaxJobs, "job", "jobs"))
+}
+
 // tooManyJobs: the client sends more jobs at once than were agreed, and the server hangs up or leaves some out.
 func (l s7Layer) tooManyJobs(c *Case) {
 	incident := &l.TooManyJobs
@@ -240,7 +249,7 @@ func (l s7Layer) tooManyJobs(c *Case) {
 	d := record.Diagnosis{
 		Cause:   cause.Violation,
 		Suspect: record.SuspectClient,
-		Advice:  fmt.Sprintf("Limit the client to %s at a time, or give each of its threads a connection.", counted(l.MaxJobs, "job", "jobs")),
+		Advice:  l.adviceOnJobs(),
 		Frames:  frames(c.layerFacts(l.Facts).Setup.Answered, incident.Asked, incident.Last),
 	}
 	// Jobs also pile up at a server that has stopped, and where excess jobs have long been served they do no harm.

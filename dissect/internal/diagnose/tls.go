@@ -11,22 +11,44 @@ import (
 
 const tlsInCommon = "Give both ends a TLS version and a cipher suite in common."
 
-// failedHandshake: TLS ends with an alert in the clear, or an end leaves in the
-// middle of the handshake. agreed is when the two ends agreed to start TLS.
+// failedHandshake: TLS ends with an alert in the clear, or stops in the middle
+// of the handshake. agreed is when the two ends agreed to start TLS.
 func failedHandshake(c *Case, handshake *tls.Handshake, agreed proto.Event, lost bool) {
 	left, hasLeft := c.departure()
-	d := record.Diagnosis{Cause: cause.Security, Frames: frames(agreed, left.at)}
+	if handshake.Failed {
+		c.add(record.Diagnosis{
+			Cause:  cause.Security,
+			Text:   fmt.Sprintf("The %v ended the TLS handshake with %s.%s", handshake.FailedBy, alertInWords(handshake.Alert), oldOffer(handshake)),
+			Advice: adviceOnAlert(handshake),
+			Frames: frames(agreed, left.at),
+		})
+		return
+	}
 	allSeen := !lost && !handshake.Incomplete && !c.OneWay && !c.AnswerMissed
-	brokenOff := allSeen && hasLeft && handshake.ClientHello && !handshake.Encrypted[record.Client]
+	if !allSeen || !handshake.ClientHello {
+		return
+	}
+	if hasLeft {
+		leftInHandshake(c, handshake, agreed, left)
+	}
+	if !handshake.ServerHello && (!hasLeft || left.by == record.Client) {
+		unansweredHello(c, agreed)
+	}
+}
+
+// leftInHandshake: an end closes with no alert, when it was its turn in the handshake.
+func leftInHandshake(c *Case, handshake *tls.Handshake, agreed proto.Event, left departure) {
+	const checkKey = "check that the server can read its certificate and key."
+	d := record.Diagnosis{Cause: cause.Security, Frames: frames(agreed, left.at)}
 	switch {
-	case handshake.Failed:
-		d.Text = fmt.Sprintf("The %v ended the TLS handshake with %s.%s", handshake.FailedBy, alertInWords(handshake.Alert), oldOffer(handshake))
-		d.Advice = adviceOnAlert(handshake)
-	case !brokenOff:
+	case handshake.Encrypted[left.by]:
 		return
 	case left.by == record.Server && !handshake.ServerHello:
 		d.Text = fmt.Sprintf("The server %s the connection on the client's TLS ClientHello, with no alert.%s", left.verb, oldOffer(handshake))
-		d.Advice = "Give both ends a TLS version and a cipher suite in common, then check that the server can read its certificate and key."
+		d.Advice = "Give both ends a TLS version and a cipher suite in common, then " + checkKey
+	case left.by == record.Server && handshake.Encrypted[record.Client]:
+		d.Text = fmt.Sprintf("The server %s the connection on the client's TLS key exchange, with no alert.", left.verb)
+		d.Advice = "Read the server's log, and " + checkKey
 	case left.by == record.Client && handshake.ServerHello:
 		d.Text = fmt.Sprintf("The client %s the connection on the server's TLS hello and certificate, with no alert.", left.verb)
 		d.Advice = "Check that the client trusts the server's certificate, and allows the TLS version that the server chose."
@@ -34,6 +56,25 @@ func failedHandshake(c *Case, handshake *tls.Handshake, agreed proto.Event, lost
 		return
 	}
 	c.add(d)
+}
+
+// unansweredHello: TCP acknowledges the ClientHello, and nothing answers it.
+func unansweredHello(c *Case, agreed proto.Event) {
+	if !c.delivered(record.Client) {
+		return
+	}
+	hello := proto.Event{Frame: agreed.Frame, Time: c.TCP.Side[record.Client].LastData}
+	waited := c.waitedSince(hello)
+	if waited < patienceOfCapture || c.TCP.Side[record.Server].LastData > hello.Time {
+		return
+	}
+	c.add(record.Diagnosis{
+		Cause: cause.Security,
+		Text:  fmt.Sprintf("The server's TCP acknowledged the TLS ClientHello, but no answer came in %s%s.", span(waited), c.andGaveUp()),
+		Advice: "Check whether the server's program hangs, then the MTU of the path: the answer is the first large packet. " +
+			"A capture at the server would tell which.",
+		Frames: frames(agreed, c.TCP.Side[record.Server].Heard, c.Ending.At),
+	})
 }
 
 func alertInWords(alert tls.Alert) string {

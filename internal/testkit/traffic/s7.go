@@ -11,6 +11,7 @@ const (
 	S7Byte = 2
 	S7Word = 4
 	S7Int  = 5
+	S7DInt = 7
 	S7Real = 8
 )
 
@@ -91,6 +92,11 @@ func s7UserData(data []byte) []byte {
 		return S7Failure(0x0a)
 	}
 	return slices.Concat([]byte{0xff, 9}, be16(len(data)), data)
+}
+
+// S7Push is user data that the CPU sends unasked. For cyclic data, sequence is the number of the job.
+func S7Push(group, subfunction, sequence byte, data []byte) []byte {
+	return s7(7, 0, nil, []byte{0, 1, 0x12, 8, 0x12, group, subfunction, sequence, 0, 0, 0, 0}, s7UserData(data))
 }
 
 // S7Plus frames the parts of an S7comm-plus PDU. Version 3 gets a digest of zeros.

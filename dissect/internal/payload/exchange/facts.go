@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/internal/report/activity"
 )
 
 // rareCounts holds what most flows never need.
@@ -18,7 +19,12 @@ type rareCounts struct {
 	// skipped counts the unanswered requests that were dropped before the end.
 	skipped, evicted     uint64
 	changes, unsolicited uint64
+	// managementTimes is of the answers to releases, and to set-ups after the first.
+	managementTimes activity.Histogram
 }
+
+// noCounts stands in for a flow that has none. It is only read.
+var noCounts rareCounts
 
 func (l *Log) counts() *rareCounts {
 	if l.rare == nil {
@@ -28,11 +34,11 @@ func (l *Log) counts() *rareCounts {
 }
 
 // countsSoFar is counts for a reader: it allocates nothing.
-func (l *Log) countsSoFar() rareCounts {
+func (l *Log) countsSoFar() *rareCounts {
 	if l.rare == nil {
-		return rareCounts{}
+		return &noCounts
 	}
-	return *l.rare
+	return l.rare
 }
 
 // Waiting yields the requests whose answers are due and would have been captured,
@@ -51,20 +57,14 @@ func (l *Log) Waiting() iter.Seq[*Request] {
 func (l *Log) Facts() proto.Requests {
 	counts := l.countsSoFar()
 	facts := proto.Requests{
-		Count:       l.requests - uint64(l.managementAsked),
-		Answered:    l.times.count - uint64(l.managementAnswered),
+		Count:       l.requests - uint64(l.management),
 		Failed:      counts.failed,
 		Failures:    counts.failures,
 		Skipped:     counts.skipped,
 		Unsolicited: counts.unsolicited,
 	}
+	l.addTimes(&facts)
 	facts.Worked = facts.Answered - min(counts.turnedDown, facts.Answered)
-	if facts.Answered > 0 {
-		facts.Longest = l.slowest.wait()
-		facts.Median = min(l.times.percentile(50), facts.Longest)
-		facts.Slowest = proto.Exchange{By: l.slowestBy, Asked: l.slowest.asked, Answered: l.slowest.answered}
-		facts.Latest = proto.Exchange{By: l.latestBy, Asked: l.latest.asked, Answered: l.latest.answered}
-	}
 	l.addWaiting(&facts)
 	return facts
 }
@@ -72,7 +72,8 @@ func (l *Log) Facts() proto.Requests {
 func (l *Log) addWaiting(facts *proto.Requests) {
 	var oldest, newest *Request
 	for r := range l.Waiting() {
-		if !r.peerCaptured && l.times.count == 0 {
+		peerWasSeen := r.peerCaptured || l.hasSetupWait || l.hasWorked()
+		if !peerWasSeen {
 			continue
 		}
 		laterOneAnswered := l.latestBy == r.From && l.latest.asked.Frame > r.Asked.Frame

@@ -90,11 +90,12 @@ func (l *Log) Describe(out *proto.Out) {
 		out.Number64(evictedField, counts.evicted, nil)
 	}
 	describeCount(out, changesField, counts.changes)
-	if l.times.count > 0 {
+	times := l.allTimes()
+	if times.Count > 0 {
 		out.Open(timesField, nil)
-		out.Duration(medianField, l.times.percentile(50))
-		out.Duration(p95Field, l.times.percentile(95))
-		out.Duration(maxField, l.times.longest())
+		out.Duration(medianField, times.Percentile(50))
+		out.Duration(p95Field, times.Percentile(95))
+		out.Duration(maxField, times.Longest)
 		out.Close()
 	}
 }

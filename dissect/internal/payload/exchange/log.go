@@ -16,27 +16,24 @@ const (
 	freeSubject = 256
 )
 
-// Log follows the requests of one flow. The zero value is empty.
+// Log follows the requests of one flow. The zero value is empty. An idle connection holds one, so it is kept small.
 type Log struct {
 	waiting  *Request // a list, the oldest first
 	requests uint64
-	times    times
-	// slowest and latest leave out set-ups and releases.
-	slowest, latest answered
-	// rare is nil until something other than a plain request and its answer is seen.
+	// latest is the last request to be answered, set-ups and releases aside.
+	latest answered
+	// work and rare are nil until they are needed.
+	work *workTimes
 	rare *rareCounts
-	// The set-ups and releases among requests and times. They stop counting at their limit.
-	managementAsked, managementAnswered uint16
+	// setupWait is how long the first set-up waited for its answer, if hasSetupWait.
+	setupWait int64
+	// management counts the set-ups and releases among the requests.
+	management   uint32
+	hasSetupWait bool
+	latestBy     record.Side
 	// answerCameFirst is set for a side when an answer was captured before its request.
 	answerCameFirst [2]bool
-	// The sides that asked for slowest and latest.
-	slowestBy, latestBy record.Side
 }
-
-// answered is a request that got its answer.
-type answered struct{ asked, answered proto.Event }
-
-func (a answered) wait() int64 { return a.answered.Time - a.asked.Time }
 
 // AddRequest notes a request in the current PDU, with a copy of subject.
 func (l *Log) AddRequest(out *proto.Out, key Key, service int, subject []byte) *Request {
@@ -139,13 +136,9 @@ func (l *Log) reserve(out *proto.Out, subjectSize int) (kept, charge int) {
 // MarkManagement says that the request just added sets up or releases the
 // connection, and so is none of its work.
 func (l *Log) MarkManagement(r *Request) {
-	if l.managementAsked < maxManagement {
-		l.managementAsked++
-		r.management = true
-	}
+	l.management++
+	r.management = true
 }
-
-const maxManagement = 1<<16 - 1
 
 // CountUnconfirmed counts a request that is owed no answer.
 func (l *Log) CountUnconfirmed() { l.requests++ }
@@ -189,26 +182,6 @@ func (l *Log) MatchAnswer(out *proto.Out, key Key, service int) *Request {
 		l.answerCameFirst[asker] = true
 	}
 	return nil
-}
-
-func (l *Log) countAnswer(out *proto.Out, r *Request) {
-	if out.Flow.Ends == nil {
-		return // pasted hex has no times
-	}
-	now := out.Now()
-	wait := r.waited(now)
-	l.times.add(wait)
-	out.Answered(wait)
-	if r.management {
-		l.managementAnswered++
-		return
-	}
-	l.latest = answered{r.Asked, now}
-	l.latestBy = r.From
-	if wait >= l.slowest.wait() {
-		l.slowest = l.latest
-		l.slowestBy = r.From
-	}
 }
 
 // remove takes the request at link out of the list.

@@ -1,45 +1,106 @@
 package exchange
 
-import "github.com/tpktdump/tpktdump/internal/report/activity"
+import (
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/report/activity"
+)
 
-// times sums up response times, in nanoseconds. An idle connection has had
-// only its set-up and perhaps one request, so two times need no histogram.
-type times struct {
-	count     uint64
-	first     [2]int64
-	histogram *activity.Histogram
+// answered is a request that got its answer.
+type answered struct{ asked, answered proto.Event }
+
+func (a answered) wait() int64 { return max(a.answered.Time-a.asked.Time, 0) }
+
+func (a answered) exchange(by record.Side) proto.Exchange {
+	return proto.Exchange{By: by, Asked: a.asked, Answered: a.answered}
 }
 
-func (t *times) add(span int64) {
-	t.count++
-	if t.count <= uint64(len(t.first)) {
-		t.first[t.count-1] = span
+// workTimes sums up the answers to a flow's work, which is all but its set-ups and releases.
+// A flow gets one with its second such answer: until then, Log.latest tells it all.
+type workTimes struct {
+	activity.Histogram
+	slowest   answered
+	slowestBy record.Side
+}
+
+func (w *workTimes) add(exchange answered, by record.Side) {
+	if exchange.wait() >= w.Longest {
+		w.slowest = exchange
+		w.slowestBy = by
+	}
+	w.Add(exchange.wait())
+}
+
+func (l *Log) countAnswer(out *proto.Out, r *Request) {
+	if out.Flow.Ends == nil {
+		return // pasted hex has no times
+	}
+	exchange := answered{r.Asked, out.Now()}
+	out.Answered(exchange.wait())
+	switch {
+	case r.management && !l.hasSetupWait:
+		l.setupWait = exchange.wait()
+		l.hasSetupWait = true
+	case r.management:
+		l.counts().managementTimes.Add(exchange.wait())
+	default:
+		l.addWork(exchange, r.From)
+	}
+}
+
+func (l *Log) addWork(exchange answered, by record.Side) {
+	if l.work == nil && l.hasWorked() {
+		l.work = new(workTimes)
+		l.work.add(l.latest, l.latestBy)
+	}
+	if l.work != nil {
+		l.work.add(exchange, by)
+	}
+	l.latest = exchange
+	l.latestBy = by
+}
+
+func (l *Log) hasWorked() bool { return l.latest.answered.Happened() }
+
+// longestWait returns the longest time that any answer took, or 0.
+func (l *Log) longestWait() int64 {
+	longest := max(l.setupWait, l.latest.wait(), l.countsSoFar().managementTimes.Longest)
+	if l.work != nil {
+		longest = max(longest, l.work.Longest)
+	}
+	return longest
+}
+
+// allTimes returns the times of all answers, those to set-ups and releases included.
+func (l *Log) allTimes() activity.Histogram {
+	var all activity.Histogram
+	if l.work != nil {
+		all.Merge(&l.work.Histogram)
+	} else if l.hasWorked() {
+		all.Add(l.latest.wait())
+	}
+	if l.hasSetupWait {
+		all.Add(l.setupWait)
+	}
+	all.Merge(&l.countsSoFar().managementTimes)
+	return all
+}
+
+// addTimes adds to the facts what the answers to the flow's work took.
+func (l *Log) addTimes(facts *proto.Requests) {
+	if !l.hasWorked() {
 		return
 	}
-	if t.histogram == nil {
-		t.histogram = new(activity.Histogram)
-		for _, earlier := range t.first {
-			t.histogram.Add(earlier)
-		}
+	facts.Latest = l.latest.exchange(l.latestBy)
+	if l.work == nil {
+		facts.Answered = 1
+		facts.Slowest = facts.Latest
+		facts.Median = l.latest.wait()
+		facts.Longest = l.latest.wait()
+		return
 	}
-	t.histogram.Add(span)
-}
-
-func (t *times) longest() int64 {
-	if t.histogram != nil {
-		return t.histogram.Longest
-	}
-	return max(t.first[0], t.first[1])
-}
-
-// percentile returns the least time that so many percent do not exceed.
-func (t *times) percentile(percent uint64) int64 {
-	switch {
-	case t.histogram != nil:
-		return t.histogram.Percentile(percent)
-	case t.count == 2 && percent <= 50:
-		return min(t.first[0], t.first[1])
-	default:
-		return t.longest()
-	}
+	facts.Answered = l.work.Count
+	facts.Slowest = l.work.slowest.exchange(l.work.slowestBy)
+	facts.Median = l.work.Percentile(50)
+	facts.Longest = l.work.Longest
 }

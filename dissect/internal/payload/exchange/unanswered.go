@@ -16,7 +16,7 @@ const (
 
 func (l *Log) overdue(r *Request, now proto.Event) bool {
 	wait := r.waited(now)
-	return wait >= minPatience && wait/patienceFactor >= l.times.longest()
+	return wait >= minPatience && wait/patienceFactor >= l.longestWait()
 }
 
 func roundedWait(r *Request, now proto.Event) time.Duration {

@@ -63,10 +63,14 @@ func (s *session) followAccessAnswer(out *proto.Out, log *exchange.Log, m *messa
 	}
 
 	worked := true
-	if !found.regular || m.asksForAreas() || s.watchesBlock() {
+	reached := s.reachedBy(out.Flow)
+	if found.regular && !m.asksForAreas() {
+		reached.addAll(&m.asked)
+	} else {
 		worked = s.checkResults(out, log, m)
 	}
 	if worked {
+		reached.anything = true
 		s.countAccess(out, m)
 	}
 	if !found.whole {

@@ -24,8 +24,17 @@ const (
 	NoResources = 0x8304
 	WrongFrame  = 0x8500
 
+	resourcesClass   = 0x83
 	diagnosticsClass = 0xd4
 )
+
+// LacksResources reports whether an error says that the CPU has no room for a request.
+func LacksResources(code int) bool { return code>>8 == resourcesClass }
+
+// IsProtection reports whether an error says that a password is wrong or missing.
+func IsProtection(code int) bool {
+	return code == 0x0119 || code == 0x8703 || code == 0xd0a1 || code == 0xd241 || code == 0xd602
+}
 
 // ItemFailure is added to an item's return code, in the Code of a proto.Failure, to tell it from an error of the whole request.
 const ItemFailure = 1 << 16

@@ -13,6 +13,10 @@ type Facts struct {
 	// WaitingPDU is the longest PDU that the latest reads and writes need, for their request or their answer.
 	WaitingPDU int
 
+	// AccessWorks is set if a read or write has worked between the same two hosts. It is known only where a request has failed.
+	AccessWorks bool
+	Places      []Place
+
 	Incidents
 }
 
@@ -36,10 +40,8 @@ type Incidents struct {
 	// TooManyJobs is the jobs beyond MaxJobs. Its Number is the most that waited at once.
 	TooManyJobs Incident
 
-	// OutOfRange is the first item that got that return code.
-	OutOfRange Range
-	// Mode is the operating mode that the CPU last said it had entered.
-	Mode string
+	// PasswordTried and PasswordAccepted are the latest answers to a password, and the latest yes.
+	PasswordTried, PasswordAccepted proto.Event
 }
 
 // Incident is one kind of trouble.
@@ -52,11 +54,23 @@ type Incident struct {
 	Asked, Answered, Last proto.Event
 }
 
-// Range is the place of an item in a data block.
-type Range struct {
-	DB int // 0 if the item lies in no data block
+// Place is where the first item lay that failed in one way.
+type Place struct {
+	// Service and Code are as in its proto.Failure.
+	Service, Code int
+	DB            int // 0 if the item lies in no data block
 	// End is how long the block would have to be, in octets.
 	End int
-	// BlockWorks is set if other parts of the block were read or written, then or later.
+	// BlockWorks is set if the same two hosts have read or written that block, earlier or later.
 	BlockWorks bool
+}
+
+// PlaceOf returns the place of an item that got OutOfRange or NoSuchObject. Its DB is 0 for any other failure.
+func (f *Facts) PlaceOf(failure *proto.Failure) Place {
+	for _, place := range f.Places {
+		if place.Service == failure.Service && place.Code == failure.Code {
+			return place
+		}
+	}
+	return Place{}
 }

@@ -40,6 +40,8 @@ func (s *session) reportError(out *proto.Out, log *exchange.Log, m *message) {
 	failure.Code = m.errorCode()
 	failure.Reason = appendError(failure.Reason, failure.Code)
 
+	reached := s.reachedBy(out.Flow)
+	s.state().reached = reached
 	bareAck := m.kind() != userData && m.service == unknownService
 	mayBeAccess := m.service == read || m.service == write || bareAck
 	switch {
@@ -47,7 +49,7 @@ func (s *session) reportError(out *proto.Out, log *exchange.Log, m *message) {
 		failure.Treatment = exchange.Explained
 	case m.isRoutine(failure.Code):
 		failure.Treatment = exchange.Routine
-	case failure.Code == NotServed && mayBeAccess && s.reads+s.writes == 0:
+	case failure.Code == NotServed && mayBeAccess && !reached.anything:
 		failure.Rule = putGetRefused
 		failure.Reason = appendReason(failure.Reason[:0], "PUT/GET not permitted", NotServed, 2)
 	}
@@ -57,16 +59,15 @@ func (s *session) reportError(out *proto.Out, log *exchange.Log, m *message) {
 // checkResults reports the first variable of an answer that failed, and whether any worked.
 func (s *session) checkResults(out *proto.Out, log *exchange.Log, m *message) (worked bool) {
 	var first variable
+	reached := s.reachedBy(out.Flow)
 	for variables := m.variables(); variables.next(); {
-		if variables.failed() && first.code == nil {
-			first = variables.variable
-			s.noteRange(&first)
-		}
-	}
-	for variables := m.variables(); variables.next(); {
-		if len(variables.code) > 0 && !variables.failed() {
+		switch {
+		case len(variables.code) == 0:
+		case !variables.failed():
 			worked = true
-			s.noteBlockWorks(&variables.variable)
+			reached.add(&variables.item)
+		case first.code == nil:
+			first = variables.variable
 		}
 	}
 	if first.code == nil {
@@ -81,26 +82,29 @@ func (s *session) checkResults(out *proto.Out, log *exchange.Log, m *message) (w
 	if first.code[0] != NoSuchObject && s.explain(out, m, &failure) {
 		failure.Treatment = exchange.Explained
 	}
+	s.state().reached = reached
+	if first.code[0] == OutOfRange || first.code[0] == NoSuchObject {
+		s.rare.notePlace(&failure, &first.item)
+	}
 	log.ReportFailure(out, failure)
 	return worked
 }
 
-func (s *session) noteRange(v *variable) {
-	if v.code[0] != OutOfRange || v.area != dataBlock || s.state().OutOfRange.DB != 0 {
-		return
+func (r *rareState) notePlace(failure *exchange.Failure, it *item) {
+	for i := range r.places {
+		known := &r.places[i]
+		if known.Service == failure.Service && known.Code == failure.Code {
+			known.BlockWorks = known.BlockWorks || r.reached.hasBlock(known.DB)
+			return
+		}
 	}
-	s.rare.OutOfRange = Range{DB: v.db, End: v.position/8 + v.size()}
-}
-
-// watchesBlock reports whether it is still open if a block with a failed item can be read at all.
-func (s *session) watchesBlock() bool {
-	return s.rare != nil && s.rare.OutOfRange.DB != 0 && !s.rare.OutOfRange.BlockWorks
-}
-
-func (s *session) noteBlockWorks(v *variable) {
-	if s.watchesBlock() && v.area == dataBlock && v.db == s.rare.OutOfRange.DB {
-		s.rare.OutOfRange.BlockWorks = true
+	place := Place{Service: failure.Service, Code: failure.Code}
+	if it.area == dataBlock {
+		place.DB = it.db
+		place.End = it.position/8 + it.size()
+		place.BlockWorks = r.reached.hasBlock(it.db)
 	}
+	r.places = append(r.places, place)
 }
 
 // explain notes a failure that follows from how the request was made, and reports whether it does.

@@ -99,7 +99,7 @@ var (
 		"A variable could not be read or written. The finding names the first such item of the answer.",
 		"Check that the block is loaded and long enough and, on an S7-1200 or S7-1500, that its optimized access is off.")
 	putGetRefused = rules.Define(record.Warning, "s7.put_get_refused", "",
-		"The CPU answered a read or write with error 0x8104, as an S7-1200 or S7-1500 does while PUT/GET access is off, and none has worked on the connection.",
+		"The CPU answered a read or write with error 0x8104, as an S7-1200 or S7-1500 does while PUT/GET access is off, and none has worked between the two hosts.",
 		"Permit PUT/GET access in the CPU's protection settings, and download the hardware configuration.")
 	missingFill = rules.Define(record.Warning, "s7.missing_fill", "",
 		"A value of odd length is not followed by a fill octet, although more values follow. The values are decoded as the sender meant them.",

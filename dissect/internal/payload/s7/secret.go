@@ -9,6 +9,9 @@ import (
 // passwordBlock starts the id of SDB0, which holds the password of an S7-300 or S7-400.
 var passwordBlock = []byte("0B00000")
 
+// isHarmless reports whether a block is known to hold no password. id is empty if the capture does not tell it.
+func isHarmless(id []byte) bool { return len(id) > 0 && !bytes.HasPrefix(id, passwordBlock) }
+
 // maskRequest marks the secrets in a request.
 func (s *session) maskRequest(out *proto.Out, m *message) {
 	switch m.service {
@@ -20,7 +23,7 @@ func (s *session) maskRequest(out *proto.Out, m *message) {
 			out.Secret(argument)
 		}
 	case startUpload:
-		s.state().uploadsPassword = bytes.HasPrefix(m.blockIDs(startUpload), passwordBlock)
+		s.state().uploadIsHarmless = isHarmless(m.blockIDs(startUpload))
 	}
 }
 
@@ -29,11 +32,11 @@ func (s *session) maskAnswer(out *proto.Out, m *message) {
 	secret := false
 	switch m.service {
 	case downloadBlock:
-		secret = m.asked.header == nil || bytes.HasPrefix(m.asked.blockIDs(downloadBlock), passwordBlock)
+		secret = !isHarmless(m.asked.blockIDs(downloadBlock))
 	case upload:
-		secret = s.rare == nil || s.rare.uploadsPassword
+		secret = s.rare == nil || !s.rare.uploadIsHarmless
 	}
-	if secret { // also where the capture does not tell which block it is
+	if secret {
 		out.Secret(m.content())
 	}
 }

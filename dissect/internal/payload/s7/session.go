@@ -32,10 +32,13 @@ type rareState struct {
 	setupAnswerLost bool
 	// unfilledWrite is the frame of the latest write that lacked a fill octet.
 	unfilledWrite uint64
-	// uploadsPassword is set while the block that holds the CPU's password is uploaded.
-	uploadsPassword bool
-	subscriptions   subscriptions
-	statusList      statusListParts
+	// uploadIsHarmless is set while a block is uploaded that is known not to hold the CPU's password.
+	uploadIsHarmless bool
+	// reached is set once a request has failed. places has at most one for each service and return code.
+	reached       *reached
+	places        []Place
+	subscriptions subscriptions
+	statusList    statusListParts
 }
 
 func (s *session) state() *rareState {
@@ -209,11 +212,8 @@ func (s *session) followPush(log *exchange.Log, m *message) {
 		return // cut short, so it may have any role
 	}
 	log.CountUnsolicited()
-	switch {
-	case m.service.isSubscription() && s.rare != nil:
+	if m.service.isSubscription() && s.rare != nil {
 		m.asked = s.rare.subscriptions.find(m)
-	case m.service.group() == modeGroup:
-		s.state().Mode = modeField.NameOf(uint64(m.service.subfunctionCode()))
 	}
 }
 
@@ -225,8 +225,11 @@ func (s *session) followOther(out *proto.Out, log *exchange.Log, m *message) {
 	if m.role != answer {
 		return
 	}
-	if m.service == setup {
+	switch m.service {
+	case setup:
 		s.answerSetup(out, m)
+	case enterPassword:
+		s.answerPassword(out, m)
 	}
 	if m.errorCode() != 0 {
 		s.reportError(out, log, m)
@@ -260,6 +263,14 @@ func (s *session) answerSetup(out *proto.Out, m *message) {
 	}
 }
 
+func (s *session) answerPassword(out *proto.Out, m *message) {
+	state := s.state()
+	state.PasswordTried = out.Now()
+	if m.errorCode() == 0 {
+		state.PasswordAccepted = out.Now()
+	}
+}
+
 // Lost implements contract.Session.
 func (s *session) Lost(from record.Side) {
 	if s.awaitsSetupFrom(from) {
@@ -287,7 +298,7 @@ func (s *session) Amend(status *proto.Status) {
 	}
 	setup := proto.Setup{By: s.setupBy, Asked: s.setupAsked, Answered: s.setupAnswered}
 	if s.rare != nil {
-		facts.Incidents = s.rare.Incidents
+		s.rare.addTo(facts)
 		setup.Refused = s.rare.SetupError != 0
 		setup.AnswerLost = s.rare.setupAnswerLost
 	}
@@ -295,4 +306,16 @@ func (s *session) Amend(status *proto.Status) {
 		setup.AnswerLost = true // the connection works all the same
 	}
 	contract.AddLayer(status, proto.LayerFacts{Setup: setup, Own: facts})
+}
+
+func (r *rareState) addTo(facts *Facts) {
+	facts.Incidents = r.Incidents
+	if r.reached == nil {
+		return
+	}
+	facts.AccessWorks = r.reached.anything
+	for _, place := range r.places {
+		place.BlockWorks = place.BlockWorks || r.reached.hasBlock(place.DB)
+		facts.Places = append(facts.Places, place)
+	}
 }
