@@ -2,16 +2,19 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 PREFIX ?= /usr/local
 GOLANGCI_LINT ?= go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 1m
+FUZZJOBS ?= 1
 # What the recipes read, and where GNU parallel runs them; ":" is this machine.
 CAPTURES ?= $(wildcard pcaps/*.pcap)
 CAPTURE ?= build/plant.pcap
 SSHLOGIN ?= :
-RATES ?= 50000 200000 top
+# What bench, bench-live and pgo read in place of made-up traffic.
+FILES ?=
 
-.PHONY: run build test race lint fuzz generate picture pgo install uninstall dist deb check-deb check-sensor \
+.PHONY: run build test race lint fuzz generate picture pgo install uninstall dist deb check-deb check-sensor check-wine \
 	recipes recipe-shards recipe-files recipe-clickhouse bench bench-live bench-tui clean
 
-run: build ## decode three samples
+run: build ## a report, and then PDUs and flows, from the samples
+	./tpktdump --report pcaps/plant.pcap
 	./tpktdump pcaps/s7-refused.pcap
 	./tpktdump --flows pcaps/s7-refused.pcap
 	./tpktdump -c 4 pcaps/xot-call.pcap
@@ -24,14 +27,14 @@ test:
 	CGO_ENABLED=0 go test -pgo off ./...
 
 race: ## the concurrent parts under the race detector, which needs a C compiler
-	go test -race ./tui/... ./internal/pipeline ./internal/input/capture ./cmd/tpktdump/internal/progress
+	go test -race . ./tui/... ./internal/pipeline/... ./internal/input/... ./internal/output/... ./internal/command/...
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
 	$(GOLANGCI_LINT) run ./...
 
-fuzz: ## every fuzz target, for FUZZTIME each
-	scripts/fuzz.sh $(FUZZTIME)
+fuzz: ## every fuzz target, for FUZZTIME each, FUZZJOBS at a time
+	JOBS=$(FUZZJOBS) scripts/fuzz.sh $(FUZZTIME)
 
 generate: ## samples, the reference pages, the manual page and the completions
 	go generate ./...
@@ -40,7 +43,7 @@ picture: ## the terminal interface, for the README
 	go test ./tui -run '^TestPicture$$' -picture $(CURDIR)/docs/tui.svg
 
 pgo: ## the profile that guides every build
-	scripts/pgo.sh
+	scripts/pgo.sh $(FILES)
 
 # Rebuilt only when stale, so that "sudo make install" after "make build" needs no Go.
 tpktdump: go.mod $(shell find . -name '*.go' -o -name '*.pgo')
@@ -64,6 +67,9 @@ check-deb: deb ## unpack it elsewhere and use it
 check-sensor: build ## the unit's command with and without CAP_NET_RAW; needs root
 	scripts/check-sensor.sh ./tpktdump
 
+check-wine: build ## the Windows build beside this one; needs wine and mingw-w64
+	scripts/check-wine.sh ./tpktdump
+
 recipes: recipe-shards recipe-files recipe-clickhouse
 
 recipe-shards: build $(CAPTURE)
@@ -75,15 +81,17 @@ recipe-files: build
 recipe-clickhouse: build $(CAPTURE)
 	recipes/clickhouse.sh ./tpktdump $(CAPTURE)
 
-build/plant.pcap: $(wildcard bench/*.go)
+build/plant.pcap: FRAMES = 50000
+build/live.pcap: FRAMES = 1000000
+build/plant.pcap build/live.pcap: $(wildcard bench/internal/synthetic/*.go)
 	mkdir -p build
-	go run ./bench -write plant -frames 50000 >$@
+	go run ./bench -write plant -frames $(FRAMES) >$@
 
 bench: build ## speed and memory beside the installed peers; try BENCHFLAGS=-h
-	go run ./bench $(BENCHFLAGS)
+	go run ./bench $(BENCHFLAGS) $(FILES)
 
-bench-live: build $(CAPTURE) ## frames kept at RATES; needs root
-	bench/live.sh ./tpktdump $(CAPTURE) $(RATES)
+bench-live: build $(or $(FILES),build/live.pcap) ## frames a second from an interface; needs root
+	bench/live.sh ./tpktdump $(lastword $^)
 
 bench-tui: build $(CAPTURE) ## how soon the terminal interface answers
 	go run ./tui/internal/measure ./tpktdump $(CAPTURE)

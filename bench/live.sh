@@ -1,37 +1,44 @@
-#!/bin/bash
-# Replays a capture over a veth pair at given rates, and reports how many of its
-# frames tpktdump, tcpdump -w and tshark each keep. Needs root, ip and tcpreplay.
+#!/usr/bin/env bash
+# Measures how many frames a second "tpktdump --json" and "tcpdump -w" take, on a veth
+# pair between two new network namespaces. Needs root, ip, tcpdump and tcpreplay.
 #
-# usage: bench/live.sh TPKTDUMP CAPTURE RATE...
+# usage: bench/live.sh TPKTDUMP CAPTURE
 #
-# A rate is in frames a second, or "top". In the environment, TOOLS picks the
-# tools, BUFFER_MIB is the kernel buffer that each gets, and LOOPS repeats the
-# capture. Replay much more than the buffer holds, or it hides a slow reader.
+# The first FRAMES frames are replayed at top speed: by one sender, and then by SENDERS,
+# which share the IPv4 host pairs. To send a frame costs the kernel about as much as to
+# decode it, also from a transmit ring, so on few cores the senders stay the limit. The
+# last trial takes them out: the tool is paused until the whole replay lies in a large
+# buffer, and timed while it empties that. This is its ceiling.
 set -euo pipefail
+export LC_ALL=C
 
-if (($# < 3)); then
-	echo "usage: $0 TPKTDUMP CAPTURE RATE..." >&2
+if (($# != 2)); then
+	echo "usage: $0 TPKTDUMP CAPTURE" >&2
 	exit 2
 fi
-tpktdump=$(realpath "$1")
+tpktdump=$1
 capture=$2
-shift 2
-: "${TOOLS:=tpktdump tcpdump tshark}" "${BUFFER_MIB:=64}" "${LOOPS:=1}"
+: "${FRAMES:=1000000}" "${SENDERS:=4}" "${BUFFER_MIB:=64}" "${BACKLOG_MIB:=1024}"
+replay_seconds=60
 
 sender=tpktdump-send-$$
 receiver=tpktdump-receive-$$
 work=$(mktemp -d)
-tool_pid=
 
 clean_up() {
-	if [[ $tool_pid ]]; then kill "$tool_pid" || true; fi
+	for job in $(jobs -p); do kill -KILL "$job" 2>/dev/null || true; done
 	ip netns delete "$sender" || true
 	ip netns delete "$receiver" || true
 	rm -rf "$work"
 }
 trap clean_up EXIT
 
-# The link has no addresses, so it carries nothing but the replay.
+fail() {
+	cat "$work/messages" >&2
+	exit 1
+}
+
+# The link has no addresses, so it carries nothing but the replay, and answers none of it.
 connect() {
 	ip netns add "$sender"
 	ip netns add "$receiver"
@@ -42,67 +49,97 @@ connect() {
 	done
 }
 
-# tpktdump and tshark decode and print a line for each PDU or frame; tcpdump only writes.
+# cut_up: writes the frames to replay, as a whole and as a share for each sender.
+cut_up() {
+	local share pair='(ip[14] + ip[15] + ip[18] + ip[19]) % 251'
+	tcpdump -r "$capture" -c "$FRAMES" -w - >"$work/whole" 2>"$work/messages" || fail
+	for ((share = 0; share < SENDERS; share++)); do
+		tcpdump -r - -w - "($pair) % $SENDERS = $share" <"$work/whole" >"$work/share-$share" 2>"$work/messages" || fail
+	done
+}
+
+# start TOOL MIB: its output goes to the null device, so that no disk is the limit.
 start() {
-	local command
+	local command all_protocols=' 0003 '
 	case $1 in
-	tpktdump) command=("$tpktdump" -i wire -B "$BUFFER_MIB" --json) ;;
-	tcpdump) command=(tcpdump -i wire -B $((BUFFER_MIB * 1024)) -w -) ;;
-	tshark) command=(tshark -i wire -B "$BUFFER_MIB" -n -l) ;;
+	tpktdump) command=("$tpktdump" -i wire -B "$2" --json) ;;
+	tcpdump) command=(tcpdump -i wire -B $(($2 * 1024)) -w -) ;;
 	esac
-	TMPDIR=$work ip netns exec "$receiver" "${command[@]}" >"$work/out" 2>"$work/err" &
+	ip netns exec "$receiver" "${command[@]}" >/dev/null 2>"$work/messages" &
 	tool_pid=$!
-	until ip netns exec "$receiver" grep -q ' 0003 ' /proc/net/packet; do
-		kill -0 "$tool_pid" 2>/dev/null || { cat "$work/err" >&2 && exit 1; }
+	until ip netns exec "$receiver" grep -q "$all_protocols" /proc/net/packet; do
+		kill -0 "$tool_pid" 2>/dev/null || fail
 		sleep 0.1
 	done
 	sleep 1
 }
 
-# Stops the tool once it has caught up, which is when its output stops growing.
-stop() {
-	local size=
-	while [[ $size != "$(stat -c %s "$work/out")" ]]; do
-		size=$(stat -c %s "$work/out")
-		sleep 2
-	done
-	kill -TERM "$tool_pid"
-	wait "$tool_pid" || { cat "$work/err" >&2 && exit 1; }
-	tool_pid=
-}
-
+# replay FILE...: runs a sender for each, and sets sent and the time that they took.
 replay() {
-	local speed=--pps=$1
-	if [[ $1 == top ]]; then speed=--topspeed; fi
-	ip netns exec "$sender" tcpreplay -i wire --preload-pcap --no-flow-stats --loop "$LOOPS" "$speed" "$capture" >"$work/replay" 2>&1 ||
-		{ cat "$work/replay" >&2 && exit 1; }
+	local file pid senders=() began=${EPOCHREALTIME/.}
+	: >"$work/replays"
+	for file; do
+		ip netns exec "$sender" tcpreplay -i wire --topspeed --no-flow-stats --duration "$replay_seconds" "$file" >>"$work/replays" &
+		senders+=($!)
+	done
+	for pid in "${senders[@]}"; do wait "$pid"; done
+	microseconds=$((${EPOCHREALTIME/.} - began))
+	sent=$(awk '/Successful packets:/ { sum += $3 } END { print sum }' "$work/replays")
+	sleep 1.5 # the kernel holds tcpdump's last frames for a second
 }
 
-summary() { tail -n 1 "$work/out" | sed -n "s/.*\"$1\":\([0-9]*\).*/\1/p"; }
+# time_output: lets the paused tool go on, and sets the time until its last write.
+time_output() {
+	local written before began=${EPOCHREALTIME/.} quiet_for=1000000
+	microseconds=0
+	kill -CONT "$tool_pid"
+	while ((${EPOCHREALTIME/.} - began < microseconds + quiet_for)); do
+		{ read -r _ && read -r written; } <"/proc/$tool_pid/io"
+		if [[ $written != "${before:-}" ]]; then microseconds=$((${EPOCHREALTIME/.} - began)); fi
+		before=$written
+		read -r -t 0.002 <>"$work/silence" || true # a sleep without a process
+	done
+}
 
+# kept TOOL SENT: tcpdump counts what it took, and tpktdump what the kernel dropped.
 kept() {
+	local dropped
 	case $1 in
-	tpktdump) summary frames ;;
-	tcpdump) sed -n 's/^\([0-9]*\) packets* captured/\1/p' "$work/err" ;;
-	tshark) wc -l <"$work/out" ;;
+	tcpdump) grep -oP '\d+(?= packets? captured)' "$work/messages" ;;
+	tpktdump)
+		dropped=$(grep -oP 'the kernel dropped \K\d+' "$work/messages") || dropped=0
+		echo $(($2 - dropped))
+		;;
 	esac
 }
 
-row() { printf '%-9s %9s %9s %9s %9s %9s %9s\n' "$@"; }
+row() { printf '%-9s %-9s %9s %9s\n' "$@"; }
+
+# finish TOOL TRIAL: stops the tool, and prints its row.
+finish() {
+	local frames
+	kill -TERM "$tool_pid"
+	wait "$tool_pid" || fail
+	frames=$(kept "$1" "$sent") || fail
+	row "$1" "$2" $((frames * 1000000 / microseconds)) $((sent - frames))
+}
 
 connect
-row tool asked reached sent kept lost pdus
-for rate in "$@"; do
-	for tool in $TOOLS; do
-		if [[ $tool != tpktdump ]] && ! command -v "$tool" >/dev/null; then continue; fi
-		start "$tool"
-		replay "$rate"
-		stop
-		sent=$(sed -n 's/^Actual: \([0-9]*\) packets.*/\1/p' "$work/replay")
-		reached=$(sed -n 's/^Rated:.* \([0-9]*\)\.[0-9]* pps/\1/p' "$work/replay")
-		frames=$(kept "$tool")
-		pdus=-
-		if [[ $tool == tpktdump ]]; then pdus=$(summary pdus); fi
-		row "$tool" "$rate" "$reached" "$sent" "$frames" $((sent - frames)) "$pdus"
-	done
+cut_up
+mkfifo "$work/silence"
+row TOOL SENDERS KEPT/S LOST
+for tool in tpktdump tcpdump; do
+	start "$tool" "$BUFFER_MIB"
+	replay "$work/whole"
+	finish "$tool" 1
+
+	start "$tool" "$BUFFER_MIB"
+	replay "$work"/share-*
+	finish "$tool" "$SENDERS"
+
+	start "$tool" "$BACKLOG_MIB"
+	kill -STOP "$tool_pid"
+	replay "$work/whole"
+	time_output
+	finish "$tool" backlog
 done

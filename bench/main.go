@@ -1,13 +1,15 @@
 //go:build linux
 
-// Bench measures tpktdump beside whichever of tshark, tcpdump and capinfos are
-// installed, and prints Markdown tables. It makes its own captures, one at a
-// time, in TMPDIR. Linux counts a parent's memory in the peak of its children,
-// so no figure is below that of bench itself, about 13 MB.
+// Bench measures tpktdump beside whichever peers are installed, and prints the
+// table of docs/performance.md. Without files it makes up its own, one at a
+// time, in TMPDIR.
 //
 //	go run ./bench -frames 100000 -kinds plant,xot
-//	go run ./bench -file a.pcap -file b.pcap
+//	go run ./bench -earlier old/tpktdump plant.pcap office.pcap
 //	go run ./bench -write office >office.pcap
+//
+// A file that is named after a kind, as office.pcap is, gets the rows of that
+// kind. Any other gets those of plant.
 package main
 
 import (
@@ -16,21 +18,20 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"runtime"
-	"strconv"
 	"strings"
-	"time"
+
+	"github.com/tpktdump/tpktdump/bench/internal/synthetic"
 )
 
 // bench is a run, as the flags describe it.
 type bench struct {
-	program, kinds         string
-	files                  []string
-	frames, rounds, growth int
-	tshark                 bool
-	limit                  time.Duration
+	program, earlier string
+	packers          []string
+	frames           int
+	long             string // a file with many more frames of plant
+	rounds           rounds
+	folder           string // for the files that it makes
 }
 
 func main() {
@@ -38,98 +39,98 @@ func main() {
 	log.SetPrefix("bench: ")
 	var b bench
 	flag.StringVar(&b.program, "program", "./tpktdump", "the tpktdump to measure")
-	flag.StringVar(&b.kinds, "kinds", allKinds, "the captures to make")
-	flag.Func("file", "measure this capture `file` and make none; may be repeated", func(path string) error {
-		b.files = append(b.files, path)
-		_, err := os.Stat(path)
-		return err
-	})
-	flag.IntVar(&b.frames, "frames", 1_000_000, "frames in each capture")
-	flag.IntVar(&b.rounds, "rounds", 3, "runs of each command, of which the fastest counts; tshark runs once")
-	flag.IntVar(&b.growth, "growth", 10, "also measure the first kind with this many times the frames; 0 leaves that out")
-	flag.BoolVar(&b.tshark, "tshark", true, "measure tshark, which takes most of the time; -tshark=false skips it")
-	flag.DurationVar(&b.limit, "limit", 5*time.Minute, "stop a command after this long")
+	flag.StringVar(&b.earlier, "earlier", "", "an earlier tpktdump to compare with")
+	flag.IntVar(&b.frames, "frames", 1_000_000, "frames in each capture that is made up")
+	flag.StringVar(&b.long, "long", "", "a `file` like the given plant, with ten times the frames")
+	flag.IntVar(&b.rounds.all, "rounds", 5, "runs of each command, of which the median counts")
+	flag.IntVar(&b.rounds.slow, "tshark-rounds", 3, "runs of tshark, which takes most of the time; 0 leaves it out")
+	kinds := flag.String("kinds", strings.Join(synthetic.Kinds(), ","), "the captures to make up")
+	packers := flag.String("packers", "gzip,zstd", "the programs that compress plant; also lz4, xz and bzip2")
 	write := flag.String("write", "", "only write a capture of this `kind` to standard output")
 	flag.Parse()
+	b.packers = splitList(*packers)
 
 	var err error
 	switch {
-	case flag.NArg() > 0:
-		err = fmt.Errorf("%q is not a flag; name a capture with -file", flag.Arg(0))
-	case b.frames < 1 || b.rounds < 1:
+	case b.frames < 1 || b.rounds.all < 1:
 		err = errors.New("-frames and -rounds take a number above 0")
 	case *write != "":
-		err = writeCapture(os.Stdout, *write, b.frames)
-	case len(b.files) > 0:
-		err = b.compareFiles()
+		err = synthetic.Write(os.Stdout, *write, b.frames)
 	default:
-		err = b.compareKinds()
+		err = b.run(flag.Args(), splitList(*kinds))
 	}
 	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-// begin prints the head of the table, and returns the tools to compare.
-func (b *bench) begin(input string) []tool {
-	fmt.Printf("%s; %d cores, %s; best of %d.\n\n%s", input, runtime.NumCPU(), runtime.GOARCH, b.rounds, comparisonHeader)
-	return append(ownTools(b.program), installedPeers(b.tshark)...)
+func splitList(list string) []string {
+	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' })
 }
 
-func (b *bench) compareFiles() error {
-	tools := b.begin("Given files")
-	for _, path := range b.files {
-		results, err := measure(tools, path, b.rounds, b.limit)
-		if err != nil {
-			return err
-		}
-		fmt.Print(comparisonRows(filepath.Base(path), results))
-	}
-	return nil
-}
-
-func (b *bench) compareKinds() error {
-	names := strings.Split(b.kinds, ",")
-	for _, kind := range names {
-		if err := checkKind(kind); err != nil {
-			return err
-		}
-	}
-	tools := b.begin(fmt.Sprintf("%d frames", b.frames))
-	var first []result
-	for _, kind := range names {
-		results, err := b.measureKind(tools, kind, b.frames)
-		if err != nil {
-			return err
-		}
-		fmt.Print(comparisonRows(kind, results))
-		if first == nil {
-			first = results
-		}
-	}
-	if b.growth < 2 {
-		return nil
-	}
-	long, err := b.measureKind(ownTools(b.program), names[0], b.frames*b.growth)
+// run measures the files or, if there are none, made-up captures of those kinds.
+func (b *bench) run(files, kinds []string) (err error) {
+	b.folder, err = os.MkdirTemp("", "tpktdump-bench-")
 	if err != nil {
 		return err
 	}
-	fmt.Print("\n", growthTable(fmt.Sprintf("%s × %d", names[0], b.growth), long, first))
+	defer func() { err = errors.Join(err, os.RemoveAll(b.folder)) }()
+
+	fmt.Printf("%d cores, %s; medians of %s\n\n%s", runtime.NumCPU(), runtime.GOARCH, b.rounds, tableHeader)
+	if len(files) > 0 {
+		return b.measureFiles(files)
+	}
+	for _, kind := range kinds {
+		if err := b.measureMadeUp(kind); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
-func (b *bench) measureKind(tools []tool, kind string, frames int) (results []result, err error) {
-	file, err := os.CreateTemp("", "tpktdump-"+kind+"-*.pcap")
+func (b *bench) measureFiles(paths []string) error {
+	for _, path := range paths {
+		file := captureFile{path: path}
+		if file.name() == "plant" {
+			file.longPath = b.long
+		}
+		if err := b.measure(file); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *bench) measureMadeUp(kind string) error {
+	const growth = 10
+	var file captureFile
+	var err error
+	file.path, err = b.makeUp(kind, kind, b.frames)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	defer func() { err = errors.Join(err, file.Close(), os.Remove(file.Name())) }()
-	// Another process does the writing, so that its memory is not counted in the tools' peaks.
-	writer := exec.Command("/proc/self/exe", "-write", kind, "-frames", strconv.Itoa(frames))
-	writer.Stdout, writer.Stderr = file, os.Stderr
-	// The sync keeps writing to the disk out of the measurements.
-	if err := errors.Join(writer.Run(), file.Sync()); err != nil {
-		return nil, fmt.Errorf("writing %s: %w", file.Name(), err)
+	if kind == "plant" {
+		file.longPath, err = b.makeUp("long", kind, growth*b.frames)
+		if err != nil {
+			return err
+		}
 	}
-	return measure(tools, file.Name(), b.rounds, b.limit)
+	return b.measure(file)
+}
+
+// measure prints the rows for one capture, and removes the files that were made for them.
+func (b *bench) measure(file captureFile) error {
+	frames, err := countFrames(file.path)
+	if err != nil {
+		return err
+	}
+	rows, err := b.plan(file, frames)
+	if err != nil {
+		return err
+	}
+	if err := b.rounds.run(commandsOf(rows)); err != nil {
+		return err
+	}
+	fmt.Print(section(file.name(), frames, rows))
+	return b.emptyFolder()
 }

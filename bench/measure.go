@@ -4,88 +4,89 @@ package main
 
 import (
 	"bytes"
-	"context"
+	"errors"
 	"fmt"
 	"os/exec"
 	"slices"
+	"strings"
 	"syscall"
 	"time"
 )
 
-// tool is a command to measure. The capture's path goes after its arguments.
-type tool struct {
-	name    string
-	command []string
-	peer    bool
-	slow    bool // it runs in one round only
+// command is something to run, and what its runs have taken.
+type command struct {
+	name     string
+	argv     []string
+	intoPipe bool // the output goes through cat on its way to the null device
+	slow     bool
+
+	times      []time.Duration
+	peakOctets int64
 }
 
-const tshark, tcpdump, capinfos = "tshark -T fields", "tcpdump -nn -r", "capinfos -c"
+// rounds is how often the commands run.
+type rounds struct{ all, slow int }
 
-func ownTools(program string) []tool {
-	return []tool{
-		{name: "tpktdump --json", command: []string{program, "--json", "-r"}},
-		{name: "tpktdump", command: []string{program, "-r"}},
-		{name: "tpktdump --flows", command: []string{program, "--flows", "-r"}},
+func (r rounds) String() string {
+	if r.slow < 1 || r.slow >= r.all {
+		return fmt.Sprintf("%d runs", r.all)
 	}
+	return fmt.Sprintf("%d runs, %d for tshark", r.all, r.slow)
 }
 
-func installedPeers(withTshark bool) []tool {
-	peers := []tool{
-		{name: capinfos, peer: true, command: []string{"capinfos", "-c"}},
-		{name: tcpdump, peer: true, command: []string{"tcpdump", "-nn", "-r"}},
-		{name: tshark, peer: true, slow: true, command: []string{
-			"tshark", "-n", "-T", "fields", "-e", "frame.number", "-e", "ip.src", "-e", "ip.dst", "-e", "cotp.type", "-e", "x25.type", "-r",
-		}},
-	}
-	return slices.DeleteFunc(peers, func(t tool) bool {
-		_, err := exec.LookPath(t.command[0])
-		return err != nil || t.name == tshark && !withTshark
-	})
-}
-
-// result is a tool's shortest time and largest resident size on one capture.
-type result struct {
-	tool
-	seconds, megabytes float64
-	timedOut           bool
-}
-
-// measure runs the tools in turn, so that a busy spell of the machine falls on them all.
-func measure(tools []tool, path string, rounds int, limit time.Duration) ([]result, error) {
-	best := make([]result, len(tools))
-	for round := range rounds {
-		for i, t := range tools {
-			if round > 0 && (t.slow || best[i].timedOut) {
+// run takes the commands in turn, so that a busy spell of the machine falls on them all.
+func (r rounds) run(commands []*command) error {
+	for round := range r.all {
+		for _, c := range commands {
+			if c.slow && !r.includesSlow(round) {
 				continue
 			}
-			r, err := t.run(path, limit)
-			if err != nil {
-				return nil, err
+			if err := c.run(); err != nil {
+				return err
 			}
-			peak := max(r.megabytes, best[i].megabytes)
-			if round == 0 || r.seconds < best[i].seconds {
-				best[i] = r
-			}
-			best[i].megabytes = peak
 		}
 	}
-	return best, nil
+	return nil
 }
 
-// run sends the tool's output to the null device.
-func (t tool) run(path string, limit time.Duration) (result, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), limit)
-	defer cancel()
+// includesSlow spreads the runs of a slow command evenly over the rounds.
+func (r rounds) includesSlow(round int) bool { return round*r.slow%r.all < r.slow }
+
+func (c *command) run() error {
 	var complaints bytes.Buffer
-	cmd := exec.CommandContext(ctx, t.command[0], slices.Concat(t.command[1:], []string{path})...)
-	cmd.Stderr = &complaints
-	began := time.Now()
-	err := cmd.Run()
-	r := result{tool: t, seconds: time.Since(began).Seconds(), timedOut: err != nil && ctx.Err() != nil}
-	if err != nil && (!r.timedOut || !t.peer || cmd.ProcessState == nil) {
-		return r, fmt.Errorf("%s on %s: %w\n%s", t.name, path, err, bytes.TrimSpace(complaints.Bytes()))
+	process := exec.Command(c.argv[0], c.argv[1:]...)
+	process.Stderr = &complaints
+	run := (*exec.Cmd).Run
+	if c.intoPipe {
+		run = runIntoCat
 	}
-	r.megabytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
-	return r, nil
+	began := time.Now()
+	if err := run(process); err != nil {
+		return fmt.Errorf("%s: %w\n%s", strings.Join(c.argv, " "), err, bytes.TrimSpace(complaints.Bytes()))
+	}
+	c.times = append(c.times, time.Since(began))
+	usage := process.ProcessState.SysUsage().(*syscall.Rusage)
+	c.peakOctets = max(c.peakOctets, int64(usage.Maxrss)<<10)
+	return nil
+}
+
+func runIntoCat(process *exec.Cmd) error {
+	cat := exec.Command("cat")
+	pipe, err := cat.StdinPipe()
+	if err != nil {
+		return err
+	}
+	if err := cat.Start(); err != nil {
+		return err
+	}
+	process.Stdout = pipe
+	return errors.Join(process.Run(), pipe.Close(), cat.Wait())
+}
+
+// seconds is the median time.
+func (c *command) seconds() float64 {
+	sorted := slices.Sorted(slices.Values(c.times))
+	lower := sorted[(len(sorted)-1)/2]
+	upper := sorted[len(sorted)/2]
+	return (lower + upper).Seconds() / 2
 }

@@ -4,58 +4,68 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 )
 
-func row(cells ...string) string { return "| " + strings.Join(cells, " | ") + " |\n" }
+var tableHeader = line("", "SECONDS", "PEAK-MB", "RATIO")
 
-// header aligns the first two columns left, and the figures right.
-func header(figures ...string) string {
-	return row(slices.Concat([]string{"capture", "command"}, figures)...) + "| --- | --- |" + strings.Repeat(" ---: |", len(figures)) + "\n"
+func line(name, seconds, megabytes, ratios string) string {
+	text := fmt.Sprintf("%-19s %7s %7s  %s", name, seconds, megabytes, ratios)
+	return strings.TrimRight(text, " ") + "\n"
 }
 
-var comparisonHeader = header("seconds", "peak MB", "× tshark's speed", "× tcpdump's speed", "× capinfos's time")
-
-// comparisonRows sets each of tpktdump's results against the peers'.
-func comparisonRows(capture string, results []result) (rows string) {
-	for _, r := range results {
-		cells := r.cells(capture)
-		for _, name := range []string{tshark, tcpdump, capinfos} {
-			at := slices.IndexFunc(results, func(peer result) bool { return peer.name == name })
-			switch {
-			case r.peer || at < 0:
-				cells = append(cells, "")
-			case name == capinfos:
-				cells = append(cells, results[at].bound("< ")+ratio(r.seconds, results[at].seconds))
-			default:
-				cells = append(cells, results[at].bound("> ")+ratio(results[at].seconds, r.seconds))
-			}
-		}
-		rows += row(cells...)
+// section is the part of the table for one capture: its rows, and then their peers.
+func section(name string, frames uint64, rows []row) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s, %d frames\n", name, frames)
+	for _, r := range rows {
+		text.WriteString(r.line(r.ratios()))
 	}
-	return rows
-}
-
-// growthTable sets the results on a longer capture against those of the same tools on a shorter one.
-func growthTable(capture string, long, short []result) string {
-	table := header("seconds", "peak MB", "× the time", "× the memory")
-	for i, r := range long {
-		table += row(append(r.cells(capture), ratio(r.seconds, short[i].seconds), ratio(r.megabytes, short[i].megabytes))...)
+	for _, peer := range commandsOf(rows)[len(rows):] {
+		text.WriteString(peer.line(""))
 	}
-	return table
+	return text.String()
 }
 
-func (r result) cells(capture string) []string {
-	return []string{capture, "`" + r.name + "`", fmt.Sprintf("%s%.3f", r.bound("> "), r.seconds), fmt.Sprintf("%.0f", r.megabytes)}
+func (c *command) line(ratios string) string {
+	seconds := fmt.Sprintf("%.2f", c.seconds())
+	megabytes := fmt.Sprintf("%.0f", float64(c.peakOctets)/1e6)
+	return line("  "+c.name, seconds, megabytes, ratios)
 }
 
-// bound returns the sign if the tool was stopped, which makes its time only a bound.
-func (r result) bound(sign string) string {
-	if r.timedOut {
-		return sign
+// ratios reads "speed: 8.0×tcpdump 150×tshark", or "time: 1.5×capinfos".
+func (r row) ratios() string {
+	if len(r.against) == 0 {
+		return ""
 	}
-	return ""
+	words := []string{"time:"}
+	if r.against[0].asSpeed {
+		words[0] = "speed:"
+	}
+	for _, c := range r.against {
+		words = append(words, formatRatio(c.ratio(r.command))+"×"+c.name)
+	}
+	return strings.Join(words, " ")
 }
 
-func ratio(a, b float64) string { return fmt.Sprintf("%.1f", a/b) }
+func (c comparison) ratio(own *command) float64 {
+	var slowest float64
+	for _, other := range c.others {
+		slowest = max(slowest, other.seconds())
+	}
+	if c.asSpeed {
+		return slowest / own.seconds()
+	}
+	return own.seconds() / slowest
+}
+
+// formatRatio keeps about three digits.
+func formatRatio(ratio float64) string {
+	switch {
+	case ratio < 10:
+		return fmt.Sprintf("%.2f", ratio)
+	case ratio < 100:
+		return fmt.Sprintf("%.1f", ratio)
+	}
+	return fmt.Sprintf("%.0f", ratio)
+}

@@ -1,12 +1,17 @@
-//go:build linux
-
-package main
+package synthetic
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 	"github.com/tpktdump/tpktdump/reassembly"
+)
+
+var (
+	filler       = slices.Repeat([]byte{0x90}, 249)
+	unfinishedDT = traffic.TPDU([]byte{0xf0, 0})
+	cpuTSAP      = []byte{1, 2} // rack 0, slot 2
 )
 
 // job is what a client does on one connection.
@@ -17,8 +22,11 @@ type job struct {
 }
 
 var jobs = []job{
-	{openS7, pollS7, 1200}, {openMMS, pollMMS, 500}, {openS7, askS7Status, 40},
-	{openMMS, browseMMS, 150}, {openS7, pollS7, 250},
+	{open: openS7, exchange: pollS7, exchanges: 1200},
+	{open: openMMS, exchange: pollMMS, exchanges: 500},
+	{open: openS7, exchange: askS7Status, exchanges: 40},
+	{open: openMMS, exchange: browseMMS, exchanges: 150},
+	{open: openS7, exchange: pollS7, exchanges: 250},
 }
 
 // plant has 64 S7 and MMS connections at a time. When one closes, two new hosts take its place.
@@ -30,17 +38,18 @@ func plant() source {
 		var current job
 		done := 0
 		return play(c, func(turn int) {
-			switch {
-			case done < current.exchanges:
+			if done < current.exchanges {
 				done++
 				current.exchange(conn, done+1)
 				return
-			case turn > 0:
+			}
+			if turn > 0 {
 				conn.Client.Close()
 			}
-			current, done = jobs[opened%len(jobs)], 0
+			current = jobs[opened%len(jobs)]
+			done = 0
 			opened++
-			conn = c.DialCOTP(endpoint(2*opened, clientPort), endpoint(2*opened+1, tpktPort), 1, 2)
+			conn = c.DialCOTP(endpoint(2*opened, clientPort), endpoint(2*opened+1, tpktPort), cpuTSAP...)
 			current.open(conn)
 		})
 	})
@@ -90,7 +99,8 @@ func askS7Status(conn traffic.Conn, ref int) {
 	const cpuFunctions, readList = 4, 1
 	list := traffic.Hex("0011 0000")
 	answer := append(traffic.Hex("0011 0000 001c 0004"), filler[:4*28]...)
-	ask(conn, traffic.S7UserRequest(ref, cpuFunctions, readList, list), traffic.S7UserAnswer(ref, cpuFunctions, readList, 0, answer))
+	request := traffic.S7UserRequest(ref, cpuFunctions, readList, list)
+	ask(conn, request, traffic.S7UserAnswer(ref, cpuFunctions, readList, 0, answer))
 	conn.Client.Send(traffic.TPKT(unfinishedDT))
 }
 
@@ -101,7 +111,6 @@ func openMMS(conn traffic.Conn) {
 
 // pollMMS reads one to three measurements, each with its quality and time.
 func pollMMS(conn traffic.Conn, id int) {
-	measurement := traffic.BER(0xa2, traffic.Hex("8705 0842480000  8403 030000  9108 655400000000000a"))
 	var names []string
 	var values [][]byte
 	for i := range 1 + id%3 {
@@ -115,9 +124,12 @@ func pollMMS(conn traffic.Conn, id int) {
 // browseMMS asks for a domain's variables, which come in several DTs.
 func browseMMS(conn traffic.Conn, id int) {
 	const getNameList = 0xa1
-	request := traffic.BER(getNameList, traffic.Hex("a003 800100"), traffic.BER(0xa1, traffic.BER(0x81, []byte("BAY1"))))
-	ask(conn, traffic.OSIData(traffic.MMSRequest(id, request)),
-		traffic.OSIData(traffic.MMSResponse(id, traffic.BER(getNameList, variableNames, traffic.Hex("810100")))))
+	namedVariables := traffic.Hex("a003 800100")
+	inDomain := traffic.BER(0xa1, traffic.BER(0x81, []byte("BAY1")))
+	noMoreFollow := traffic.Hex("810100")
+	request := traffic.MMSRequest(id, traffic.BER(getNameList, namedVariables, inDomain))
+	response := traffic.MMSResponse(id, traffic.BER(getNameList, variableNames, noMoreFollow))
+	ask(conn, traffic.OSIData(request), traffic.OSIData(response))
 	conn.Client.Segment(reassembly.ACK, nil)
 }
 
