@@ -41,7 +41,7 @@ type Analyzer struct {
 	out       *proto.Out
 	protocols []*protocol
 	transport cotp.Shared
-	messages  proto.Budget
+	budget    proto.Budget
 	streams   stream.Pool
 	tcp       *reassembly.Table
 	pairs     pairTable
@@ -73,13 +73,17 @@ func New(options Options, emit func(*record.Record)) *Analyzer {
 	a.out = proto.NewOut(emit, !options.SkipPDUs)
 	a.out.WantValues = options.Values
 	a.out.Extras = options.Extras
-	a.messages = proto.NewBudget(memory)
+	a.budget = proto.NewBudget(memory)
 	a.streams = stream.NewPool(memory / streamsShare)
+	a.pairs.pairs = map[pairKey]*hostPair{}
 	a.datagrams.capacity = max(memory/memoryPerDatagramFlow, 1)
 	a.mute = proto.NewOut(func(*record.Record) {}, false)
 	a.mute.Flow = &proto.Flow{}
 	a.transport.Profile = options.RFC1007
 	a.protocols = newProtocols(&a.transport)
+	for _, p := range a.protocols {
+		p.framing = stream.NewFraming(p.Protocol, &a.streams)
+	}
 	a.tcp = reassembly.NewTable(a.openTCP, options.Live)
 	a.tcp.SetMemory(memory/100*connectionsPercent, idleFlowSize)
 	return a

@@ -23,7 +23,7 @@ var (
 
 // reportClockJump reports a jump on the flow of the packet that tells of it, or else on none.
 func (a *Analyzer) reportClockJump(p *reassembly.Packet) {
-	owner := &flow{Flow: proto.Flow{Memory: &a.messages}}
+	owner := &flow{Flow: proto.Flow{Memory: &a.budget}}
 	from := record.Client
 	if p.Carrier == reassembly.TCP {
 		stream, end := a.tcp.Quoted(p)

@@ -10,21 +10,16 @@ import (
 
 // decoder passes the PDUs of a TCP stream to its session, and reports the stream's damage.
 type decoder struct {
-	analyzer   *Analyzer
-	flow       *flow
-	protocol   *protocol
-	segments   *tcpfacts.Observer // nil for pasted hex
-	directions [2]direction       // indexed as Conn.Ends
-	client     uint8
+	analyzer *Analyzer
+	flow     *flow
+	protocol *protocol
+	segments *tcpfacts.Observer // nil for pasted hex
+	cutters  [2]stream.Cutter   // indexed as Conn.Ends
+	// lostBy is why each direction's next header has to be searched for.
+	lostBy [2]misalignment
+	client uint8
 	// filtered is set once it was said that the capture holds only some of the flow's frames.
 	filtered bool
-}
-
-type direction struct {
-	cutter  stream.Cutter
-	started bool
-	// lostBy is why the next header has to be searched for.
-	lostBy misalignment
 }
 
 type misalignment uint8
@@ -51,40 +46,40 @@ func (d *decoder) turnTo(at *reassembly.Chunk) *proto.Out {
 }
 
 func (d *decoder) receive(chunk *reassembly.Chunk, fromStart bool) {
-	dir := &d.directions[chunk.From]
-	if !dir.started {
+	cutter := &d.cutters[chunk.From]
+	if !cutter.Started() {
 		d.startAfter(0, chunk.From, fromStart)
 	}
 	if chunk.Gap > 0 || chunk.Conflict || chunk.Flags&reassembly.SYN != 0 {
-		d.reportBefore(dir, chunk)
+		d.reportBefore(chunk)
 	}
-	dir.cutter.Feed(chunk)
-	if chunk.Cut > 0 && !dir.cutter.Stopped() {
-		dir.cutter.Cut(chunk)
-		dir.lostBy = afterSnapshot
+	cutter.Feed(chunk)
+	if chunk.Cut > 0 && !cutter.Stopped() {
+		cutter.Cut(chunk)
+		d.lostBy[chunk.From] = afterSnapshot
 		d.turnTo(chunk).Report(snaplen, "the capture kept only %d of this segment's %d octets", len(chunk.Data), len(chunk.Data)+chunk.Cut)
 	}
 }
 
 // startAfter starts a direction of which the probe has searched so many octets in vain.
 func (d *decoder) startAfter(passed int64, from int, fromStart bool) {
-	dir := &d.directions[from]
-	dir.started = true
 	d.flow.FromStart[d.side(from)] = fromStart
-	dir.cutter = stream.NewCutter(d.protocol.Protocol, d, &d.analyzer.streams, fromStart && passed == 0)
-	dir.cutter.Passed(passed)
+	d.cutters[from] = stream.NewCutter(d.protocol.framing, d, fromStart && passed == 0)
+	d.cutters[from].Passed(passed)
+	d.lostBy[from] = joinedLate
 	if fromStart {
-		dir.lostBy = strayOctets
+		d.lostBy[from] = strayOctets
 	}
 }
 
-func (d *decoder) reportBefore(dir *direction, chunk *reassembly.Chunk) {
-	if dir.cutter.Stopped() {
+func (d *decoder) reportBefore(chunk *reassembly.Chunk) {
+	cutter := &d.cutters[chunk.From]
+	if cutter.Stopped() {
 		return
 	}
 	if chunk.Gap > 0 {
-		dir.cutter.Skip(chunk)
-		dir.lostBy = d.reportGap(chunk)
+		cutter.Skip(chunk)
+		d.lostBy[chunk.From] = d.reportGap(chunk)
 	}
 	if chunk.Conflict {
 		d.turnTo(chunk).Report(overlapConflict, "a later segment gave different octets for this one's place; the first copy is used")
@@ -114,11 +109,11 @@ func (d *decoder) reportGap(chunk *reassembly.Chunk) misalignment {
 
 // end finishes one direction; closed means that TCP ended it, not just the capture.
 func (d *decoder) end(at *reassembly.Chunk, closed bool) {
-	dir := &d.directions[at.From]
-	if !dir.started {
+	cutter := &d.cutters[at.From]
+	if !cutter.Started() {
 		return
 	}
-	got, missing := dir.cutter.End(at)
+	got, missing := cutter.End(at)
 	severity := record.Note
 	what := "capture"
 	if closed {
@@ -136,8 +131,8 @@ func (d *decoder) end(at *reassembly.Chunk, closed bool) {
 // PDU and the methods after it implement stream.Sink.
 func (d *decoder) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 	// What the peer sent may also be held up here, in a search or an unfinished PDU.
-	peer := &d.directions[at.From^1]
-	peerHeldUp := peer.started && !peer.cutter.Aligned()
+	peer := &d.cutters[at.From^1]
+	peerHeldUp := peer.Started() && !peer.Aligned()
 
 	out := d.turnTo(at)
 	out.Partial = partial
@@ -163,11 +158,10 @@ func (d *decoder) Unframed(head []byte, at *reassembly.Chunk) int {
 		}
 	}
 
-	dir := &d.directions[at.From]
-	dir.lostBy = strayOctets
+	d.lostBy[at.From] = strayOctets
 	framed := d.protocol.framed()
 	if framed != nil && framed.BadHeader(out, head[:proto.HeaderSize]) {
-		dir.lostBy = alreadyReported
+		d.lostBy[at.From] = alreadyReported
 	} else {
 		d.noteForeign(head, at)
 	}
@@ -196,7 +190,7 @@ func (d *decoder) Skipped(octets int64, found bool, at *reassembly.Chunk) {
 		result = "and no header followed"
 	}
 	out := d.turnTo(at)
-	switch d.directions[at.From].lostBy {
+	switch d.lostBy[at.From] {
 	case joinedLate:
 		out.ReportAs(record.Note, resync, "the capture starts inside a PDU: %d octets were skipped %s", octets, result)
 	case afterSnapshot:
@@ -214,5 +208,5 @@ func (d *decoder) Unsure(at *reassembly.Chunk) { d.flow.session.Lost(d.side(at.F
 
 func (d *decoder) Overflow(octets int, at *reassembly.Chunk) {
 	d.turnTo(at).Report(heldTooMuch, "too much data waits for reassembly, so these %d octets are not held longer", octets)
-	d.directions[at.From].lostBy = alreadyReported
+	d.lostBy[at.From] = alreadyReported
 }

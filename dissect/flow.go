@@ -56,7 +56,7 @@ func (a *Analyzer) newFlow(number uint64, client, server reassembly.End, tcp boo
 	ends := &record.Ends{Flow: number, TCP: tcp}
 	ends.Side[record.Client] = endpointOf(client)
 	ends.Side[record.Server] = endpointOf(server)
-	return &flow{Flow: proto.Flow{Ends: ends, Memory: &a.messages}}
+	return &flow{Flow: proto.Flow{Ends: ends, Memory: &a.budget}}
 }
 
 func endpointOf(end reassembly.End) record.Endpoint {

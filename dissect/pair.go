@@ -1,6 +1,7 @@
 package dissect
 
 import (
+	"hash/maphash"
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/diagnose"
@@ -36,7 +37,7 @@ type hostPair struct {
 
 // past is what a pair's ended flows have shown.
 type past struct {
-	hosts    addressPair
+	key      pairKey
 	entry    aging.Entry[*hostPair] // queued while the pair has no open flow
 	ttl      [2]tcpfacts.TTLRange
 	worked   bool
@@ -50,41 +51,43 @@ type acceptance struct {
 	target string
 }
 
+// pairKey stands for an addressPair, in a sixth of the room. The hash has a random
+// seed, so no traffic can be made to collide, and by chance 64 bits do not.
+type pairKey uint64
+
+var pairSeed = maphash.MakeSeed()
+
 type pairTable struct {
-	pairs map[addressPair]*hostPair
+	pairs map[pairKey]*hostPair
 	idle  aging.Queue[*hostPair]
+	// idleLearned is how much the idle pairs have taken from Budget.Names.
+	idleLearned int
 }
 
-func (f *tcpFlow) hosts() addressPair {
-	return addressPair{f.conn.Ends[f.end(record.Client)].Address, f.conn.Ends[f.end(record.Server)].Address}
+func (f *tcpFlow) pairKey() pairKey {
+	client := &f.conn.Ends[f.end(record.Client)]
+	server := &f.conn.Ends[f.end(record.Server)]
+	return pairKey(maphash.Comparable(pairSeed, addressPair{client.Address, server.Address}))
 }
 
 func (f *tcpFlow) serverPort() uint16 { return f.conn.Ends[f.end(record.Server)].Port }
 
-// findPair also serves a flow that has carried nothing, and so has not joined its pair.
-func (f *tcpFlow) findPair() *hostPair {
-	if f.pair != nil {
-		return f.pair
-	}
-	return f.analyzer.pairs.pairs[f.hosts()]
-}
+// findPair may return nil for a flow that has carried nothing, and so has not joined its pair.
+func (f *tcpFlow) findPair() *hostPair { return f.analyzer.pairs.pairs[f.pairKey()] }
 
 // joinPair is called when a flow turns out to carry a protocol.
 func (f *tcpFlow) joinPair() {
 	table := &f.analyzer.pairs
 	pair := f.findPair()
 	switch {
-	case pair == nil && table.pairs == nil:
-		pair = new(hostPair)
-		table.pairs = map[addressPair]*hostPair{f.hosts(): pair}
 	case pair == nil:
 		pair = new(hostPair)
-		table.pairs[f.hosts()] = pair
-	case pair.past != nil:
-		pair.past.entry.Remove()
+		table.pairs[f.pairKey()] = pair
+	case pair.newest == nil:
+		table.endIdleness(pair)
 	}
+	table.leaveRoomToLearn(&f.analyzer.budget)
 
-	f.pair = pair
 	f.flow.Pair = &pair.Pair
 	f.older = pair.newest
 	if f.older != nil {
@@ -109,7 +112,7 @@ func (f *tcpFlow) replaceStalled() {
 
 // leavePair keeps what an ended flow has shown, for the pair's later ones.
 func (f *tcpFlow) leavePair(c *diagnose.Case) {
-	pair := f.pair
+	pair := f.findPair()
 	if f.newer != nil {
 		f.newer.older = f.older
 	} else {
@@ -120,7 +123,7 @@ func (f *tcpFlow) leavePair(c *diagnose.Case) {
 	}
 
 	if pair.past == nil {
-		pair.past = &past{hosts: f.hosts()}
+		pair.past = &past{key: f.pairKey()}
 		pair.past.entry.Item = pair
 	}
 	pair.past.learn(f, &c.Status)
@@ -148,13 +151,31 @@ func (p *past) learn(f *tcpFlow, status *proto.Status) {
 func (a *Analyzer) retirePair(pair *hostPair) {
 	table := &a.pairs
 	table.idle.Touch(&pair.past.entry, int64(a.elapsed))
+	table.idleLearned += pair.Size()
 	if table.idle.Len() <= maxIdlePairs {
 		return
 	}
 	oldest := table.idle.Oldest()
-	oldest.past.entry.Remove()
-	delete(table.pairs, oldest.past.hosts)
-	oldest.Forget(&a.messages)
+	table.endIdleness(oldest)
+	delete(table.pairs, oldest.past.key)
+	oldest.Forget(&a.budget)
+}
+
+func (t *pairTable) endIdleness(pair *hostPair) {
+	pair.past.entry.Remove()
+	t.idleLearned -= pair.Size()
+}
+
+// leaveRoomToLearn has the oldest idle pairs forget their names, which would else crowd out those of open flows.
+func (t *pairTable) leaveRoomToLearn(budget *proto.Budget) {
+	const idleShare = 4 // a quarter
+	for pair := range t.idle.All {
+		if t.idleLearned <= budget.Names.Limit()/idleShare {
+			return
+		}
+		t.idleLearned -= pair.Size()
+		pair.Forget(budget)
+	}
 }
 
 // others yields the newest of the pair's other open flows to the same port.
@@ -181,7 +202,7 @@ func (f *tcpFlow) countOthers(now int64) {
 		}
 		trouble := f.flow.needTrouble()
 		trouble.open++
-		if other.observer.Idle(other.first.Time, now) {
+		if other.observer.Idle(other.started, now) {
 			trouble.idle++
 		}
 	}

@@ -74,7 +74,7 @@ type pastedFlow struct {
 
 func (family *pastedFamily) decode(octets []byte, pieces []pastedPiece, options Options, emit func(*record.Record)) record.Totals {
 	a := New(options, emit)
-	f := &flow{Flow: proto.Flow{Memory: &a.messages}}
+	f := &flow{Flow: proto.Flow{Memory: &a.budget}}
 	pasted := pastedFlow{decoder: newDecoder(a, f, a.protocolNamed(family.name), 0)}
 	for _, piece := range pieces {
 		pasted.add(piece.kind, octets[piece.start:piece.end])
@@ -110,7 +110,6 @@ func (p *pastedFlow) add(kind pieceKind, octets []byte) {
 }
 
 func (p *pastedFlow) addStream(octets []byte) {
-	p.directions[0] = direction{}
 	p.startAfter(0, 0, startsWithHeader(p.protocol.framed(), octets, p.analyzer.mute))
 	p.flow.FromStart = [2]bool{} // a paste may begin anywhere in a connection
 	chunk := reassembly.Chunk{Data: octets, Ahead: true}

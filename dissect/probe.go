@@ -95,7 +95,7 @@ func (p *probe) feedTrials(chunk *reassembly.Chunk) {
 	for i := range p.trials {
 		t := &p.trials[i]
 		if !p.started[chunk.From] {
-			t.cutters[chunk.From] = stream.NewCutter(t.protocol.Protocol, t, &f.analyzer.streams, f.conn.FromStart(chunk.From))
+			t.cutters[chunk.From] = stream.NewCutter(t.protocol.framing, t, f.conn.FromStart(chunk.From))
 		}
 		if !t.failed && p.winner == nil {
 			t.feed(chunk)

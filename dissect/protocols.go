@@ -10,6 +10,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpkt"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/stream"
 	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25/lapb"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25/xot"
@@ -34,6 +35,8 @@ type protocol struct {
 	grade  proto.Evidence
 	// synRule, if set, forbids data in a SYN.
 	synRule *record.Rule
+
+	framing *stream.Framing
 }
 
 // framed returns nil for a protocol whose PDUs have no length header.
@@ -47,12 +50,29 @@ func newProtocols(transport *cotp.Shared) []*protocol {
 	onCircuit := func(flow *proto.Flow) proto.Session { return transport.Open(flow, cotp.X25) }
 	return []*protocol{
 		{
-			Protocol: tpkt.Protocol{Transport: transport}, name: "tpkt", title: "TPKT",
-			port: tpkt.Port, usualPorts: []uint16{q931Port, rdpPort}, quorum: 2, grade: proto.Opaque,
+			Protocol:   tpkt.Protocol{Transport: transport},
+			name:       "tpkt",
+			title:      "TPKT",
+			port:       tpkt.Port,
+			usualPorts: []uint16{q931Port, rdpPort},
+			quorum:     2,
+			grade:      proto.Opaque,
 		},
-		// Many protocols start with a four-octet length, which looks just like an XOT header.
-		{Protocol: xot.New(onCircuit), name: "xot", title: "XOT", port: xotPort, quorum: 3, grade: proto.Sound, synRule: dataInSYN},
-		{Protocol: yellowbook.New(), name: "yellowbook", title: "Yellow Book"},
+		{
+			Protocol: xot.New(onCircuit),
+			name:     "xot",
+			title:    "XOT",
+			port:     xotPort,
+			// Many protocols start with a four-octet length, which looks just like an XOT header.
+			quorum:  3,
+			grade:   proto.Sound,
+			synRule: dataInSYN,
+		},
+		{
+			Protocol: yellowbook.New(),
+			name:     "yellowbook",
+			title:    "Yellow Book",
+		},
 	}
 }
 

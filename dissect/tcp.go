@@ -19,38 +19,48 @@ type tcpFlow struct {
 	conn     *reassembly.Conn
 	flow     *flow // nil until there is something to report
 
-	expected *protocol // by its port, or by DecodeAs; may be nil
-	probe    *probe    // set while the protocol is sought
-	decoder  *decoder  // set once it is known
+	// recognition gives way to decoder once the protocol is known.
+	*recognition
+	decoder *decoder
 
-	pair         *hostPair // set with decoder
-	newer, older *tcpFlow  // the pair's other open flows
+	newer, older *tcpFlow // the pair's other open flows that have a decoder
 
 	observer tcpfacts.Observer
-	first    proto.Event
+	started  int64         // the steady time of the first frame
 	lastSeen time.Duration // the analyzer's clock at the last frame
-	link     link          // with Conn.Ends[0] taken as the client
+	client   uint8         // index in conn.Ends
+}
 
-	client  uint8 // index in conn.Ends
-	forced  bool  // by DecodeAs
-	unknown bool  // no protocol was found, and none is sought any more
+// recognition is what a connection needs only until its protocol is known.
+type recognition struct {
+	expected *protocol // by its port, or by DecodeAs; may be nil
+	probe    *probe    // set while the protocol is sought
+	link     link      // with Conn.Ends[0] taken as the client
+	forced   bool      // by DecodeAs
+	unknown  bool      // no protocol was found, and none is sought any more
 }
 
 // firstUserPort is the first port that no standard service has.
 const firstUserPort = 1024
 
 func (a *Analyzer) openTCP(conn *reassembly.Conn) reassembly.Stream {
-	f := &tcpFlow{analyzer: a, conn: conn, observer: tcpfacts.NewObserver()}
+	f := &tcpFlow{analyzer: a, conn: conn, recognition: new(recognition), observer: tcpfacts.NewObserver()}
 	if !conn.Handshake && conn.Ends[0].Port < conn.Ends[1].Port {
 		f.client = 1
 	}
 	if !f.expectByOption() {
 		f.expectByPort()
 	}
-	if conn.Handshake && !f.forced {
+	return f
+}
+
+// begin takes the connection's first segment.
+func (f *tcpFlow) begin(p *reassembly.Packet, from int) {
+	f.started = p.Time - p.ClockStep
+	f.link = linkOf(p, record.Side(from))
+	if f.conn.Handshake && !f.forced {
 		f.expectByAnnouncement()
 	}
-	return f
 }
 
 // likelyServers returns both ends, the one that seems to be the server first.
@@ -105,6 +115,7 @@ func (f *tcpFlow) expectByAnnouncement() {
 		announcer, ok := p.Protocol.(proto.Expecting)
 		if ok && announcer.Expects(client, server) {
 			f.decodeAs(p)
+			return
 		}
 	}
 }
@@ -152,19 +163,19 @@ func (f *tcpFlow) decodeAs(p *protocol) {
 	f.joinPair()
 	f.decoder = newDecoder(f.analyzer, f.flow, p, int(f.client))
 	f.decoder.segments = &f.observer
+	f.recognition = nil
 }
 
 // Observe implements reassembly.Observer.
 func (f *tcpFlow) Observe(p *reassembly.Packet, from int, kind reassembly.SegmentKind) {
+	if f.conn.Frames == 0 {
+		f.begin(p, from)
+	}
 	if kind == reassembly.Late {
 		f.reportLate(p, from)
 	}
 	if kind != reassembly.Ordinary {
 		return
-	}
-	if !f.first.Happened() {
-		f.first = proto.Event{Frame: p.Frame, Time: p.Time - p.ClockStep}
-		f.link = linkOf(p, record.Side(from))
 	}
 	f.lastSeen = f.analyzer.elapsed
 

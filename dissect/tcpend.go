@@ -12,7 +12,7 @@ import (
 
 // End implements reassembly.Stream.
 func (f *tcpFlow) End(stopped reassembly.Cause) {
-	if f.probe != nil {
+	if f.decoder == nil && f.probe != nil {
 		f.probe.end()
 	}
 	if !f.isFlow() {
@@ -23,6 +23,7 @@ func (f *tcpFlow) End(stopped reassembly.Cause) {
 	}
 	ending := f.ending()
 	out := f.analyzer.turnTo(f.flow, ending.By, f.conn.LastFrame, f.conn.LastTime)
+	out.ClockStep = f.conn.LastClockStep
 	if f.decoder != nil {
 		f.flow.session.End(out, ending)
 	}
@@ -30,7 +31,7 @@ func (f *tcpFlow) End(stopped reassembly.Cause) {
 		reportEviction(out, f.flow)
 	}
 	c := f.report(stopped, false)
-	if f.pair != nil {
+	if f.decoder != nil {
 		f.leavePair(c)
 	}
 }
@@ -90,7 +91,7 @@ func (f *tcpFlow) newCase(stopped reassembly.Cause, provisional bool) *diagnose.
 	c.Ending = f.ending()
 	facts := f.observer.Facts(f.end(record.Client), c.Ending.At)
 	c.TCP = &facts
-	c.First = f.first
+	c.First = proto.Event{Frame: f.conn.FirstFrame, Time: f.started}
 	c.Last = f.observer.Latest()
 	c.Watched = c.Last.Time + int64(f.analyzer.elapsed-f.lastSeen)
 	c.OneWay = !f.conn.Seen(0) || !f.conn.Seen(1)

@@ -75,6 +75,7 @@ func (d *Decoder) decodeAny(frame *Frame, packet *Packet) Result {
 		d.icmpPayload = appendICMP(d.icmpPayload[:0], &found.Error)
 		packet.Payload = d.icmpPayload
 		packet.Missing = 0
+		packet.lacksSeq = found.Error.LacksSeq
 	}
 	return result
 }

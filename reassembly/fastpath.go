@@ -67,6 +67,7 @@ func decodeFast(frame *Frame, packet *Packet) bool {
 	packet.DstPort = be16(tcp[link.TCPDstPortAt:])
 	packet.Seq = be32(tcp[link.TCPSeqAt:])
 	packet.Ack = be32(tcp[link.TCPAckAt:])
+	packet.lacksSeq = false
 	packet.Flags = Flags(tcp[link.TCPFlagsAt]) & allFlags
 	packet.Window = be16(tcp[link.TCPWindowAt:])
 	packet.setOptions(readOptionsFast(tcp[link.TCPSize:dataStart]))

@@ -65,6 +65,7 @@ type Packet struct {
 	windowShift uint8
 	timestamp   uint32
 	tap         uint16 // as in the Frame
+	lacksSeq    bool   // the quote in an ICMP error is cut before it
 }
 
 // ClockJump is a place at which the times of a capture jump, and no such time passed.

@@ -69,6 +69,15 @@ func TestICMPErrorsGoToThePairThatTheyQuote(t *testing.T) {
 	}
 }
 
+func TestAnICMPErrorCutAfterItsPorts(t *testing.T) {
+	frame := hexFrame(1, hexMACs+"0800"+hexIPv4(1, "0301 0000 00000000"+hexIP))
+	frame.Data = frame.Data[:68]
+	got := decodeExtended(t, frame, Notice)
+	if got.DstPort != 102 || !got.lacksSeq || got.ICMP().Code != 1 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestARP(t *testing.T) {
 	for operation, reply := range map[string]bool{"0001": false, "0002": true} {
 		frame := hexFrame(1, hexMACs+"0806 0001 0800 0604"+operation+"0a0000000007 c0000201 000000000000 c0000202 0000")

@@ -165,9 +165,9 @@ func (t *Table) Quoted(p *Packet) (stream Stream, from int) {
 		if from == neitherEnd || c.ended {
 			continue
 		}
-		// With no number known for that direction, the ports must do.
 		own, peer := c.directions(from)
-		if c.fits(p, from, far) || !own.seen && !peer.acking {
+		portsMustDo := p.lacksSeq || !own.seen && !peer.acking
+		if portsMustDo || c.fits(p, from, far) {
 			return c.stream, from
 		}
 	}

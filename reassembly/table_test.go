@@ -126,6 +126,10 @@ func TestAnICMPErrorFindsItsConnection(t *testing.T) {
 		if stream, _ := r.Quoted(&quote); stream != nil {
 			t.Errorf("end %d: a quote of another connection is taken", from)
 		}
+		quote.lacksSeq = true
+		if stream, _ := r.Quoted(&quote); stream != r.only() {
+			t.Errorf("end %d: a quote of only the ports is not taken", from)
+		}
 	}
 }
 

@@ -59,7 +59,7 @@ func decoded(paths ...string) Config {
 	options.Dissect.Values = true
 	options.Dissect.Extras.Report = true
 	packets := &Packets{}
-	options.ARP = packets.Add
+	options.Watch = packets.Add
 	read := func(_ context.Context, emit func(*record.Record)) error {
 		source := capture.Open(paths, capture.Options{})
 		defer func() { _ = source.Close() }()

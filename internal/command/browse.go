@@ -117,7 +117,7 @@ func (b *browsing) prepareCapture() (err error) {
 		return usagef("standard input is the terminal: pipe a capture into it, or name a file")
 	}
 	b.config.Packets = &tui.Packets{}
-	b.Pipeline.ARP = b.config.Packets.Add
+	b.Pipeline.Watch = b.config.Packets.Add
 	b.pipeline = pipeline.New(b.Pipeline)
 	b.source, err = b.openSource(b.pipeline.Idle, b.warning.set)
 	if err != nil {

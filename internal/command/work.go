@@ -23,7 +23,7 @@ func (s *Settings) chooseWork() {
 // secondPassConfig is for reading the input again, to learn only which frames belong to which flows.
 func (s *Settings) secondPassConfig() pipeline.Config {
 	config := s.Pipeline
-	config.ARP = nil
+	config.Watch = nil
 	config.Dissect.SkipPDUs = true
 	config.Dissect.Values = false
 	return config

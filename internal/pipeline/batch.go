@@ -10,117 +10,105 @@ import (
 )
 
 // A batch is large enough to make moving the analyzers between cores cheap, and
-// small enough to stay in the cache.
+// small enough to stay in a core's cache.
 const (
-	batchEvents = 3072
-	batchOctets = 768 << 10
-	// maxKeptText is the largest output buffer that is used again.
-	maxKeptText = 8 << 20
+	minEvents   = 32
+	maxEvents   = 1536
+	maxPayloads = 384 << 10
+	// usualText is what a batch should print, and maxText what it may print while earlier ones wait to be written.
+	usualText = 512 << 10
+	maxText   = 2 * usualText
 )
 
-// batch is a run of packets and ticks, sorted by analyzer, and what they printed.
+// batch is a run of packets and ticks, and what they printed.
 type batch struct {
-	events    [Analyzers][]event
-	payloads  []byte
-	firstTime int64 // of the capture
+	events []event // in the order of the input
+	// byAnalyzer holds the places in events of those that each analyzer takes.
+	byAnalyzer [Analyzers][]uint16
+	limit      int // on events
+	payloads   []byte
+	firstTime  int64 // of the capture
 
-	text []byte
-	// printed holds, in the order of the input, the part of text that each event printed.
-	printed []span
-	// members holds each event's connection in the same order, or is nil if nobody asks.
-	members []member
-	tasks   []task
+	text  []byte
+	tasks []task
 }
 
 // event is a packet or, if that has no Carrier, a tick with the time in packet.Time.
 type event struct {
 	packet       reassembly.Packet
 	previousTime int64
-	order        int
+	// The part of the batch's text that the event printed.
+	textStart, textEnd int
+	member             dissect.Membership
 }
 
 func (e *event) isTick() bool { return e.packet.Carrier == 0 }
 
-type span struct{ start, end int }
-
 // task is work that an event has left for the writing step.
 type task struct {
-	order int
+	place int // of the event
 	run   func()
 }
 
-type member struct {
-	frame, flow uint64
-	earlier     []uint64
-}
-
 // newBatch makes room up front: growing the buffers would cost more, in page faults, than a short capture takes.
-func newBatch(withMembers bool) batch {
-	const largestPacket = 1 << 16
-	b := batch{payloads: make([]byte, 0, batchOctets+largestPacket), text: make([]byte, 0, 2*batchOctets)}
-	if withMembers {
-		b.members = make([]member, 0, batchEvents)
+func newBatch() batch {
+	const (
+		largestPacket = 1 << 16
+		eventsOfFrame = Analyzers + 1 // a tick, and its packet
+	)
+	return batch{
+		events:   make([]event, 0, maxEvents+eventsOfFrame),
+		limit:    minEvents,
+		payloads: make([]byte, 0, maxPayloads+largestPacket),
+		text:     make([]byte, 0, maxText),
 	}
-	return b
 }
 
-func (b *batch) isFull() bool { return len(b.printed) >= batchEvents || len(b.payloads) >= batchOctets }
+func (b *batch) isFull() bool { return len(b.events) >= b.limit || len(b.payloads) >= maxPayloads }
 
-// addEvent returns a new event, whose packet must be filled in.
+// nextEvent returns the room for one more event. It counts only after addEvent.
+func (b *batch) nextEvent() *event {
+	count := len(b.events)
+	return &b.events[:count+1][count]
+}
+
 func (b *batch) addEvent(analyzer int) *event {
-	events := b.events[analyzer]
-	events = slices.Grow(events, 1)[:len(events)+1]
-	b.events[analyzer] = events
-
-	added := &events[len(events)-1]
-	added.order = len(b.printed)
-	b.printed = append(b.printed, span{})
-	if b.members != nil {
-		b.members = append(b.members, member{})
-	}
-	return added
+	place := len(b.events)
+	b.byAnalyzer[analyzer] = append(b.byAnalyzer[analyzer], uint16(place))
+	b.events = b.events[:place+1]
+	return &b.events[place]
 }
 
-// addPacket copies a packet. fragments numbers the earlier frames of its IP datagram.
-func (b *batch) addPacket(analyzer int, packet *reassembly.Packet, previousTime int64, fragments []uint64) {
+// addPacket adds the packet that was decoded into nextEvent. fragments numbers the earlier frames of its IP datagram.
+func (b *batch) addPacket(analyzer int, previousTime int64, fragments []uint64) {
+	e := b.addEvent(analyzer)
 	start := len(b.payloads)
-	b.payloads = append(b.payloads, packet.Payload...)
-
-	added := b.addEvent(analyzer)
-	added.packet = *packet
-	added.packet.Payload = b.payloads[start:]
-	added.previousTime = previousTime
-	if b.members != nil && len(fragments) > 0 {
-		b.members[added.order].earlier = slices.Clone(fragments)
+	b.payloads = append(b.payloads, e.packet.Payload...)
+	e.packet.Payload = b.payloads[start:]
+	e.previousTime = previousTime
+	e.member.Earlier = nil
+	if len(fragments) > 0 {
+		e.member.Earlier = slices.Clone(fragments)
 	}
 }
 
 func (b *batch) addTick(elapsed time.Duration) {
-	for analyzer := range b.events {
-		b.addEvent(analyzer).packet = reassembly.Packet{Time: int64(elapsed)}
+	for analyzer := range Analyzers {
+		*b.addEvent(analyzer) = event{packet: reassembly.Packet{Time: int64(elapsed)}}
 	}
-}
-
-func (b *batch) setMember(e *event, membership dissect.Membership) {
-	if b.members == nil {
-		return
-	}
-	m := &b.members[e.order]
-	m.frame = e.packet.Frame
-	m.flow = membership.Flow
-	m.earlier = append(m.earlier, membership.Earlier...)
 }
 
 func (b *batch) reportMembers(report func(frame, flow uint64, earlier []uint64)) {
-	for _, m := range b.members {
-		if m.flow != 0 {
-			report(m.frame, m.flow, m.earlier)
+	for i := range b.events {
+		e := &b.events[i]
+		if e.member.Flow != 0 {
+			report(e.packet.Frame, e.member.Flow, e.member.Earlier)
 		}
 	}
 }
 
 func (b *batch) runTasks() {
-	slices.SortStableFunc(b.tasks, func(x, y task) int { return x.order - y.order })
+	slices.SortStableFunc(b.tasks, func(x, y task) int { return x.place - y.place })
 	for _, t := range b.tasks {
 		t.run()
 	}
@@ -129,26 +117,34 @@ func (b *batch) runTasks() {
 }
 
 func (b *batch) writeTo(out *bufio.Writer) error {
-	for _, printed := range b.printed {
-		if printed.start == printed.end {
+	if len(b.text) == 0 {
+		return nil
+	}
+	for i := range b.events {
+		e := &b.events[i]
+		if e.textStart == e.textEnd {
 			continue
 		}
-		if _, err := out.Write(b.text[printed.start:printed.end]); err != nil {
+		if _, err := out.Write(b.text[e.textStart:e.textEnd]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// reset empties the batch, and sets its limit by how much it has printed.
 func (b *batch) reset() {
-	for analyzer := range b.events {
-		b.events[analyzer] = b.events[analyzer][:0]
+	if b.isFull() {
+		textOfEvent := max(len(b.text)/len(b.events), 1)
+		b.limit = min(max(usualText/textOfEvent, minEvents), 2*b.limit, maxEvents)
 	}
+	for analyzer := range b.byAnalyzer {
+		b.byAnalyzer[analyzer] = b.byAnalyzer[analyzer][:0]
+	}
+	b.events = b.events[:0]
 	b.payloads = b.payloads[:0]
-	b.printed = b.printed[:0]
-	b.members = b.members[:0]
 	b.text = b.text[:0]
-	if cap(b.text) > maxKeptText {
-		b.text = nil
+	if cap(b.text) > 2*maxText {
+		b.text = make([]byte, 0, maxText)
 	}
 }

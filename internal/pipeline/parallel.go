@@ -105,7 +105,7 @@ func (r *ring) finish() Result {
 func (r *ring) newWorkers(count int) []*worker {
 	workers := make([]*worker, count)
 	for i := range workers {
-		workers[i] = &worker{ring: r, batch: newBatch(r.job.Membership != nil)}
+		workers[i] = &worker{ring: r, batch: newBatch()}
 		for step := range steps {
 			workers[i].turns[step] = make(chan struct{}, 1)
 		}
@@ -144,9 +144,11 @@ func (w *worker) run() {
 	}
 }
 
+func (w *worker) nextPacket() *reassembly.Packet { return &w.batch.nextEvent().packet }
+
 func (w *worker) add(_ *reassembly.Frame, packet *reassembly.Packet, analyzer int) error {
 	if packet != nil {
-		w.batch.addPacket(analyzer, packet, w.pipeline.previousTime, w.pipeline.decoder.Fragments())
+		w.batch.addPacket(analyzer, w.pipeline.previousTime, w.pipeline.decoder.Fragments())
 	}
 	return nil
 }
@@ -167,9 +169,20 @@ func (w *worker) flush() {
 func (w *worker) analyze(successor *worker) {
 	for i, part := range w.partitions {
 		w.awaitTurn(i)
-		part.analyze(&w.batch, w.batch.events[i])
+		for _, place := range w.batch.byAnalyzer[i] {
+			part.analyze(&w.batch, int(place))
+			if len(w.batch.text) > maxText {
+				w.awaitEarlierBatches()
+			}
+		}
 		successor.giveTurn(i)
 	}
+}
+
+// awaitEarlierBatches waits until they are written, so that only one batch at a time can grow large.
+func (w *worker) awaitEarlierBatches() {
+	w.awaitTurn(writing)
+	w.giveTurn(writing)
 }
 
 func (w *worker) write() {

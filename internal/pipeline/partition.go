@@ -14,9 +14,9 @@ type partition struct {
 	analyzer *dissect.Analyzer
 	format   output.Format
 	at       position
-	// batch is the one being worked on, and order the place in it of the current event.
+	// batch is the one being worked on, and place that of the current event in it.
 	batch *batch
-	order int
+	place int
 	// direct, once the workers have ended, takes each record's text at once.
 	direct *bufio.Writer
 }
@@ -43,26 +43,25 @@ func (p *partition) inOrder(run func()) {
 		run()
 		return
 	}
-	p.batch.tasks = append(p.batch.tasks, task{order: p.order, run: run})
+	p.batch.tasks = append(p.batch.tasks, task{place: p.place, run: run})
 }
 
-// analyze takes this partition's events of a batch, and notes there what each of them printed.
-func (p *partition) analyze(b *batch, events []event) {
+// analyze takes one event of a batch, and notes there what it printed.
+func (p *partition) analyze(b *batch, place int) {
+	e := &b.events[place]
 	p.batch = b
-	p.at.firstTime = b.firstTime
-	for i := range events {
-		e := &events[i]
-		start := len(b.text)
-		p.order = e.order
-		p.at.frame = e.packet.Frame
-		p.at.previousTime = e.previousTime
-		if e.isTick() {
-			p.analyzer.Advance(time.Duration(e.packet.Time))
-		} else {
-			b.setMember(e, p.analyzer.Add(&e.packet))
-		}
-		b.printed[e.order] = span{start, len(b.text)}
+	p.place = place
+	p.at = position{frame: e.packet.Frame, firstTime: b.firstTime, previousTime: e.previousTime}
+
+	e.textStart = len(b.text)
+	if e.isTick() {
+		p.analyzer.Advance(time.Duration(e.packet.Time))
+	} else {
+		member := p.analyzer.Add(&e.packet)
+		e.member.Flow = member.Flow
+		e.member.Earlier = append(e.member.Earlier, member.Earlier...)
 	}
+	e.textEnd = len(b.text)
 }
 
 func (p *partition) printDirectly(out *bufio.Writer, firstTime int64) {

@@ -30,8 +30,8 @@ type Config struct {
 	Duration time.Duration
 	// Wants, if set, drops the packets for which it is false, as if they were of another shard.
 	Wants func(*reassembly.Packet) bool
-	// ARP, if set, gets each ARP packet of the shard, one at a time and in order.
-	ARP func(*reassembly.Packet)
+	// Watch, if set, gets each packet of the shard, one at a time and in order.
+	Watch func(*reassembly.Packet)
 }
 
 // Shard is one of Count disjoint sets of host pairs. The zero value is all of them.
@@ -62,8 +62,7 @@ type Pipeline struct {
 	clock   clock
 	census  Census
 
-	frame  reassembly.Frame
-	packet reassembly.Packet
+	frame reassembly.Frame
 	// firstTime and previousTime are those of the first frame, and of the one before frame.
 	firstTime, previousTime int64
 
@@ -78,7 +77,9 @@ type Pipeline struct {
 
 // stage is what takes the frames once they are decoded.
 type stage interface {
-	// add takes a frame; packet is nil if it carries nothing to analyse.
+	// nextPacket returns the room into which the next frame is decoded.
+	nextPacket() *reassembly.Packet
+	// add takes a frame. packet is that room, or nil if it carries nothing to analyse.
 	add(frame *reassembly.Frame, packet *reassembly.Packet, analyzer int) error
 	advance(elapsed time.Duration)
 	// flush gets out all that has been added, because no more is coming for now.
@@ -163,7 +164,7 @@ func (p *Pipeline) take(frame *reassembly.Frame) error {
 	if p.clock.ticked() {
 		p.stage.advance(p.clock.elapsed)
 	}
-	err := p.route(frame, &p.packet)
+	err := p.route(frame, p.stage.nextPacket())
 	p.previousTime = frame.Time
 	return err
 }
@@ -186,8 +187,8 @@ func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) err
 		return p.stage.add(frame, nil, 0)
 	}
 	p.census.count(packet)
-	if packet.Carrier == reassembly.ARP && p.config.ARP != nil {
-		p.config.ARP(packet)
+	if p.config.Watch != nil {
+		p.config.Watch(packet)
 	}
 	return p.stage.add(frame, packet, int(hash%Analyzers))
 }

@@ -29,6 +29,7 @@ type serial struct {
 	hooks        Hooks
 	analyzers    []*dissect.Analyzer
 	at           position
+	packet       reassembly.Packet
 	err          error
 	lastSnapshot time.Time
 }
@@ -74,6 +75,8 @@ func (s *serial) keepError(err error) {
 		s.err = err
 	}
 }
+
+func (s *serial) nextPacket() *reassembly.Packet { return &s.packet }
 
 func (s *serial) add(frame *reassembly.Frame, packet *reassembly.Packet, analyzer int) error {
 	const framesPerLook = 1 << 12 // the wall clock is slow to read

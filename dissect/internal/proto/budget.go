@@ -55,12 +55,17 @@ type Quota struct {
 	held, limit int
 }
 
+// Limit is the most octets that can be reserved.
+func (q *Quota) Limit() int {
+	if q.limit == 0 {
+		return DefaultMemory / 8
+	}
+	return q.limit
+}
+
 // Take reserves octets, if there is room for them.
 func (q *Quota) Take(octets int) bool {
-	if q.limit == 0 {
-		q.limit = DefaultMemory / 8
-	}
-	if q.held+octets > q.limit {
+	if q.held+octets > q.Limit() {
 		return false
 	}
 	q.held += octets

@@ -34,7 +34,8 @@ type pendingFinding struct {
 type allowance struct {
 	rule     *record.Rule
 	left     int64
-	refilled int64 // on the steady clock
+	refilled int64      // on the steady clock
+	next     *allowance // of the same flow
 }
 
 // Report raises a finding about the current PDU, or outside one, about the current frame.
@@ -69,7 +70,7 @@ func (o *Out) report(finding pendingFinding, format string, args ...any) {
 	}
 	if count == MaxRepeats {
 		queue.texts = append(queue.texts, " (more of these in this flow are only counted, but for one a minute)"...)
-		o.Flow.allowances = append(o.Flow.allowances, allowance{rule: finding.rule, refilled: o.Now().Time})
+		o.Flow.allowances = &allowance{rule: finding.rule, refilled: o.Now().Time, next: o.Flow.allowances}
 	}
 	finding.end = len(queue.texts)
 	queue.pending = append(queue.pending, finding)
@@ -113,9 +114,9 @@ func (f *Flow) tally(rule *record.Rule, severity record.Severity) uint64 {
 
 // allow reports whether a finding that has used up its first allowance gets a record.
 func (f *Flow) allow(rule *record.Rule, now int64) bool {
-	for i := range f.allowances {
-		if f.allowances[i].rule == rule {
-			return f.allowances[i].take(now)
+	for a := f.allowances; a != nil; a = a.next {
+		if a.rule == rule {
+			return a.take(now)
 		}
 	}
 	return false

@@ -121,7 +121,7 @@ type Flow struct {
 	// Activity is nil until there is something to note; see Out.Activity.
 	Activity *activity.Flow
 
-	allowances []allowance
+	allowances *allowance // the first of a list
 }
 
 // Pair is what outlasts the connections between two hosts.
@@ -145,11 +145,17 @@ func LearnedBy[T any, P interface {
 	return own
 }
 
+// Size is how much all that was learned has taken from Budget.Names.
+func (p *Pair) Size() (octets int) {
+	for _, learned := range p.learned {
+		octets += learned.Size()
+	}
+	return octets
+}
+
 // Forget gives back the memory of all that was learned.
 func (p *Pair) Forget(budget *Budget) {
-	for _, learned := range p.learned {
-		budget.Names.Return(learned.Size())
-	}
+	budget.Names.Return(p.Size())
 	p.learned = nil
 }
 

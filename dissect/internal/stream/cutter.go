@@ -28,11 +28,22 @@ type Sink interface {
 // maxLetter is the most octets that are held of a PDU with no length header.
 const maxLetter = 1 << 20
 
+// Framing is what the Cutters of one protocol in one analyzer have in common.
+type Framing struct {
+	framed proto.Framed // nil if PDUs end at PSH
+	pool   *Pool
+}
+
+// NewFraming returns the Framing of a protocol whose Cutters hold their octets in pool.
+func NewFraming(protocol proto.Protocol, pool *Pool) *Framing {
+	framed, _ := protocol.(proto.Framed)
+	return &Framing{framed: framed, pool: pool}
+}
+
 // Cutter cuts one direction.
 type Cutter struct {
-	framed proto.Framed // nil if PDUs end at PSH
-	sink   Sink
-	pool   *Pool
+	*Framing
+	sink Sink
 
 	// remnant is nil between calls, unless octets are held or a header is sought.
 	*remnant
@@ -42,9 +53,8 @@ type Cutter struct {
 }
 
 // NewCutter returns a Cutter. aligned says that the first octet it gets starts a PDU.
-func NewCutter(protocol proto.Protocol, sink Sink, pool *Pool, aligned bool) Cutter {
-	c := Cutter{sink: sink, pool: pool}
-	c.framed, _ = protocol.(proto.Framed)
+func NewCutter(framing *Framing, sink Sink, aligned bool) Cutter {
+	c := Cutter{Framing: framing, sink: sink}
 	if c.framed != nil && !aligned {
 		c.needRemnant()
 		c.startSearch()
@@ -71,6 +81,9 @@ func (c *Cutter) Holding() int {
 		return len(c.held)
 	}
 }
+
+// Started reports whether the Cutter was made by NewCutter.
+func (c *Cutter) Started() bool { return c.Framing != nil }
 
 // Aligned reports whether the place of the next header is known.
 func (c *Cutter) Aligned() bool { return !c.searching() && !c.stopped }

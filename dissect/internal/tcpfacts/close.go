@@ -50,12 +50,12 @@ func (o *Observer) noteClose(p *reassembly.Packet, from int, now proto.Event) {
 	if own.heard.Happened() {
 		c.Quiet = now.Time - own.heard.Time
 	}
-	peerKnown := peer.segments > 0 || peer.sentSYN
+	peerKnown := peer.segments > 0 || peer.sentSYN()
 	c.PeerClosedFirst = hasAck && peerKnown && p.Ack == peer.next+1
 	missedPeer := peerKnown && (hasAck && after(p.Ack, peer.next) || peer.peerAcking && after(peer.acked, peer.next))
 	missedOwn := own.segments > 0 && after(p.Seq, own.next)
 	c.AfterGap = missedPeer || missedOwn
-	c.BeforeData = o.opened && peer.sentSYN && !peer.hasDelivered(p)
+	c.BeforeData = o.opened && peer.sentSYN() && !peer.hasDelivered(p)
 	o.close = c
 }
 

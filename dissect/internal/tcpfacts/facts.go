@@ -214,7 +214,7 @@ func (o *Observer) direction(index int) Direction {
 		d.Trouble = o.rare.ends[index].Trouble
 		d.SYNs = o.rare.ends[index].syns
 	}
-	if d.SYNs.Count == 0 && own.sentSYN {
+	if d.SYNs.Count == 0 && own.sentSYN() {
 		d.SYNs.add(own.syn)
 	}
 	return d

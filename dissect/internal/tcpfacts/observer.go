@@ -50,10 +50,11 @@ type end struct {
 	acking      bool // it has acknowledged something
 	peerAcking  bool // acked is known
 	timed       bool // oldest is a segment that was sent once
-	sentSYN     bool
 	sentFIN     bool
 	sentBareAck bool
 }
+
+func (e *end) sentSYN() bool { return e.syn.Happened() }
 
 // rare is what only a connection with some trouble keeps.
 type rare struct {
@@ -139,7 +140,7 @@ func (o *Observer) noteSilence(now proto.Event) {
 
 func (o *Observer) noteSYN(p *reassembly.Packet, from int, now proto.Event) {
 	own, peer := &o.ends[from], &o.ends[from^1]
-	if own.sentSYN {
+	if own.sentSYN() {
 		trouble := o.trouble(from)
 		if trouble.syns.Count == 0 {
 			trouble.syns.add(own.syn)
@@ -147,8 +148,8 @@ func (o *Observer) noteSYN(p *reassembly.Packet, from int, now proto.Event) {
 		trouble.syns.add(now)
 		o.rare.events.add(repeatedSYN, from, now)
 	}
-	answersSYN := p.Flags&reassembly.ACK != 0 && peer.sentSYN
-	if answersSYN && !own.sentSYN {
+	answersSYN := p.Flags&reassembly.ACK != 0 && peer.sentSYN()
+	if answersSYN && !own.sentSYN() {
 		own.handshakeDelay = max(now.Time-peer.syn.Time, 0)
 		own.delay = own.handshakeDelay
 	}
@@ -161,7 +162,6 @@ func (o *Observer) noteSYN(p *reassembly.Packet, from int, now proto.Event) {
 		own.started = true
 	}
 	own.syn = now
-	own.sentSYN = true
 	own.mss = p.MSS
 	o.opened = true
 }
@@ -199,7 +199,7 @@ func (o *Observer) noteAck(p *reassembly.Packet, from int, now proto.Event) {
 func (o *Observer) noteFirstAck(p *reassembly.Packet, from int, now proto.Event) {
 	own, peer := &o.ends[from], &o.ends[from^1]
 	own.acking = true
-	endsHandshake := own.sentSYN && peer.sentSYN && own.handshakeDelay < 0 && p.Seq == own.next && p.Ack == peer.next
+	endsHandshake := own.sentSYN() && peer.sentSYN() && own.handshakeDelay < 0 && p.Seq == own.next && p.Ack == peer.next
 	if endsHandshake {
 		own.handshakeDelay = max(now.Time-peer.syn.Time, 0)
 		own.delay = own.handshakeDelay

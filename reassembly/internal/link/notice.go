@@ -12,6 +12,8 @@ type ICMPError struct {
 	About Carrier
 	// Length is that of the quoted datagram, with its IP header.
 	Length int
+	// LacksSeq is set if the quote ends before the sequence number does.
+	LacksSeq bool
 }
 
 // The errors of ICMP (RFC 792) and ICMPv6 (RFC 4443 §3).
@@ -30,6 +32,8 @@ func (w *Walker) icmp(protocol uint8) Result {
 	const (
 		headerSize = 8
 		// An error need quote no more of a TCP header than its ports and sequence number.
+		// A snapshot length of 68, long tcpdump's default, keeps only the ports.
+		portsSize     = 4
 		quotedTCPSize = 8
 	)
 	header := w.take(headerSize)
@@ -44,11 +48,14 @@ func (w *Walker) icmp(protocol uint8) Result {
 		quoted = w.quotedIPv6(header)
 	}
 	switch {
-	case quoted == ProtocolTCP && len(w.Payload) >= quotedTCPSize:
+	case quoted == ProtocolTCP && len(w.Payload) >= portsSize:
 		w.Error.About = TCP
 		w.SrcPort = be16(w.Payload[TCPSrcPortAt:])
 		w.DstPort = be16(w.Payload[TCPDstPortAt:])
-		w.Seq = be32(w.Payload[TCPSeqAt:])
+		w.Error.LacksSeq = len(w.Payload) < quotedTCPSize
+		if !w.Error.LacksSeq {
+			w.Seq = be32(w.Payload[TCPSeqAt:])
+		}
 	case quoted == protocolTransport:
 		w.Error.About = IPTransport
 	default:
