@@ -64,6 +64,24 @@ func TestAnswersOutOfOrder(t *testing.T) {
 	payloadtest.Equal(t, f.Line, "2 requests median 1 ms max 3 ms")
 }
 
+func TestResponseTimes(t *testing.T) {
+	f := payloadtest.New(t)
+	f.Client(traffic.S7Job(0, traffic.S7Setup(240), nil))
+	f.Wait(899 * time.Millisecond)
+	f.Server(traffic.S7Answer(0, traffic.S7Setup(240), nil))
+	for _, milliseconds := range []time.Duration{30, 10, 20, 40, 200} {
+		f.Client(traffic.S7Read(1, word))
+		f.Wait((milliseconds - 1) * time.Millisecond)
+		f.Server(traffic.S7ReadAnswer(1, value))
+	}
+	requests := f.Finish(true).Requests
+	payloadtest.Equal(t, f.Line, "6 requests median 30 ms max 900 ms")
+	// The diagnosis leaves out the set-up.
+	payloadtest.Equal(t, requests.Answered, 5)
+	payloadtest.Equal(t, time.Duration(requests.Longest), 200*time.Millisecond)
+	payloadtest.Equal(t, requests.Latest.Name, "read of MW20")
+}
+
 func TestChannelsAreApart(t *testing.T) {
 	f := payloadtest.New(t)
 	f.Client(traffic.S7Read(1, word))

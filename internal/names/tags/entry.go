@@ -23,7 +23,7 @@ const (
 
 // otherTypeNames holds the spellings besides Type.String.
 var otherTypeNames = map[string]Type{
-	"BIT": Bool, "BOOLEAN": Bool, "FLOAT": Real, "DOUBLE": LReal,
+	"BIT": Bool, "BOOLEAN": Bool, "SHORT": Int, "LONG": DInt, "FLOAT": Real, "DOUBLE": LReal,
 	"TIME_OF_DAY": TimeOfDay, "LTIME_OF_DAY": LTimeOfDay, "DT": DateAndTime, "DATE_AND_LTIME": LDT,
 }
 

@@ -20,7 +20,7 @@ const (
 
 var (
 	errTooLarge = fmt.Errorf("it is larger than %d MB", maxFileSize>>20)
-	errNoTable  = errors.New("no tags found: it needs the columns name, address and type, with addresses such as DB7.DBW14 or MD20")
+	errNoTable  = errors.New("no tags found: it needs the columns name, address and type, with lines such as Level,DB7.DBD10,REAL")
 )
 
 // Load reads a tag list: a table as text or as an Excel workbook, or an export of TIA Portal or STEP 7.
@@ -48,10 +48,14 @@ func Parse(name string, content []byte) (list *List, problems []error, err error
 	if err != nil {
 		problems = append(problems, fmt.Errorf("%s: the rest is left out: %w", name, err))
 	}
-	if len(list.tags) == 0 {
-		return nil, problems, fmt.Errorf("%s: %w", name, errNoTable)
+	switch {
+	case len(list.tags) > 0:
+		return list, problems, nil
+	case len(problems) > 0:
+		return nil, problems, fmt.Errorf("%s: none of its lines gives a tag", name)
+	default:
+		return nil, nil, fmt.Errorf("%s: %w", name, errNoTable)
 	}
-	return list, problems, nil
 }
 
 func readEntries(content []byte) ([]entry, error) {
@@ -67,6 +71,8 @@ func readEntries(content []byte) ([]entry, error) {
 	switch {
 	case err != nil:
 		return nil, err
+	case strings.TrimSpace(text) == "":
+		return nil, errors.New("it is empty")
 	case strings.HasPrefix(strings.TrimSpace(text), "<"):
 		return readXML(text)
 	case strings.HasPrefix(text, "TABLE\n0,1\n"):

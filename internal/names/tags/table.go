@@ -73,10 +73,19 @@ func lowerLetter(r rune) rune {
 
 // guessColumns finds the columns of a table with no known headings, as STEP 7 exports it, by what they hold.
 func guessColumns(rows []row) (c columns, ok bool) {
-	c.address = fullestColumn(rows, looksLikeAddress, noColumn, noColumn)
+	c.address = fullestColumn(rows, isSurelyAddress, noColumn, noColumn)
+	if c.address == noColumn {
+		c.address = fullestColumn(rows, looksLikeAddress, noColumn, noColumn)
+	}
 	c.kind = fullestColumn(rows, looksLikeType, c.address, noColumn)
 	c.name = fullestColumn(rows, looksLikeName, c.address, c.kind)
 	return c, c.name != noColumn && c.address != noColumn
+}
+
+// isSurelyAddress leaves out what could be the name of a motor or a tank, such as M1 or T2.
+func isSurelyAddress(text string) bool {
+	place, err := parseOperand(text)
+	return err == nil && place.width != Unknown && place.width != Timer && place.width != Counter
 }
 
 func looksLikeType(text string) bool {

@@ -19,6 +19,8 @@ type rareCounts struct {
 	// skipped counts the unanswered requests that were dropped before the end.
 	skipped, evicted     uint64
 	changes, unsolicited uint64
+	// slowestName is that of the request whose answer took longest, if that was slow.
+	slowestName string
 	// managementTimes is of the answers to releases, and to set-ups after the first.
 	managementTimes activity.Histogram
 }

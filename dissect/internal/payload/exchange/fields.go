@@ -44,7 +44,7 @@ type Protocol struct {
 
 // Hooks are how a Log calls on a protocol. Each may be nil.
 type Hooks struct {
-	// Name names a request that waits, to read well after "the": "read of DB1.DBW0".
+	// Name names a request that waits or was slow, to read well after "the": "read of DB1.DBW0".
 	Name func(r *Request) string
 	// Dropped is given each request that will never be paired with an answer.
 	Dropped func(out *proto.Out, r *Request)

@@ -72,12 +72,14 @@ func (r *Request) sharesNumbering(key Key, from record.Side) bool {
 	return r.key == key && r.From == from
 }
 
+func (r *Request) name() string {
+	if r.key.Protocol.hooks.Name == nil {
+		return "request"
+	}
+	return r.key.Protocol.hooks.Name(r)
+}
+
 // exchange returns the request as a fact, with its name.
 func (r *Request) exchange() proto.Exchange {
-	name := "request"
-	nameOf := r.key.Protocol.hooks.Name
-	if nameOf != nil {
-		name = nameOf(r)
-	}
-	return proto.Exchange{By: r.From, Asked: r.Asked, Name: name}
+	return proto.Exchange{By: r.From, Asked: r.Asked, Name: r.name()}
 }

@@ -1,6 +1,8 @@
 package exchange
 
 import (
+	"time"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report/activity"
@@ -24,7 +26,7 @@ type workTimes struct {
 }
 
 func (w *workTimes) add(exchange answered, by record.Side) {
-	if exchange.wait() >= w.Longest {
+	if w.Count == 0 || exchange.wait() > w.Longest {
 		w.slowest = exchange
 		w.slowestBy = by
 	}
@@ -44,9 +46,16 @@ func (l *Log) countAnswer(out *proto.Out, r *Request) {
 	case r.management:
 		l.counts().managementTimes.Add(exchange.wait())
 	default:
+		isSlowest := exchange.wait() > l.longestWork()
 		l.addWork(exchange, r.From)
+		if exchange.wait() >= slowEnoughToName && isSlowest {
+			l.counts().slowestName = r.name()
+		}
 	}
 }
+
+// slowEnoughToName keeps the many quick answers from costing a name each. No client's timeout is shorter.
+const slowEnoughToName = int64(50 * time.Millisecond)
 
 func (l *Log) addWork(exchange answered, by record.Side) {
 	if l.work == nil && l.hasWorked() {
@@ -64,11 +73,14 @@ func (l *Log) hasWorked() bool { return l.latest.answered.Happened() }
 
 // longestWait returns the longest time that any answer took, or 0.
 func (l *Log) longestWait() int64 {
-	longest := max(l.setupWait, l.latest.wait(), l.countsSoFar().managementTimes.Longest)
-	if l.work != nil {
-		longest = max(longest, l.work.Longest)
+	return max(l.setupWait, l.longestWork(), l.countsSoFar().managementTimes.Longest)
+}
+
+func (l *Log) longestWork() int64 {
+	if l.work == nil {
+		return l.latest.wait()
 	}
-	return longest
+	return l.work.Longest
 }
 
 // allTimes returns the times of all answers, those to set-ups and releases included.
@@ -92,15 +104,18 @@ func (l *Log) addTimes(facts *proto.Requests) {
 		return
 	}
 	facts.Latest = l.latest.exchange(l.latestBy)
+	facts.Longest = l.longestWork()
 	if l.work == nil {
 		facts.Answered = 1
 		facts.Slowest = facts.Latest
 		facts.Median = l.latest.wait()
-		facts.Longest = l.latest.wait()
-		return
+	} else {
+		facts.Answered = l.work.Count
+		facts.Slowest = l.work.slowest.exchange(l.work.slowestBy)
+		facts.Median = l.work.Percentile(50)
 	}
-	facts.Answered = l.work.Count
-	facts.Slowest = l.work.slowest.exchange(l.work.slowestBy)
-	facts.Median = l.work.Percentile(50)
-	facts.Longest = l.work.Longest
+	facts.Slowest.Name = l.countsSoFar().slowestName
+	if facts.Latest.Asked == facts.Slowest.Asked && facts.Latest.Answered == facts.Slowest.Answered {
+		facts.Latest = facts.Slowest
+	}
 }
