@@ -59,7 +59,11 @@ func (l mmsLayer) story(*Case) string {
 // missingDataSet: the client asks for a data set that does not exist, and does not go on to define it.
 func (l mmsLayer) missingDataSet(c *Case) {
 	missing := l.MissingList
-	if missing == nil || len(c.Requests.Failures) > 0 || c.Watched-missing.Answered.Time < second && c.Provisional {
+	if missing == nil || len(c.Requests.Failures) > 0 {
+		return
+	}
+	mayYetDefine := c.Provisional && c.Watched-missing.Answered.Time < second
+	if mayYetDefine {
 		return
 	}
 	c.add(record.Diagnosis{
@@ -78,11 +82,13 @@ func (l mmsLayer) advise(_ *Case, f *proto.Failure) failureWords {
 	advice := ""
 	switch {
 	case problem.Form == pdu.Rejection:
-		advice = l.adviceOnReject(problem)
+		advice = adviceOnReject(problem)
 	case f.Service == pdu.Write && item.IsReportBlock():
 		advice = adviceOnBlockWrite(problem, string(item.Attribute))
 	case f.Service == pdu.DefineNamedVariableList:
 		advice = adviceOnDataSet(problem)
+	default:
+		advice = adviceOnTASE2(name)
 	}
 	if advice == "" {
 		advice = adviceOnProblem(problem, f.Service, item)
@@ -90,13 +96,13 @@ func (l mmsLayer) advise(_ *Case, f *proto.Failure) failureWords {
 	return failureWords{advice: advice}
 }
 
-func (l mmsLayer) adviceOnReject(problem pdu.Problem) string {
+func adviceOnReject(problem pdu.Problem) string {
 	switch problem.Name() {
-	case "unrecognized-service":
+	case pdu.UnrecognizedService:
 		return "The server lacks that service: turn its use off in the client."
-	case "max-recursion-exceeded":
+	case pdu.MaxRecursionExceeded:
 		return "Read the parts of that structure singly, or raise the nesting level at both ends."
-	case "invalid-invokeID":
+	case pdu.InvalidInvokeID:
 		return "Check that the client gives each waiting request a number of its own."
 	}
 	return "One end cannot read the other's PDU: show these frames to the makers of both."
@@ -112,11 +118,11 @@ func adviceOnBlockWrite(problem pdu.Problem, attribute string) string {
 		return "Check that the report block has a data set, and that the client reserves it first (Resv or ResvTms)."
 	case attribute == "GI":
 		return "Enable the report block first, with general interrogation among its trigger options."
-	case problem.Name() == "temporarily-unavailable":
+	case problem.Is(pdu.TemporarilyUnavailable):
 		return "Turn the report block off (RptEna false) before its settings are changed."
-	case attribute == "DatSet" && problem.Name() != "object-access-denied":
+	case attribute == "DatSet" && !problem.Is(pdu.ObjectAccessDenied):
 		return "Check that the data set exists, and write its name as LD/LN$Name."
-	case problem.Name() == "object-access-denied":
+	case problem.Is(pdu.ObjectAccessDenied):
 		return "The server may not let clients change that setting: see ReportSettings in its SCL file."
 	}
 	return ""
@@ -126,35 +132,45 @@ func adviceOnDataSet(problem pdu.Problem) string {
 	switch {
 	case problem.IsMissingObject():
 		return "A member of the data set does not exist at the server: compare the lists of points at both ends."
-	case problem.Name() == "object-exists":
+	case problem.Is(pdu.ObjectExists):
 		return "Delete the old data set first, or choose another name."
-	case problem.ClassName() == "resource":
+	case problem.ClassName() == pdu.ResourceClass:
 		return "The server has no room for it: use fewer or smaller data sets, and delete old ones."
 	}
 	return "Check that the server lets this client create data sets, and has all the members."
 }
 
+func adviceOnTASE2(name string) string {
+	switch string(iec61850.LastComponent([]byte(name))) {
+	case iec61850.NextTransferSetName:
+		return "Check that the server has a free transfer set for this client, and that the domain is the one in the bilateral table."
+	case "IM_Transfer_Set":
+		return "Turn information messages (TASE.2 block 4) off in the client, or on at the server."
+	}
+	return ""
+}
+
 func adviceOnProblem(problem pdu.Problem, service int, item iec61850.Item) string {
 	switch problem.Name() {
-	case "object-non-existent", "object-undefined":
+	case pdu.ObjectNonExistent, pdu.ObjectUndefined:
 		return "Check the name against the server's configuration, letter case included."
-	case "file-non-existent", "filename-syntax-error", "filename-ambiguous":
+	case pdu.FileNonExistent, pdu.FilenameSyntaxError, pdu.FilenameAmbiguous:
 		return "List the server's files, and use the name just as it is listed, with its folder."
-	case "type-inconsistent", "type-unsupported", "object-attribute-inconsistent":
+	case pdu.TypeInconsistent, pdu.TypeUnsupported, pdu.ObjectAttributeInconsistent:
 		return "Set the client to the data type that the server has for that variable."
-	case "object-value-invalid":
+	case pdu.ObjectValueInvalid:
 		return "Check the value against the range that the server allows."
-	case "hardware-fault", "object-invalidated":
+	case pdu.HardwareFault, pdu.ObjectInvalidated:
 		return "Read the device's own diagnostics: it has no valid value for that variable."
-	case "temporarily-unavailable", "file-busy", "object-state-conflict":
+	case pdu.TemporarilyUnavailable, pdu.FileBusy, pdu.ObjectStateConflict:
 		if item.Has("SE") {
 			return "Select a setting group for editing first (EditSG), and check that no other client is editing."
 		}
 		return "Check whether another client holds the object, and try again later."
-	case "object-access-denied", "object-access-unsupported", "file-access-denied":
+	case pdu.ObjectAccessDenied, pdu.ObjectAccessUnsupported, pdu.FileAccessDenied:
 		return adviceOnDenial(service, item)
 	}
-	if problem.ClassName() == "resource" {
+	if problem.ClassName() == pdu.ResourceClass {
 		return "The server is out of memory or handles: ask for less at once, and close what is no longer needed."
 	}
 	return "Look the error up in the server's manual, and read its log for that moment."

@@ -6,6 +6,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/iec61850"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
@@ -100,7 +101,7 @@ func controlAdvice(failure *mms.ControlFailure) string {
 		return advice
 	case failure.Problem.IsMissingObject():
 		return "Check the object's name, and that the client uses its control model (ctlModel)."
-	case failure.Problem.Name() == "type-inconsistent":
+	case failure.Problem.Is(pdu.TypeInconsistent):
 		return "Check the type of ctlVal, and whether the object's Oper has an operTm."
 	case failure.Late:
 		return "Read the device's event list for that moment."
@@ -108,61 +109,4 @@ func controlAdvice(failure *mms.ControlFailure) string {
 		return "Check that no other client has it selected, then the local/remote switch and the control model (ctlModel)."
 	}
 	return "Check that the client uses the object's control model (ctlModel), then the local/remote switch."
-}
-
-// blockInUse: a report control block is held by another association.
-func (l mmsLayer) blockInUse(c *Case) {
-	if len(l.Denials) == 0 {
-		return
-	}
-	denial := &l.Denials[0]
-	var tries uint64
-	for i := range l.Denials {
-		other := &l.Denials[i]
-		tries += other.Count
-		if denial.Obtained.Happened() && !other.Obtained.Happened() {
-			denial = other
-		}
-	}
-	// A client that tries the instances in turn needs a moment.
-	if c.Provisional && c.Watched-denial.Answered.Time < patienceOfCapture && tries == denial.Count {
-		return
-	}
-
-	refusal := fmt.Sprintf("The server refused the write to %s of the report block %s (%v)", denial.Attribute, denial.What, denial.Problem)
-	if tries > 1 {
-		refusal += fmt.Sprintf(", and %s like it", counted(tries-1, "more", "more"))
-	}
-	holder, advice := blockHolder(denial)
-	d := record.Diagnosis{
-		Cause:  cause.InUse,
-		Text:   refusal + ". " + holder + ".",
-		Advice: advice,
-		Frames: append(frames(denial.Asked, denial.Answered, denial.Obtained), denial.SeenTaken, denial.OwnHold),
-	}
-	if !l.TookBlock && l.Work.Reports == 0 {
-		d.Health = record.Failed
-	}
-	c.add(d)
-}
-
-func blockHolder(denial *mms.Denial) (holder, advice string) {
-	const ownInstance = "Give this client an instance of the block of its own (01, 02, ...)."
-	switch {
-	case denial.Obtained.Happened():
-		waited := span(denial.Obtained.Time - denial.Answered.Time)
-		return "It was in use, and the client got it only " + waited + " later",
-			"Make each client release its blocks before it leaves, or give each an instance of its own."
-	case denial.OwnHold != 0:
-		return fmt.Sprintf("It is still held by this client's other connection, which took it in frame %d", denial.OwnHold),
-			"Make the client disable its blocks before it leaves, and turn on keep-alives at the server, so that it drops dead connections."
-	case denial.Owner.IsValid():
-		return fmt.Sprintf("It is held by %v, as the read in frame %d shows", denial.Owner, denial.SeenTaken), ownInstance
-	case denial.SeenTaken != 0:
-		return fmt.Sprintf("Another association holds it, as the read in frame %d shows", denial.SeenTaken), ownInstance
-	case denial.Problem.Name() == "object-access-denied":
-		return "Most likely another association holds it; or else it is set aside for another client, or has no data set",
-			"Read the block's RptEna, Owner and DatSet to tell which, and try another instance (01, 02, ...)."
-	}
-	return "Most likely another association holds it", ownInstance
 }

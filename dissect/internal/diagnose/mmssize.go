@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
@@ -32,10 +33,10 @@ func answerSizeInWords(fault *mms.SizeFault) string {
 	if fault.Limit == 0 {
 		return "Most likely the answer does not fit the agreed PDU size, which the capture lacks."
 	}
-	if fault.Problem.Name() == "pdu-size" {
+	if fault.Problem.Is(pdu.PDUSize) {
 		return fmt.Sprintf("The answer does not fit the agreed PDU size of %d octets.", fault.Limit)
 	}
-	return fmt.Sprintf("Most likely the answer does not fit the agreed PDU size of %d octets.", fault.Limit)
+	return fmt.Sprintf("Most likely the answer does not fit the agreed PDU size of %d octets; or else the server is short of memory.", fault.Limit)
 }
 
 // endedOnExcess: one end goes beyond a limit, and the other then leaves, or never answers.
@@ -49,7 +50,8 @@ func (l mmsLayer) endedOnExcess(c *Case) {
 	receiver := excess.By.Peer()
 	left, hasLeft := c.departure()
 	waited := left.at.Time - excess.Asked.Time
-	receiverLeft := hasLeft && left.by == receiver && left.at.Frame > excess.Asked.Frame && waited <= soon
+	leftAfterwards := hasLeft && left.at.Frame > excess.Asked.Frame
+	receiverLeft := leftAfterwards && left.by == receiver && waited <= soon
 	isOldest := c.Requests.Oldest.Asked.Frame == excess.Asked.Frame
 	switch {
 	case receiverLeft:
@@ -75,14 +77,15 @@ func (l mmsLayer) sizeDiagnosis(fault *mms.SizeFault) record.Diagnosis {
 	case mms.AnswerDoesNotFit:
 		d.Advice = fmt.Sprintf("Ask for smaller parts, or raise the PDU size at the %v.", l.smallerEnd(fault))
 	case mms.RequestTooLarge:
-		d.Text = fmt.Sprintf("The %v sent a %s request of %d octets, but the agreed PDU size is %d.", fault.By, service, fault.Size, fault.Limit)
+		d.Text = fmt.Sprintf("The %v's %s has %d octets, but the agreed PDU size is %d.",
+			fault.By, strings.TrimSpace(service+" request"), fault.Size, fault.Limit)
 		d.Advice = "Put fewer names or values into each request, or raise the PDU size at both ends."
 	case mms.AnswerTooLarge:
-		what := "a report"
+		what := "report"
 		if service != "" {
-			what = "a " + service + " response"
+			what = service + " response"
 		}
-		d.Text = fmt.Sprintf("The %v sent %s of %d octets, but the agreed PDU size is %d.", fault.By, what, fault.Size, fault.Limit)
+		d.Text = fmt.Sprintf("The %v's %s has %d octets, but the agreed PDU size is %d.", fault.By, what, fault.Size, fault.Limit)
 		d.Advice = fmt.Sprintf("Raise the PDU size at the %v, or use smaller data sets.", fault.By.Peer())
 	case mms.TooManyOutstanding:
 		d.Text = fmt.Sprintf("The %v sent a request while too many others were waiting.", fault.By)

@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms"
@@ -31,9 +32,9 @@ func (l osiLayer) setup(c *Case) setupWords {
 
 func (l osiLayer) requestName() string {
 	switch l.Application {
-	case "x400":
+	case osi.X400:
 		return "the X.400 bind"
-	case "x500":
+	case osi.X500:
 		return "the X.500 bind"
 	}
 	return "the association request"
@@ -46,6 +47,8 @@ func proposedLimits(c *Case) pdu.Limits {
 	return pdu.Limits{}
 }
 
+var credentialsInWords = []string{osi.NoCredentials: "no password", osi.Password: "with a password", osi.Certificate: "with a certificate"}
+
 // parameters lists in brackets what the request asked for, to be compared with the server's settings.
 func (l osiLayer) parameters(c *Case) string {
 	var parts []string
@@ -57,9 +60,7 @@ func (l osiLayer) parameters(c *Case) string {
 		parts = append(parts, fmt.Sprintf("MMS version %d", version))
 	}
 	if l.Request != nil && l.showsCredentials() {
-		parts = append(parts, [...]string{
-			osi.NoCredentials: "no password", osi.Password: "with a password", osi.Certificate: "with a certificate",
-		}[l.Request.Credentials])
+		parts = append(parts, credentialsInWords[l.Request.Credentials])
 	}
 	if len(parts) == 0 {
 		return ""
@@ -69,7 +70,7 @@ func (l osiLayer) parameters(c *Case) string {
 
 // showsCredentials is false for applications that carry their passwords in their own PDUs.
 func (l osiLayer) showsCredentials() bool {
-	return l.Application == "mms" || l.Request.Credentials != osi.NoCredentials
+	return l.Application == osi.MMS || l.Request.Credentials != osi.NoCredentials
 }
 
 func (l osiLayer) addressParts() []string {
@@ -91,7 +92,7 @@ func (l osiLayer) addressParts() []string {
 	if len(target) > 0 {
 		parts = append(parts, "to "+strings.Join(target, ", "))
 	}
-	if len(parts) == 0 && l.Application == "mms" {
+	if len(parts) == 0 && l.Application == osi.MMS {
 		parts = append(parts, "no AP titles or selectors")
 	}
 	return parts
@@ -109,6 +110,8 @@ func (l osiLayer) adviceWithoutReason(c *Case) string {
 	const leastUsualSize = 128
 	limits := proposedLimits(c)
 	switch {
+	case l.acceptedBefore(c):
+		return "It accepted the same selectors and AP titles on another connection: check how many associations it allows, and who holds them."
 	case limits.Version > usualMMSVersion:
 		return fmt.Sprintf("Set the client to MMS version %d: it proposes version %d, which few servers know.", usualMMSVersion, limits.Version)
 	case l.Request == nil:
@@ -119,10 +122,16 @@ func (l osiLayer) adviceWithoutReason(c *Case) string {
 		return "Check first that the server trusts the client's certificate and that both clocks are right, then the AP titles."
 	case limits.MaxSize > 0 && limits.MaxSize < leastUsualSize:
 		return fmt.Sprintf("Raise the client's MMS PDU size from %d octets, then check the AP titles and selectors.", limits.MaxSize)
-	case l.Application != "mms":
+	case l.Application != osi.MMS:
 		return "Compare the name, password and selectors with the server's entry for this client."
 	}
 	return "Compare the AP titles and selectors with the server's settings, then check whether it wants a password."
+}
+
+// acceptedBefore reports whether the server has said yes to the same request from this client.
+func (l osiLayer) acceptedBefore(c *Case) bool {
+	index := slices.IndexFunc(c.Layers, func(layer proto.LayerFacts) bool { return layer.Own == l.Facts })
+	return c.History.AcceptedLayers > index && c.Layers[index].Setup.Target != ""
 }
 
 func (l osiLayer) diagnose(c *Case) {
@@ -253,12 +262,14 @@ func (l osiLayer) story(c *Case) string {
 		return ""
 	}
 	switch l.Application {
-	case "mms":
+	case osi.MMS:
 		return "an MMS association with no requests"
-	case "x400":
+	case osi.X400:
 		return "an X.400 association"
-	case "x500":
+	case osi.X500:
 		return "an X.500 association"
+	case osi.UnknownApplication:
+		return "an OSI association"
 	}
-	return "an association for " + strings.ToUpper(l.Application)
+	return "an association for " + strings.ToUpper(l.Application.String())
 }

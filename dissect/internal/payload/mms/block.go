@@ -150,8 +150,8 @@ func takeOver(m *Message, block *learned.Block) *learned.Hold {
 // explainByBlock reports whether a write failed because another association holds a report control block, and keeps it if so.
 func (s *Session) explainByBlock(m *Message, name []byte, problem pdu.Problem) bool {
 	item := iec61850.ParseItem(name)
-	busy := problem.Name() == "temporarily-unavailable"
-	if !item.IsReportBlock() || !busy && problem.Name() != "object-access-denied" {
+	busy := problem.Is(pdu.TemporarilyUnavailable)
+	if !item.IsReportBlock() || !busy && !problem.Is(pdu.ObjectAccessDenied) {
 		return false
 	}
 	name = item.TrimAttribute(name)
@@ -164,8 +164,13 @@ func (s *Session) explainByBlock(m *Message, name []byte, problem pdu.Problem) b
 	wasRead := block.Read.Flow == flow && block.Read.Frame != 0
 	seenTaken := wasRead && block.Read.Taken()
 	seenFree := wasRead && !seenTaken
-	knownTaken := seenTaken || block.Hold.Lasts() && !seenFree
+	knownTaken := seenTaken || block.Hold.Lasts() && !block.Hold.Ended && !seenFree
 	if !knownTaken && !suggestsHolder(string(item.Attribute), busy, seenFree) {
+		return false
+	}
+	// The client may have enabled the block itself, before the capture began.
+	mayBeOwn := !m.Out.Flow.FromStart[m.Out.From.Peer()] && s.work.Reports > 0
+	if mayBeOwn && !isClaim(string(item.Attribute)) {
 		return false
 	}
 
@@ -181,17 +186,23 @@ func (s *Session) explainByBlock(m *Message, name []byte, problem pdu.Problem) b
 	}
 	if block.Hold.Lasts() {
 		denial.OwnHold = block.Hold.Frame
+		denial.OwnHoldEnded = block.Hold.Ended
 	}
 	return true
+}
+
+// isClaim reports whether a client takes a block by writing to that attribute.
+func isClaim(attribute string) bool {
+	return attribute == "RptEna" || attribute == "Resv" || attribute == "ResvTms"
 }
 
 // suggestsHolder reports whether a refused write points to another client by itself.
 // busy is set for temporarily-unavailable, and else the access was denied.
 func suggestsHolder(attribute string, busy, seenFree bool) bool {
-	switch attribute {
-	case "RptEna", "Resv", "ResvTms":
+	switch {
+	case isClaim(attribute):
 		return busy || !seenFree
-	case "GI":
+	case attribute == "GI":
 		return false // it is also refused while the block is off
 	}
 	return busy && !seenFree // many devices deny all changes of the settings

@@ -3,6 +3,7 @@ package mms
 import (
 	"bytes"
 	"slices"
+	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/data"
@@ -20,14 +21,22 @@ type controlTracker struct {
 
 	// The latest command.
 	asked    proto.Event
+	object   []byte
 	step     iec61850.Step
 	accepted bool
 	failed   bool
 	// addCause is that of its LastApplError, or ber.NoCode.
 	addCause int
 
-	// browsing is set once the client has read a command, as only a tool that reads everything does.
-	browsing bool
+	// browsed is when the client last read a command, as only a tool that reads everything does.
+	browsed proto.Event
+}
+
+// browsingPause is how long after that a read of SBO is taken for more of the same, and not for a select.
+const browsingPause = int64(2 * time.Second)
+
+func (t *controlTracker) isBrowsing(now proto.Event) bool {
+	return t.browsed.Happened() && now.Time-t.browsed.Time < browsingPause
 }
 
 func (s *Session) controlTracker() *controlTracker {
@@ -37,21 +46,26 @@ func (s *Session) controlTracker() *controlTracker {
 	return s.controls
 }
 
-func (t *controlTracker) start(step iec61850.Step, asked proto.Event) {
+func (t *controlTracker) start(step iec61850.Step, object []byte, asked proto.Event) {
 	t.asked = asked
+	t.object = append(t.object[:0], cutText(object)...)
 	t.step = step
 	t.accepted = false
 	t.failed = false
 	t.addCause = ber.NoCode
 }
 
-// fail counts the failure of the latest command. It returns the record to add to if that is the flow's first.
+// isLatest reports whether the latest command was to an object. A termination may come after commands to others.
+func (t *controlTracker) isLatest(object []byte) bool { return bytes.Equal(t.object, cutText(object)) }
+
+// fail counts the failure of a command. It returns the record to add to if that is the flow's first.
 func (t *controlTracker) fail(out *proto.Out, step iec61850.Step, object []byte) *ControlFailure {
 	failure := &t.failure
-	if !t.failed {
+	isLatest := t.isLatest(object)
+	if !isLatest || !t.failed {
 		failure.Count++
 	}
-	t.failed = true
+	t.failed = t.failed || isLatest
 	if failure.What == string(cutText(object)) {
 		failure.Worked = proto.Event{}
 	}
@@ -61,8 +75,10 @@ func (t *controlTracker) fail(out *proto.Out, step iec61850.Step, object []byte)
 	if !failure.Answered.Happened() {
 		failure.What = string(cutText(object))
 		failure.Step = step
-		failure.Asked = t.asked
 		failure.Answered = out.Now()
+		if isLatest {
+			failure.Asked = t.asked
+		}
 	}
 	return failure
 }
@@ -70,7 +86,7 @@ func (t *controlTracker) fail(out *proto.Out, step iec61850.Step, object []byte)
 // countWrite tells a command from a plain write.
 func (s *Session) countWrite(m *Message) {
 	variable := pdu.FirstObject(pdu.Write, m.Service.Content)
-	step, _ := iec61850.ParseControl(variable.Item)
+	step, object := iec61850.ParseControl(variable.AppendName(m.Out.Room()))
 	switch step {
 	case iec61850.NoStep:
 		s.work.Writes++
@@ -79,7 +95,7 @@ func (s *Session) countWrite(m *Message) {
 	case iec61850.Operate:
 		s.work.Commands++
 	}
-	s.controlTracker().start(step, m.Out.Now())
+	s.controlTracker().start(step, object, m.Out.Now())
 }
 
 // followCommand reports whether a variable that was written is a step of a control, and follows it if so.
@@ -89,9 +105,11 @@ func (s *Session) followCommand(m *Message, name []byte, value ber.Element) bool
 		return step != iec61850.NoStep
 	}
 	t := s.controlTracker()
-	t.accepted = true
-	if t.failed {
-		return true // its negative termination overtook the response
+	if t.isLatest(object) {
+		t.accepted = true
+		if t.failed {
+			return true // its negative termination overtook the response
+		}
 	}
 	object = cutText(object)
 	m.Out.Changed(iec61850.Action(object, value), object, m.asked())
@@ -109,19 +127,28 @@ func (s *Session) followControlRead(m *Message, name []byte, value ber.Element) 
 	}
 	t := s.controlTracker()
 	if !bytes.HasSuffix(name, selectPart) {
-		t.browsing = true
+		t.browsed = m.Out.Now()
 		return
 	}
-	if t.asked != m.asked() {
-		t.start(iec61850.Select, m.asked())
-	}
+	t.start(iec61850.Select, object, m.asked())
 	refused := data.KindOf(value) == mmstype.VisibleString && len(value.Content) == 0
-	if refused && !t.browsing {
+	if refused && !t.isBrowsing(m.Out.Now()) {
 		t.fail(m.Out, iec61850.Select, object)
 	}
 }
 
-// explainByControl reports whether a write that failed is a step of a control, and keeps it if so.
+// explainBySelect reports whether a read that failed is a select, and keeps it if so.
+func (s *Session) explainBySelect(m *Message, name []byte, problem pdu.Problem) bool {
+	step, object := iec61850.ParseControl(name)
+	if step != iec61850.Select || !bytes.HasSuffix(name, selectPart) {
+		return false
+	}
+	t := s.controlTracker()
+	t.start(step, object, m.asked())
+	return t.isBrowsing(m.Out.Now()) || s.explainByControl(m, name, problem)
+}
+
+// explainByControl reports whether a request that failed is a step of a control, and keeps it if so.
 func (s *Session) explainByControl(m *Message, name []byte, problem pdu.Problem) bool {
 	step, object := iec61850.ParseControl(name)
 	if step == iec61850.NoStep {
@@ -145,12 +172,25 @@ func (m *Message) parseLastApplError() (iec61850.LastApplError, bool) {
 	return iec61850.ParseLastApplError(p.First(m.Results(&p)))
 }
 
+// commandOf returns the command that failed. Some servers name it in a form of their own, and then mean the latest.
+func (t *controlTracker) commandOf(reason iec61850.LastApplError) (iec61850.Step, []byte) {
+	step, object := iec61850.ParseControl(reason.Variable)
+	lacksDomain := bytes.IndexByte(object, '/') < 0
+	if t.asked.Happened() && (step == iec61850.NoStep || lacksDomain) {
+		return t.step, t.object
+	}
+	if !t.asked.Happened() && step != iec61850.NoStep {
+		t.start(step, object, proto.Event{}) // the capture lacks the request
+	}
+	return step, object
+}
+
 func (s *Session) followLastApplError(m *Message, reason iec61850.LastApplError) {
 	t := s.controlTracker()
-	t.addCause = reason.AddCause
-	step, object := iec61850.ParseControl(reason.Variable)
-	if step == iec61850.NoStep {
-		step = t.step
+	step, object := t.commandOf(reason)
+	isLatest := t.isLatest(object)
+	if isLatest {
+		t.addCause = reason.AddCause
 	}
 	text := append(m.Out.Room(), cutText(reason.Variable)...)
 	text = append(text, ": "...)
@@ -161,11 +201,11 @@ func (s *Session) followLastApplError(m *Message, reason iec61850.LastApplError)
 	results := valueCursor{m.results()}
 	results.next()
 	command := results.next()
-	late := command.Tag != ber.None || t.accepted && step == iec61850.Operate
+	late := command.Tag != ber.None || isLatest && t.accepted && step == iec61850.Operate
 	if late {
 		withdrawCommand(m.Out, cutText(object), command)
 	}
-	if t.step == iec61850.Cancel && reason.AddCause == iec61850.AbortionByCancel {
+	if isLatest && t.step == iec61850.Cancel && reason.AddCause == iec61850.AbortionByCancel {
 		return // as the client asked
 	}
 

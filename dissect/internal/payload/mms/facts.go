@@ -72,6 +72,8 @@ type Denial struct {
 	Owner     netip.Addr
 	// OwnHold is the frame in which this client took the block on another connection.
 	OwnHold uint64
+	// OwnHoldEnded is set if that connection has ended, though with no conclude.
+	OwnHoldEnded bool
 	// Obtained is when the client got the block after all.
 	Obtained proto.Event
 }
@@ -101,6 +103,9 @@ type SizeFault struct {
 
 	invokeID uint32
 }
+
+// Proposed returns the limits in the initiate request.
+func (s *Session) Proposed() pdu.Limits { return s.proposed }
 
 // Facts returns a copy of what the session knows.
 func (s *Session) Facts() *Facts {

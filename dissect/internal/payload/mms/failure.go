@@ -1,11 +1,9 @@
 package mms
 
 import (
-	"bytes"
 	"strconv"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
-	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/iec61850"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 )
 
@@ -82,7 +80,7 @@ func (m *Message) requestFailure() failure {
 	if m.request != nil {
 		f.object = pdu.FirstObject(m.request.Service, m.request.Subject)
 	}
-	f.routine = isRoutine(m.service(), &f.object, f.problem)
+	f.routine = m.isRoutine(&f.object, f.problem)
 	return f
 }
 
@@ -101,16 +99,18 @@ func (m *Message) variableFailure() failure {
 
 	variables := m.answeredVariables()
 	f.ofDataSet = !variables.List.IsEmpty()
+	inHeader := f.ofDataSet && f.failed < f.results
 	for position, result := range m.Each(m.results()) {
 		object := variables.NextVariable()
 		problem := pdu.ProblemOf(result)
+		inHeader = inHeader && isTransferHeader(&variables.List, position, problem)
 		if !problem.Exists() {
 			continue
 		}
 		if f.ofDataSet {
 			object = variables.List
 		}
-		routine := isRoutine(m.service(), &object, problem)
+		routine := inHeader || m.isRoutine(&object, problem)
 		if !f.problem.Exists() || !routine {
 			f.problem = problem
 			f.object = object
@@ -165,7 +165,11 @@ func (s *Session) treatment(m *Message, f *failure, name []byte) exchange.Treatm
 		return exchange.Routine
 	case f.problem.Form != pdu.AccessError && s.explainBySize(m):
 		return exchange.Explained
-	case m.service() == pdu.Write && (s.explainByControl(m, name, f.problem) || s.explainByBlock(m, name, f.problem)):
+	case m.service() == pdu.Write && s.explainByControl(m, name, f.problem):
+		return exchange.Explained
+	case m.service() == pdu.Write && s.explainByBlock(m, name, f.problem):
+		return exchange.Explained
+	case m.service() == pdu.Read && s.explainBySelect(m, name, f.problem):
 		return exchange.Explained
 	case m.service() == pdu.GetNamedVariableListAttributes && f.problem.IsMissingObject():
 		// A client may ask whether a data set exists before it defines it.
@@ -175,36 +179,4 @@ func (s *Session) treatment(m *Message, f *failure, name []byte) exchange.Treatm
 		return exchange.Explained
 	}
 	return exchange.Ordinary
-}
-
-// isRoutine reports whether healthy clients meet a failure in the ordinary course.
-func isRoutine(service int, object *pdu.Object, problem pdu.Problem) bool {
-	unsupported := problem.Name() == "unrecognized-service" || problem.Name() == "object-access-unsupported"
-	switch service {
-	case pdu.DeleteNamedVariableList, pdu.DeleteVariableAccess, pdu.DeleteNamedType:
-		return problem.IsMissingObject() // delete before define
-	case pdu.Identify, pdu.Status, pdu.GetCapabilityList, pdu.GetNameList, pdu.FileDirectory:
-		return unsupported // a tool asks for all that a device may have
-	case pdu.Read, pdu.GetVariableAccessAttributes:
-		return isRoutineRead(object.Item, problem)
-	case pdu.Write:
-		return problem.IsMissingObject() && isOptionalAttribute(iec61850.ParseItem(object.Item))
-	}
-	return false
-}
-
-func isRoutineRead(name []byte, problem pdu.Problem) bool {
-	item := iec61850.ParseItem(name)
-	if problem.IsMissingObject() {
-		// Name spaces show the edition, and most data has none.
-		return item.Has("EX") || isOptionalAttribute(item)
-	}
-	// Settings can be read under SE only during an edit, and commands need not be readable at all.
-	isCommand := item.IsControl() && !bytes.HasSuffix(name, selectPart)
-	return !problem.IsVague() && (item.Has("SE") || isCommand)
-}
-
-// isOptionalAttribute reports whether an item is one that the first edition's blocks lack.
-func isOptionalAttribute(item iec61850.Item) bool {
-	return item.IsReportBlock() && (string(item.Attribute) == "Owner" || string(item.Attribute) == "ResvTms")
 }

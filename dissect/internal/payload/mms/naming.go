@@ -27,7 +27,7 @@ type memberNames struct {
 
 func (n *memberNames) appendName(text []byte, position int) []byte {
 	switch {
-	case n.learned != nil && position < n.learned.Len() && n.learned.Member(position) != "":
+	case n.learned != nil && n.learned.Member(position) != "":
 		return append(text, n.learned.Member(position)...)
 	case n.isConfigured && position < n.configured.Len():
 		return n.configured.AppendMember(text, position)
@@ -128,7 +128,7 @@ func (w *walker) learnedDataSet(name []byte, report *iec61850.Report, entries ie
 
 	if set == nil {
 		w.device = learned.Open(w.out.Flow, w.server)
-		set = w.device.DefineDataSet(name, count)
+		set = w.device.DefineDataSet(name, count, count)
 	}
 	var entry iec61850.Entry
 	for set != nil && entries.Next(&entry) {
@@ -246,8 +246,7 @@ func (w *walker) configuredType(name []byte, value ber.Element) *mmstype.Type {
 // checkDevice says once if the SCL files lack the logical device of an IEC 61850 name.
 func (w *walker) checkDevice(name []byte) {
 	domain, item, _ := bytes.Cut(name, []byte("/"))
-	isOfIEC61850 := bytes.IndexByte(item, '$') >= 0
-	if !isOfIEC61850 || w.device.Marked(domain) || w.model.HasDevice(domain) {
+	if !isOfIEC61850(item) || w.device.Marked(domain) || w.model.HasDevice(domain) {
 		return
 	}
 	w.mark(domain)

@@ -113,6 +113,9 @@ var (
 	namePlatePart  = []byte("$DC$")
 )
 
+// isOfIEC61850 reports whether names have a functional constraint, which those of TASE.2 and plain MMS lack.
+func isOfIEC61850(names []byte) bool { return bytes.IndexByte(names, '$') >= 0 }
+
 // followRead looks at the names only if a quick search finds one of interest.
 func (s *Session) followRead(m *Message) {
 	s.checkClock(m, m.results())
@@ -120,8 +123,7 @@ func (s *Session) followRead(m *Message) {
 		return
 	}
 	names := m.request.Subject
-	isOfIEC61850 := bytes.IndexByte(names, '$') >= 0
-	if !isOfIEC61850 {
+	if !isOfIEC61850(names) {
 		return
 	}
 	hasBlock := bytes.Contains(names, unbufferedPart) || bytes.Contains(names, bufferedPart)
@@ -190,10 +192,11 @@ func (s *Session) Lost(record.Side) {
 	}
 }
 
-// End gives back what the session has taken from the budget.
+// End gives back what the session has taken from the budget, and leaves its report control blocks.
 func (s *Session) End(out *proto.Out) {
 	if s.reports != nil {
 		s.reports.release(out)
+		learned.Find(out.Flow, record.Server).AbandonBlocks(flowNumber(out))
 	}
 }
 

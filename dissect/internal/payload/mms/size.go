@@ -102,14 +102,14 @@ const smallPDUSize = 16 << 10
 func (s *Session) sizeFaultOf(m *Message) SizeFault {
 	problem := m.Problem()
 	excess := s.takeExcess(m)
-	outOfResources := problem.ClassName() == "resource"
+	outOfResources := problem.ClassName() == pdu.ResourceClass
 	switch excess.Kind {
 	case RequestTooLarge, AnswerTooLarge:
-		if problem.Form == pdu.Rejection || outOfResources || problem.ClassName() == "service" {
+		if problem.Form == pdu.Rejection || outOfResources || problem.ClassName() == pdu.ServiceClass {
 			return excess
 		}
 	case TooManyOutstanding:
-		if outOfResources || problem.IsVague() || problem.Name() == "max-serv-outstanding-exceeded" {
+		if outOfResources || problem.IsVague() || problem.Is(pdu.MaxServOutstandingExceeded) {
 			return excess
 		}
 	}
@@ -117,7 +117,7 @@ func (s *Session) sizeFaultOf(m *Message) SizeFault {
 	asker := m.Out.From.Peer()
 	fault := SizeFault{By: asker, Service: m.service()}
 	fault.Asked = m.asked()
-	if problem.Name() == "max-serv-outstanding-exceeded" {
+	if problem.Is(pdu.MaxServOutstandingExceeded) {
 		fault.Kind = TooManyOutstanding
 		fault.Limit = s.outstandingLimit(asker)
 		if m.request != nil {
@@ -129,9 +129,10 @@ func (s *Session) sizeFaultOf(m *Message) SizeFault {
 	// The code pdu-size was withdrawn from MMS, so most servers give a vague one.
 	fault.Limit = s.sizeLimit(m.Out.From)
 	small := fault.Limit > 0 && fault.Limit <= smallPDUSize
-	noRoom := outOfResources && problem.Name() != "mass-storage-unavailable" && (problem.IsVague() || small)
-	vagueServiceError := problem.ClassName() == "service" && problem.IsVague()
-	if problem.Name() == "pdu-size" || hasLongAnswer(fault.Service) && (noRoom || vagueServiceError && small) {
+	noRoom := outOfResources && !problem.Is(pdu.MassStorageUnavailable) && (problem.IsVague() || small)
+	vagueServiceError := problem.ClassName() == pdu.ServiceClass && problem.IsVague()
+	suggestsSize := noRoom || vagueServiceError && small
+	if problem.Is(pdu.PDUSize) || suggestsSize && hasLongAnswer(fault.Service) {
 		fault.Kind = AnswerDoesNotFit
 	}
 	return fault

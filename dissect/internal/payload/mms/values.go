@@ -1,6 +1,8 @@
 package mms
 
 import (
+	"math"
+
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/iec61850"
@@ -76,11 +78,24 @@ func learnDataSet(out *proto.Out, list pdu.Object, members pdu.Variables, damage
 		device.ForgetDataSet(name)
 		return
 	}
-	set := device.DefineDataSet(name, members.Remaining())
-	for position := 0; set != nil && members.More(); position++ {
+	count := members.Remaining()
+	named := min(count, namesWanted(out, &list))
+	set := device.DefineDataSet(name, count, named)
+	for position := 0; set != nil && position < named; position++ {
 		member := members.NextVariable()
 		set.SetMember(position, member.AppendPath(out.Room()))
 	}
+}
+
+// namesWanted returns how many members of a data set the output can show. A line has the first
+// values only, and outside IEC 61850 those are of the first members, but for a few that fail.
+func namesWanted(out *proto.Out, list *pdu.Object) int {
+	const enoughForLine = 16
+	onlyLines := !out.WantValues && out.Extras.PDUValues != extras.AllValues
+	if onlyLines && !isOfIEC61850(list.Item) {
+		return enoughForLine
+	}
+	return math.MaxInt
 }
 
 func (m *Message) walkRead() {

@@ -129,16 +129,17 @@ func contentIf(tag ber.Tag, form ber.Element) []byte {
 	return form.Content
 }
 
-// application is what rides on the session.
-type application uint8
+// Application is what rides on the session.
+type Application uint8
 
+// The applications.
 const (
-	unknownApplication application = iota
-	mmsApplication
-	ftamApplication
-	x500Application
-	x400Application
-	cmipApplication
+	UnknownApplication Application = iota
+	MMS
+	FTAM
+	X500
+	X400
+	CMIP
 )
 
 // applications holds the name of each, and the start of its context names.
@@ -146,21 +147,22 @@ var applications = []struct {
 	name   string
 	prefix []byte
 }{
-	unknownApplication: {name: "osi"},
-	mmsApplication:     {"mms", []byte{0x28, 0xca, 0x22}},  // 1.0.9506
-	ftamApplication:    {"ftam", []byte{0x28, 0xc2, 0x7b}}, // 1.0.8571
-	x500Application:    {"x500", []byte{0x55}},             // 2.5
-	x400Application:    {"x400", []byte{0x56}},             // 2.6
-	cmipApplication:    {"cmip", []byte{0x59}},             // 2.9
+	UnknownApplication: {name: "osi"},
+	MMS:                {"mms", []byte{0x28, 0xca, 0x22}},  // 1.0.9506
+	FTAM:               {"ftam", []byte{0x28, 0xc2, 0x7b}}, // 1.0.8571
+	X500:               {"x500", []byte{0x55}},             // 2.5
+	X400:               {"x400", []byte{0x56}},             // 2.6
+	CMIP:               {"cmip", []byte{0x59}},             // 2.9
 }
 
-func (a application) String() string { return applications[a].name }
+// String returns the name of the flow's payload.
+func (a Application) String() string { return applications[a].name }
 
-func applicationOf(context []byte) application {
-	for known := mmsApplication; int(known) < len(applications); known++ {
+func applicationOf(context []byte) Application {
+	for known := MMS; int(known) < len(applications); known++ {
 		if bytes.HasPrefix(context, applications[known].prefix) {
 			return known
 		}
 	}
-	return unknownApplication
+	return UnknownApplication
 }

@@ -2,6 +2,7 @@ package osi
 
 import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -16,7 +17,7 @@ type association struct {
 }
 
 // ask notes a connect request. request is nil for bare MMS.
-func (a *association) ask(out *proto.Out, request *Request) {
+func (a *association) ask(out *proto.Out, request *Request, proposed pdu.Limits) {
 	if a.setup.Pending() {
 		return
 	}
@@ -27,7 +28,7 @@ func (a *association) ask(out *proto.Out, request *Request) {
 	a.setup.Asked = out.Now()
 	a.setup.AnswerLost = out.Ahead
 	if request != nil {
-		a.setup.Target = request.target()
+		a.setup.Target = request.target(proposed)
 	}
 	if !a.setup.Accepted() {
 		a.request = request

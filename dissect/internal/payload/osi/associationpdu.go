@@ -17,9 +17,9 @@ func (a *associationPDU) parse(p *ber.Parser) {
 	a.acse.parse(p, a.presentation.value)
 }
 
-func (a *associationPDU) application() application {
+func (a *associationPDU) application() Application {
 	if a.presentation.x410 {
-		return x400Application
+		return X400
 	}
 	return applicationOf(a.acse.context)
 }
@@ -34,7 +34,7 @@ func (a *associationPDU) isProviderAbort() bool {
 }
 
 // reason returns the most specific cause that any layer gives for a refusal or an abort.
-func (a *associationPDU) reason(app application, initiateError pdu.Problem) Reason {
+func (a *associationPDU) reason(app Application, initiateError pdu.Problem) Reason {
 	var ofACSE Reason
 	if a.acse.diagnostics != nil && ber.Code(a.acse.diagnostic) > 0 {
 		ofACSE = a.acse.diagnostics.reason(a.acse.diagnostic)

@@ -71,11 +71,11 @@ func (a *apdu) describe(out *proto.Out) {
 func (a *apdu) describeContext(out *proto.Out) {
 	describeOID(out, contextField, a.context)
 	app := applicationOf(a.context)
-	if app == unknownApplication {
+	if app == UnknownApplication {
 		return
 	}
 	out.Explain(contextField, append(out.Room(), app.String()...), a.context)
-	if app == mmsApplication {
+	if app == MMS {
 		out.Quiet() // its layer follows
 	}
 }

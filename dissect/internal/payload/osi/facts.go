@@ -2,18 +2,19 @@ package osi
 
 import (
 	"encoding/hex"
+	"fmt"
+	"hash/fnv"
 	"strconv"
-	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
+	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
 // Facts is what session, presentation and ACSE know of a flow.
 type Facts struct {
-	// Application is the flow's payload: "mms", "x400", or "osi" if it is not known.
-	Application string
+	Application Application
 	// Request is nil if it was not captured, and once it has been accepted.
 	Request *Request
 	// End is the refusal or the abort, if there was one.
@@ -79,12 +80,12 @@ func oidText(content []byte) string { return string(ber.AppendOID(nil, cutPart(c
 
 // target returns what is to be compared with the pair's other requests. With
 // credentials there is nothing, since those are not kept and may differ.
-func (r *Request) target() string {
+func (r *Request) target(proposed pdu.Limits) string {
 	if r.Credentials != NoCredentials {
 		return ""
 	}
-	return strings.Join([]string{
-		r.Called.SessionSelector, r.Called.PresentationSelector, r.Called.Title, r.Called.Qualifier,
-		r.Calling.Title, r.Calling.Qualifier,
-	}, " ")
+	// A digest keeps an idle flow small.
+	digest := fnv.New64a()
+	_, _ = fmt.Fprint(digest, r.Called, r.Calling, r.Context, proposed) // a hash never fails
+	return string(digest.Sum(nil))
 }

@@ -15,7 +15,7 @@ import (
 func Protocol() *contract.Protocol {
 	own := proto.Catalogue{PDU: []*record.Field{sessionLayer.Field, acseLayer.Field}, Rules: rules}
 	return &contract.Protocol{
-		Name:          unknownApplication.String(),
+		Name:          UnknownApplication.String(),
 		BareName:      "MMS",
 		Catalogue:     proto.Join(own, mms.Catalogue()),
 		Open:          func() contract.Session { return new(session) },
@@ -48,7 +48,7 @@ type session struct {
 	association association
 	// segments joins the user data that each side's session layer has segmented. It is nil until there is some.
 	segments    *[2]segmentedData
-	application application
+	application Application
 	// bare is set where MMS lies straight on the transport, as some PLCs send it.
 	bare bool
 }
@@ -84,18 +84,18 @@ func (s *session) Decode(out *proto.Out, unit contract.Unit) bool {
 	s.association.mayHaveMissed(out.From)
 	s.mms.Lost(out.From)
 	// Other applications use more of the session layer than is decoded here.
-	if unit.MustParse && s.application == mmsApplication && header.position() == wholeData {
+	if unit.MustParse && s.application == MMS && header.position() == wholeData {
 		mms.ReportMalformed(out, len(unit.Octets))
 	}
 	return false
 }
 
 func (s *session) mayBeMMS() bool {
-	return s.application == unknownApplication || s.application == mmsApplication
+	return s.application == UnknownApplication || s.application == MMS
 }
 
 func (s *session) decodeBare(m *mms.Message, tsdu []byte) bool {
-	mayBeBare := s.bare || s.application == unknownApplication
+	mayBeBare := s.bare || s.application == UnknownApplication
 	if !mayBeBare || !s.admit(m, tsdu) {
 		return false
 	}
@@ -156,7 +156,7 @@ func (s *session) decodeValues(m *mms.Message, header *spdu, userData []byte) bo
 		if header != nil {
 			header.describe(m.Out, 0)
 		}
-		return s.application != mmsApplication
+		return s.application != MMS
 	}
 
 	if values.more() && header != nil {
@@ -177,13 +177,13 @@ func (s *session) admit(m *mms.Message, octets []byte) bool {
 	if !s.mayBeMMS() || !m.Read(octets) {
 		return false
 	}
-	if s.application == unknownApplication {
+	if s.application == UnknownApplication {
 		proven := m.IsDistinctive(&m.Parser) && (!m.Damaged || m.Out.Partial)
 		if !proven {
 			return false
 		}
 	}
-	s.application = mmsApplication
+	s.application = MMS
 	return true
 }
 
@@ -192,7 +192,7 @@ func (s *session) followMMS(m *mms.Message) {
 	s.mms.Decode(m)
 	switch m.Kind {
 	case pdu.InitiateRequest:
-		s.association.ask(m.Out, nil)
+		s.association.ask(m.Out, nil, s.mms.Proposed())
 	case pdu.InitiateResponse:
 		s.association.accept(m.Out)
 	case pdu.InitiateError:
@@ -209,7 +209,7 @@ func (s *session) decodeAssociation(m *mms.Message, header *spdu) {
 	a := associationPDU{session: *header}
 	a.parse(&m.Parser)
 	out.Secret(a.acse.credentials.Content)
-	if a.application() != unknownApplication {
+	if a.application() != UnknownApplication {
 		s.application = a.application()
 	}
 	a.describe(out)
@@ -228,7 +228,7 @@ func (s *session) decodeAssociation(m *mms.Message, header *spdu) {
 	case a.isRefusal() || initiateError.Exists():
 		s.association.refuse(m, a.reason(s.application, initiateError))
 	case header.kind == connect:
-		s.association.ask(out, a.request())
+		s.association.ask(out, a.request(), s.mms.Proposed())
 	case header.kind == accept:
 		s.association.accept(out)
 	default:
@@ -257,9 +257,9 @@ func (s *session) End(out *proto.Out) {
 // Amend implements contract.Session.
 func (s *session) Amend(status *proto.Status) {
 	status.Payload = s.application.String()
-	facts := &Facts{Application: status.Payload, Request: s.association.request, End: s.association.end}
+	facts := &Facts{Application: s.application, Request: s.association.request, End: s.association.end}
 	contract.AddLayer(status, proto.LayerFacts{Setup: s.association.setup, Release: s.association.released, Own: facts})
-	if s.application == mmsApplication {
+	if s.application == MMS {
 		contract.AddLayer(status, proto.LayerFacts{Own: s.mms.Facts()})
 	}
 }

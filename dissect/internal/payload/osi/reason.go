@@ -219,18 +219,18 @@ var (
 )
 
 // applicationReason reads the reason in the own PDU of X.400 or X.500.
-func applicationReason(app application, value []byte) Reason {
+func applicationReason(app Application, value []byte) Reason {
 	var p ber.Parser
 	top := p.First(value)
 	inner := p.First(top.Content)
 	switch {
-	case app != x400Application && app != x500Application:
+	case app != X400 && app != X500:
 		return Reason{}
 	case top.Tag == rtseAbortTag:
 		return rtseAborts.reason(p.Find(top.Content, rtseReasonTag))
 	case top.Tag != bindErrorTag:
 		return Reason{}
-	case inner.Tag == ber.Set && app == x500Application:
+	case inner.Tag == ber.Set && app == X500:
 		return mostSpecific(
 			directorySecurityErrors.reason(p.Explicit(inner.Content, directorySecurityTag).Content),
 			directoryServiceErrors.reason(p.Explicit(inner.Content, directoryServiceTag).Content))
@@ -254,13 +254,13 @@ func initiateReason(problem pdu.Problem) Reason {
 		Topic: Unspecific,
 	}
 	switch {
-	case problem.ClassName() == "resource":
+	case problem.ClassName() == pdu.ResourceClass:
 		reason.Topic = Busy
-	case problem.Name() == "version-incompatible":
+	case problem.Is(pdu.VersionIncompatible):
 		reason.Topic = Version
-	case problem.ClassName() == "initiate" && problem.Name() == "other":
+	case problem.ClassName() == pdu.InitiateClass && problem.Name() == "other":
 		reason.Topic = NoTopic
-	case problem.ClassName() == "initiate":
+	case problem.ClassName() == pdu.InitiateClass:
 		reason.Topic = Limits
 	}
 	return reason

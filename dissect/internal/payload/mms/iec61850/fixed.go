@@ -92,19 +92,6 @@ var (
 	}, "ResvTms")
 )
 
-// The structures of TASE.2 (IEC 60870-6-503, -802).
-var (
-	scopedNameParts = []part{number("Scope"), text("DomainName"), text("Name")}
-	scopedNames     = withOptional(scopedNameParts)
-	versions        = withOptional([]part{number("MajorVersionNumber"), number("MinorVersionNumber")})
-
-	transferSets = withOptional([]part{
-		structure("DataSetName", scopedNameParts...), number("StartTime"), number("Interval"), number("TLE"),
-		number("BufferTime"), number("IntegrityCheck"), bits("DSConditionsRequested"), boolean("BlockData"),
-		boolean("Critical"), boolean("RBE"), boolean("AllChangesReported"), boolean("Status"), number("EventCodeRequested"),
-	}, "AllChangesReported")
-)
-
 // FixedType returns the type that a standard gives to a structure of that name, if the value fits it.
 func FixedType(name []byte, value ber.Element) *mmstype.Type {
 	if data.KindOf(value) != mmstype.Structure {
@@ -129,7 +116,7 @@ func formsOf(name []byte) []part {
 		return lastApplErrors
 	case "SGCB":
 		return settingGroupBlocks
-	case "Next_DSTransfer_Set", "Transfer_Set_Name":
+	case NextTransferSetName, "Transfer_Set_Name":
 		return scopedNames
 	case "TASE2_Version":
 		return versions
@@ -153,13 +140,4 @@ func formsOf(name []byte) []part {
 		return gooseBlocks
 	}
 	return nil
-}
-
-// IsTASE2Name reports whether a variable is one that every TASE.2 server has.
-func IsTASE2Name(name []byte) bool {
-	switch string(LastComponent(name)) {
-	case "TASE2_Version", "Bilateral_Table_ID", "Supported_Features", "Next_DSTransfer_Set", "Transfer_Set_Name", "DSConditions_Detected":
-		return true
-	}
-	return false
 }

@@ -1,5 +1,5 @@
 // Package iec61850 knows how IEC 61850-8-1 maps reports, controls and control
-// blocks to MMS, and what its values mean. It keeps no state.
+// blocks to MMS, and what its values mean. It knows the same of TASE.2. It keeps no state.
 package iec61850
 
 import "bytes"

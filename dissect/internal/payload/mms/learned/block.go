@@ -34,6 +34,8 @@ func (r Reading) Taken() bool { return r.Enabled || r.Reserved }
 type Hold struct {
 	Flow, Frame       uint64
 	Enabled, Reserved bool
+	// Ended is set if the connection has ended without giving the block back. The device may not have noticed.
+	Ended bool
 }
 
 // Lasts reports whether the connection has not given the block back.
@@ -120,6 +122,18 @@ func (c *candidates) agreed() *Block {
 		return nil
 	}
 	return c.first
+}
+
+// AbandonBlocks notes that a connection has ended with no conclude.
+func (d *Device) AbandonBlocks(flow uint64) {
+	if d == nil {
+		return
+	}
+	for _, block := range d.blocks {
+		if block.Hold.Flow == flow {
+			block.Hold.Ended = true
+		}
+	}
 }
 
 // ReleaseBlocks notes that a connection has ended in order, which frees its blocks.

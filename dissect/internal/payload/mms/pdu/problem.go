@@ -2,6 +2,7 @@ package pdu
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
@@ -79,10 +80,12 @@ func (p Problem) Name() string { return ber.NameOf(p.class().codes, int(p.Code))
 // IsVague reports whether the code says little without its class.
 func (p Problem) IsVague() bool { return p.Name() == "" || p.Name() == "other" }
 
+// Is reports whether the code has one of the names.
+func (p Problem) Is(names ...string) bool { return slices.Contains(names, p.Name()) }
+
 // IsMissingObject reports whether the problem is that there is nothing of that name.
 func (p Problem) IsMissingObject() bool {
-	name := p.Name()
-	return name == "object-non-existent" || name == "object-undefined" || name == "file-non-existent"
+	return p.Is(ObjectNonExistent, ObjectUndefined, FileNonExistent)
 }
 
 // AppendName appends the problem's name, with its class where the name alone says little: "resource: other".
@@ -109,76 +112,3 @@ func (p Problem) Append(text []byte) []byte {
 }
 
 func (p Problem) String() string { return string(p.Append(nil)) }
-
-// AccessErrorNames names the codes of a variable that could not be read or written.
-var AccessErrorNames = []string{
-	"object-invalidated", "hardware-fault", "temporarily-unavailable", "object-access-denied", "object-undefined",
-	"invalid-address", "type-unsupported", "type-inconsistent", "object-attribute-inconsistent",
-	"object-access-unsupported", "object-non-existent", "object-value-invalid",
-}
-
-// problemClass is a class of errors, or of rejects.
-type problemClass struct {
-	name  string
-	codes []string
-}
-
-var errorClasses = []problemClass{
-	{"vmd-state", []string{"other", "vmd-state-conflict", "vmd-operational-problem", "domain-transfer-problem", "state-machine-id-invalid"}},
-	{"application-reference", []string{
-		"other", "application-unreachable", "connection-lost", "application-reference-invalid", "context-unsupported",
-	}},
-	{"definition", []string{
-		"other", "object-undefined", "invalid-address", "type-unsupported", "type-inconsistent", "object-exists",
-		"object-attribute-inconsistent",
-	}},
-	{"resource", []string{
-		"other", "memory-unavailable", "processor-resource-unavailable", "mass-storage-unavailable", "capability-unavailable",
-		"capability-unknown",
-	}},
-	{"service", []string{
-		"other", "primitives-out-of-sequence", "object-state-conflict", "pdu-size", "continuation-invalid", "object-constraint-conflict",
-	}},
-	{"service-preempt", []string{"other", "timeout", "deadlock", "cancel"}},
-	{"time-resolution", []string{"other", "unsupportable-time-resolution"}},
-	{"access", []string{"other", "object-access-unsupported", "object-non-existent", "object-access-denied", "object-invalidated"}},
-	{"initiate", []string{
-		"other", "version-incompatible", "max-segment-insufficient", "max-services-outstanding-calling-insufficient",
-		"max-services-outstanding-called-insufficient", "service-CBB-insufficient", "parameter-CBB-insufficient",
-		"nesting-level-insufficient",
-	}},
-	{"conclude", []string{"other", "further-communication-required"}},
-	{"cancel", []string{"other", "invoke-id-unknown", "cancel-not-possible"}},
-	{"file", []string{
-		"other", "filename-ambiguous", "file-busy", "filename-syntax-error", "content-type-invalid", "position-invalid",
-		"file-access-denied", "file-non-existent", "duplicate-filename", "insufficient-space-in-filestore",
-	}},
-	{"others", nil},
-}
-
-// The classes of a reject that can stand in for an answer.
-const (
-	BadRequest         = 1
-	BadPDU             = 5
-	BadCancelRequest   = 6
-	BadConcludeRequest = 9
-)
-
-var rejectReasons = []problemClass{
-	BadRequest: {"confirmed-requestPDU", []string{
-		"other", "unrecognized-service", "unrecognized-modifier", "invalid-invokeID", "invalid-argument", "invalid-modifier",
-		"max-serv-outstanding-exceeded", "", "max-recursion-exceeded", "value-out-of-range",
-	}},
-	2: {"confirmed-responsePDU", []string{
-		"other", "unrecognized-service", "invalid-invokeID", "invalid-result", "", "max-recursion-exceeded", "value-out-of-range",
-	}},
-	3:                  {"confirmed-errorPDU", []string{"other", "unrecognized-service", "invalid-invokeID", "invalid-serviceError", "value-out-of-range"}},
-	4:                  {"unconfirmedPDU", []string{"other", "unrecognized-service", "invalid-argument", "max-recursion-exceeded", "value-out-of-range"}},
-	BadPDU:             {"pdu-error", []string{"unknown-pdu-type", "invalid-pdu", "illegal-acse-mapping"}},
-	BadCancelRequest:   {"cancel-requestPDU", []string{"other", "invalid-invokeID"}},
-	7:                  {"cancel-responsePDU", []string{"other", "invalid-invokeID"}},
-	8:                  {"cancel-errorPDU", []string{"other", "invalid-invokeID", "invalid-serviceError", "value-out-of-range"}},
-	BadConcludeRequest: {"conclude-requestPDU", []string{"other", "invalid-argument"}},
-	10:                 {"conclude-responsePDU", []string{"other", "invalid-result"}},
-	11:                 {"conclude-errorPDU", []string{"other", "invalid-serviceError", "value-out-of-range"}},
-}
