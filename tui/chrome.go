@@ -76,7 +76,7 @@ func (a *app) memoryWarning() string {
 		dropped = append(dropped, counted(status.DroppedFlows, "old flow"))
 	}
 	if status.DroppedValues > 0 {
-		dropped = append(dropped, counted(status.DroppedValues, "value"))
+		dropped = append(dropped, "the values of names past the first "+count(status.Names))
 	}
 	if dropped == nil {
 		return ""

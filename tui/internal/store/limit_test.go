@@ -122,7 +122,7 @@ func TestNamesHaveTheirShareOfTheMemory(t *testing.T) {
 	for i := range names {
 		store.Add(valueRecord(ends, 1, fmt.Sprint("name", i), "1"))
 	}
-	store.Add(valueRecord(ends, 2, "name0", "2"))
+	store.Add(valueRecord(ends, 2, "name0", "a value that needs more room than the first"))
 	status := store.Status()
 	if store.values.size > limit/valueShare+1000 || status.Names+int(status.DroppedValues) != names {
 		t.Errorf("values take %d octets, %+v", store.values.size, status)

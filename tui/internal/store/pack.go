@@ -42,6 +42,9 @@ const (
 	fieldShift  = 3
 )
 
+// textStartShift is where the Num of a text has its start.
+const textStartShift = 32
+
 // packer turns records into octets; an unpacker reads them back in the same order.
 type packer struct {
 	fields numbering[*record.Field]
@@ -110,7 +113,18 @@ func (p *packer) buffers(r *record.Record) {
 	}
 }
 
+// after packs a place by its distance from the one before. Distances repeat, and so compress; places do not.
+func (p *packer) after(before, place uint32) {
+	p.out = binary.AppendVarint(p.out, int64(place)-int64(before))
+}
+
+// isText reports whether a field's Num holds a start in the record's strings, above a length.
+func isText(field *record.Field) bool {
+	return field.Type == record.Text || field.Type == record.Address
+}
+
 func (p *packer) values(r *record.Record) {
+	var lastStart, textEnd uint32
 	p.number(uint64(len(r.Values)))
 	p.shaper.fields = p.shaper.fields[:0]
 	for i := range r.Values {
@@ -122,9 +136,21 @@ func (p *packer) values(r *record.Record) {
 			header |= quietBit
 		}
 		p.number(header)
-		p.number(value.Num)
-		p.number(uint64(value.Start))
+		if isText(value.Field) {
+			start, length := uint32(value.Num>>textStartShift), uint32(value.Num)
+			p.after(textEnd, start)
+			p.number(uint64(length))
+			textEnd = start + length
+		} else {
+			p.number(value.Num)
+		}
 		p.number(uint64(value.End - value.Start))
+		if value.End != value.Start {
+			p.after(lastStart, value.Start)
+			lastStart = value.Start
+		} else {
+			p.number(uint64(value.Start)) // mostly zero: the value was worked out
+		}
 	}
 	if r.Kind == record.PDU {
 		p.shape = p.shaper.shapeOf(r, p.fields.list)

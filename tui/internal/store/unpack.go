@@ -80,7 +80,14 @@ func (u *unpacker) buffers(r *record.Record) {
 	}
 }
 
+func (u *unpacker) after(before uint32) uint32 {
+	distance, size := binary.Varint(u.data[u.at:])
+	u.at += size
+	return before + uint32(distance)
+}
+
 func (u *unpacker) values(r *record.Record) {
+	var lastStart, textEnd uint32
 	count := int(u.number())
 	r.Values = slices.Grow(r.Values[:0], count)[:count]
 	for i := range r.Values {
@@ -89,9 +96,22 @@ func (u *unpacker) values(r *record.Record) {
 		value.Field = u.definitions.fields[header>>fieldShift]
 		value.In = record.Buffer(header >> bufferShift & bufferMask)
 		value.Quiet = header&quietBit != 0
-		value.Num = u.number()
-		value.Start = uint32(u.number())
-		value.End = value.Start + uint32(u.number())
+		if isText(value.Field) {
+			start := u.after(textEnd)
+			length := u.number()
+			value.Num = uint64(start)<<textStartShift | length
+			textEnd = start + uint32(length)
+		} else {
+			value.Num = u.number()
+		}
+		size := uint32(u.number())
+		if size != 0 {
+			value.Start = u.after(lastStart)
+			lastStart = value.Start
+		} else {
+			value.Start = uint32(u.number())
+		}
+		value.End = value.Start + size
 	}
 }
 

@@ -63,8 +63,7 @@ func (s *Store) addValue(flow *Flow, r *record.Record, packed []byte) {
 	table.key = append(table.key[:0], flow.serverKey()...)
 	table.key = append(table.key, nameOf(r)...)
 	value := table.byKey[string(table.key)]
-	needsRoom := value == nil || len(packed) > cap(value.packed)
-	if needsRoom && table.size > s.memory/valueShare {
+	if !table.hasRoom(value, len(packed), s.memory/valueShare) {
 		s.status.DroppedValues++
 		return
 	}
@@ -75,6 +74,16 @@ func (s *Store) addValue(flow *Flow, r *record.Record, packed []byte) {
 	before := value.size()
 	value.update(flow, r, packed)
 	table.size += value.size() - before
+}
+
+// hasRoom reports whether a value of some size can be kept for a name, which is nil if it is new.
+// New names leave a part of the limit free, or those that are kept could not follow a value that grows.
+func (t *valueTable) hasRoom(value *Value, size, limit int) bool {
+	const reserveShare = 4
+	if value == nil {
+		return t.size <= limit-limit/reserveShare
+	}
+	return size <= cap(value.packed) || t.size <= limit
 }
 
 func (t *valueTable) add(key string, nameAt int) *Value {
