@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"regexp"
 	"slices"
 	"testing"
 
@@ -29,10 +30,37 @@ func TestWiresharkTablesFitTheCatalogue(t *testing.T) {
 			}
 		}
 	}
+	for path := range analysisNames {
+		if n.sources[path] == nil {
+			t.Errorf("%s is no field", path)
+		}
+	}
+	for _, name := range neverPresent {
+		if n.sources[name] != nil {
+			t.Errorf("%s is a field, and yet is never present", name)
+		}
+	}
 	for theirs := range wiresharkValues {
 		takesIt := func(path string) bool { return n.sources[path][0].codesNamed(theirs) != nil }
 		if !slices.ContainsFunc([]string{"cotp.type", "x25.type", "s7.rosctr", "s7.function"}, takesIt) {
 			t.Errorf("%q names no code", theirs)
+		}
+	}
+}
+
+func TestAdviceNamesFieldsThatExist(t *testing.T) {
+	n := NewNames(dissect.Catalogue())
+	dotted := regexp.MustCompile(`[a-z]\w*(\.[a-z]\w*)+`)
+	for _, h := range lacking {
+		for _, name := range dotted.FindAllString(h.text, -1) {
+			if n.sources[name] == nil {
+				t.Errorf("%q names %s, which is no field", h.text, name)
+			}
+		}
+	}
+	for _, h := range ourFields {
+		if n.sources[h.text] == nil {
+			t.Errorf("%s is no layer", h.text)
 		}
 	}
 }

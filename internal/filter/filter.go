@@ -23,7 +23,7 @@ type Filter struct {
 func (n *Names) Compile(expr string) (*Filter, error) {
 	tree, err := n.parse(expr)
 	if err != nil {
-		return nil, err
+		return nil, adviseOnCaptureFilter(expr, err)
 	}
 	f := &Filter{test: tree.test, uses: tree.uses}
 	f.flowTest = f.overFlow(tree)

@@ -7,7 +7,7 @@ import (
 )
 
 // A test of a PDU's fields holds for a flow if one of its PDUs passes; so with
-// findings, values and TCP's flags. Tests that "and" joins must be passed by
+// findings, values, and TCP's flags and troubles. Tests that "and" joins must be passed by
 // the same PDU, as in "s7.function == write and s7.items.db == 1".
 
 // probe is a part of an expression that a record inside a flow can pass.
@@ -147,8 +147,11 @@ func groupByRecord(parts []*node) []*node {
 
 // holds is true for the flows that hold a record which passes a node.
 func (f *Filter) holds(n *node) flowCondition {
-	if n.common == segments {
+	switch n.common {
+	case segments:
 		return func(flow *record.Record, _ Passed) bool { return someSegment(flow, n.test) }
+	case troubles:
+		return func(flow *record.Record, _ Passed) bool { return someTrouble(flow, n.test) }
 	}
 	index := len(f.probes)
 	f.probes = append(f.probes, probe{kinds: n.possible, test: n.test})

@@ -19,6 +19,8 @@ type parser struct {
 	expr   string
 	tokens []token // those not yet taken; never empty
 	depth  int
+	// excluding is set inside an odd number of nots.
+	excluding bool
 	// expected gathers what could have followed the last token, for completion.
 	expected []string
 }
@@ -136,18 +138,27 @@ func (p *parser) term() (*node, error) {
 	p.offer("not")
 	switch {
 	case p.accept("not", "!"):
-		inner, err := p.term()
-		if err != nil {
-			return nil, err
-		}
-		return newNot(inner), nil
+		return p.negation()
 	case p.accept("("):
 		inner, err := p.chain(0)
 		if err != nil {
 			return nil, err
 		}
 		return inner, p.closeBracket()
-	default:
-		return p.relation()
 	}
+	if leaf, ok := p.absentLeaf(); ok {
+		return leaf, nil
+	}
+	return p.relation()
+}
+
+// negation parses what follows a not.
+func (p *parser) negation() (*node, error) {
+	p.excluding = !p.excluding
+	inner, err := p.term()
+	p.excluding = !p.excluding
+	if err != nil {
+		return nil, err
+	}
+	return newNot(inner), nil
 }

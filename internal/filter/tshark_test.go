@@ -120,6 +120,14 @@ func troubledPlant(t *testing.T) string {
 		frames.Wait(time.Second)
 		return frames.DialCOTP(client, "192.0.2.20:102", 1, 2)
 	}
+	keepAlive := func(c traffic.Conn) {
+		c.Client.Segment(reassembly.ACK, nil)
+		frames.Wait(time.Minute)
+		c.Client.Seq--
+		c.Client.Segment(reassembly.ACK, nil)
+		c.Client.Seq++
+		c.Server.Segment(reassembly.ACK, nil)
+	}
 
 	healthy := dial("192.0.2.1:50001")
 	healthy.Client.Send(request)
@@ -134,14 +142,10 @@ func troubledPlant(t *testing.T) string {
 	lossy.Client.Seq -= uint32(len(request))
 	lossy.Client.Send(request)
 	lossy.Server.Send(answer)
+	keepAlive(lossy)
 
 	idle := dial("192.0.2.3:50003")
-	idle.Client.Segment(reassembly.ACK, nil)
-	frames.Wait(time.Minute)
-	idle.Client.Seq--
-	idle.Client.Segment(reassembly.ACK, nil)
-	idle.Client.Seq++
-	idle.Server.Segment(reassembly.ACK, nil)
+	keepAlive(idle)
 	idle.Client.Reset()
 
 	gapped := dial("192.0.2.4:50004")
@@ -201,6 +205,7 @@ func TestFiltersOnFramesAgreeWithTshark(t *testing.T) {
 		"s7comm and vlan.id == 7",
 		"frame contains ff:04:00:10",
 		"_ws.malformed",
+		"tpkt and not (arp or icmp or dns)",
 	} {
 		theirs := whereSet(tsharkRows(t, path, expr, "frame.number"), 0)
 		ours := ourRows(t, n, path, expr, pdus|findings, frameOf)
@@ -219,6 +224,8 @@ func TestFiltersOnTCPSelectTheFlowsOfTsharksFrames(t *testing.T) {
 		"tcp.flags.fin == 1 || tcp.analysis.retransmission",
 		"tcp.analysis.keep_alive",
 		"tcp.analysis.lost_segment",
+		"tcp.analysis.retransmission && ip.dst == 192.0.2.20",
+		"tcp.analysis.flags && !tcp.analysis.window_update && !tcp.analysis.keep_alive && !tcp.analysis.keep_alive_ack",
 	} {
 		var theirs []string
 		for _, ports := range tsharkRows(t, path, expr, "tcp.srcport", "tcp.dstport") {

@@ -19,6 +19,7 @@ func (n *Names) addWiresharkNames() {
 	n.addAddressNames()
 	n.addFrameNames()
 	n.addTCPFlags()
+	n.addAnalysisNames()
 	n.addExpertNames()
 	for _, recoded := range recodings {
 		n.define(recoded.name, convert(n.sources[recoded.path], recoded.change))

@@ -1,10 +1,6 @@
 package filter
 
-import (
-	"maps"
-	"slices"
-	"strings"
-)
+import "strings"
 
 // presenceTests gives the names of Wireshark's that have no value. Each is
 // present where one of its expressions is true.
@@ -25,11 +21,6 @@ func presenceTests() map[string][]string {
 		"t125":        {"rdp.mcs"},
 		"h225":        {"q931"},
 	}
-	for name, analysis := range tcpAnalysis {
-		tests["tcp.analysis."+name] = []string{analysis}
-	}
-	tests["tcp.analysis.flags"] = slices.Sorted(maps.Values(tcpAnalysis))
-
 	for name, messageType := range h225Messages {
 		tests["h225."+name+"_element"] = []string{"q931.message_type == " + messageType}
 	}
@@ -46,16 +37,6 @@ func presenceTests() map[string][]string {
 		}
 	}
 	return tests
-}
-
-// tcpAnalysis tests a whole flow for what Wireshark notes of single segments.
-var tcpAnalysis = map[string]string{
-	"retransmission": "tcp.retransmissions > 0",
-	"out_of_order":   "tcp.out_of_order > 0",
-	"duplicate_ack":  "tcp.duplicate_acks > 0",
-	"lost_segment":   "tcp.lost_segments > 0",
-	"keep_alive":     "tcp.keep_alives > 0",
-	"zero_window":    "tcp.zero_windows > 0",
 }
 
 // h225Messages gives the type of the Q.931 message that carries each body (H.225.0 §7.3).
