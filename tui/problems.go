@@ -145,7 +145,7 @@ func (v *problemsView) draw(c widget.Canvas, focused bool) {
 			plain(where(p)),
 			plain(countIn(p.Flows, len("FLOWS"))),
 			plain(p.Suspect.String()),
-			faint(v.app.times.dateTime(p.Start)),
+			faint(v.app.times.dateTime(p.Since)),
 		}
 	})
 }

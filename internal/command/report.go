@@ -14,6 +14,8 @@ import (
 type reporter struct {
 	flows report.Collector
 	arp   report.Packets
+	// foundProblem is set once the report is finished.
+	foundProblem bool
 }
 
 // printsReport reports whether the rows are those of the report, which come only at the end.
@@ -29,6 +31,7 @@ func (p *pass) finishReport(result pipeline.Result, readErr error) error {
 	readErr = cmp.Or(readErr, p.unreadable(result))
 	readNothing := readErr != nil && result.Totals.Frames == result.Totals.Unreadable
 	summed := p.reporter.flows.Finish(&p.reporter.arp, result.Totals)
+	p.reporter.foundProblem = len(summed.Problems) > 0
 	var printErr, pageErr error
 	if p.printsReport() && (!readNothing || p.Layout == JSON) {
 		printErr = p.printReport(summed)

@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
@@ -18,12 +19,16 @@ const (
 	maxARPAddresses = 16384
 	// minARPRequests is how many requests with no reply are more than one that the capture missed.
 	minARPRequests = 3
+	// A host that gets no reply asks again within longestRetry. One that only refreshes its cache waits longer.
+	longestRetry = int64(12 * time.Second)
 )
 
 // arpTable follows who claims which address, and who is asked for in vain. The zero value is empty.
 type arpTable struct {
 	claims map[vlanAddress]*claims
 	sought map[vlanAddress]*search
+	// dropped counts the packets of addresses for which there was no room.
+	dropped uint64
 }
 
 // vlanAddress keeps apart the networks that use the same addresses.
@@ -54,8 +59,8 @@ func (s *sightings) add(p *reassembly.Packet) {
 type claims struct {
 	macs [2][6]byte
 	seen [2]sightings
-	// alternates is set if the first claimed it again after the second.
-	alternates bool
+	// again is the frame in which the first claimed it again soon after the second, or 0.
+	again uint64
 }
 
 type search struct {
@@ -74,6 +79,7 @@ func (a *arpTable) add(p *reassembly.Packet) {
 		return // a probe claims nothing (RFC 5227)
 	}
 	a.addClaim(p, &message)
+	delete(a.sought, vlanAddress{message.Sender, p.VLAN})
 	if !message.Reply && message.Target != message.Sender {
 		a.addRequest(p, &message)
 	}
@@ -84,6 +90,7 @@ func (a *arpTable) addClaim(p *reassembly.Packet, message *reassembly.ARPMessage
 	c := a.claims[key]
 	if c == nil {
 		if len(a.claims) >= maxARPAddresses {
+			a.dropped++
 			return
 		}
 		c = &claims{macs: [2][6]byte{message.SenderMAC}}
@@ -92,7 +99,11 @@ func (a *arpTable) addClaim(p *reassembly.Packet, message *reassembly.ARPMessage
 	switch {
 	case message.SenderMAC == c.macs[0]:
 		c.seen[0].add(p)
-		c.alternates = c.seen[1].count > 0
+		// After a long time it is a failover that has been taken back.
+		contested := c.seen[1].count > 0 && p.Time-c.seen[1].last <= related
+		if contested && c.again == 0 {
+			c.again = p.Frame
+		}
 	case c.seen[1].count == 0 || message.SenderMAC == c.macs[1]:
 		c.macs[1] = message.SenderMAC
 		c.seen[1].add(p)
@@ -109,6 +120,9 @@ func (a *arpTable) addRequest(p *reassembly.Packet, message *reassembly.ARPMessa
 		s = &search{asker: message.Sender}
 		a.sought[key] = s
 	}
+	if s.count < minARPRequests && p.Time-s.last > longestRetry {
+		*s = search{asker: message.Sender}
+	}
 	if s.asker == message.Sender {
 		s.add(p)
 	}
@@ -120,15 +134,17 @@ func sortedAddresses[T any](table map[vlanAddress]T) []vlanAddress {
 	})
 }
 
-// addUnanswered adds the addresses that were asked for and never heard.
-func (a *arpTable) addUnanswered(problems *problemTable) {
+// unanswered returns the addresses that were asked for and not heard again. The table is empty, and joins a scan.
+func (a *arpTable) unanswered(table *problemTable) []*Problem {
 	for _, target := range sortedAddresses(a.sought) {
 		s := a.sought[target]
-		if s.count < minARPRequests || a.claims[target] != nil {
+		if s.count < minARPRequests {
 			continue
 		}
-		ends := &record.Ends{Side: [2]record.Endpoint{{Address: []byte(s.asker.String())}, {Address: []byte(target.ip.String())}}}
-		problems.add(&Flow{Ends: ends, Start: s.first, End: s.last, Activity: &noActivity}, &record.Diagnosis{
+		ends := &record.Ends{Flow: s.frames[0]}
+		ends.Side[record.Client].Address = []byte(s.asker.String())
+		ends.Side[record.Server].Address = []byte(target.ip.String())
+		table.add(&Flow{ends: ends, start: s.first, end: s.last, activity: &noActivity}, &record.Diagnosis{
 			Cause:  cause.Unreachable,
 			Health: record.Failed,
 			Text: fmt.Sprintf("%s asked for %s by ARP %d times in %s, and the capture has no reply, so no connection could start.",
@@ -137,20 +153,33 @@ func (a *arpTable) addUnanswered(problems *problemTable) {
 			Frames: s.frames,
 		})
 	}
+	problems := table.list()
+	rank(problems)
+	for _, p := range problems { // what the table took for flows are none
+		p.Since = p.Start
+		p.Flows = 0
+		p.FirstFlow = 0
+		p.Proof = nil
+		p.proof = nil
+	}
+	return problems
 }
 
 // duplicates returns a problem for each end of a flow whose address two devices claim.
 func (a *arpTable) duplicates(devices *deviceTable, known []*Problem) []*Problem {
 	var problems []*Problem
-	for _, address := range sortedAddresses(a.claims) {
-		c := a.claims[address]
-		device := devices.devices[address.ip.String()]
-		if c.seen[1].count == 0 || device == nil {
+	failing := byServer(known)
+	for _, key := range sortedAddresses(a.claims) {
+		c := a.claims[key]
+		if c.seen[1].count == 0 {
 			continue
 		}
+		address := key.ip.String()
+		device := devices.devices[address]
+		isEnd := device != nil || failing[address] != nil
 		// One change of MAC address that harms nothing is a failover or a spare part.
-		if c.alternates || c.brokeConnection(device) && slices.ContainsFunc(known, func(p *Problem) bool { return p.involves(device.Address) }) {
-			problems = append(problems, c.problem(device.Address))
+		if isEnd && c.again != 0 || device != nil && c.brokeConnection(device) {
+			problems = append(problems, c.problem(address))
 		}
 	}
 	return problems
@@ -161,20 +190,26 @@ func (c *claims) brokeConnection(device *Device) bool {
 	appeared := c.seen[1].first
 	return slices.ContainsFunc(device.Connections, func(s Span) bool {
 		reset := s.Cause == cause.PeerRestarted || s.Cause == cause.ForeignReset
-		return reset && s.Start <= appeared && appeared <= s.End
+		return reset && s.Start <= appeared && appeared <= s.End && s.End <= appeared+related
 	})
 }
 
 func (c *claims) problem(address string) *Problem {
-	p := &Problem{Server: address, Start: c.seen[1].first, End: max(c.seen[0].last, c.seen[1].last), firstEnd: c.seen[1].first}
+	owner, newcomer := &c.seen[0], &c.seen[1]
+	p := &Problem{Server: address, Start: newcomer.first, Since: newcomer.first, End: max(owner.last, newcomer.last)}
+	p.first = occurrence{frame: newcomer.frames[0], start: p.Start, end: p.End}
 	p.Diagnosis = record.Diagnosis{
 		Cause:   cause.DuplicateAddress,
 		Health:  record.Failed,
 		Suspect: record.SuspectNetwork,
-		Text: fmt.Sprintf("Two devices claim %s in ARP: %s, and from frame %d on %s.",
-			address, net.HardwareAddr(c.macs[0][:]), c.seen[1].frames[0], net.HardwareAddr(c.macs[1][:])),
+		Text: fmt.Sprintf("Two devices claim %s in ARP: %s, and from frame %d also %s.",
+			address, net.HardwareAddr(c.macs[0][:]), newcomer.frames[0], net.HardwareAddr(c.macs[1][:])),
 		Advice: "Find the second one by its MAC address in the switches' tables, and give it another address.",
-		Frames: cause.Proof(slices.Concat(c.seen[0].frames, c.seen[1].frames)),
+		Frames: cause.Proof([]uint64{owner.frames[0], newcomer.frames[0], c.again}),
+	}
+	if owner.last < newcomer.first {
+		p.Text += " The first is not heard again, so the second may be its stand-by or its replacement."
+		p.Advice = "Find the second one by its MAC address in the switches' tables. Unless it is meant to take over, give it another address."
 	}
 	return p
 }

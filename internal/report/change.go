@@ -23,7 +23,10 @@ type changeTable struct {
 }
 
 func (t *changeTable) add(flow *Flow) {
-	for _, action := range activity.ByAction(flow.Activity.Changes) {
+	if t.changes == nil {
+		t.changes = map[changeKey]*Change{}
+	}
+	for _, action := range activity.ByAction(flow.activity.Changes) {
 		key := changeKey{client: string(flow.address(record.Client)), server: string(flow.address(record.Server)), action: action.Name}
 		// Plain writes may fill only half of the room, so that they cannot hide a stop or a download.
 		room := MaxChanges
@@ -36,9 +39,6 @@ func (t *changeTable) add(flow *Flow) {
 			known.merge(&action)
 		case len(t.changes) >= room:
 			t.dropped += action.Count
-		case t.changes == nil:
-			t.changes = map[changeKey]*Change{}
-			fallthrough
 		default:
 			t.changes[key] = &Change{Action: action, Client: key.client, Server: key.server}
 		}
@@ -64,7 +64,28 @@ func (c *Change) merge(action *activity.Action) {
 }
 
 func (t *changeTable) list() []*Change {
-	return slices.SortedFunc(maps.Values(t.changes), func(a, b *Change) int {
-		return cmp.Or(cmp.Compare(a.Frame, b.Frame), cmp.Compare(a.Name, b.Name))
-	})
+	return slices.SortedFunc(maps.Values(t.changes), compareChanges)
+}
+
+func compareChanges(a, b *Change) int {
+	return cmp.Or(cmp.Compare(a.Frame, b.Frame), cmp.Compare(a.Name, b.Name))
+}
+
+// ChiefChanges returns at most so many changes, in order of time. Each action gets a
+// turn before any gets another, and plain writes, being everyday work, come last.
+func (r *Report) ChiefChanges(count int) []*Change {
+	turns := map[*Change]int{}
+	seen := map[string]int{}
+	for _, change := range r.Changes {
+		turns[change] = seen[change.Name]
+		seen[change.Name]++
+		if change.Name == activity.Wrote {
+			turns[change] += len(r.Changes)
+		}
+	}
+	chief := slices.Clone(r.Changes)
+	slices.SortStableFunc(chief, func(a, b *Change) int { return cmp.Compare(turns[a], turns[b]) })
+	chief = chief[:min(len(chief), count)]
+	slices.SortFunc(chief, compareChanges)
+	return chief
 }

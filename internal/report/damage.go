@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
 
@@ -15,10 +14,12 @@ type damage struct {
 
 func (d *damage) add(flow *Flow) {
 	limited := false
-	for _, tally := range flow.Findings {
+	for _, tally := range flow.findings {
 		switch tally.Rule.ID {
 		case "tcp.gap":
-			d.gaps++
+			if !flow.has(cause.MTU) { // those frames were lost on the path, not by the capture
+				d.gaps++
+			}
 		case "capture.snaplen":
 			d.snapshots++
 		case "capture.clock":
@@ -30,15 +31,15 @@ func (d *damage) add(flow *Flow) {
 	if limited {
 		d.limits++
 	}
-	if flow.Activity.OneWay {
+	if flow.activity.OneWay {
 		d.oneWay++
 	}
-	if !flow.Opened {
+	if !flow.opened {
 		d.joinedLate++
 	}
 }
 
-func (c *Collector) gaps(totals record.Totals) []Gap {
+func (c *Collector) gaps(packets *Packets) []Gap {
 	var gaps []Gap
 	add := func(count uint64, noun, format, filter string) {
 		if count > 0 {
@@ -46,16 +47,19 @@ func (c *Collector) gaps(totals record.Totals) []Gap {
 		}
 	}
 	d := &c.damage
+	totals := &c.report.Totals
 	add(totals.Dropped, "frame", "The kernel dropped %s while capturing.", "")
 	add(totals.Unreadable, "frame", "Unknown link type, so not read: %s.", "")
 	add(d.gaps, "flow", "Frames are missing from %s.", "findings == tcp.gap")
 	add(d.snapshots, "flow", "Frames were cut short in %s: capture whole frames.", "findings == capture.snaplen")
-	add(d.oneWay, "flow", "Only one direction was captured of %s: mirror both.", "pdus_c2s == 0 || pdus_s2c == 0")
+	add(d.oneWay, "flow", "Only one direction of %s was captured: mirror both.", "pdus_c2s == 0 || pdus_s2c == 0")
 	add(d.clockSteps, "time", "The capture's clock jumped %s.", "findings == capture.clock")
-	add(d.joinedLate, "flow", "The start of %s came before the capture.", "")
-	add(d.limits, "flow", "A limit of memory was reached in %s: see --memory.", `findings contains "limit."`)
-	add(c.problems.dropped, "more fault", fmt.Sprintf("The report's limit of %d problems left out %%s.", MaxProblems), "health != ok")
-	add(c.devices.dropped, "flow", fmt.Sprintf("The report's limit of %d devices left out an end of %%s.", MaxDevices), "")
-	add(c.changes.dropped, "change", fmt.Sprintf("The report's limit of %d kinds of change left out %%s.", MaxChanges), "changes > 0")
+	add(d.joinedLate, "flow", "%s began before the capture.", "")
+	add(d.limits, "flow", "A limit was reached in %s, so not all was checked.", `findings contains "limit."`)
+	add(c.problems.dropped, "more fault", "The report's limit on problems left out %s.", "health != ok")
+	add(c.devices.dropped, "flow", "The report's limit on devices left out an end of %s.", "")
+	add(c.changes.dropped, "more change", "The report's limit on changes left out %s.", "changes > 0")
+	add(c.loops.dropped, "short connection", "The report's limit on host pairs left %s unchecked for loops.", "")
+	add(packets.arp.dropped, "ARP packet", "The report's limit on addresses left out %s.", "")
 	return gaps
 }

@@ -16,6 +16,7 @@ var (
 	flowsField      = problemRoot.Number("flows", "How many flows show it")
 	firstFlowField  = problemRoot.Number("first_flow", "The number of the first of them")
 	startField      = problemRoot.Time("start", "When the first of them began")
+	sinceField      = problemRoot.Time("since", "When the fault first showed; in a capture of a day, up to some ten seconds early")
 )
 
 var (
@@ -23,7 +24,7 @@ var (
 	addressField     = deviceRoot.Address("address", "IP address, NSAP in hex or MAC address")
 	roleField        = deviceRoot.Enum("role", "What it is in its flows", roleNames)
 	payloadsField    = deviceRoot.List("payloads", "What its flows carry")
-	payloadField     = payloadsField.Text("", "A payload, or the protocol of a flow that has none")
+	payloadField     = payloadsField.Text("", "A payload, or a protocol in which none was found")
 	deviceFlowsField = deviceRoot.Number("flows", "Its flows")
 	requestsField    = deviceRoot.Number("requests", "Requests in them")
 	errorsField      = deviceRoot.Number("errors", "Answers that report an error")
@@ -73,6 +74,7 @@ func (p *Problem) describe(b *fields.Builder) {
 		b.Number64(firstFlowField, p.FirstFlow, nil)
 	}
 	b.Instant(startField, p.Start, nil)
+	b.Instant(sinceField, p.Since, nil)
 }
 
 func (d *Device) describe(b *fields.Builder) {

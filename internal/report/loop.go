@@ -40,12 +40,17 @@ type loop struct {
 type loopTable struct {
 	loops  map[loopKey]*loop
 	misses int // new pairs that found the table full
+	// dropped counts the connections for which there was no room.
+	dropped uint64
 }
 
-// isShortPoll leaves out the protocols in which each call is a connection by nature.
+// polledPayloads leaves out those in which each call, message or login is a connection by nature.
+var polledPayloads = []string{"", "s7", "s7plus", "mms"}
+
 func isShortPoll(flow *Flow) bool {
-	polled := flow.Protocol == "cotp" && flow.Carries != "rdp"
-	return polled && flow.Health == record.Healthy && flow.Opened && flow.Ended && flow.End-flow.Start <= shortConnection
+	polled := flow.protocol == "cotp" && slices.Contains(polledPayloads, flow.payload)
+	short := flow.opened && flow.ended && flow.end-flow.start <= shortConnection
+	return polled && short && flow.health == record.Healthy
 }
 
 func (t *loopTable) add(flow *Flow) {
@@ -55,8 +60,9 @@ func (t *loopTable) add(flow *Flow) {
 	key := loopKey{client: string(flow.address(record.Client)), server: string(flow.address(record.Server)), port: flow.serverPort()}
 	l := t.loops[key]
 	if l == nil {
-		t.makeRoom(flow.Start)
+		t.makeRoom(flow.start)
 		if len(t.loops) >= maxLoops {
+			t.dropped++
 			return
 		}
 		l = new(loop)
@@ -71,7 +77,7 @@ func (t *loopTable) makeRoom(now int64) {
 	if t.loops == nil {
 		t.loops = map[loopKey]*loop{}
 	}
-	if len(t.loops) < maxLoops-1 {
+	if len(t.loops) < maxLoops {
 		return
 	}
 	t.misses++
@@ -88,17 +94,17 @@ func (t *loopTable) makeRoom(now int64) {
 
 func (l *loop) add(flow *Flow) {
 	r := &l.current
-	if r.count > 0 && flow.Start < r.lastStart+(r.lastEnd-r.lastStart)/2 {
+	if r.count > 0 && flow.start < r.lastStart+(r.lastEnd-r.lastStart)/2 {
 		return // it runs beside the last one
 	}
-	if r.count == 0 || flow.Start-r.lastStart > longestPeriod {
-		*r = run{first: flow}
+	if r.count == 0 || flow.start-r.lastStart > longestPeriod {
+		*r = run{first: flow.asProof()}
 	}
 	r.count++
-	r.lastStart = flow.Start
-	r.lastEnd = flow.End
+	r.lastStart = flow.start
+	r.lastEnd = flow.end
 	if len(r.frames) < cause.MaxFrames {
-		r.frames = append(r.frames, flow.Ends.Flow)
+		r.frames = append(r.frames, flow.number())
 	}
 	if r.count > l.longest.count {
 		l.longest = *r
@@ -130,7 +136,7 @@ func (t *loopTable) problems() []*Problem {
 
 func (r *run) problem() *Problem {
 	client := r.first.address(record.Client)
-	period := (r.lastStart - r.first.Start) / int64(r.count-1)
+	period := (r.lastStart - r.first.start) / int64(r.count-1)
 	p := newProblem(r.first, &record.Diagnosis{
 		Cause:   cause.PeerReconnects,
 		Health:  record.Degraded,
@@ -140,7 +146,6 @@ func (r *run) problem() *Problem {
 		Advice: cause.PeerReconnects.Advice,
 		Frames: r.frames,
 	})
-	p.addClient(client)
 	p.Flows = r.count
 	p.End = r.lastEnd
 	return p

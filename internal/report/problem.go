@@ -3,8 +3,9 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"maps"
+	"net"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -16,121 +17,226 @@ type Problem struct {
 	record.Diagnosis
 	Server string
 	Port   uint16 // 0 without TCP
-	// Clients holds the first MaxClients. MoreClients is set if there are others.
+	// Clients holds the first few. MoreClients is set if there are others.
 	Clients     []string
 	MoreClients bool
-	// Sweep is set if one client meets it at many servers, of which Server is the first.
-	Sweep bool
 
 	Flows     uint64
 	FirstFlow uint64 // 0 if it rests on no flow
-	// Start is when the first flow began, and End when the last one ended.
-	Start, End int64
+	// Start is when the first flow began, Since when the fault first showed, and End when the last flow ended.
+	Start, Since, End int64
 	// Proof is the flow that Frames belong to, or nil.
 	Proof *record.Ends
 
-	// causes are those of the diagnoses that it stands for.
+	// proof is that flow, and causes are those of the diagnoses that the problem stands for.
+	proof  *Flow
 	causes []*record.Cause
-	// firstEnd and lastStart bound the time in which it showed.
-	firstEnd, lastStart int64
-	proof               *Flow
+	// explained lists the problems that were folded into it.
+	explained []consequence
+	// scan is set if one client meets it at many servers, of which Server is the first.
+	scan bool
+	// first and last are where it showed first and last.
+	first, last occurrence
+	// lastStart is when the last flow began, and busy how long all its flows lasted together.
+	lastStart int64
+	busy      float64
 	// mixedTargets is set if not all its flows asked for what the proof did.
 	mixedTargets bool
+}
+
+// occurrence is the frame at which a fault showed, and the times between which its flow lasted.
+type occurrence struct {
+	frame      uint64
+	start, end int64
+}
+
+// ProofTCP returns TCP's part in the flow that proves the problem.
+func (p *Problem) ProofTCP() TCPFrames {
+	if p.proof == nil {
+		return TCPFrames{}
+	}
+	return p.proof.tcp
 }
 
 // Covers reports whether a flow record is one of the problem's.
 func (p *Problem) Covers(flow *record.Record) bool {
 	client := string(flow.Ends.Side[record.Client].Address)
 	server := &flow.Ends.Side[record.Server]
-	atServer := string(server.Address) == p.Server && server.Port == p.Port
-	switch {
-	case p.Cause == cause.PeerReconnects:
-		return atServer && slices.Contains(p.Clients, client)
-	case p.Cause == cause.DuplicateAddress:
-		return client == p.Server || string(server.Address) == p.Server
-	case p.Sweep && client != p.Clients[0], !p.Sweep && !atServer:
+	if !p.isBetween(client, string(server.Address), server.Port) {
 		return false
+	}
+	if p.needsNoDiagnosis() {
+		return true
 	}
 	return slices.ContainsFunc(flow.Report.Diagnoses, func(d record.Diagnosis) bool { return slices.Contains(p.causes, d.Cause) })
 }
 
-// Filter returns a display filter that selects the problem's flows.
-func (p *Problem) Filter() string {
-	switch {
-	case p.Cause == cause.PeerReconnects:
-		return fmt.Sprintf("server == %s && client in {%s}", p.Server, strings.Join(p.Clients, ", "))
-	case p.Cause == cause.DuplicateAddress:
-		return fmt.Sprintf("client == %s || server == %[1]s", p.Server)
-	case p.Sweep:
-		return fmt.Sprintf("client == %s && health == failed", p.Clients[0])
-	case len(p.causes) == 1:
-		return fmt.Sprintf("server == %s && diagnoses.id == %s", p.Server, p.causes[0].ID)
+// Explains reports whether the problem is the fault of a span in a device's timeline.
+func (p *Problem) Explains(device *Device, span *Span) bool {
+	client, server := device.Address, span.Peer
+	if span.Serves {
+		client, server = server, client
 	}
-	return fmt.Sprintf("server == %s && health != ok", p.Server)
+	return p.isBetween(client, server, span.port) && slices.Contains(p.causes, span.Cause)
+}
+
+func (p *Problem) isBetween(client, server string, port uint16) bool {
+	atServer := server == p.Server && port == p.Port
+	switch {
+	case p.scan:
+		return client == p.Clients[0]
+	case p.Cause == cause.DuplicateAddress:
+		return client == p.Server || server == p.Server
+	case p.Cause == cause.PeerReconnects:
+		return atServer && (p.MoreClients || slices.Contains(p.Clients, client))
+	default:
+		return atServer
+	}
+}
+
+// needsNoDiagnosis reports whether its flows can be healthy, each on its own.
+func (p *Problem) needsNoDiagnosis() bool {
+	return p.Cause == cause.PeerReconnects || p.Cause == cause.DuplicateAddress
+}
+
+// HostFilter returns a display filter for all the flows that the problem was drawn from, healthy ones too.
+func (p *Problem) HostFilter() string {
+	switch {
+	case p.scan:
+		return "client == " + p.Clients[0]
+	case p.Cause == cause.DuplicateAddress:
+		return hostFilter(p.Server)
+	default:
+		return "server == " + p.Server
+	}
+}
+
+// Filter returns a display filter that selects the flows that the problem covers.
+func (p *Problem) Filter() string {
+	terms := []string{p.HostFilter()}
+	if p.Port != 0 && !p.scan {
+		terms = append(terms, fmt.Sprintf("server_port == %d", p.Port))
+	}
+	if p.Cause == cause.PeerReconnects && !p.MoreClients {
+		terms = append(terms, oneOf("client", p.Clients))
+	}
+	if !p.needsNoDiagnosis() {
+		var ids []string
+		for _, c := range p.causes {
+			ids = append(ids, c.ID)
+		}
+		terms = append(terms, oneOf("diagnoses.id", ids))
+	}
+	return strings.Join(terms, " && ")
+}
+
+func oneOf(field string, values []string) string {
+	if len(values) == 1 {
+		return field + " == " + values[0]
+	}
+	return field + " in {" + strings.Join(values, ", ") + "}"
+}
+
+// At words the server: "192.0.2.20:102".
+func (p *Problem) At() string {
+	switch {
+	case p.scan:
+		return "many servers"
+	case p.Port == 0:
+		return p.Server
+	default:
+		return net.JoinHostPort(p.Server, strconv.Itoa(int(p.Port)))
+	}
 }
 
 // Where words the two ends: "192.0.2.10 > 192.0.2.20:102".
 func (p *Problem) Where() string {
-	const named = 2
-	server := p.Server
-	switch {
-	case p.Sweep:
-		server = "many servers"
-	case p.Port != 0 && strings.Contains(server, ":"):
-		server = fmt.Sprintf("[%s]:%d", server, p.Port)
-	case p.Port != 0:
-		server = fmt.Sprintf("%s:%d", server, p.Port)
-	}
 	switch {
 	case len(p.Clients) == 0:
-		return server
+		return p.At()
 	case p.MoreClients:
-		return fmt.Sprintf("more than %d clients > %s", len(p.Clients), server)
-	case len(p.Clients) > named:
-		return fmt.Sprintf("%s and %d more > %s", p.Clients[0], len(p.Clients)-1, server)
+		return "many clients > " + p.At()
+	case len(p.Clients) == 1:
+		return p.Clients[0] + " > " + p.At()
+	default:
+		return fmt.Sprintf("%s and %d more > %s", p.Clients[0], len(p.Clients)-1, p.At())
 	}
-	return strings.Join(p.Clients, ", ") + " > " + server
 }
 
+// newProblem returns the problem of one flow.
 func newProblem(flow *Flow, d *record.Diagnosis) *Problem {
-	return &Problem{
-		Diagnosis: *d,
-		Server:    string(flow.address(record.Server)),
-		Port:      flow.serverPort(),
-		FirstFlow: flow.Ends.Flow,
-		Start:     flow.Start,
-		End:       flow.End,
-		Proof:     flow.Ends,
-		causes:    []*record.Cause{d.Cause},
-		firstEnd:  flow.End,
-		lastStart: flow.Start,
-		proof:     flow,
-	}
+	p := &Problem{Server: string(flow.address(record.Server)), Port: flow.serverPort()}
+	p.takeProof(flow.asProof(), d)
+	p.count(flow, d)
+	return p
+}
+
+func (p *Problem) takeProof(flow *Flow, d *record.Diagnosis) {
+	p.Diagnosis = *d
+	p.Proof = flow.ends
+	p.proof = flow
 }
 
 // count adds a flow. The problem keeps the words of the first of its worst flows.
 func (p *Problem) count(flow *Flow, d *record.Diagnosis) {
-	p.Flows++
+	p.mixedTargets = p.mixedTargets || flow.activity.Target != p.proof.activity.Target
+	if d.Health > p.Health || d.Health == p.Health && flow.number() < p.proof.number() {
+		p.takeProof(flow.asProof(), d)
+	}
 	p.addClient(flow.address(record.Client))
 	p.addCause(d.Cause)
-	p.mixedTargets = p.mixedTargets || flow.Activity.Target != p.proof.Activity.Target
-	if d.Health > p.Health || d.Health == p.Health && flow.Ends.Flow < p.Proof.Flow {
-		p.Diagnosis = *d
-		p.Proof = flow.Ends
-		p.proof = flow
+	at := occurrence{frame: flow.faultFrame(d), start: flow.start, end: flow.end}
+	p.extend(&Problem{
+		Flows:     1,
+		FirstFlow: flow.number(),
+		Start:     flow.start,
+		End:       flow.end,
+		first:     at,
+		last:      at,
+		lastStart: flow.start,
+		busy:      float64(flow.end - flow.start),
+	})
+}
+
+// absorb adds the flows of another problem.
+func (p *Problem) absorb(other *Problem) {
+	for _, client := range other.Clients {
+		p.addClient([]byte(client))
 	}
-	p.FirstFlow = min(p.FirstFlow, flow.Ends.Flow)
-	p.Start = min(p.Start, flow.Start)
-	p.End = max(p.End, flow.End)
-	p.firstEnd = min(p.firstEnd, flow.End)
-	p.lastStart = max(p.lastStart, flow.Start)
+	p.MoreClients = p.MoreClients || other.MoreClients
+	for _, c := range other.causes {
+		p.addCause(c)
+	}
+	p.extend(other)
+	p.Since = min(p.Since, other.Since)
+}
+
+// extend adds the counts and times of another problem.
+func (p *Problem) extend(other *Problem) {
+	isEmpty := p.first.frame == 0
+	if isEmpty || other.Start < p.Start {
+		p.Start = other.Start
+	}
+	if isEmpty || other.first.frame < p.first.frame {
+		p.first = other.first
+	}
+	if other.last.frame > p.last.frame {
+		p.last = other.last
+	}
+	if p.Flows == 0 || other.Flows > 0 && other.FirstFlow < p.FirstFlow {
+		p.FirstFlow = other.FirstFlow
+	}
+	p.Flows += other.Flows
+	p.End = max(p.End, other.End)
+	p.lastStart = max(p.lastStart, other.lastStart)
+	p.busy += other.busy
 }
 
 func (p *Problem) addClient(address []byte) {
 	if p.MoreClients || slices.ContainsFunc(p.Clients, func(known string) bool { return known == string(address) }) {
 		return
 	}
-	if len(p.Clients) == MaxClients {
+	if len(p.Clients) == maxClients {
 		p.MoreClients = true
 		return
 	}
@@ -143,131 +249,44 @@ func (p *Problem) addCause(c *record.Cause) {
 	}
 }
 
-// absorb makes another problem a consequence of this one.
-func (p *Problem) absorb(other *Problem) {
-	p.Flows += other.Flows
-	for _, client := range other.Clients {
-		p.addClient([]byte(client))
-	}
-	p.MoreClients = p.MoreClients || other.MoreClients
-	for _, c := range other.causes {
-		p.addCause(c)
-	}
-	if p.FirstFlow == 0 || other.FirstFlow != 0 && other.FirstFlow < p.FirstFlow {
-		p.FirstFlow = other.FirstFlow
-	}
-	p.Start = min(p.Start, other.Start)
-	p.End = max(p.End, other.End)
-	p.lastStart = max(p.lastStart, other.lastStart)
-}
-
 // compareProblems puts the worst first: by health, then by how many flows it harms, then by time.
 func compareProblems(a, b *Problem) int {
 	return cmp.Or(
 		cmp.Compare(b.Health, a.Health),
 		cmp.Compare(b.Flows, a.Flows),
-		cmp.Compare(a.FirstFlow, b.FirstFlow),
+		cmp.Compare(a.first.frame, b.first.frame),
 		cause.Compare(&a.Diagnosis, &b.Diagnosis),
 		cmp.Compare(a.Server, b.Server),
 	)
 }
 
-type problemKey struct {
+// kind is what problems at several servers can have in common.
+type kind struct {
 	cause  *record.Cause
-	server string
-	port   uint16
+	health record.Health
 }
 
-// sweepServers is at how many servers a client must fail to connect before that is one problem.
-const sweepServers = 12
+func (p *Problem) kind() kind { return kind{cause: p.Cause, health: p.Health} }
 
-// sweepCauses are those of a connection that never comes up.
-var sweepCauses = []*record.Cause{cause.NoAnswer, cause.PeerPortClosed, cause.Unreachable, cause.Prohibited}
-
-// sweep follows the servers that one client cannot connect to.
-type sweep struct {
-	keys    []problemKey // until there is a problem
-	problem *Problem
+// rank sorts problems worst first, with each right behind the worst of its kind.
+func rank(problems []*Problem) {
+	slices.SortFunc(problems, compareProblems)
+	places := map[kind]int{}
+	for i, p := range slices.Backward(problems) {
+		places[p.kind()] = i
+	}
+	slices.SortStableFunc(problems, func(a, b *Problem) int { return cmp.Compare(places[a.kind()], places[b.kind()]) })
 }
 
-type problemTable struct {
-	problems map[problemKey]*Problem
-	sweeps   map[string]*sweep
-	// dropped counts the diagnoses for which there was no room.
-	dropped uint64
-}
-
-func (t *problemTable) add(flow *Flow, d *record.Diagnosis) {
-	if t.problems == nil {
-		t.problems = map[problemKey]*Problem{}
-		t.sweeps = map[string]*sweep{}
-	}
-	maySweep := slices.Contains(sweepCauses, d.Cause) && !flow.carried()
-	known := t.sweeps[string(flow.address(record.Client))]
-	if maySweep && known != nil && known.problem != nil {
-		known.problem.count(flow, d)
-		return
-	}
-
-	key := problemKey{cause: d.Cause, server: string(flow.address(record.Server)), port: flow.serverPort()}
-	if p := t.problems[key]; p != nil {
-		p.count(flow, d)
-		return
-	}
-	if len(t.problems)+len(t.sweeps) >= MaxProblems {
-		t.dropped++
-		return
-	}
-	t.problems[key] = newProblem(flow, d)
-	t.problems[key].count(flow, d)
-	if maySweep {
-		t.noteSweep(string(flow.address(record.Client)), key)
-	}
-}
-
-// noteSweep joins a client's problems into one when it has met too many.
-func (t *problemTable) noteSweep(client string, key problemKey) {
-	s := t.sweeps[client]
-	if s == nil {
-		s = new(sweep)
-		t.sweeps[client] = s
-	}
-	s.keys = append(s.keys, key)
-	if len(s.keys) < sweepServers {
-		return
-	}
-	for _, key := range s.keys {
-		p := t.problems[key]
-		if len(p.Clients) > 1 {
-			continue // others meet it too, so it is that server's own
-		}
-		delete(t.problems, key)
-		if s.problem == nil {
-			s.problem = p
-			p.Sweep = true
-		} else {
-			s.problem.absorb(p)
+// Kinds splits the problems into runs of one cause and health.
+func (r *Report) Kinds() [][]*Problem {
+	var runs [][]*Problem
+	start := 0
+	for i, p := range r.Problems {
+		if i+1 == len(r.Problems) || r.Problems[i+1].kind() != p.kind() {
+			runs = append(runs, r.Problems[start:i+1])
+			start = i + 1
 		}
 	}
-	s.keys = nil
-}
-
-func (t *problemTable) list() []*Problem {
-	problems := slices.Collect(maps.Values(t.problems))
-	for client, s := range t.sweeps {
-		if p := s.problem; p != nil {
-			p.Suspect = record.NoSuspect
-			p.Text = fmt.Sprintf("%s failed to connect %d times, to %d or more servers: it scans, or a part of the network is out of its reach. The first: %s",
-				client, p.Flows, sweepServers, p.Text)
-			p.Advice = "If it is no scanner, check its own link and the routers that these servers share."
-			problems = append(problems, p)
-		}
-	}
-	for _, p := range problems {
-		if p.proof.Ends.Flow == 0 { // made from ARP
-			p.Flows = 0
-			p.Proof = nil
-		}
-	}
-	return problems
+	return runs
 }

@@ -12,8 +12,8 @@ const (
 	MaxProblems = 2048
 	MaxDevices  = 2048
 	MaxChanges  = 1024
-	// MaxClients is how many clients a problem names.
-	MaxClients = 16
+	// maxClients is how many clients a problem names.
+	maxClients = 16
 )
 
 // Report is the answer to "what is here, and what is wrong?". All times are in nanoseconds.
@@ -30,6 +30,9 @@ type Report struct {
 	Start, End int64
 	// Totals are those of the whole capture.
 	Totals record.Totals
+
+	// partial is set if a fault could hide in what is lacking, and problemsCut if some found no room.
+	partial, problemsCut bool
 }
 
 // FlowCount counts the flows that the report covers.
@@ -63,14 +66,14 @@ type Collector struct {
 // Add takes the next flow.
 func (c *Collector) Add(flow *Flow) {
 	r := &c.report
-	if r.FlowCount() == 0 || flow.Start < r.Start {
-		r.Start = flow.Start
+	if r.FlowCount() == 0 || flow.start < r.Start {
+		r.Start = flow.start
 	}
-	r.End = max(r.End, flow.End)
-	r.Flows[flow.Health]++
+	r.End = max(r.End, flow.end)
+	r.Flows[flow.health]++
 
-	for i := range flow.Diagnoses {
-		c.problems.add(flow, &flow.Diagnoses[i])
+	for i := range flow.diagnoses {
+		c.problems.add(flow, &flow.diagnoses[i])
 	}
 	c.devices.add(flow)
 	c.changes.add(flow)
@@ -80,19 +83,36 @@ func (c *Collector) Add(flow *Flow) {
 
 // Finish returns the report. packets may be nil. Nothing may be added after it.
 func (c *Collector) Finish(packets *Packets, totals record.Totals) *Report {
+	if packets == nil {
+		packets = new(Packets)
+	}
 	r := &c.report
 	r.Totals = totals
-	if packets != nil && totals.Flows == 0 {
-		packets.arp.addUnanswered(&c.problems)
+	r.Problems = c.findProblems(packets)
+	r.Devices = c.devices.list(&packets.clock)
+	r.Changes = c.changes.list()
+	r.Gaps = c.gaps(packets)
+	r.partial = c.damage.oneWay+c.damage.limits+c.damage.snapshots > 0
+	r.problemsCut = c.problems.dropped > 0
+	return r
+}
+
+func (c *Collector) findProblems(packets *Packets) []*Problem {
+	if c.report.Totals.Flows == 0 && c.report.FlowCount() == 0 {
+		return packets.arp.unanswered(&c.problems)
 	}
 	problems := c.problems.list()
-	problems = append(problems, c.loops.problems()...)
-	if packets != nil {
-		problems = append(problems, packets.arp.duplicates(&c.devices, problems)...)
+	for _, p := range problems {
+		tellOfLoop(p)
 	}
-	r.Problems = sharpen(problems, &c.devices)
-	r.Devices = c.devices.list()
-	r.Changes = c.changes.list()
-	r.Gaps = c.gaps(totals)
-	return r
+	problems = append(problems, c.loops.problems()...)
+	for _, p := range problems {
+		p.Since = packets.clock.timeOf(p.first.frame, p.first.start, p.first.end)
+	}
+	problems = append(problems, packets.arp.duplicates(&c.devices, problems)...)
+	problems = findStoppedServers(problems, &c.devices)
+	sharpen(problems, &c.devices)
+	problems = fold(problems)
+	rank(problems)
+	return problems
 }

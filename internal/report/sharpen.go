@@ -4,129 +4,47 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
 
-// consequences lists what other flows to the same server show in the wake of a cause.
-var consequences = map[*record.Cause][]*record.Cause{
-	cause.DuplicateAddress: cause.DuplicateAddress.Explains,
-	cause.PeerStopped:      cause.PeerStopped.Explains,
-	cause.PeerLeak:         {cause.PeerFull, cause.PeerPortClosed},
-	cause.PeerFull:         {cause.PeerPortClosed},
-	cause.Prohibited:       {cause.NoAnswer, cause.PeerSilent},
-	cause.Unreachable:      {cause.NoAnswer, cause.PeerSilent},
-	cause.OneWay:           {cause.NoAnswer, cause.PeerSilent},
-	cause.MTU:              {cause.PeerHung, cause.PeerTimeout},
-	cause.PeerRestarted:    {cause.NoAnswer, cause.PeerPortClosed, cause.PeerSilent, cause.Unreachable},
-	cause.PeerSilent:       {cause.NoAnswer},
-	cause.PeerNotReading:   {cause.PeerHung},
-	cause.PeerTimeout:      {cause.PeerHung, cause.PeerSlow, cause.NetSlow},
-}
-
-// wake is how long before or after a fault another can be its consequence.
-const wake = int64(2 * time.Minute)
-
-// sharpen uses what all host pairs show together, and returns the problems that are left, worst first.
-func sharpen(problems []*Problem, devices *deviceTable) []*Problem {
-	slices.SortFunc(problems, func(a, b *Problem) int {
-		return cmp.Or(cause.Compare(&a.Diagnosis, &b.Diagnosis), compareProblems(a, b))
-	})
-	byServer := map[string][]*Problem{}
+// sharpen corrects and completes each problem by what the other flows of its two ends show.
+func sharpen(problems []*Problem, devices *deviceTable) {
 	for _, p := range problems {
-		byServer[p.Server] = append(byServer[p.Server], p)
-	}
-	for _, p := range problems {
-		tellOfLoop(p)
-		findStoppedServer(p, byServer[p.Server])
-		if server := devices.devices[p.Server]; server != nil && !p.Sweep {
-			findAcceptedTarget(p, server)
-			nameConnectionHolders(p, server)
-			nameBlockHolder(p, server)
+		server := devices.devices[p.Server]
+		if server == nil || p.scan || p.proof == nil {
+			continue
 		}
+		findAcceptedTarget(p, server)
+		nameConnectionHolders(p, server)
+		nameBlockHolder(p, server)
+		findWorkingHost(p, server)
+		findSurvivor(p, server, devices.devices[string(p.proof.address(record.Client))])
+		findRecovery(p, server)
 	}
-
-	folded := map[*Problem]bool{}
-	for _, p := range problems {
-		neighbours := byServer[p.Server]
-		if p.Cause == cause.DuplicateAddress {
-			neighbours = problems // it harms the flows of which it is the client, too
-		}
-		for _, other := range neighbours {
-			if !folded[p] && !folded[other] && other.follows(p) {
-				folded[other] = true
-				p.fold(other)
-			}
-		}
-	}
-	problems = slices.DeleteFunc(problems, func(p *Problem) bool { return folded[p] })
-	slices.SortFunc(problems, compareProblems)
-	return problems
-}
-
-// follows reports whether a problem is a consequence of a deeper one.
-func (p *Problem) follows(deeper *Problem) bool {
-	if p.Sweep || deeper.Sweep || p.Health > deeper.Health || !slices.Contains(consequences[deeper.Cause], p.Cause) {
-		return false
-	}
-	samePlace := p.Server == deeper.Server && p.Port == deeper.Port
-	if deeper.Cause == cause.DuplicateAddress {
-		samePlace = p.involves(deeper.Server)
-	}
-	return samePlace && p.firstEnd <= deeper.End+wake && p.End >= deeper.firstEnd-wake
-}
-
-func (p *Problem) involves(address string) bool {
-	return p.Server == address || len(p.Clients) == 1 && p.Clients[0] == address
-}
-
-func (p *Problem) fold(consequence *Problem) {
-	toldAlready := p.Cause == cause.PeerStopped && consequence.Cause == cause.PeerPortClosed
-	if !toldAlready && consequence.Flows > 0 {
-		p.Text += fmt.Sprintf(" It also explains %s on %s.", consequence.Cause.ID, cause.Counted(consequence.Flows, "connection", "connections"))
-	}
-	p.absorb(consequence)
 }
 
 // tellOfLoop adds to a fault that one client runs into again and again.
 func tellOfLoop(p *Problem) {
-	if p.Flows < minLoop || len(p.Clients) != 1 || p.Sweep || p.Cause == cause.PeerReconnects {
+	if p.Flows < minLoop || len(p.Clients) != 1 || p.scan {
 		return
 	}
+	const overlap = 3 // a connection may still be closing when the next ones start
+	oneAfterAnother := p.busy <= overlap*float64(p.End-p.Start)
 	period := (p.lastStart - p.Start) / int64(p.Flows-1)
-	if period <= longestPeriod {
+	if oneAfterAnother && period <= longestPeriod {
 		p.Text += fmt.Sprintf(" The client connects again every %s, and each of these %d connections meets the same fault.", cause.Span(period), p.Flows)
-	}
-}
-
-// findStoppedServer: the server closes unasked, and its port then refuses connections.
-func findStoppedServer(p *Problem, neighbours []*Problem) {
-	if p.Cause != cause.PeerHungUp || p.Suspect != record.SuspectServer {
-		return
-	}
-	for _, refusal := range neighbours {
-		afterwards := refusal.End >= p.firstEnd && refusal.Start <= p.End+wake
-		if refusal.Cause != cause.PeerPortClosed || refusal.Port != p.Port || !afterwards {
-			continue
-		}
-		p.Cause = cause.PeerStopped
-		p.Text += fmt.Sprintf(" Then its port refused %s, so the server program has stopped, while its host still runs.",
-			cause.Counted(refusal.Flows, "new connection", "new connections"))
-		p.Advice = cause.PeerStopped.Advice
-		p.Frames = cause.Proof(slices.Concat(p.Frames, refusal.Frames))
-		return
 	}
 }
 
 // findAcceptedTarget clears a TSAP of suspicion if the server has accepted it from any client.
 func findAcceptedTarget(p *Problem, server *Device) {
 	asked := p.proof
-	if p.Cause != cause.SetupRefused || p.mixedTargets || asked.Protocol != "cotp" || !asked.Activity.ClosedOn {
+	if p.Cause != cause.SetupRefused || p.mixedTargets || asked.protocol != "cotp" || !asked.activity.ClosedOn {
 		return
 	}
-	if slices.Contains(server.accepted, target{port: p.Port, name: asked.Activity.Target}) {
+	if slices.Contains(server.accepted, target{port: p.Port, name: asked.activity.Target}) {
 		p.Cause = cause.PeerFull
 		p.Suspect = record.SuspectServer
 		p.Text += " It accepted the same request on other connections, so it has no free connection, or does not admit this host."
@@ -144,7 +62,7 @@ func nameConnectionHolders(p *Problem, server *Device) {
 	held := map[string]int{}
 	total := 0
 	for _, span := range server.Connections {
-		if span.Serves && span.port == p.Port && span.openAt(p.proof.Start) && span.Flow != p.Proof.Flow {
+		if span.servesPort(p.Port) && span.openAt(p.proof.start) && span.Flow != p.Proof.Flow {
 			if held[span.Peer] == 0 {
 				holders = append(holders, span.Peer)
 			}
@@ -163,25 +81,94 @@ func nameConnectionHolders(p *Problem, server *Device) {
 	if len(holders) > named {
 		parts = append(parts, "others")
 	}
-	p.Text += fmt.Sprintf(" It had %s open then: %s.", cause.Counted(total, "connection", "connections"), cause.Listed(parts))
+	count := cause.Counted(total, "connection", "connections")
+	if server.ConnectionsCut || server.connectionsJoined {
+		count = "at least " + count
+	}
+	p.Text += fmt.Sprintf(" It had %s open then: %s.", count, cause.Listed(parts))
 }
 
-// nameBlockHolder says who had the report control block that a client was denied.
+// nameBlockHolder says which other client had the report control block that a client was denied.
 func nameBlockHolder(p *Problem, server *Device) {
-	if p.Cause != cause.InUse {
+	if p.Cause != cause.InUse || len(p.Frames) == 0 {
 		return
 	}
-	for _, hold := range slices.Backward(server.holds) {
-		earlier := len(p.Frames) > 0 && hold.Frame < p.Frames[len(p.Frames)-1]
-		if hold.Name != p.proof.Activity.Wanted || hold.flow == p.Proof.Flow || !earlier {
-			continue
+	var latest hold
+	for _, hold := range server.holds {
+		before := hold.Frame < slices.Max(p.Frames) && hold.flow != p.Proof.Flow
+		if before && hold.Name == p.proof.activity.Wanted && hold.Frame > latest.Frame {
+			latest = hold
 		}
-		holder := hold.client
-		if holder == string(p.proof.address(record.Client)) {
-			holder = "An earlier association of " + holder + " itself"
-		}
-		p.Text += fmt.Sprintf(" %s took it in frame %d.", holder, hold.Frame)
-		p.Frames = cause.Proof(append(slices.Clone(p.Frames), hold.Frame))
+	}
+	// The flow's own diagnosis has told of the client's own connections.
+	if latest.Frame == 0 || latest.client == string(p.proof.address(record.Client)) {
 		return
+	}
+	p.Text += fmt.Sprintf(" %s took it in frame %d", latest.client, latest.Frame)
+	if latest.until < p.proof.start {
+		p.Text += ", but had left by then"
+	}
+	p.Text += "."
+	p.Frames = cause.Proof(append(slices.Clone(p.Frames), latest.Frame))
+}
+
+// findWorkingHost takes back the advice to see whether a server is on, if it worked all the while.
+func findWorkingHost(p *Problem, server *Device) {
+	switch p.Cause {
+	case cause.NoAnswer:
+		if span := server.findSpan(func(s *Span) bool { return s.worksDuring(p.proof) }); span != nil {
+			p.Text += fmt.Sprintf(" The host is on: it had a working connection with %s then (flow %d).", span.Peer, span.Flow)
+			p.Advice = fmt.Sprintf("Check the firewall on %s and any on the path: something drops new connections to port %d.", p.Server, p.Port)
+		}
+	case cause.PeerPortClosed:
+		if span := server.servingDuring(p.proof); span != nil {
+			p.Text += fmt.Sprintf(" The service runs: it was answering %s then (flow %d).", span.Peer, span.Flow)
+			p.Advice = "Check how many connections the server allows, then whether it or a firewall turns this client away."
+		}
+	}
+}
+
+// findSurvivor clears a device of a restart or a loss of power, if another of its connections outlasted the fault.
+func findSurvivor(p *Problem, server, client *Device) {
+	if p.Cause != cause.PeerSilent && p.Cause != cause.PeerRestarted {
+		return
+	}
+	var suspect *Device
+	switch p.Suspect {
+	case record.SuspectServer:
+		suspect = server
+	case record.SuspectClient:
+		suspect = client
+	}
+	if suspect == nil {
+		return
+	}
+	span := suspect.findSpan(func(s *Span) bool { return s.outlasts(p.proof) })
+	if span == nil {
+		return
+	}
+	p.Text += fmt.Sprintf(" But the %v's connection with %s went on (flow %d), so the device kept running.", p.Suspect, span.Peer, span.Flow)
+	p.Advice = fmt.Sprintf("Look for what lost this one connection: a link or a firewall on its path, or the %v dropping it.", p.Suspect)
+	p.Suspect = record.NoSuspect
+}
+
+// findRecovery takes back the advice to mend what has mended itself.
+func findRecovery(p *Problem, server *Device) {
+	couldNotConnect := slices.Contains(scanCauses, p.Cause) || p.Cause == cause.PeerStopped || p.Cause == cause.OneWay
+	if !couldNotConnect || p.MoreClients {
+		return
+	}
+	for _, client := range p.Clients {
+		worksLater := func(s *Span) bool {
+			return s.servesPort(p.Port) && s.Peer == client && s.worked && s.lastFlow > p.last.frame
+		}
+		if server.findSpan(worksLater) == nil {
+			return
+		}
+	}
+	p.Text += " Later a new connection worked."
+	p.Advice = "The fault has passed, so look in the logs for what happened then: a restart of the server, a link going down or a change to a firewall."
+	if p.Cause == cause.PeerStopped {
+		p.Advice = "It runs again, so read its log for why it ended."
 	}
 }

@@ -43,14 +43,17 @@ func ByAction(changes []Change) []Action {
 	return actions
 }
 
-// Phrase words the action with at most so many of its objects: "downloaded OB1, DB2 and more (5 times)".
+// Phrase words the action with at most so many of its objects: "downloaded OB1, DB2 and 1 more (5 times)".
 func (a *Action) Phrase(maxObjects int) string {
 	shown := a.Objects[:min(len(a.Objects), maxObjects)]
 	phrase := strings.TrimSpace(a.Name + " " + strings.Join(shown, ", "))
-	if a.More || len(shown) < len(a.Objects) {
+	switch {
+	case a.More:
 		phrase += " and more"
+	case len(shown) < len(a.Objects):
+		phrase += " and " + strconv.Itoa(len(a.Objects)-len(shown)) + " more"
 	}
-	if a.Count > uint64(max(len(shown), 1)) {
+	if a.More || a.Count > uint64(max(len(a.Objects), 1)) {
 		phrase += " (" + strconv.FormatUint(a.Count, 10) + " times)"
 	}
 	return phrase

@@ -27,6 +27,14 @@ type Slot struct {
 // Width is the stretch of time that a slot covers.
 func (t *Times) Width() int64 { return 1 << (firstSlotBits + t.widenings) }
 
+// LastSlotStart is a time at or just before the last answer, or 0 if there is none.
+func (t *Times) LastSlotStart() int64 {
+	if len(t.Slots) == 0 {
+		return 0
+	}
+	return t.Slots[len(t.Slots)-1].Start
+}
+
 // Add counts an answer that came at a time, after waiting so long.
 func (t *Times) Add(at, waited int64) {
 	t.Histogram.Add(waited)

@@ -36,8 +36,8 @@ var (
 
 	OneWay = &record.Cause{
 		ID:       "net.one_way",
-		Title:    "The answers do not get back",
-		Meaning:  "The request and its answer both repeat, so the answers do not arrive.",
+		Title:    "Traffic passes in one direction only",
+		Meaning:  "Both ends repeat themselves, in the handshake or later, so what one of them sends does not arrive.",
 		Advice:   "Check the server's default gateway, the route back and any firewall on it.",
 		Mildest:  record.Failed,
 		Worst:    record.Failed,

@@ -11,7 +11,7 @@ func Span(nanoseconds int64) string {
 	span := time.Duration(max(nanoseconds, 0))
 	milliseconds := float64(span) / float64(time.Millisecond)
 	switch {
-	case span < 100*time.Microsecond:
+	case span < 95*time.Microsecond:
 		return strconv.FormatFloat(max(milliseconds, 0.01), 'f', 2, 64) + " ms"
 	case span < 10*time.Millisecond:
 		return decimal(milliseconds, 1) + " ms"
