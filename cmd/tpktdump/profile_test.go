@@ -7,7 +7,10 @@ import (
 	"testing"
 )
 
-var profiledOutputs = [][]string{{}, {"--json"}, {"--report"}, {"--csv"}, {"--ladder"}, {"--values", "--csv"}}
+var profiledOutputs = [][]string{
+	{}, {"--json"}, {"--report"}, {"--flows"}, {"--csv"}, {"-e", "frame", "-e", "src", "-e", "cotp.type"},
+	{"--ladder"}, {"--values", "--csv"}, {"-V"}, {"-w", "-"}, {"--html", "-"},
+}
 
 // BenchmarkProfile is the work that "make pgo" profiles: the main outputs
 // of each capture in the folder PROFILE_CAPTURES, or else of the samples.

@@ -69,9 +69,10 @@ type run struct {
 	// What the views have seen, from any goroutine.
 	matchedAny, showedRow, showedTrouble atomic.Bool
 
-	mu sync.Mutex
 	// saidFindings counts the findings of each id that went to standard error.
 	saidFindings map[string]int
+	// saying keeps messages whole.
+	saying sync.Mutex
 }
 
 // Run does what the settings say.
@@ -115,8 +116,8 @@ func newRun(settings Settings, streams Streams) *run {
 }
 
 func (r *run) say(message string) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
+	r.saying.Lock()
+	defer r.saying.Unlock()
 	r.streams.Say(message)
 }
 

@@ -2,6 +2,7 @@ package command
 
 import (
 	"cmp"
+	"fmt"
 	"strings"
 	"sync/atomic"
 
@@ -101,7 +102,7 @@ func (v *view) Append(dst []byte, r *record.Record) []byte {
 		set(&v.run.showedRow)
 	}
 	if r.Kind == record.Finding && v.run.Rows == record.ProcessValue {
-		v.run.sayIfAboutValues(r)
+		v.sayIfAboutValues(r)
 	}
 	switch {
 	case v.ladders != nil:
@@ -202,19 +203,23 @@ func (v *view) showsFlowLine(r *record.Record) bool {
 }
 
 // sayIfAboutValues tells of the findings that mean that values are missing or unnamed.
-func (r *run) sayIfAboutValues(finding *record.Record) {
-	const maxOfOneID = 5
+func (v *view) sayIfAboutValues(finding *record.Record) {
 	id := finding.Rule.ID
 	if !strings.HasPrefix(id, "mms.scl_") && !strings.HasPrefix(id, "limit.") {
 		return
 	}
-	r.mu.Lock()
+	message := fmt.Sprintf("frame %d: %s: %s", finding.Frame, id, finding.Text)
+	v.inOrder(func() { v.run.sayFinding(id, message) })
+}
+
+// sayFinding says only the first few findings of each id.
+func (r *run) sayFinding(id, message string) {
+	const maxOfOneID = 5
 	r.saidFindings[id]++
 	said := r.saidFindings[id]
-	r.mu.Unlock()
 	switch {
 	case said <= maxOfOneID:
-		r.sayf("frame %d: %s: %s", finding.Frame, id, finding.Text)
+		r.say(message)
 	case said == maxOfOneID+1:
 		r.sayf("there are more: -Y 'finding.id == %s' without --values lists them", id)
 	}

@@ -1,7 +1,6 @@
 package output
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -23,29 +22,84 @@ type Column struct {
 type Columns struct {
 	kind    record.Kind
 	columns []Column
-	dialect Dialect
-	quoteAt [256]bool
-	clock   Clock
-
-	scalars []record.Scalar
-	cell    cell
-	scratch []byte
+	spans   []span
+	// sightings has one for each field that a span waits for, and sightingOf finds it by the field's Index.
+	sightings  []*sighting
+	sightingOf []*sighting
+	cellWriter
 }
 
-// cell is the state of the cell being written.
-type cell struct {
-	start   int // in the output
-	values  int // gaps included
-	hasText bool
+// span is a column, or a run of those that name a record's flow and ends, with the quickest way to write it.
+type span struct {
+	columns []Column
+	// At most one of these is set.
+	routes          *routeCache
+	sighting        *sighting
+	isTime, isFrame bool
 }
+
+// sighting says how often a field is among the Values of the current record, and where it is last.
+type sighting struct {
+	count, index int
+}
+
+// routePaths are the fields that all records of one kind, flow and sender share.
+var routePaths = []string{"flow", "dir", "src", "sport", "dst", "dport", "client", "server"}
 
 // NewColumns returns a format with a row for each record of a kind.
 func NewColumns(kind record.Kind, columns []Column, dialect Dialect, times TimeStyle) *Columns {
-	c := &Columns{kind: kind, columns: columns, dialect: dialect, clock: Clock{Style: times}}
-	for _, character := range []byte(dialect.QuoteAt) {
-		c.quoteAt[character] = true
+	c := &Columns{kind: kind, columns: columns, cellWriter: newCellWriter(dialect, times)}
+	repeatsRoutes := kind == record.PDU || kind == record.ProcessValue
+	for len(columns) > 0 {
+		next := span{columns: columns[:1]}
+		f := columns[0].onlyField()
+		switch {
+		case f == nil:
+		case repeatsRoutes && columns[0].isRoute():
+			next.columns = leadingRoute(columns)
+			next.routes = &routeCache{}
+		case f.Index > 0:
+			next.sighting = c.watch(f)
+		case repeatsRoutes && c.leavesNumbersBare:
+			next.isTime = f.Path == "time" && c.leavesTimesBare
+			next.isFrame = f.Path == "frame"
+		}
+		c.spans = append(c.spans, next)
+		columns = columns[len(next.columns):]
 	}
 	return c
+}
+
+// onlyField returns nil if the column has none, or several.
+func (c Column) onlyField() *record.Field {
+	if len(c.Fields) != 1 {
+		return nil
+	}
+	return c.Fields[0]
+}
+
+func (c Column) isRoute() bool {
+	f := c.onlyField()
+	return f != nil && f.Index == 0 && slices.Contains(routePaths, f.Path)
+}
+
+func leadingRoute(columns []Column) []Column {
+	count := 0
+	for count < len(columns) && columns[count].isRoute() {
+		count++
+	}
+	return columns[:count]
+}
+
+func (c *Columns) watch(f *record.Field) *sighting {
+	for len(c.sightingOf) <= f.Index {
+		c.sightingOf = append(c.sightingOf, nil)
+	}
+	if c.sightingOf[f.Index] == nil {
+		c.sightingOf[f.Index] = &sighting{}
+		c.sightings = append(c.sightings, c.sightingOf[f.Index])
+	}
+	return c.sightingOf[f.Index]
 }
 
 // AppendHeader implements Headed.
@@ -69,163 +123,47 @@ func (c *Columns) Append(dst []byte, r *record.Record) []byte {
 	if r.Kind != c.kind {
 		return dst
 	}
-	for i := range c.columns {
-		column := &c.columns[i]
-		c.cell = cell{start: len(dst)}
+	c.sight(r.Values)
+	hasPlace := r.Ends != nil
+	for i := range c.spans {
+		s := &c.spans[i]
 		switch {
-		case column.derive != nil:
-			dst = c.appendDerived(dst, r, column)
-		case column.Item != nil && c.dialect.Occurrence == AllOccurrences:
-			dst = c.appendItems(dst, r, column)
+		case s.sighting != nil && s.sighting.count == 0:
+			dst = append(dst, c.dialect.Separator)
+		case s.sighting != nil && s.sighting.count == 1 && s.columns[0].Item == nil:
+			dst = c.appendLoneValue(dst, r, &r.Values[s.sighting.index])
+		case s.routes != nil && hasPlace:
+			write := func(dst []byte, r *record.Record) []byte { return c.appendCells(dst, r, s.columns) }
+			dst = append(dst, s.routes.of(r, write)...)
+		case s.isTime && hasPlace:
+			dst = c.appendTime(dst, r, r.Time)
+			dst = append(dst, c.dialect.Separator)
+		case s.isFrame && hasPlace:
+			dst = appendUint(dst, r.Frame)
+			dst = append(dst, c.dialect.Separator)
 		default:
-			dst = c.appendFields(dst, r, column)
+			dst = c.appendCells(dst, r, s.columns)
 		}
-		dst = c.endCell(dst)
 	}
 	return endRow(dst)
+}
+
+// sight finds the fields of all columns in one pass.
+func (c *Columns) sight(values []record.Value) {
+	for _, s := range c.sightings {
+		s.count = 0
+	}
+	for i := range values {
+		index := values[i].Field.Index
+		if index < len(c.sightingOf) && c.sightingOf[index] != nil {
+			c.sightingOf[index].count++
+			c.sightingOf[index].index = i
+		}
+	}
 }
 
 // endRow puts the line's end in place of the last separator.
 func endRow(dst []byte) []byte {
 	dst[len(dst)-1] = '\n'
 	return dst
-}
-
-func (c *Columns) appendFields(dst []byte, r *record.Record, column *Column) []byte {
-	for _, f := range column.Fields {
-		c.scalars = r.AppendScalars(c.scalars[:0], f)
-		for i := range c.scalars {
-			if c.cell.values > 0 && c.dialect.Occurrence == FirstOccurrence {
-				return dst
-			}
-			if c.dialect.Occurrence == LastOccurrence {
-				dst = dst[:c.cell.start]
-				c.cell = cell{start: len(dst)}
-			}
-			dst = c.appendValue(dst, r, f, &c.scalars[i])
-		}
-	}
-	return dst
-}
-
-var derivedText = &record.Field{Type: record.Text}
-
-func (c *Columns) appendDerived(dst []byte, r *record.Record, column *Column) []byte {
-	c.scratch = column.derive(c.scratch[:0], r)
-	return c.appendValue(dst, r, derivedText, &record.Scalar{Bytes: c.scratch})
-}
-
-// appendItems adds the field of each item of a list. The cell stays empty if none has it.
-func (c *Columns) appendItems(dst []byte, r *record.Record, column *Column) []byte {
-	f := column.Fields[0]
-	items := 0
-	for i := range r.Values {
-		v := &r.Values[i]
-		switch v.Field {
-		case column.Item:
-			items++
-		case f:
-			dst = c.appendGaps(dst, items-1)
-			value := r.Scalar(v)
-			dst = c.appendValue(dst, r, f, &value)
-		}
-	}
-	if c.cell.values == 0 {
-		return dst
-	}
-	return c.appendGaps(dst, items)
-}
-
-// appendGaps adds empty values until the cell has count.
-func (c *Columns) appendGaps(dst []byte, count int) []byte {
-	for c.cell.values < count {
-		dst = c.beginValue(dst)
-	}
-	return dst
-}
-
-func (c *Columns) beginValue(dst []byte) []byte {
-	if c.cell.values > 0 {
-		dst = append(dst, c.dialect.Aggregator)
-	}
-	c.cell.values++
-	return dst
-}
-
-// appendValue adds a value with no tabs, line ends or other controls.
-func (c *Columns) appendValue(dst []byte, r *record.Record, f *record.Field, value *record.Scalar) []byte {
-	dst = c.beginValue(dst)
-	start := len(dst)
-	switch f.Type {
-	case record.Text:
-		if !isNumeral(value.Bytes) {
-			return c.appendText(dst, value.Bytes)
-		}
-		dst = append(dst, value.Bytes...)
-	case record.Time:
-		dst = c.appendTime(dst, r, int64(value.Num))
-	case record.Real, record.Duration:
-		dst = appendPlain(dst, f, value)
-	default:
-		return appendPlain(dst, f, value)
-	}
-	if c.dialect.DecimalComma {
-		useDecimalComma(dst[start:])
-	}
-	return dst
-}
-
-func useDecimalComma(number []byte) {
-	point := bytes.IndexByte(number, '.')
-	if point >= 0 {
-		number[point] = ','
-	}
-}
-
-// appendText puts an apostrophe before a text that a spreadsheet would run as a formula.
-func (c *Columns) appendText(dst, text []byte) []byte {
-	c.cell.hasText = true
-	if startsFormula(text) {
-		dst = append(dst, '\'')
-	}
-	return AppendEscaped(dst, text)
-}
-
-func (c *Columns) appendTime(dst []byte, r *record.Record, nanoseconds int64) []byte {
-	form := c.clock.Style.Form
-	switch {
-	case form != UsualTime && form != NoTime:
-		return c.clock.appendStyled(dst, r, nanoseconds, 0)
-	case c.dialect.SpreadsheetTimes:
-		return c.clock.appendDateAndTime(dst, nanoseconds, milli)
-	default:
-		return c.clock.appendRFC3339(dst, nanoseconds)
-	}
-}
-
-// endCell makes the cell safe, and adds the separator.
-func (c *Columns) endCell(dst []byte) []byte {
-	start := c.cell.start
-	// A minus may start a number or a list with commas, but "-5 -3" is a sum.
-	onlyNumbers := !c.cell.hasText && (c.cell.values == 1 || c.dialect.Aggregator == ',')
-	if !onlyNumbers && startsFormula(dst[start:]) {
-		dst = slices.Insert(dst, start, '\'')
-	}
-	if c.needsQuotes(dst[start:]) {
-		c.scratch = append(c.scratch[:0], dst[start:]...)
-		dst = appendQuoted(dst[:start], c.scratch, c.dialect.Quote)
-	}
-	return append(dst, c.dialect.Separator)
-}
-
-func (c *Columns) needsQuotes(text []byte) bool {
-	if c.dialect.QuoteAll {
-		return len(text) > 0
-	}
-	for _, character := range text {
-		if c.quoteAt[character] {
-			return true
-		}
-	}
-	return false
 }

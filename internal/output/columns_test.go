@@ -7,8 +7,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/fields"
+	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
 
 // A list of items, as S7 has them.
@@ -106,5 +108,34 @@ func TestOneOccurrence(t *testing.T) {
 		dialect := Tabs
 		dialect.Occurrence = occurrence
 		wantText(t, row(dialect, itemsWith("1", "2", "3"), addressColumn, valueItems), want)
+	}
+}
+
+// Append has fast paths, which must write what the general one does.
+func TestEveryWayWritesTheSameCells(t *testing.T) {
+	var columns []Column
+	var addAll func(fields []*record.Field)
+	addAll = func(fields []*record.Field) {
+		for _, f := range fields {
+			columns = append(columns, Column{Fields: []*record.Field{f}})
+			addAll(f.Children)
+		}
+	}
+	addAll(dissect.Catalogue().Fields[record.PDU])
+	addAll([]*record.Field{valueField.Field})
+
+	allQuoted := Dialect{Separator: '|', Aggregator: ' ', Quote: '\'', QuoteAll: true}
+	byColon := Dialect{Separator: ':', Aggregator: ',', Quote: '"', QuoteAt: `:"`}
+	for _, dialect := range []Dialect{Tabs, CSV, Spreadsheet(true), allQuoted, byColon} {
+		format := NewColumns(record.PDU, columns, dialect, TimeStyle{})
+		compare := func(r *record.Record) {
+			if r.Kind == record.PDU {
+				wantText(t, format.Append(nil, r), string(endRow(format.appendCells(nil, r, columns))))
+			}
+		}
+		recordtest.Plant(compare)
+		for _, text := range []string{"", "a", "1.5", "-5", " =1", "a,b", "a;b", `a"`, `a\b`, "é", "\t"} {
+			compare(itemsWith(text))
+		}
 	}
 }

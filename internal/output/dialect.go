@@ -68,7 +68,7 @@ func appendQuoted(dst, cell []byte, quote byte) []byte {
 func startsFormula(text []byte) bool {
 	for _, c := range text {
 		if c != ' ' && c != '"' { // spreadsheets drop these first
-			return strings.IndexByte("=+-@", c) >= 0
+			return c == '=' || c == '+' || c == '-' || c == '@'
 		}
 	}
 	return false

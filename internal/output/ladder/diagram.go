@@ -2,7 +2,6 @@ package ladder
 
 import (
 	"strconv"
-	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
@@ -24,6 +23,8 @@ type Diagram struct {
 	Ends    *record.Ends
 	// LastFrame is the highest frame number that must fit.
 	LastFrame uint64
+	// Times gives the zone; its form is not used.
+	Times output.TimeStyle
 }
 
 // Line is one line of a ladder, in the parts that may differ in colour.
@@ -32,11 +33,11 @@ type Line struct{ Margin, Before, Label, After string }
 func (l Line) String() string { return l.Margin + l.Before + l.Label + l.After }
 
 // Head returns the line that names the columns and the two ends.
-func (d Diagram) Head() Line { return d.layout(&output.Clock{}).head() }
+func (d Diagram) Head() Line { return d.layout().head() }
 
 // Line returns a row as one line, its label cut to fit. since is the time of the row above.
 func (d Diagram) Line(row Row, since int64) Line {
-	l := d.layout(&output.Clock{})
+	l := d.layout()
 	label := row.Fit(d.Charset, l.labelWidth())
 	rung := l.rungOf(&row, cells.Width(label))
 	return Line{
@@ -47,19 +48,16 @@ func (d Diagram) Line(row Row, since int64) Line {
 	}
 }
 
-// Clock returns the time of day in UTC, to the microsecond.
-func Clock(nanoseconds int64) string { return time.Unix(0, nanoseconds).UTC().Format(clockLayout) }
-
 // layout is a Diagram with its columns measured.
 type layout struct {
 	Diagram
-	clock *output.Clock
+	clock output.Clock
 	// The widths, in cells. Pasted hex has no margin, and a narrow ladder no clock.
 	clockWidth, frameWidth, marginWidth int
 }
 
-func (d Diagram) layout(clock *output.Clock) *layout {
-	l := &layout{Diagram: d, clock: clock}
+func (d Diagram) layout() *layout {
+	l := &layout{Diagram: d, clock: output.Clock{Style: d.Times}}
 	if d.Ends == nil {
 		return l
 	}

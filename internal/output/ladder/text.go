@@ -66,12 +66,12 @@ type textLadder struct {
 }
 
 func (t Text) begin(flow *record.Record) *textLadder {
-	diagram := Diagram{Width: max(t.Width, minWidth), Charset: t.Charset, Ends: flow.Ends, LastFrame: roomForFrames}
-	return &textLadder{layout: diagram.layout(&output.Clock{Style: t.Times}), flow: flow, since: flow.Time}
+	diagram := Diagram{Width: max(t.Width, minWidth), Charset: t.Charset, Ends: flow.Ends, LastFrame: roomForFrames, Times: t.Times}
+	return &textLadder{layout: diagram.layout(), flow: flow, since: flow.Time}
 }
 
 func (l *textLadder) appendHead(dst []byte) []byte {
-	dst = l.appendProse(dst, title(l.flow, l.clock.Style))
+	dst = l.appendProse(dst, title(l.flow, l.Times))
 	dst = append(dst, l.head().String()...)
 	return append(dst, '\n')
 }
