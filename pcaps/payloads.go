@@ -8,6 +8,7 @@ import (
 
 var payloadSamples = []sample{
 	{"s7-read", s7Read},
+	{"s7-tank", s7Tank},
 	{"s7-put-get-refused", s7PutGetRefused},
 	{"s7plus", s7Plus},
 	{"mms", mmsSession},
@@ -35,6 +36,23 @@ func s7Read(c *traffic.Capture) {
 	ask(c, conn, traffic.S7Read(3, valve), 5, traffic.S7ReadAnswer(3, traffic.S7Failure(noSuchObject)))
 	ask(c, conn, traffic.S7Write(4, speed, 0, 0), 26, traffic.S7WriteAnswer(4, success))
 	ask(c, conn, traffic.S7Stop(5), 9, traffic.S7Answer(5, []byte{stop}, nil))
+	conn.Client.Close()
+}
+
+// s7Tank polls a run of octets, whose parts s7-tank.csv names, and switches the pump off.
+func s7Tank(c *traffic.Capture) {
+	const success = 0xff
+	tank := traffic.S7Item(traffic.S7DataBlock, 7, 0, 0, traffic.S7Byte, 8)
+	pump := traffic.S7Item(traffic.S7DataBlock, 7, 6, 0, traffic.S7Byte, 1)
+
+	conn := dialController(c, "192.0.2.10:49169")
+	poll := func(ref int, octets string) {
+		c.Wait(time.Second)
+		ask(c, conn, traffic.S7Read(ref, tank), 4, traffic.S7ReadAnswer(ref, traffic.S7Value(traffic.Hex(octets)...)))
+	}
+	poll(2, "42910000 fffb 0100")
+	ask(c, conn, traffic.S7Write(3, pump, 0), 6, traffic.S7WriteAnswer(3, success))
+	poll(4, "42928000 fffc 0000")
 	conn.Client.Close()
 }
 

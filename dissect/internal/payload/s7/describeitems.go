@@ -85,9 +85,9 @@ func (v *variable) describeAddress(out *proto.Out, at []byte) {
 	}
 }
 
+// describeValue does not heed extras.NoValues: that is for long lists, and the value is part of every S7 item.
 func (v *variable) describeValue(out *proto.Out) {
 	switch {
-	case out.Extras.PDUValues == extras.NoValues:
 	case out.Extras.PDUValues == extras.FirstValues && len(v.value) > octetsInLine:
 		text := appendValue(out.Room(), &out.Value, v.valueType(), v.value[:octetsInLine])
 		out.Text(valueField, append(text, "..."...), v.value)

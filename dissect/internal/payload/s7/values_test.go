@@ -9,6 +9,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/payloadtest"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/names/tags"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
@@ -99,11 +100,14 @@ func TestTheTypesOfATag(t *testing.T) {
 	}
 }
 
-func TestThePDUShowsTheSameNumber(t *testing.T) {
-	f := connected(t)
-	read(f, inDB1(0, traffic.S7DInt, 1), "fffe7960")
-	f.WantFields("s7.items.value=-100000", "s7.items.number=-100000")
-	f.WantValues()
+func TestThePDUShowsTheSameNumberInEveryOutput(t *testing.T) {
+	for _, detail := range []extras.Detail{extras.AllValues, extras.FirstValues, extras.NoValues} {
+		f := connected(t)
+		f.Out.Extras.PDUValues = detail
+		read(f, inDB1(0, traffic.S7DInt, 1), "fffe7960")
+		f.WantFields("s7.items.value=-100000", "s7.items.number=-100000")
+		f.WantValues()
+	}
 }
 
 func TestRunsOfElements(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
-	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
 )
 
 // describeItems adds the items. withValues is false for the response to a write, which does not carry them.
@@ -35,9 +34,6 @@ func describeValue(out *proto.Out, v *value) {
 	out.Coded(typeField, int(v.kind), nil)
 	if v.isArray {
 		out.Number64(countField, v.count, nil)
-		return
-	}
-	if out.Extras.PDUValues == extras.NoValues {
 		return
 	}
 	elements := cursor{rest: v.octets}
