@@ -80,13 +80,18 @@ func (l cotpLayer) class4Transfer(c *Case, side record.Side) {
 	l.class4Loss(c, side)
 }
 
+func (l cotpLayer) gaveUpOnInactivity(side record.Side) bool {
+	return l.Ending != nil && l.Ending.By == side && l.Ending.OnInactivity
+}
+
 // peerSilent: an end repeats itself, or keeps the connection alive, and nothing comes back.
 func (l cotpLayer) peerSilent(c *Case, side record.Side) {
 	own := &l.Transfer.Ends[side]
 	peer := &l.Transfer.Ends[side.Peer()]
 	silence := time.Duration(own.LastSent.Time - peer.LastSent.Time)
-	gaveUp := l.Ending != nil && l.Ending.By == side && l.Ending.OnInactivity
+	gaveUp := l.gaveUpOnInactivity(side)
 
+	advice := fmt.Sprintf("Check the %v's power and cable, then the path to it.", side.Peer())
 	var reaction string
 	switch {
 	case silence <= 0:
@@ -95,6 +100,7 @@ func (l cotpLayer) peerSilent(c *Case, side record.Side) {
 		reaction = fmt.Sprintf("sent DT number %d %s with no answer", own.Data.Number, timesIn(&own.Data))
 	case own.Expedited.Unanswered >= minUnanswered:
 		reaction = fmt.Sprintf("sent its expedited data (ED) %s with no EA", timesIn(&own.Expedited))
+		advice = fmt.Sprintf("Check that the %v is on and can be reached; if it is, its program does not take expedited data.", side.Peer())
 	case own.Control.Unanswered >= minUnanswered && gaveUp:
 		reaction = fmt.Sprintf("gave up after %s and sent its DR %s with no answer", span(int64(l.Ending.PeerSilence)), timesIn(&own.Control))
 	case own.Control.Unanswered >= minUnanswered:
@@ -114,7 +120,7 @@ func (l cotpLayer) peerSilent(c *Case, side record.Side) {
 		Cause:   cause.PeerSilent,
 		Suspect: suspect(side.Peer()),
 		Text:    fmt.Sprintf("The %v fell silent for the last %s. The %v %s.", side.Peer(), span(int64(silence)), side, reaction),
-		Advice:  fmt.Sprintf("Check the %v's power and cable, then the path to it.", side.Peer()),
+		Advice:  advice,
 		Frames:  frames(peer.LastSent, own.Data.Latest, own.Expedited.Latest, own.LastSent),
 	})
 }
@@ -127,7 +133,8 @@ func (l cotpLayer) dataStalled(c *Case, side record.Side) {
 		return
 	}
 	gaveUp := l.Ending != nil && l.Ending.By == side && l.Ending.Reason != tpdu.ReasonNormal
-	stillTrying := l.Ending == nil && dt.Latest == own.LastSent
+	// Other DTs of the window, or an AK, may follow the last copy before the next is due.
+	stillTrying := l.Ending == nil && time.Duration(own.LastSent.Time-dt.Latest.Time) <= own.Retransmission
 	diagnosis := record.Diagnosis{Cause: cause.OneWay, Suspect: record.SuspectNetwork, Frames: frames(dt.First, dt.Latest)}
 	switch {
 	case dt.Needless > minUnanswered && (gaveUp || stillTrying):
@@ -149,7 +156,7 @@ func (l cotpLayer) timersDoNotFit(c *Case, side record.Side) {
 	peer := &l.Transfer.Ends[side.Peer()]
 	diagnosis := record.Diagnosis{Cause: cause.Mismatch}
 	switch {
-	case l.Ending != nil && l.Ending.By == side && l.Ending.OnInactivity && l.Ending.Confirmed:
+	case l.gaveUpOnInactivity(side) && l.Ending.Confirmed:
 		diagnosis.Health = record.Failed
 		diagnosis.Text = fmt.Sprintf("The %v gave up after %s of inactivity, but the %v was alive and confirmed the DR.",
 			side, span(int64(l.Ending.PeerSilence)), side.Peer())
@@ -160,6 +167,12 @@ func (l cotpLayer) timersDoNotFit(c *Case, side record.Side) {
 		diagnosis.Text = fmt.Sprintf("The %v sends its TPDUs again after %s, but the round trip to an acknowledgement takes at least %s.",
 			side, span(int64(own.Retransmission)), span(int64(own.RoundTrip)))
 		diagnosis.Advice = fmt.Sprintf("Raise the %v's retransmission timer to %s.", side, span(int64(2*own.RoundTrip)))
+		diagnosis.Frames = frames(own.Data.First, own.Data.Latest, own.LastSent)
+	case own.RepeatsEveryDT():
+		diagnosis.Suspect = suspect(side)
+		diagnosis.Text = fmt.Sprintf("The %v sends nearly every DT again after %s, although the %v has acknowledged it: the round trip takes longer than that.",
+			side, span(int64(own.Retransmission)), side.Peer())
+		diagnosis.Advice = fmt.Sprintf("Raise the %v's retransmission timer; a capture at its end shows the round trip.", side)
 		diagnosis.Frames = frames(own.Data.First, own.Data.Latest, own.LastSent)
 	case own.Inactivity > 0 && 2*peer.Window > own.Inactivity:
 		diagnosis.Text = fmt.Sprintf("The %v sends an AK only every %s, and the %v's inactivity timer runs out after %s. One lost AK ends the connection.",
@@ -175,7 +188,7 @@ func (l cotpLayer) timersDoNotFit(c *Case, side record.Side) {
 // class4Loss: at least three DTs, and one in a hundred, are sent again after 100 ms or more.
 func (l cotpLayer) class4Loss(c *Case, side record.Side) {
 	own := &l.Transfer.Ends[side]
-	explained := own.RepeatsTooSoon() || c.has(cause.PeerNotReading)
+	explained := own.RepeatsTooSoon() || own.RepeatsEveryDT() || c.has(cause.PeerNotReading)
 	frequent := own.RepeatedDTs >= minRepeatedDTs && own.RepeatedDTs*dtsPerRepeat >= l.DTs[side]
 	if explained || !frequent || own.Retransmission < feltRepeat {
 		return

@@ -153,8 +153,12 @@ func (l cotpLayer) abort(c *Case) {
 	}
 	reason := l.isoReason()
 	switch {
+	case l.missesExpeditedConnection():
+		diagnosis.Advice = fmt.Sprintf("A client says that when the server has not connected to its expedited port, and no such connection was captured: check that %v is open to the server.", l.ExpeditedAddress)
 	case l.isProtocolError():
 		diagnosis.Advice = fmt.Sprintf("Look at what the %v sent just before frame %d: the %v could not accept it.", ending.By.Peer(), ending.At.Frame, ending.By)
+	case reason == tpdu.ReasonNegotiation && l.choseOtherClass():
+		diagnosis.Advice = fmt.Sprintf("The CC chose class %d where the CR preferred class %d: give both ends a class in common.", l.Class, l.Proposed)
 	case reason == tpdu.ReasonNegotiation:
 		diagnosis.Advice = l.negotiationAdvice()
 	case reason == tpdu.ReasonMismatchedRef:
@@ -167,6 +171,10 @@ func (l cotpLayer) abort(c *Case) {
 		diagnosis.Advice = fmt.Sprintf("Check whether the program on the %v has stopped.", ending.By)
 	}
 	c.add(diagnosis)
+}
+
+func (l cotpLayer) choseOtherClass() bool {
+	return l.Confirmed && l.Proposed != cotp.UnknownClass && l.Class != l.Proposed
 }
 
 // whatWaited names the request that was owed an answer, as the end of a sentence.

@@ -36,6 +36,12 @@ func (l cotpLayer) expeditedAdvice() string {
 	return fmt.Sprintf("A server says that when it cannot connect to the client's expedited port: check that %v is open to it.", l.ExpeditedAddress)
 }
 
+// missesExpeditedConnection reports whether the client objects to a CC that no second connection came before (RFC 983 §5).
+func (l cotpLayer) missesExpeditedConnection() bool {
+	objectsToCC := l.Ending.By == l.Caller && l.isProtocolError() && l.DTs == [2]uint64{}
+	return objectsToCC && l.ExpeditedAddress.IsValid() && !l.ExpeditedConnected
+}
+
 // versionsDiffer: one end speaks TPKT version 1, and the other version 3.
 func (l cotpLayer) versionsDiffer(c *Case) {
 	if !l.OtherVersion || !l.Refused {

@@ -24,7 +24,7 @@ var (
 		"An end sends data after its own DISCONNECT. The receiver never passes it on. It is a warning if the data comes more than 5 s after the peer's DISCONNECT.",
 		"The sender must send or flush its queued data before it disconnects.")
 	resetUnanswered = rules.Define(record.Error, "yellowbook.reset_unanswered", "IEN 153 §4.4.7",
-		"The connection closes with a RESET that was answered by neither a RESET nor a DISCONNECT.",
+		"The connection closes with a RESET that was answered by neither a RESET nor a DISCONNECT. It is a warning if its receiver sends data more than 5 s later, and no answer.",
 		"The receiver does not implement RESET. Its peer discards all data while it waits.")
 	badQualifier = rules.Define(record.Error, "yellowbook.bad_qualifier", "IEN 153 §4.4.8",
 		"The qualifier of an ADDRESS command is not 0, 1 or 2.",

@@ -78,6 +78,15 @@ var verdicts = map[string]struct {
 		urgently(c.Client, resetLetter)
 		urgently(c.Server, resetLetter)
 	}, "open degraded peer.resets", "The client sent a RESET"},
+	"the answer to a RESET is not due yet": {func(c call) {
+		c.accept()
+		urgently(c.Client, resetLetter)
+	}, "open degraded peer.resets", "which can lose data"},
+	"the DISCONNECT is not captured": {func(c call) {
+		c.accept()
+		c.Server.Lose(disconnectLetter)
+		c.Server.Close()
+	}, "closed ok", "1 data letter"},
 	"a RESET gets no answer": {func(c call) {
 		c.accept()
 		urgently(c.Client, resetLetter)
@@ -104,6 +113,19 @@ func TestDataLongAfterThePeersDisconnect(t *testing.T) {
 		c.accept()
 		urgently(c.Client, disconnectLetter)
 		c.Wait(wait)
+		c.Server.Send(dataLetter)
+		dissecttest.Run(t, c.Capture, dissect.Options{}).WantFindings(t, want...)
+	}
+}
+
+func TestDataLongAfterThePeersReset(t *testing.T) {
+	for wait, want := range map[time.Duration][]string{time.Second: nil, time.Minute: {"yellowbook.reset_unanswered"}} {
+		c := newCall(new(traffic.Capture))
+		c.accept()
+		urgently(c.Client, resetLetter)
+		c.Wait(wait)
+		c.Client.Send(dataLetter)
+		c.Server.Send(dataLetter)
 		c.Server.Send(dataLetter)
 		dissecttest.Run(t, c.Capture, dissect.Options{}).WantFindings(t, want...)
 	}

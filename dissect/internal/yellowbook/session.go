@@ -10,7 +10,7 @@ import (
 // maxQuoted is how many octets of an address or a text are kept for the verdict.
 const maxQuoted = 80
 
-// lateTime is how long after a DISCONNECT its receiver's data is no longer taken to have crossed it.
+// lateTime is how long after a DISCONNECT or RESET its receiver's data is no longer taken to have crossed it.
 const lateTime = 5 * time.Second
 
 // session follows one connection.
@@ -41,7 +41,8 @@ type end struct {
 	opened       bool // it has sent its CONNECT or ACCEPT
 	resetting    bool // it waits for the answer to its RESET
 	disconnected bool
-	sentLateData bool
+	sentLateData bool // after a DISCONNECT
+	ignoredReset bool
 }
 
 func (s *session) Decode(out *proto.Out, pdu []byte) {
@@ -130,6 +131,7 @@ func (s *session) track(out *proto.Out, l *letter) {
 func (s *session) data(out *proto.Out, k kind) {
 	s.dataLetters++
 	sender := &s.ends[out.From]
+	s.checkResetIgnored(out, k)
 	if s.disconnect == nil || sender.sentLateData {
 		return
 	}
@@ -142,6 +144,19 @@ func (s *session) data(out *proto.Out, k kind) {
 	case since > lateTime:
 		sender.sentLateData = true
 		out.ReportAs(record.Warning, dataAfterDisconnect, "%s %v after the %v's DISCONNECT", k, since.Round(time.Second), s.disconnect.By)
+	}
+}
+
+// checkResetIgnored is called for data, which its receiver discards while its RESET has no answer (IEN 153 §4.4.7).
+func (s *session) checkResetIgnored(out *proto.Out, k kind) {
+	sender := &s.ends[out.From]
+	if sender.resetting || sender.ignoredReset || !s.resetIsUnanswered() {
+		return
+	}
+	since := time.Duration(out.Now().Time - s.lastReset.At.Time)
+	if since > lateTime {
+		sender.ignoredReset = true
+		out.ReportAs(record.Warning, resetUnanswered, "%s %v after the %v's RESET, which still has no answer", k, since.Round(time.Second), s.lastReset.By)
 	}
 }
 

@@ -255,7 +255,7 @@ func describeAlternatives(out *proto.Out, value []byte) {
 }
 
 func describeConfirmation(out *proto.Out, value []byte) {
-	edge := value[:tpdu.ConfirmedEdgeSize]
+	edge := value[:tpdu.ConfirmedSubsequenceAt]
 	out.Open(confirmationField, value)
 	out.Number64(confirmedEdge, tpdu.BigEndian(edge), edge)
 	describeNumbers(out, confirmedFields, value[len(edge):], confirmedSize)

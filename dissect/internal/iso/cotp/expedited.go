@@ -60,6 +60,11 @@ func (s *Session) sequenceExpedited(out *proto.Out, c *connection, t *tpdu.TPDU)
 			sender.timers.noteCopy(last, out.Now())
 			out.Report(retransmission, "ED number %d was sent before", t.Number)
 			return
+		case distance == 0 && last.Acknowledged && s.sawAll(out, c):
+			if c.reported.first(onceBadExpedited) {
+				out.Report(badExpedited, "ED with the number %d of the one before, so the receiver takes it for a duplicate", t.Number)
+			}
+			return
 		case distance == 0, distance < 0 && s.mayBeClass4(c):
 			return // sent again after a reset, or overtaken
 		}

@@ -3,6 +3,7 @@ package cotp_test
 import (
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -113,6 +114,9 @@ var formFaults = []fault{
 		l.request(class4)
 		l.confirm(pick[byte](faulty, class2, class4), traffic.Param(0x85, 0, 100))
 	}},
+	{"cotp.irregular", "credit in class 1", circuits, func(l link, faulty bool) {
+		l.client(traffic.CR(clientRef, pick[byte](faulty, 8, 0), class1))
+	}},
 	{"cotp.irregular", "empty DT", everywhere, func(l link, faulty bool) {
 		l.connect(class4)
 		l.data(0, !faulty, 0)
@@ -134,6 +138,20 @@ var setUpFaults = []fault{
 			l.confirm(class0)
 		}
 		l.client(traffic.DT0(filler(1)))
+	}},
+	{"cotp.data_before_connect", "ED", []carrier{tcp}, func(l link, faulty bool) {
+		l.request(class0, options(expedited))
+		if !faulty {
+			l.confirm(class0, options(expedited))
+		}
+		l.client(traffic.Hex("02 10 80 78"))
+	}},
+	{"cotp.irregular", "CC with no CR", []carrier{tcp}, func(l link, faulty bool) { l.confirm(pick[byte](faulty, class2, class4)) }},
+	{"cotp.unexpected_tpdu", "second CC", circuits, func(l link, faulty bool) {
+		class := pick[byte](faulty, class2, class4)
+		l.connect(class)
+		l.server(traffic.CC(clientRef, serverRef+1, 8, class))
+		l.client(traffic.DR(serverRef+1, clientRef, 0))
 	}},
 	{"cotp.ref_mismatch", "DTs, then a right one", circuits, func(l link, faulty bool) {
 		l.connect(class2)
@@ -249,6 +267,15 @@ var transferFaults = []fault{
 		l.connect(class2 | extended)
 		l.server(traffic.ExtendedAK(clientRef, 0, 300))
 		l.client(traffic.Extended(codeDT, serverRef, pick(faulty, 300, 0), true))
+	}},
+	{"cotp.size_exceeded", "DR", everywhere, func(l link, faulty bool) {
+		l.connect(class4, size(7))
+		l.client(traffic.TPDU([]byte{codeDR, 0, serverRef, 0, clientRef, 128}, traffic.Param(0xe0, filler(pick(faulty, 120, 119))...)))
+	}},
+	{"cotp.irregular", "subsequence with more credit", circuits, func(l link, faulty bool) {
+		l.connect(class4)
+		l.acknowledge(0, 8)
+		l.server(traffic.AK(clientRef, 0, 9, subsequence(pick[byte](faulty, 1, 0))))
 	}},
 	{"cotp.bad_number", "", circuits, func(l link, faulty bool) {
 		l.connect(pick[byte](faulty, class2, class2|noFlowControl))
@@ -398,6 +425,12 @@ var expeditedFaults = []fault{
 		l.expedite(4)
 		l.acknowledgeExpedited(pick(faulty, 5, 4))
 	}},
+	{"cotp.bad_expedited", "one number twice", circuits, func(l link, faulty bool) {
+		l.connect(class3)
+		l.expedite(4)
+		l.acknowledgeExpedited(4)
+		l.expedite(pick(faulty, 4, 9))
+	}},
 	{"cotp.retransmission", "ED", everywhere, func(l link, faulty bool) {
 		l.connect(class4)
 		l.expedite(0)
@@ -433,6 +466,26 @@ var releaseFaults = []fault{
 		}
 		l.server(traffic.DC(clientRef, serverRef))
 	}},
+	{"cotp.unexpected_tpdu", "DT after the DC", circuits, func(l link, faulty bool) {
+		l.connect(class2)
+		l.server(traffic.DR(clientRef, serverRef, 128))
+		l.data(0, true, 1)
+		l.client(traffic.DC(serverRef, clientRef))
+		if faulty {
+			l.data(1, true, 1)
+		}
+	}},
+	{"cotp.unexpected_tpdu", "DT long after the peer's DR", circuits, func(l link, faulty bool) {
+		l.connect(class2)
+		l.server(traffic.DR(clientRef, serverRef, 128))
+		l.Wait(pick(faulty, time.Minute, time.Second))
+		l.data(0, true, 1)
+	}},
+	{"cotp.irregular", "no DC", []carrier{tcp}, func(l link, faulty bool) {
+		l.connect(class2)
+		l.client(traffic.DR(serverRef, clientRef, 128))
+		pick(faulty, l.conn.Server, l.conn.Client).Close()
+	}},
 	{"cotp.ref_mismatch", "source of a DR", circuits, func(l link, faulty bool) {
 		l.connect(class2)
 		l.client(traffic.DR(serverRef, pick(faulty, 0x99, clientRef), 128))
@@ -460,6 +513,47 @@ var rfc983Faults = []fault{
 	}},
 	{"rfc983.expedited_port_mismatch", "", []carrier{version1}, func(l link, faulty bool) {
 		l.connectExpedited(pick(faulty, "192.0.2.20:6002", "192.0.2.20:6001"))
+	}},
+	{"rfc983.expedited_port_mismatch", "the CC is captured first", []carrier{version1}, func(l link, faulty bool) {
+		l.request(class4, tsap983(0xc1, "192.0.2.10:4100", "192.0.2.10:5001"), called983)
+		l.server(traffic.CC(0, 0, 0, class4, tsap983(0xc2, "192.0.2.20:3", "192.0.2.20:6001")))
+		l.Dial(pick(faulty, "192.0.2.20:6002", "192.0.2.20:6001"), "192.0.2.10:5001")
+	}},
+	{"rfc983.unexpected_tpdu", "ED long after the DR", []carrier{version1}, func(l link, faulty bool) {
+		second := l.connectExpedited("192.0.2.20:6001")
+		l.client(traffic.DR(0, 0, 128))
+		l.conn.Client.Close()
+		l.Wait(pick(faulty, time.Minute, time.Second))
+		second.client(traffic.Hex("03 10 00 00 78"))
+	}},
+	{"rfc983.unexpected_tpdu", "CC with no CR", []carrier{version1}, func(l link, faulty bool) {
+		if !faulty {
+			l.conn.Client.Lose(traffic.TPKT1(traffic.CR(0, 0, class4)))
+		}
+		l.server(traffic.CC(0, 0, 0, class4, called983, options(0)))
+	}},
+	{"rfc983.unexpected_tpdu", "CR from the server", []carrier{version1}, func(l link, faulty bool) {
+		pick(faulty, l.server, l.client)(traffic.CR(0, 0, class4, calling983, called983, options(0)))
+	}},
+	{"rfc983.irregular", "another host", []carrier{version1}, func(l link, faulty bool) {
+		l.request(class4, calling983, pick(faulty, tsap983(0xc2, "192.0.2.21:3"), called983), options(0))
+	}},
+	{"rfc983.irregular", "another port", []carrier{version1}, func(l link, faulty bool) {
+		conn := l.Dial("192.0.2.10:49153", pick(faulty, "192.0.2.20:103", serverAddress))
+		onTCP(conn, l.Capture, traffic.TPKT1).connect983()
+	}},
+	{"rfc983.irregular", "no DR", []carrier{version1}, func(l link, faulty bool) {
+		l.connect983()
+		if !faulty {
+			l.client(traffic.DR(0, 0, 128))
+		}
+		l.conn.Client.Close()
+	}},
+	{"rfc983.irregular", "a late close", []carrier{version1}, func(l link, faulty bool) {
+		l.connect983()
+		l.client(traffic.DR(0, 0, 128))
+		l.Wait(pick(faulty, time.Minute, time.Second))
+		l.conn.Client.Close()
 	}},
 	{"rfc983.invalid_code", "an AK", []carrier{version1}, func(l link, faulty bool) {
 		l.connect983()
@@ -575,6 +669,18 @@ var profileFaults = []fault{
 		l.Wait(time.Hour)
 		l.client(requestFrom(pick(faulty, clientRef, clientRef+1), 8, profile4))
 	}},
+	{"rfc1007.ref_reused", "counting back", circuits, func(l link, faulty bool) {
+		first := pick(faulty, 5, 1)
+		for i, ref := range []int{first, first + 1, first} {
+			l.client(requestFrom(ref, 8, profile2))
+			l.server(traffic.DR(ref, 0, 3))
+			l.Wait(time.Duration(i+2) * time.Minute)
+		}
+	}},
+	{"rfc1007.early_release", "", everywhere, func(l link, faulty bool) {
+		l.every(time.Second, pick(faulty, 1, 2), func() { l.request(profile4) })
+		l.client(traffic.DR(0, clientRef, 0))
+	}},
 	{"rfc1007.er_in_class2", "", circuits, func(l link, faulty bool) {
 		l.connect(profile2)
 		l.server(pick(faulty, traffic.ER(clientRef, 2), traffic.DR(clientRef, serverRef, 133)))
@@ -605,7 +711,7 @@ var profileFaults = []fault{
 	}},
 }
 
-// sequels are faults that only follow another finding, which the near miss has too.
+// sequels are faults that only follow other findings, which the near miss has too.
 var sequels = map[string]fault{
 	"cotp.credit_reduced": {"rfc1007.subsequence", "", circuits, func(l link, faulty bool) {
 		l.connect(profile4)
@@ -628,6 +734,24 @@ var sequels = map[string]fault{
 		l.client(spoil(traffic.Checksummed(traffic.Extended(codeDT, serverRef, 0, true), 'x')))
 		l.Wait(pick(faulty, 0, time.Minute))
 		l.conn.Server.Close()
+	}},
+	"cotp.malformed": {"rfc1007.error_handling", "a DR for a TPDU that does not parse", everywhere, func(l link, faulty bool) {
+		l.connect(profile4)
+		l.client(traffic.Numbered(0x98, serverRef, 0, false))
+		l.server(traffic.DR(clientRef, serverRef, pick[byte](faulty, 133, 128)))
+	}},
+	"cotp.bad_number": {"rfc1007.error_handling", "class 2 goes on", circuits, func(l link, faulty bool) {
+		l.connect(profile2)
+		l.client(traffic.Extended(codeDT, serverRef, 1, true))
+		l.Wait(pick(faulty, 2*time.Second, 0))
+		l.server(traffic.ExtendedAK(clientRef, 2, 8))
+	}},
+	"cotp.credit_reduced cotp.window_closed": {"cotp.credit_exceeded", "after its sender has confirmed less credit", circuits, func(l link, faulty bool) {
+		l.client(requestFrom(clientRef, 8, profile4))
+		l.server(traffic.CC(clientRef, serverRef, 1, profile4))
+		l.server(traffic.ExtendedAK(clientRef, 0, 0, subsequence(1)))
+		l.client(traffic.ExtendedAK(serverRef, 0, 8, traffic.Param(0x8c, 0, 0, 0, 0, 0, pick[byte](faulty, 1, 0), 0, pick[byte](faulty, 0, 1))))
+		l.client(traffic.Extended(codeDT, serverRef, 0, true))
 	}},
 	"cotp.retransmission": {"cotp.timer_mismatch", "T1 near the inactivity time", everywhere, func(l link, faulty bool) {
 		l.request(profile4)
@@ -660,7 +784,7 @@ func TestFindingsAndNearMisses(t *testing.T) {
 
 func TestProfile(t *testing.T) {
 	for before, f := range sequels {
-		f.test(t, dissect.Options{RFC1007: true}, before)
+		f.test(t, dissect.Options{RFC1007: true}, strings.Fields(before)...)
 	}
 	for _, f := range profileFaults {
 		f.test(t, dissect.Options{RFC1007: true})
@@ -672,6 +796,14 @@ func TestProfile(t *testing.T) {
 var withoutProfile = map[string][]string{
 	"rfc1007.flow_control/chosen":   {"cotp.option_not_proposed"},
 	"rfc1007.checksum_in_class2/DT": {"cotp.parameter_of_class4"},
+}
+
+func TestPrivateParameterWithoutItsCR(t *testing.T) {
+	private := traffic.Param(0xd0, 1)
+	joined.run(t, func(l link) {
+		l.confirm(class2, private)
+		l.client(traffic.Numbered(codeDT, serverRef, 0, true, private), filler(1))
+	}).WantFindings(t, "cotp.unknown_parameter") // for the CC alone
 }
 
 func TestEveryRuleHasAFault(t *testing.T) {

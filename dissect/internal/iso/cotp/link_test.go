@@ -143,11 +143,13 @@ func (l link) request(class byte, params ...[]byte) {
 		l.client(traffic.CR(0, 0, class, params...))
 		return
 	}
-	l.client(requestFrom(clientRef, 8, class, params...))
+	l.client(requestFrom(clientRef, initialCredit(class), class, params...))
 }
 
+func initialCredit(class byte) byte { return pick[byte](class == class1, 0, 8) }
+
 func (l link) confirm(class byte, params ...[]byte) {
-	l.server(traffic.CC(clientRef, serverRef, 8, class, params...))
+	l.server(traffic.CC(clientRef, serverRef, initialCredit(class), class, params...))
 }
 
 func (l link) connect(class byte, params ...[]byte) {

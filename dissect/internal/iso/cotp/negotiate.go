@@ -42,8 +42,14 @@ func (s *Session) confirm(out *proto.Out, c *connection, t *tpdu.TPDU) {
 		c.ending = nil
 		s.rare.refused--
 	}
-	if c.choice.seen || c.ended() {
-		return // sent again, or it crossed a DR
+	switch {
+	case c.ended():
+		return // it crossed a DR
+	case c.choice.seen:
+		s.confirmAgain(out, c, t)
+		return
+	case c.requests == 0:
+		s.checkUnaskedConfirm(out, t)
 	}
 
 	c.state = open
@@ -64,6 +70,32 @@ func (s *Session) confirm(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	}
 	if c.negotiated() && !out.Ahead && !s.isPasted() {
 		s.checkChoice(out, c, t)
+	}
+}
+
+// confirmAgain follows a CC for a connection that has had one.
+func (s *Session) confirmAgain(out *proto.Out, c *connection, t *tpdu.TPDU) {
+	// Class 2 never sends a TPDU twice, unless it was asked twice.
+	if c.class == 2 && c.requests == 1 && s.sawAll(out, c) && c.reported.first(onceSecondConfirm) {
+		out.Report(unexpectedTPDU, "CC for a class 2 connection that already has its CC")
+	}
+	// The caller may turn the new reference down (RFC 905 §6.9.4.2 e), or go on
+	// with it if the peer has recovered from a crash (RFC 1008 §9.2).
+	if t.SrcRef != c.refs[out.From] {
+		s.setupMissed = true
+		c.incomplete = true
+	}
+}
+
+// checkUnaskedConfirm looks at a CC whose CR was not seen.
+func (s *Session) checkUnaskedConfirm(out *proto.Out, t *tpdu.TPDU) {
+	peerWasSilent := s.onTCP() && s.sawStart(out) && s.flow.Octets[out.From.Peer()] == 0
+	switch {
+	case !peerWasSilent || s.flow.Violation != nil:
+	case s.carrier == RFC983:
+		out.Report(misplacedTPDU, "CC on a new TCP connection, with no CR before it")
+	case t.Class != 4: // whose CR may have gone over another TCP connection
+		out.Report(irregular, "CC on a new TCP connection, with no CR before it")
 	}
 }
 
@@ -107,9 +139,10 @@ func (s *Session) checkTerms(out *proto.Out, own *terms, t *tpdu.TPDU) {
 	case s.shared.Profile: // which has narrower rules for the rest
 	case t.Type == tpdu.CR && own.alternatives&^own.validAlternatives() != 0:
 		out.Report(badParameter, "CR for class %d with an alternative class that cannot answer it", t.Class)
-	case t.Class == 2 && own.withoutFlowControl() && !s.onTCP() && (own.extended() || own.wantsExpedited(false)):
-		// RFC 2126 allows both on TCP.
+	case t.Class == 2 && own.lacksNeededFlowControl() && !s.onTCP(): // RFC 2126 allows it on TCP
 		out.Report(badParameter, "%v for class 2 without flow control, which extended formats and expedited data need", t.Type)
+	case t.Class == 1 && t.Credit != 0:
+		out.Report(irregular, "%v for class 1, which has no credit, with a credit of %d", t.Type, t.Credit)
 	}
 }
 

@@ -16,6 +16,7 @@ const (
 	onceIgnoredField
 	onceShortHeader
 	onceVersion
+	onceLateExpedited
 )
 
 // Faults of a connection.
@@ -32,6 +33,9 @@ const (
 	onceProfileChoice
 	onceProfileRefusal
 	onceProfileER
+	onceProfileViolation
+	onceSecondConfirm
+	onceSubsequence
 )
 
 var onceRef = [2]reportedOnce{record.Client: onceClientRef, record.Server: onceServerRef}

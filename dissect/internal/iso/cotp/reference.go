@@ -53,6 +53,19 @@ func (h *referenceHistory) latestUse(ref uint16) *referenceUse {
 	return nil
 }
 
+// skipsCycle reports whether a reference that is used again cannot have had the
+// whole cycle before it (RFC 1007 §5.2.1). That is so if it was the last one used,
+// or if the host has only counted up since, and so never came back to 1.
+func (h *referenceHistory) skipsCycle(use *referenceUse) bool {
+	since := h.uses[slices.Index(h.uses, *use)+1:]
+	for i, later := range since {
+		if int(later.ref) != int(use.ref)+1+i {
+			return false // other peers may have had the references in between
+		}
+	}
+	return len(since) == 0 || use.ref > 1
+}
+
 func (s *Session) hostPair(owner record.Side) hostPair {
 	sides := &s.flow.Ends.Side
 	return hostPair{owner: string(sides[owner].Address), peer: string(sides[owner.Peer()].Address)}
@@ -118,10 +131,9 @@ func (s *Session) checkReuse(out *proto.Out, history *referenceHistory, t *tpdu.
 		return
 	}
 	now := out.Now().Time
-	twiceInARow := use == &history.uses[len(history.uses)-1]
 	unused := time.Duration(now - use.released)
 	switch {
-	case s.shared.Profile && (twiceInARow || time.Duration(now-use.assigned) < minCycle):
+	case s.shared.Profile && (history.skipsCycle(use) || time.Duration(now-use.assigned) < minCycle):
 		out.Report(profileRefReused, "the %v uses reference 0x%04x again before it has gone through its others", out.From, t.SrcRef)
 	case t.Class == 4 && use.released != 0 && unused < minFreeze:
 		out.Report(frozenReference, "the %v uses reference 0x%04x again %v after its release", out.From, t.SrcRef, unused.Round(time.Millisecond))

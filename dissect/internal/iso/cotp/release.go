@@ -32,6 +32,9 @@ func (e *Ending) Orderly() bool {
 	return e.Type == tpdu.DC || e.Type == tpdu.DR && tpdu.IsOrderly(e.Reason)
 }
 
+// lateTime is how long after a DR its receiver's data is no longer taken to have crossed it.
+const lateTime = 5 * time.Second
+
 // repeatTime is how long after its refusal a CR is still taken for a retransmission.
 const repeatTime = 10 * time.Second
 
@@ -124,6 +127,8 @@ func (s *Session) checkRelease(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	case t.Type == tpdu.DC && s.sawAll(out, c):
 		out.Report(unexpectedTPDU, "DC that answers no DR")
 	case t.Type != tpdu.DR:
+	case c.inUse() && s.agreedSize(c) > 0 && len(t.Octets) > s.agreedSize(c):
+		out.Report(sizeExceeded, "DR of %d octets, but %d were agreed", len(t.Octets), s.agreedSize(c))
 	case s.sawAll(out, c) && t.SrcRef != 0 && t.SrcRef != c.refs[out.From] && !c.ownsFlow():
 		out.Report(refMismatch, "DR from reference 0x%04x, but the %v's reference is 0x%04x", t.SrcRef, out.From, c.refs[out.From])
 	case awaitsCC && out.From != c.caller && t.SrcRef != 0:
@@ -155,28 +160,66 @@ func (s *Session) transferWhileNotOpen(out *proto.Out, c *connection, t *tpdu.TP
 		s.setupMissed = true
 	case !s.onTCP() || !s.sawStart(out) || s.isExpeditedChannel():
 		c.state = joined
+	case t.Type == tpdu.ED && c.requests > 0: // with no CR, this may be a second connection for EDs
+		s.reportDataBeforeConnect(out, c, t)
 	case t.Type == tpdu.DT:
-		s.reportDataBeforeConnect(out, c)
+		s.reportDataBeforeConnect(out, c, t)
 		if out.From != c.caller {
 			c.state = joined // a caller that does not wait may still be refused
 		}
 	}
 }
 
-func (s *Session) reportDataBeforeConnect(out *proto.Out, c *connection) {
+func (s *Session) reportDataBeforeConnect(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	switch {
 	case !s.reported.first(onceDataBeforeConnect):
 	case c.requests == 0:
 		out.Report(dataBeforeConnect, "DT on a new TCP connection, with no CR and CC before it")
 	default:
-		out.Report(dataBeforeConnect, "DT before the CR was answered by a CC")
+		out.Report(dataBeforeConnect, "%v before the CR was answered by a CC", t.Type)
 	}
 }
 
-// checkAfterRelease applies RFC 905 §6.7.5 a: the sender of a DR is done with the connection.
+// checkAfterRelease applies RFC 905 §6.7.5: the sender of a DR is done with the
+// connection, and so is its receiver.
 func (s *Session) checkAfterRelease(out *proto.Out, c *connection, t *tpdu.TPDU) {
-	afterOwnDR := c.ending.Type == tpdu.DR && c.ending.By == out.From
-	if afterOwnDR && c.class > 0 && s.carrier != RFC983 && s.sawAll(out, c) && c.reported.first(onceAfterRelease) {
+	checkable := c.ending.Type == tpdu.DR && c.class > 0 && s.carrier != RFC983 && s.sawAll(out, c)
+	if !checkable || c.reported.has(onceAfterRelease) {
+		return
+	}
+	since := elapsed(c.ending.At, out.Now())
+	switch {
+	case c.ending.By == out.From:
 		out.Report(unexpectedTPDU, "%v after its sender's own DR", t.Type)
+	case c.ending.Confirmed:
+		out.Report(unexpectedTPDU, "%v after its sender has confirmed the DR", t.Type)
+	case since > lateTime && c.class != 4: // which allows for a DR that is lost
+		out.ReportAs(record.Warning, unexpectedTPDU, "%v %v after the peer's DR, which called for a DC", t.Type, since.Round(time.Second))
+	default:
+		return
+	}
+	c.reported |= onceAfterRelease
+}
+
+// checkConfirmed looks, at the end of a flow, for a DR that got no DC (RFC 905 §6.7.5 e).
+func (s *Session) checkConfirmed(out *proto.Out, c *connection, end proto.Ending) {
+	awaitsDC := c.state == released && c.ending.Type == tpdu.DR && !c.ending.Confirmed
+	checkable := c.class > 0 && s.carrier == RFC1006 && c.negotiated() && !c.incomplete && s.inOrder(c)
+	if !awaitsDC || !checkable || c.reported.has(onceAfterRelease) {
+		return
+	}
+	peerClosed := end.Closed && end.By != c.ending.By
+	if peerClosed || elapsed(c.ending.At, lastOpen(out, end)) > lateTime {
+		out.Report(irregular, "the %v's DR in frame %d got no DC", c.ending.By, c.ending.At.Frame)
 	}
 }
+
+// lastOpen returns, at the end of a flow, the last moment at which its TCP connection was seen open.
+func lastOpen(out *proto.Out, end proto.Ending) proto.Event {
+	if end.Closed {
+		return end.At
+	}
+	return out.Now()
+}
+
+func elapsed(from, to proto.Event) time.Duration { return time.Duration(to.Time - from.Time) }

@@ -149,7 +149,7 @@ func noteRepeatedDT(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	}
 	if c.class == 4 || !c.confirmed { // in classes 1 and 3 an RJ asks for it
 		acknowledged := own.window.known && own.numbers.Distance(t.Number, own.window.lower) < 0
-		own.timers.noteRepeatedDT(out.Now(), t.Number, acknowledged)
+		own.timers.noteRepeatedDT(out.Now(), t, acknowledged)
 		out.Report(retransmission, "DT number %d was sent before", t.Number)
 	}
 }

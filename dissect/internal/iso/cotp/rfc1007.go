@@ -1,6 +1,7 @@
 package cotp
 
 import (
+	"strings"
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
@@ -42,9 +43,12 @@ var (
 	profileAfterER = rules.Define(record.Error, "rfc1007.er_ignored", "RFC 1007 §4.5.1.6, §4.5.2.13",
 		"An end went on sending or acknowledging data after it was sent an ER.",
 		"Release the connection when an ER arrives.")
-	profileReaction = rules.Define(record.Error, "rfc1007.error_handling", "RFC 1007 §4.5.2.10, §4.5.2.12",
-		"In class 4, a wrong checksum ended the connection, or a DT with an unknown parameter was accepted.",
-		"Discard a TPDU with a wrong checksum, and answer an unknown parameter with a DR.")
+	profileReaction = rules.Define(record.Error, "rfc1007.error_handling", "RFC 1007 §4.5.1.5, §4.5.2.10, §4.5.2.12",
+		"In class 4, a faulty TPDU ended the connection, or a DT with an unknown parameter was accepted. Or class 2 went on after a protocol error.",
+		"In class 4, answer an unknown parameter with a DR and discard any other faulty TPDU. In class 2, end the connection.")
+	profileNoWait = rules.Define(record.Note, "rfc1007.early_release", "RFC 1007 §4.5.2.6",
+		"The caller of a class 4 connection sent its DR without waiting for the answer to its CR.",
+		"Have the caller wait for the CC, so that its DR can name the connection.")
 	profileSubsequence = rules.Define(record.Error, "rfc1007.subsequence", "RFC 1007 §4.5.2.3",
 		"A class 4 AK takes back credit with no higher subsequence number, so the peer will ignore it.",
 		"Turn on subsequence numbers.")
@@ -78,25 +82,38 @@ func (s *Session) checkProfile(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	case tpdu.ER:
 		checkProfileER(out, c)
 	default:
-		checkProfileTransfer(out, c, t)
+		s.checkProfileTransfer(out, c, t)
 	}
-	if s.rare != nil && s.rare.badChecksumBy != out.From {
-		s.rare.badChecksum = proto.Event{} // the receiver has gone on
+	if s.rare != nil && s.rare.faulty.by != out.From {
+		s.rare.faulty = faultyTPDU{} // the receiver has gone on
 	}
 }
 
 func (s *Session) checkProfileDR(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	wrongRefusal := c.state == refused && isOutsideProfile(c.proposal.class) && t.Reason != tpdu.ReasonNegotiation
-	fellBack := c.proposal.class == 4 && c.class == 2 && c.proposal.alternatives.has(2) && s.carrier != Datagram
-	rejectsFallback := fellBack && out.From == c.caller && t.Reason == tpdu.ReasonNegotiation && c.choice.extended() && c.flowControlled()
+	rejectsFallback := s.fellBackAsOffered(c) && out.From == c.caller && t.Reason == tpdu.ReasonNegotiation
+	// A caller that has repeated its CR may just have run out of retransmissions.
+	didNotWait := c.state == abandoned && c.class == 4 && c.requests == 1
 	switch {
 	case wrongRefusal && c.reported.first(onceProfileRefusal):
 		out.Report(profileClass, "a CR for class %d must be refused with reason 130, not %d", c.proposal.class, t.Reason)
 	case rejectsFallback && c.reported.first(onceProfileRefusal):
 		out.Report(profileClass, "the %v turns down class 2, which it had offered as an alternative", out.From)
-	case c.class == 4 && t.Reason == tpdu.ReasonProtocolError && s.reactsToBadChecksum(out.From, out.Now()):
-		out.Report(profileReaction, "DR in answer to a wrong checksum; the TPDU was only to be discarded")
+	case c.class == 4 && namesFaultyTPDU(t.Reason) && s.reactsToFaulty(out.From, out.Now()):
+		out.Report(profileReaction, "DR in answer to the faulty TPDU of frame %d, which was only to be discarded", s.rare.faulty.at.Frame)
+	case didNotWait && c.reported.first(onceProfileRefusal):
+		out.Report(profileNoWait, "DR before the answer to the CR")
 	}
+}
+
+// fellBackAsOffered reports whether the CC chose the class 2 that a CR for class 4 had as its alternative.
+func (s *Session) fellBackAsOffered(c *connection) bool {
+	offered := c.proposal.class == 4 && c.proposal.alternatives.has(2) && s.carrier != Datagram
+	return offered && c.class == 2 && c.choice.extended() && c.flowControlled()
+}
+
+func namesFaultyTPDU(reason byte) bool {
+	return reason == tpdu.ReasonProtocolError || reason == tpdu.ReasonBadLength
 }
 
 func checkProfileER(out *proto.Out, c *connection) {
@@ -111,17 +128,31 @@ func checkProfileER(out *proto.Out, c *connection) {
 	}
 }
 
-func checkProfileTransfer(out *proto.Out, c *connection, t *tpdu.TPDU) {
+func (s *Session) checkProfileTransfer(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	if t.Format == tpdu.Unnumbered {
 		return
 	}
 	wasSentER := c.ended() && c.ending.Type == tpdu.ER && c.ending.By != out.From
 	switch {
-	case wasSentER && time.Duration(out.Now().Time-c.ending.At.Time) > crossingTime && c.reported.first(onceProfileAfterER):
+	case wasSentER && elapsed(c.ending.At, out.Now()) > crossingTime && c.reported.first(onceProfileAfterER):
 		out.Report(profileAfterER, "%v long after the %v's ER, which should have ended the connection", t.Type, c.ending.By)
 	case c.class == 2 && c.negotiated() && t.Has(tpdu.ChecksumCode) && c.reported.first(onceProfileChecksum):
 		out.Report(profileChecksum, "%v with a checksum in class 2", t.Type)
+	case c.class == 2 && s.ignoresViolation(out, c) && c.reported.first(onceProfileViolation):
+		out.Report(profileReaction, "%v long after the protocol error of frame %d, which had to end a class 2 connection", t.Type, s.flow.Violation.At.Frame)
 	}
+}
+
+// ignoresViolation reports whether the current TPDU's sender goes on after its peer
+// has broken ISO 8073. With several connections, the fault may be another's.
+func (s *Session) ignoresViolation(out *proto.Out, c *connection) bool {
+	violation := s.flow.Violation
+	if violation == nil || violation.By == out.From || c.state != open || s.opened() > 1 {
+		return false
+	}
+	inTransfer := violation.At.Frame > c.answered.Frame
+	ofISO := strings.HasPrefix(violation.Rule.ID, "cotp.")
+	return inTransfer && ofISO && elapsed(violation.At, out.Now()) > crossingTime
 }
 
 // checkProfileTerms checks a CR, or a CC with the proposal that it answers. What
@@ -243,12 +274,25 @@ func checkUndefinedAccepted(out *proto.Out, peer *sender, ak *tpdu.TPDU) {
 	}
 }
 
-// reactsToBadChecksum reports whether what a side does now is its answer to a TPDU with a wrong checksum.
-func (s *Session) reactsToBadChecksum(side record.Side, now proto.Event) bool {
-	if s.rare == nil || !s.rare.badChecksum.Happened() || s.rare.badChecksumBy == side {
+// faultyTPDU is a TPDU that class 4 must discard.
+type faultyTPDU struct {
+	at          proto.Event
+	by          record.Side
+	badChecksum bool // or else it does not parse
+}
+
+func (s *Session) noteFaulty(out *proto.Out, badChecksum bool) {
+	if s.checksProfile() && !out.Partial {
+		s.more().faulty = faultyTPDU{at: out.Now(), by: out.From, badChecksum: badChecksum}
+	}
+}
+
+// reactsToFaulty reports whether what a side does now is its answer to a faulty TPDU.
+func (s *Session) reactsToFaulty(side record.Side, now proto.Event) bool {
+	if s.rare == nil || !s.rare.faulty.at.Happened() || s.rare.faulty.by == side {
 		return false
 	}
-	since := time.Duration(now.Time - s.rare.badChecksum.Time)
+	since := elapsed(s.rare.faulty.at, now)
 	return since >= 0 && since < crossingTime
 }
 
@@ -256,7 +300,7 @@ func (s *Session) reactsToBadChecksum(side record.Side, now proto.Event) bool {
 func (s *Session) checkCloseOnBadChecksum(out *proto.Out, end proto.Ending) {
 	c := s.latest()
 	inUse := c != nil && c.class == 4 && c.state == open
-	if s.checksProfile() && inUse && end.Closed && s.reactsToBadChecksum(end.By, end.At) {
+	if inUse && end.Closed && s.rare.faulty.badChecksum && s.reactsToFaulty(end.By, end.At) {
 		out.Report(profileReaction, "the %v ends the network connection on a wrong checksum", end.By)
 	}
 }

@@ -37,13 +37,16 @@ var (
 	wrongChannel = rules.Define(record.Note, "rfc983.wrong_channel", "RFC 983 §5, §7",
 		"An ED is on the main TCP connection, or another TPDU on the expedited one. Receivers are urged to accept it.",
 		"Have the sender keep the second connection for EDs, and for them alone.")
+	unusualUse = rules.Define(record.Note, "rfc983.irregular", "RFC 983 §5",
+		"The server is not on port 102, or not at the address in the called TSAP; or TCP closes with no DR, or stays open after one.",
+		"None is needed if the ends work together. Address translation does not reach into the TSAPs.")
 	ignoredField = rules.Define(record.Note, "rfc983.ignored_field", "RFC 983 §6",
 		"A field that receivers ignore does not have the value that senders must give it.",
 		"None is needed. A sender writes class 4, and zero for credit, references, options and numbers.")
 )
 
-// lateTime is how long after a DR its receiver's data is no longer taken to have crossed it.
-const lateTime = 5 * time.Second
+// wellKnownPort is where servers listen (RFC 983 §5).
+const wellKnownPort = 102
 
 func existsInRFC983(typ tpdu.Type) bool {
 	return typ == tpdu.CR || typ == tpdu.CC || typ == tpdu.DR || typ == tpdu.DT || typ == tpdu.ED
@@ -97,12 +100,49 @@ func (s *Session) checkRFC983(out *proto.Out, t *tpdu.TPDU) bool {
 	switch {
 	case s.isExpeditedChannel() && t.Type != tpdu.ED:
 		out.Report(wrongChannel, "%v on the expedited connection, which is for EDs", t.Type)
-	case t.Type == tpdu.ED && c != nil && c.requests > 0:
+	case s.isExpeditedChannel():
+		s.checkAfterMainRelease(out)
+	case t.Type == tpdu.ED && c != nil && c.confirmed:
 		checkExpeditedOnMain(out, c)
 	case t.Type.IsConnect() && t.Fault == tpdu.NoFault && checkTSAPs(out, t):
 		s.checkExpeditedAddress(out, c, t)
+		s.checkDestination(out, t)
 	}
 	return true
+}
+
+// checkDestination holds a CR against the TCP connection that it is sent on (RFC 983 §5).
+func (s *Session) checkDestination(out *proto.Out, t *tpdu.TPDU) {
+	if t.Type != tpdu.CR || s.isPasted() {
+		return
+	}
+	server := &s.flow.Ends.Side[record.Server]
+	called := tpdu.FindAttribute(t.Parameter(tpdu.CalledTSAPCode), tpdu.AddressAttribute).AddrPort().Addr()
+	switch {
+	case out.From == record.Server:
+		if s.sawStart(out) {
+			out.Report(misplacedTPDU, "CR from the end that accepted the TCP connection")
+		}
+	case server.IP.Is4() && called != server.IP:
+		out.Report(unusualUse, "the called TSAP names the host %v, but the CR goes to %v", called, server.IP)
+	case server.Port != wellKnownPort:
+		out.Report(unusualUse, "CR to TCP port %d in place of %d", server.Port, wellKnownPort)
+	}
+}
+
+// checkClose applies RFC 983 §5 to the end of a flow: first comes a DR, and then at once the close.
+func (s *Session) checkClose(out *proto.Out, end proto.Ending) {
+	c := s.latest()
+	if c == nil || s.isPasted() || s.isExpeditedChannel() {
+		return
+	}
+	s.checkExpeditedOrigin(out)
+	switch {
+	case c.ended() && elapsed(c.ending.At, lastOpen(out, end)) > lateTime && !c.reported.has(onceAfterRelease):
+		out.Report(unusualUse, "TCP stays open for more than %v after the DR in frame %d", lateTime, c.ending.At.Frame)
+	case c.state == open && end.Closed && !end.Reset && !c.incomplete && c.negotiated():
+		out.Report(unusualUse, "the %v closes TCP with no DR", end.By)
+	}
 }
 
 // checkTurn reports whether a TPDU may come now (RFC 983 §5).
@@ -126,7 +166,7 @@ func checkAfterPeersDR(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	if !c.ended() || t.Type == tpdu.DR {
 		return
 	}
-	since := time.Duration(out.Now().Time - c.ending.At.Time)
+	since := elapsed(c.ending.At, out.Now())
 	if since > lateTime && c.reported.first(onceAfterRelease) {
 		out.ReportAs(record.Warning, misplacedTPDU, "%v %v after the peer's DR, on which its sender had to close", t.Type, since.Round(time.Second))
 	}
@@ -223,7 +263,9 @@ func (s *Session) checkExpeditedAddress(out *proto.Out, c *connection, t *tpdu.T
 	case address == nil:
 	case t.Type == tpdu.CR:
 		s.expect(address.AddrPort())
-	case channel.flow != 0 && channel.origin != address.AddrPort():
-		out.Report(expeditedPortMismatch, "the CC names %v for expedited data, but the connection came from %v", address.AddrPort(), channel.origin)
+	default:
+		s.more().expedited.named = address.AddrPort()
+		s.rare.expedited.namedAt = out.Now()
+		s.checkExpeditedOrigin(out)
 	}
 }

@@ -2,7 +2,9 @@ package cotp
 
 import (
 	"net/netip"
+	"time"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
 
@@ -10,7 +12,12 @@ import (
 type expeditedChannel struct {
 	offered netip.AddrPort // where the client listens
 	origin  netip.AddrPort // where the second connection came from
+	// named is where the CC says that it comes from, until the two have been compared.
+	named   netip.AddrPort
+	namedAt proto.Event
 	flow    uint64
+	// main is set on the second connection itself.
+	main *Session
 }
 
 // expectedConnection is a TCP connection that a CR has asked for.
@@ -82,5 +89,32 @@ func (s *Session) JoinMainFlow() bool {
 	main.rare.expedited.origin = netip.AddrPortFrom(client.IP, client.Port)
 	s.carrier = RFC983
 	s.more().mainFlow = main.flow.Ends.Flow
+	s.rare.expedited.main = main
 	return true
+}
+
+// checkExpeditedOrigin compares the CC with the second connection, once both have been seen.
+func (s *Session) checkExpeditedOrigin(out *proto.Out) {
+	channel := s.expeditedChannel()
+	if channel.flow == 0 || !channel.named.IsValid() {
+		return
+	}
+	s.rare.expedited.named = netip.AddrPort{}
+	if channel.origin != channel.named {
+		at := channel.namedAt
+		out.ReportEarlier(record.Server, at.Frame, at.Time+out.ClockStep, expeditedPortMismatch,
+			"the CC names %v for expedited data, but the connection came from %v", channel.named, channel.origin)
+	}
+}
+
+// checkAfterMainRelease is called for an ED on the second connection, which a DR on the first ends too.
+func (s *Session) checkAfterMainRelease(out *proto.Out) {
+	c := s.rare.expedited.main.latest()
+	if c == nil || !c.ended() {
+		return
+	}
+	since := elapsed(c.ending.At, out.Now())
+	if since > lateTime && s.reported.first(onceLateExpedited) {
+		out.ReportAs(record.Warning, misplacedTPDU, "ED %v after the DR in frame %d, on which both connections had to close", since.Round(time.Second), c.ending.At.Frame)
+	}
 }

@@ -41,7 +41,7 @@ var (
 // Setting up a connection.
 var (
 	dataBeforeConnect = rules.Define(record.Error, "cotp.data_before_connect", "RFC 905 §6.5",
-		"A DT was sent on a new TCP connection before any CR and CC.",
+		"A DT was sent on a new TCP connection before any CR and CC, or an ED before the CC.",
 		"Have the sender open the transport connection first, also after it reconnects.")
 	refMismatch = rules.Define(record.Error, "cotp.ref_mismatch", "RFC 905 §6.9",
 		"In classes 2 to 4, a TPDU names a reference that no CR or CC assigned.",
@@ -53,8 +53,8 @@ var (
 		"A CR is sent on a network connection that already carries an open connection of class 0 or 1.",
 		"Have the client send one CR on each TCP connection; it may have failed to read the CC.")
 	unexpectedTPDU = rules.Define(record.Error, "cotp.unexpected_tpdu", "RFC 905 §6.7.5",
-		"Outside class 0, an end goes on after its own DR, or sends a DC that no DR asked for.",
-		"Mend the sender's release: a DR is its last TPDU, and a DC only answers one.")
+		"Outside class 0, an end goes on after its own DR or DC, sends a DC that no DR asked for, or in class 2 sends a second CC. It is a warning if an end goes on more than 5 s after its peer's DR.",
+		"Mend the sender: it sends one CC, a DC only in answer to a DR, and nothing after a DR or DC.")
 	sizeIncreased = rules.Define(record.Error, "cotp.size_increased", "RFC 905 §6.5.4",
 		"A CC names a larger TPDU size than the CR did.",
 		"Raise the size at the client, or have the server answer with the smaller of the two.")
@@ -81,7 +81,7 @@ var (
 		"A TPDU has a type or format that the agreed class and options do not have.",
 		"The sender must follow what the CC chose, not what it proposed.")
 	creditExceeded = rules.Define(record.Error, "cotp.credit_exceeded", "RFC 905 §10.2.4.2, §12.2.3.6",
-		"A DT lies beyond the highest window edge that the receiver granted.",
+		"A DT lies beyond the highest window edge that the receiver granted, or beyond a lower one that its sender has confirmed.",
 		"The sender must wait for an AK with more credit.")
 	badNumber = rules.Define(record.Error, "cotp.bad_number", "RFC 905 §6.10",
 		"In classes 1 to 3, a DT's number does not follow the one before. It is a note if the sender does not count at all.",

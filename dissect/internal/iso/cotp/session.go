@@ -71,9 +71,8 @@ type rareState struct {
 	// otherVersion is set once a TPKT has had another version than the first.
 	otherVersion bool
 
-	// badChecksum is the latest TPDU, if its checksum was wrong.
-	badChecksum   proto.Event
-	badChecksumBy record.Side
+	// faulty is the latest TPDU, if its receiver must discard it.
+	faulty faultyTPDU
 
 	// references is used on X.25, where the addresses are those of routers and not of hosts.
 	references [2]referenceHistory
@@ -189,6 +188,7 @@ func (s *Session) decode(out *proto.Out, t *tpdu.TPDU) {
 		s.track(out, t, &done)
 	default:
 		reportMalformed(out, t)
+		s.noteFaulty(out, false)
 		s.track(out, t, &done)
 	}
 
@@ -221,8 +221,7 @@ func (s *Session) deliver(out *proto.Out, done *delivery) {
 // it may have been whole when it got there, so what follows cannot be checked.
 func (s *Session) discard(out *proto.Out, t *tpdu.TPDU) {
 	out.Report(badChecksum, "the checksum of this %v is wrong, so the receiver will discard it", t.Type)
-	s.more().badChecksum = out.Now()
-	s.rare.badChecksumBy = out.From
+	s.noteFaulty(out, true)
 
 	s.noteUnreadableRequest(out, t)
 	if t.Type.IsConnect() {
@@ -347,8 +346,12 @@ func (s *Session) End(out *proto.Out, end proto.Ending) {
 	for c := range s.oldestFirst {
 		if c.transfer != nil {
 			s.endTransfer(out, c)
+			s.checkConfirmed(out, c, end)
 		}
 		c.free(s.flow.Memory)
+	}
+	if s.followsRFC983() {
+		s.checkClose(out, end)
 	}
 	if s.rare != nil {
 		s.flow.Memory.Connections.Return(len(s.rare.later) * connectionCost)

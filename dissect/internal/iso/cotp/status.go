@@ -13,7 +13,9 @@ import (
 type Facts struct {
 	Carrier Carrier
 	// Class is the one chosen, or else proposed, or UnknownClass.
-	Class      int
+	Class int
+	// Proposed is the class that the CR prefers, or UnknownClass.
+	Proposed   int
 	Caller     record.Side
 	CalledTSAP []byte
 	// TPDUSize is the agreed size in octets, or 0 if none is known.
@@ -38,6 +40,8 @@ type Facts struct {
 	OtherVersion bool
 	// ExpeditedAddress is where an RFC 983 client waits for the second connection.
 	ExpeditedAddress netip.AddrPort
+	// ExpeditedConnected is set if that connection was seen.
+	ExpeditedConnected bool
 }
 
 // Layer implements proto.Facts.
@@ -106,7 +110,7 @@ func (s *Session) Status() proto.Status {
 }
 
 func (s *Session) flowFacts() *Facts {
-	facts := &Facts{Carrier: s.carrier, Class: UnknownClass, Connections: s.opened()}
+	facts := &Facts{Carrier: s.carrier, Class: UnknownClass, Proposed: UnknownClass, Connections: s.opened()}
 	rare := s.rare
 	if rare == nil {
 		return facts
@@ -116,6 +120,7 @@ func (s *Session) flowFacts() *Facts {
 	facts.MainFlow = rare.mainFlow
 	facts.OtherVersion = rare.otherVersion
 	facts.ExpeditedAddress = rare.expedited.offered
+	facts.ExpeditedConnected = rare.expedited.flow != 0
 	if rare.secondRequest.Happened() && !s.latest().confirmed && s.latest().state != joined {
 		facts.SecondRequest = rare.secondRequest
 	}
@@ -144,6 +149,9 @@ func (s *Session) representative(facts *Facts) *connection {
 
 func (s *Session) addConnectionFacts(c *connection, facts *Facts) {
 	facts.Class = int(c.class)
+	if c.proposal.seen {
+		facts.Proposed = int(c.proposal.class)
+	}
 	facts.Caller = c.caller
 	facts.CalledTSAP = c.tsap(tpdu.CalledTSAPCode)
 	facts.TPDUSize = s.agreedSize(c)

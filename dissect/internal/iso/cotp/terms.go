@@ -61,6 +61,11 @@ func (t *terms) extended() bool { return t.options&tpdu.ExtendedBit != 0 }
 
 func (t *terms) withoutFlowControl() bool { return t.options&tpdu.NoFlowControlBit != 0 }
 
+// lacksNeededFlowControl reports whether class 2 does without flow control, but has an option that needs it.
+func (t *terms) lacksNeededFlowControl() bool {
+	return t.withoutFlowControl() && (t.extended() || t.wantsExpedited(false))
+}
+
 // allows reports whether a responder may choose a class (RFC 905 table 3).
 func (t *terms) allows(class int8) bool {
 	offered := t.alternatives | classes(t.class)
@@ -109,9 +114,11 @@ func (c *connection) checksumAgreed() bool {
 	return c.class == 4 && c.choice.checksummed && !c.checksumWaived()
 }
 
-// privateParameterAgreed reports whether the CC repeats a private parameter of the CR (RFC 1008 §9.1).
+// privateParameterAgreed reports whether the CC repeats a private parameter of the CR (RFC 1008 §9.1),
+// or may do so for all that was captured.
 func (c *connection) privateParameterAgreed() bool {
-	return c.choice.privateCode != 0 && c.choice.privateCode == c.proposal.privateCode
+	mayRepeatIt := c.choice.privateCode == c.proposal.privateCode || !c.proposal.seen
+	return c.choice.privateCode != 0 && mayRepeatIt
 }
 
 // flowControlled reports whether credit limits the DTs.

@@ -1,6 +1,7 @@
 package cotp
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
@@ -13,6 +14,9 @@ const (
 	copyTime    = 2 * time.Millisecond
 	instantTime = 100 * time.Microsecond
 )
+
+// twoTapsTime is how far apart two taps may have captured one datagram.
+const twoTapsTime = 10 * time.Millisecond
 
 // Repeated is a TPDU that class 4 sends until it is acknowledged.
 type Repeated struct {
@@ -51,6 +55,8 @@ type Timers struct {
 
 	longestRoundTrip time.Duration
 	roundTrips       int
+	// needlessDTs counts those of newDTs that came again after their AK was captured.
+	newDTs, needlessDTs uint64
 }
 
 // timers measures them.
@@ -67,9 +73,12 @@ type timers struct {
 	control Repeated // the CR, CC or DR
 	data    Repeated // the oldest DT that is being repeated
 	// timedDT is a DT whose AK is being timed.
-	timedDT     uint32
-	timedSince  proto.Event
-	repeatedDTs uint64 // the capture's copies aside
+	timedDT    uint32
+	timedSince proto.Event
+	// newestDT is the last new one, and lastNeedless the last that needlessDTs has counted.
+	newestDT, lastNeedless uint32
+	newestAt               proto.Event
+	repeatedDTs            uint64 // the capture's copies aside
 
 	// lastAK is when it last sent an AK, or 0 if a DT has since asked for one.
 	lastAK      int64
@@ -110,7 +119,8 @@ func (t *timers) silence(now int64) time.Duration {
 // noteTiming notes when a TPDU of class 4 came.
 func (s *Session) noteTiming(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	proposesClass4 := t.Type.IsConnect() && t.Class == 4 && s.carrier != RFC983
-	if !s.mayBeClass4(c) && !proposesClass4 || s.isPasted() {
+	hasTimers := s.mayBeClass4(c) || proposesClass4
+	if !hasTimers || s.isPasted() {
 		return
 	}
 	if c.state == open && c.negotiated() && !c.incomplete {
@@ -179,7 +189,7 @@ func (s *sender) noteAnswer(t *tpdu.TPDU, now proto.Event) {
 	if control.outstanding() && acknowledges(t.Type, control.Type) {
 		control.Acknowledged = true
 		if control.Type == tpdu.CR {
-			s.timers.noteRoundTrip(time.Duration(now.Time - control.First.Time))
+			s.timers.noteRoundTrip(elapsed(control.First, now))
 		}
 	}
 }
@@ -212,7 +222,7 @@ func (t *timers) noteAK(ak *tpdu.TPDU, now int64) {
 // noteCopy counts a retransmission.
 func (t *timers) noteCopy(r *Repeated, now proto.Event) {
 	if r.Latest.Happened() {
-		interval := time.Duration(now.Time - r.Latest.Time)
+		interval := elapsed(r.Latest, now)
 		if interval >= copyTime && (t.Retransmission == 0 || interval < t.Retransmission) {
 			t.Retransmission = interval
 		}
@@ -227,6 +237,9 @@ func (t *timers) noteCopy(r *Repeated, now proto.Event) {
 }
 
 func (t *timers) noteNewDT(now proto.Event, number uint32) {
+	t.newDTs++
+	t.newestDT = number
+	t.newestAt = now
 	if !t.timedSince.Happened() {
 		t.timedDT = number
 		t.timedSince = now
@@ -237,19 +250,32 @@ func (t *timers) noteNewDT(now proto.Event, number uint32) {
 }
 
 // noteRepeatedDT follows one DT at a time, since a sender may repeat its whole window.
-func (t *timers) noteRepeatedDT(now proto.Event, number uint32, acknowledged bool) {
+func (t *timers) noteRepeatedDT(now proto.Event, dt *tpdu.TPDU, acknowledged bool) {
 	t.repeatedDTs++
+	if acknowledged && (t.needlessDTs == 0 || dt.Numbering().Distance(dt.Number, t.lastNeedless) > 0) {
+		t.needlessDTs++
+		t.lastNeedless = dt.Number
+	}
+
 	settled := t.data.Acknowledged && !acknowledged
 	if t.data.Copies == 0 || settled {
-		t.data = Repeated{Type: tpdu.DT, Number: number, First: now, Copies: 1, Acknowledged: acknowledged}
-		if t.timedSince.Happened() && t.timedDT == number {
-			t.data.First = t.timedSince
-			t.data.Latest = t.timedSince
-		}
+		first := t.firstSent(dt.Number)
+		t.data = Repeated{Type: tpdu.DT, Number: dt.Number, First: cmp.Or(first, now), Latest: first, Copies: 1, Acknowledged: acknowledged}
 	}
-	if t.data.Number == number {
+	if t.data.Number == dt.Number {
 		t.noteCopy(&t.data, now)
 	}
+}
+
+// firstSent returns the first copy of a DT, if it is one of the two that are remembered.
+func (t *timers) firstSent(number uint32) proto.Event {
+	switch {
+	case t.timedSince.Happened() && t.timedDT == number:
+		return t.timedSince
+	case t.newestDT == number:
+		return t.newestAt
+	}
+	return proto.Event{}
 }
 
 // noteAcknowledgedDTs is called for an AK or RJ that moves the lower window edge.
@@ -263,7 +289,7 @@ func noteAcknowledgedDTs(out *proto.Out, c *connection, t *tpdu.TPDU) {
 		return
 	}
 
-	waited := time.Duration(out.Now().Time - timers.timedSince.Time)
+	waited := elapsed(timers.timedSince, out.Now())
 	timers.timedSince = proto.Event{}
 	timers.noteRoundTrip(waited)
 
@@ -290,6 +316,13 @@ func (t *Timers) RepeatsTooSoon() bool {
 	return t.Retransmission > 0 && t.RoundTrip > t.Retransmission && (t.roundTrips > 2 || agree)
 }
 
+// RepeatsEveryDT reports whether nine in ten of the end's DTs come again after their AK. That is
+// how a timer below the round trip looks from the receiver; loss would not be so thorough.
+func (t *Timers) RepeatsEveryDT() bool {
+	const fewest = 3
+	return t.Retransmission > twoTapsTime && t.needlessDTs >= fewest && t.needlessDTs*10 >= t.newDTs*9
+}
+
 // isInactivity reports whether an end that gives up after that silence of its peer does so by its inactivity timer.
 func (s *sender) isInactivity(silence time.Duration) bool {
 	timers := &s.timers
@@ -305,7 +338,7 @@ func (s *sender) isInactivity(silence time.Duration) bool {
 func checkSilence(out *proto.Out, c *connection, silent record.Side) {
 	silence := c.end(silent).timers.silence(out.Now().Time)
 	if silent == c.caller {
-		silence = min(silence, time.Duration(out.Now().Time-c.answered.Time)) // the timers start with the CC
+		silence = min(silence, elapsed(c.answered, out.Now())) // the timers start with the CC
 	}
 	limit := c.end(silent.Peer()).timers.announcedInactivity
 	if limit > 0 && silence > limit && c.reported.first(onceSilence) {
@@ -324,6 +357,8 @@ func checkTimers(out *proto.Out, c *connection, side record.Side) {
 
 	switch {
 	case own.Retransmission == 0:
+	case own.RepeatsEveryDT() && !own.RepeatsTooSoon():
+		report("the %v repeats nearly every DT after %v, although its AK is captured after %v", own.Retransmission, own.RoundTrip)
 	case own.RepeatsTooSoon():
 		report("the %v repeats a TPDU after %v, but an acknowledgement takes at least %v", own.Retransmission, own.RoundTrip)
 	case own.Retransmission < peer.announcedAckTime:

@@ -33,6 +33,20 @@ func (l link) bothKeepAlive() {
 	l.acknowledge(0, 8)
 }
 
+// repeatAfterAK sends eight DTs, and one in so many again although it was acknowledged.
+func (l link) repeatAfterAK(oneIn int) {
+	l.open4()
+	for number := range 8 {
+		l.data(number, true, 1)
+		l.acknowledge(number+1, 8)
+		l.Wait(250 * time.Millisecond)
+		if number%oneIn == 0 {
+			l.data(number, true, 1)
+		}
+		l.Wait(time.Second)
+	}
+}
+
 var setupVerdicts = map[string]verdictCase{
 	"reset on the CR": {tcp, func(l link) {
 		l.request(class0, slot2)
@@ -74,6 +88,20 @@ var setupVerdicts = map[string]verdictCase{
 		l.request(class4, tsap983(0xc1, "192.0.2.10:4100", "192.0.2.10:5001"), tsap983(0xc2, "192.0.2.20:5"))
 		l.server(traffic.DR(0, 0, 131))
 	}, "refused failed setup.refused", "check that 192.0.2.10:5001 is open"},
+	"no second connection": {version1, func(l link) {
+		l.request(class4, tsap983(0xc1, "192.0.2.10:4100", "192.0.2.10:5001"), called983)
+		l.server(traffic.CC(0, 0, 0, class4, tsap983(0xc2, "192.0.2.20:3", "192.0.2.20:6001")))
+		l.client(traffic.DR(0, 0, 133))
+	}, "aborted failed peer.aborted", "check that 192.0.2.10:5001 is open"},
+	"a protocol error with no expedited data": {version1, func(l link) {
+		l.connect983()
+		l.client(traffic.DR(0, 0, 133))
+	}, "aborted failed peer.aborted", "Look at what the server sent"},
+	"the caller does not take class 2": {tcp, func(l link) {
+		l.request(class4)
+		l.confirm(class2)
+		l.client(traffic.DR(serverRef, clientRef, 130))
+	}, "aborted failed peer.aborted", "chose class 2 where the CR preferred class 4"},
 	"versions differ": {version1, func(l link) {
 		l.request(class4, calling983, tsap983(0xc2, "192.0.2.20:5"), options(0))
 		l.conn.Server.Send(traffic.TPKT(traffic.ER(0, 0)))
@@ -207,6 +235,20 @@ var class4Verdicts = map[string]verdictCase{
 			l.acknowledge(1, 8)
 		})
 	}, "open failed net.one_way", "the AKs do not arrive"},
+	"the AKs for a whole window do not arrive": {ip, func(l link) {
+		l.open4()
+		l.every(time.Second, 8, func() {
+			l.data(0, true, 1)
+			l.data(1, true, 1)
+			l.acknowledge(2, 8)
+		})
+	}, "open failed net.one_way", "the AKs do not arrive"},
+	"an ED gets nothing": {ip, func(l link) {
+		l.open4()
+		l.every(time.Second, 4, func() { l.expedite(0) })
+	}, "open failed peer.silent", "if it is, its program does not take expedited data"},
+	"T1 is below the round trip, seen at the receiver": {ip, func(l link) { l.repeatAfterAK(1) }, "open degraded setup.mismatch", "nearly every DT again after 252 ms"},
+	"every other AK is lost":                           {ip, func(l link) { l.repeatAfterAK(2) }, "open degraded net.loss", "4 of the client's 12 DTs"},
 	"an AK arrives at last": {ip, func(l link) {
 		l.open4()
 		l.every(time.Second, 5, func() {

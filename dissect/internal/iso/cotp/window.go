@@ -11,7 +11,7 @@ import (
 // window is the run of DT numbers that a sender may use (RFC 905 §12.2.3.6).
 type window struct {
 	lower, credit uint32
-	highest       uint32 // the highest upper edge ever granted
+	highest       uint32 // the highest upper edge that the sender may still go by
 	subsequence   uint16
 	known         bool
 	fromAK        bool // it is no longer that of the CR or CC
@@ -34,7 +34,7 @@ type window struct {
 type Wait struct{ From, To proto.Event }
 
 // Duration returns how long it lasted.
-func (w Wait) Duration() time.Duration { return time.Duration(w.To.Time - w.From.Time) }
+func (w Wait) Duration() time.Duration { return elapsed(w.From, w.To) }
 
 func (w *window) open(credit uint32) {
 	w.known = true
@@ -134,6 +134,9 @@ func (s *Session) acknowledge(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	w := &peer.window
 	g := w.compare(t)
 	invalid := s.checkAck(out, c, t, g)
+	if t.Has(tpdu.ConfirmationCode) && s.inOrder(c) {
+		c.end(out.From).window.noteConfirmation(t)
+	}
 	peer.noteUpperEdge(out, t, g)
 	if w.isOvertaken(g) {
 		return
@@ -182,6 +185,9 @@ func (s *Session) checkAck(out *proto.Out, c *connection, t *tpdu.TPDU, g grant)
 	if fault != "" && c.reported.first(onceBadAck) {
 		out.Report(badAck, "%v number %d with credit %d %s", t.Type, t.Number, t.Credit, fault)
 	}
+	if fault == "" && c.class == 4 {
+		checkSubsequenceStep(out, c, g)
+	}
 	return fault != ""
 }
 
@@ -202,13 +208,39 @@ func ackFault(c *connection, from record.Side, t *tpdu.TPDU, g grant) string {
 	return ""
 }
 
+// checkSubsequenceStep applies RFC 905 §12.2.3.8.2 to AKs of one number: the
+// subsequence number, if it is used, grows by one just when the credit shrinks.
+func checkSubsequenceStep(out *proto.Out, c *connection, g grant) {
+	w := &c.end(out.From.Peer()).window
+	if !w.fromAK || g.progress != 0 || g.sameTurn {
+		return
+	}
+	due := w.subsequence
+	if g.growth < 0 {
+		due++
+	}
+	if g.subsequence != due && c.reported.first(onceSubsequence) {
+		out.Report(irregular, "AK with the subsequence number %d, but %d was due", g.subsequence, due)
+	}
+}
+
+// noteConfirmation is called for an AK of the window's own sender. Once that has
+// confirmed the window, none of its DTs can still be crossing a credit reduction.
+func (w *window) noteConfirmation(ak *tpdu.TPDU) {
+	confirmed := tpdu.ParseConfirmation(ak.Parameter(tpdu.ConfirmationCode))
+	current := tpdu.Confirmation{LowerEdge: w.lower, Subsequence: w.subsequence, Credit: uint16(w.credit)}
+	if w.known && confirmed == current {
+		w.highest = ak.Numbering().Add(w.lower, w.credit)
+	}
+}
+
 // confirmsUnsentAK reports whether a flow control confirmation is ahead of the window that its sender was given.
 func confirmsUnsentAK(t *tpdu.TPDU, w *window) bool {
 	if !t.Has(tpdu.ConfirmationCode) || !w.known {
 		return false
 	}
-	edge := tpdu.BigEndian(t.Parameter(tpdu.ConfirmationCode)[:tpdu.ConfirmedEdgeSize])
-	return t.Numbering().Distance(uint32(edge), w.lower) > 0
+	confirmed := tpdu.ParseConfirmation(t.Parameter(tpdu.ConfirmationCode))
+	return t.Numbering().Distance(confirmed.LowerEdge, w.lower) > 0
 }
 
 // noteUpperEdge settles a DT beyond the window, and raises the highest edge.

@@ -1,6 +1,7 @@
 package tpdu
 
 import (
+	"encoding/binary"
 	"iter"
 	"slices"
 )
@@ -42,8 +43,26 @@ const (
 	NonBlockingBit      = 0x40
 )
 
-// ConfirmedEdgeSize is the size of the first number in a flow control confirmation.
-const ConfirmedEdgeSize = 4
+// Offsets in a flow control confirmation (RFC 905 §13.9.4).
+const (
+	ConfirmedSubsequenceAt = 4
+	ConfirmedCreditAt      = 6
+)
+
+// Confirmation is the AK that a flow control confirmation repeats.
+type Confirmation struct {
+	LowerEdge           uint32
+	Subsequence, Credit uint16
+}
+
+// ParseConfirmation reads the legal value of a flow control confirmation.
+func ParseConfirmation(value []byte) Confirmation {
+	return Confirmation{
+		LowerEdge:   binary.BigEndian.Uint32(value),
+		Subsequence: binary.BigEndian.Uint16(value[ConfirmedSubsequenceAt:]),
+		Credit:      binary.BigEndian.Uint16(value[ConfirmedCreditAt:]),
+	}
+}
 
 const (
 	parameterHeaderSize = 2 // code and length

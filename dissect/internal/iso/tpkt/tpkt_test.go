@@ -90,13 +90,13 @@ func TestConcatenatedTPDUsAreRecognisedOnAnyPort(t *testing.T) {
 func TestTheReservedOctetIsIgnored(t *testing.T) {
 	tsaps := slices.Concat(traffic.Param(0xc1, traffic.TSAP983("192.0.2.10:4100")...), traffic.Param(0xc2, traffic.TSAP983("192.0.2.20:3")...))
 	request := traffic.CR(0, 0, 0x40, tsaps, traffic.Param(0xc6, 0))
-	for _, server := range []string{"192.0.2.20:102", "192.0.2.20:7000"} {
+	for server, findings := range map[string][]string{"192.0.2.20:102": nil, "192.0.2.20:7000": {"rfc983.irregular"}} {
 		var c traffic.Capture
 		pdu := traffic.TPKT1(request)
 		pdu[1] = 0xff
 		c.Dial(client, server).Client.Send(pdu)
 		result := dissecttest.Run(t, &c, dissect.Options{})
-		result.WantFindings(t)
+		result.WantFindings(t, findings...)
 		result.Flows[0].Want(t, "protocol=rfc983", "pdus_c2s=1")
 	}
 }
