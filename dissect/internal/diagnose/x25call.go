@@ -162,6 +162,8 @@ func (x x25Circuit) abortedCall(c *Case) {
 		return
 	case !reason.NamesFault():
 		return
+	case !x.cameUp():
+		d.Text = fmt.Sprintf("The %v refused or broke off %s, whose set-up is not in the capture (%s).", signal.By, x.name(), words)
 	case reason.ByDTE():
 		d.Text = fmt.Sprintf("The %v broke off %s%s (%s).", signal.By, x.name(), x.afterBeingUp(signal.At), words)
 	default:
@@ -172,13 +174,16 @@ func (x x25Circuit) abortedCall(c *Case) {
 	d.Text = reading.after(d.Text)
 	d.Advice = reading.advice
 	switch {
-	case x25FaultsAddress(reason):
+	case x25FaultsAddress(reason) && x.cameUp():
 		d.Advice = fmt.Sprintf("The call had come up, so its address and route were right: check the line and the equipment behind the %v.", signal.By)
 	case d.Advice == "":
 		d.Advice = fmt.Sprintf("Read the log of the program at the %v's end for that moment.", signal.By)
 	}
 	c.add(d)
 }
+
+// cameUp reports whether the capture shows that the call was accepted.
+func (x x25Circuit) cameUp() bool { return x.Call.Confirmed.Happened() || x.dataAfter(proto.Event{}) }
 
 func (x x25Circuit) afterBeingUp(until proto.Event) string {
 	if !x.Call.Confirmed.Happened() {

@@ -806,6 +806,18 @@ func TestPrivateParameterWithoutItsCR(t *testing.T) {
 	}).WantFindings(t, "cotp.unknown_parameter") // for the CC alone
 }
 
+func TestCaptureBeginsBetweenACRAndItsCC(t *testing.T) {
+	result := joined.run(t, func(l link) {
+		l.server(traffic.CC(1, 2, 8, class2))
+		l.connect(class2)
+	})
+	result.WantFindings(t)
+	verdict := result.Flows[0].Get("verdict")
+	if !strings.Contains(verdict, "2 transport connections") {
+		t.Errorf("got %q", verdict)
+	}
+}
+
 func TestEveryRuleHasAFault(t *testing.T) {
 	all := slices.Concat(formFaults, setUpFaults, transferFaults, expeditedFaults, releaseFaults, rfc983Faults, profileFaults, slices.Collect(maps.Values(sequels)))
 	for _, rule := range cotp.Catalogue().Rules {

@@ -96,7 +96,8 @@ func (s *Session) assignRef(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	c.assignRef(out.From, t.SrcRef)
 
 	use := referenceUse{assigned: out.Now().Time, session: s, ref: t.SrcRef, side: out.From, class: t.Class}
-	if !valid || !use.canMove() && !s.shared.Profile {
+	worthKeeping := use.canMove() || s.shared.Profile
+	if !valid || !worthKeeping {
 		return
 	}
 	history := s.history(out.From)

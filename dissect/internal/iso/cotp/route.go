@@ -35,7 +35,8 @@ func (s *Session) route(out *proto.Out, t *tpdu.TPDU) *connection {
 		return c
 	}
 	// Classes 0 and 1 have the flow to themselves, and their peers are careless with references.
-	if latest.ownsFlow() || t.Type == tpdu.CC && t.Class < 2 {
+	choosesLowClass := t.Type == tpdu.CC && t.Class < 2
+	if latest.ownsFlow() || choosesLowClass {
 		return latest
 	}
 	return s.routeUnknownRef(out, t, latest)
@@ -100,11 +101,12 @@ func (s *Session) routeRequest(out *proto.Out, t *tpdu.TPDU, latest *connection)
 		return latest // each flow is one connection
 	case known != nil && (known.lacksRequest(out.From) || known.mayRepeatRequest(out)):
 		return known
-	case latest != nil && latest.lacksRequest(out.From):
+	case latest != nil && latest.lacksRequest(out.From) && !latest.goesByReference():
 		return latest
 	}
 
-	if latest != nil && latest.ownsFlow() && latest.state == open && !latest.incomplete && !s.isPasted() {
+	flowIsTaken := latest != nil && latest.ownsFlow() && latest.state == open
+	if flowIsTaken && !latest.incomplete && !s.isPasted() {
 		out.Report(secondRequest, "CR although a class %d connection, which cannot share its network connection, is open", latest.class)
 		s.more().secondRequest = out.Now()
 	}
@@ -116,6 +118,9 @@ func (c *connection) lacksRequest(caller record.Side) bool {
 	atSetup := c.state == requested || c.state == refused || c.state == open
 	return c.requests == 0 && c.caller == caller && atSetup
 }
+
+// goesByReference reports whether only a CR with the reference in the connection's CC can be its own.
+func (c *connection) goesByReference() bool { return c.confirmed && !c.ownsFlow() }
 
 // mayRepeatRequest reports whether a CR with the connection's reference is its own, sent again.
 func (c *connection) mayRepeatRequest(out *proto.Out) bool {
@@ -138,8 +143,9 @@ func (s *Session) noteUnreadableRequest(out *proto.Out, t *tpdu.TPDU) {
 // join starts a connection whose CR was not seen.
 func (s *Session) join(out *proto.Out, t *tpdu.TPDU) *connection {
 	var c *connection
-	if t.Type == tpdu.CC || out.From == record.Server && s.isRefusal(t) {
-		c = s.add(out, requested, out.From.Peer()) // an answer, so there was a request
+	isAnswer := t.Type == tpdu.CC || out.From == record.Server && s.isRefusal(t)
+	if isAnswer {
+		c = s.add(out, requested, out.From.Peer())
 	} else {
 		c = s.add(out, joined, record.Client)
 	}

@@ -184,6 +184,11 @@ func TestCallEnd(t *testing.T) {
 		{"a private network", abort(0x89, 0), aborted, "cause 137, out of order in a private network"},
 		{"a sequence error", abort(0, 1), "failed aborted peer.aborted", "invalid P(S)"},
 		{"no route after all", abort(0x0d, 0), aborted, "its address and route were right"},
+		{"only the Clear is captured", func(s *scene) {
+			s.client.Lose(traffic.X25Call("1", "2", limits))
+			s.server.Lose(traffic.X25Confirm())
+			s.server.Send(traffic.X25Clear(0x0d, 0))
+		}, aborted, "not in the capture (cause 13, not obtainable). Check the called address"},
 		{"no Clear", func(s *scene) {
 			s.connect()
 			s.server.Close()
