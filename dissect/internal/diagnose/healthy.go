@@ -103,6 +103,20 @@ func (c *Case) changes() string {
 	return "It " + listed(phrases) + "."
 }
 
+// finalSilence tells of a connection that was busy, and then carried nothing up to the end.
+// Seen from the server, a client that has lost its cable looks just so.
+func (c *Case) finalSilence() string {
+	const least, usualPauses = 10 * second, 10
+	if c.TCP == nil || c.Requests.Answered < minPolls {
+		return ""
+	}
+	silence := c.Watched - c.Last.Time
+	if silence < max(least, usualPauses*c.TCP.LongestSilence) {
+		return ""
+	}
+	return fmt.Sprintf(", but nothing has passed for %s", span(silence))
+}
+
 func (c *Case) farewell() string {
 	var sentence string
 	left, ok := c.departure()
@@ -120,7 +134,7 @@ func (c *Case) farewell() string {
 	case c.RestUnread:
 		sentence = "It was still open when reading stopped"
 	case c.Stopped == reassembly.CaptureEnded:
-		sentence = "It is still open when the capture ends"
+		sentence = "It is still open when the capture ends" + c.finalSilence()
 	default:
 		sentence = "No close was seen " + c.until()
 	}

@@ -12,7 +12,7 @@ var tcpRules = []func(*Case){
 	portClosed, noAnswer, oneWay, halfOpen, oneWayLater,
 	blackHole, foreignReset, idleTimeout,
 	zeroWindow, silentPeer, restarted,
-	loss,
+	dropped, loss,
 }
 
 // commonRules hold with and without TCP. Later ones look at what earlier ones have found.

@@ -75,14 +75,19 @@ func (c *Case) repeatsInWords(side record.Side, run *tcpfacts.Unanswered) string
 	if run.KeepAlives {
 		return fmt.Sprintf("%d keep-alives from the %v in %s got no answer", run.Repeats.Count, side, span(run.Repeats.Lasted()))
 	}
-	what := "its data"
-	if c.Requests.Waiting > 0 && c.Requests.Oldest.By == side {
-		what = requestName(&c.Requests.Oldest)
-	} else if index, ok := c.pendingSetup(); ok && c.Layers[index].Setup.By == side {
-		what = c.layers[index].setup(c).request
-	}
 	return fmt.Sprintf("the %v sent %s %d times in %s, and nothing came back",
-		side, what, run.Repeats.Count+1, span(run.Repeats.Last.Time-run.Original.Time))
+		side, c.stuckData(side), run.Repeats.Count+1, span(run.Repeats.Last.Time-run.Original.Time))
+}
+
+// stuckData names what an end keeps repeating.
+func (c *Case) stuckData(side record.Side) string {
+	if c.Requests.Waiting > 0 && c.Requests.Oldest.By == side {
+		return requestName(&c.Requests.Oldest)
+	}
+	if index, ok := c.pendingSetup(); ok && c.Layers[index].Setup.By == side {
+		return c.layers[index].setup(c).request
+	}
+	return "its data"
 }
 
 // briefStall is the longest pause that is ordinary flow control.

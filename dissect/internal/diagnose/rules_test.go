@@ -187,6 +187,19 @@ func wayBackBreaks(size int) func(*traffic.Capture) {
 	}
 }
 
+// answerNeverComes is seen at the client, where only the server's next sequence number tells of the answer.
+func answerNeverComes(size int, wait time.Duration) func(*traffic.Capture) {
+	return func(c *traffic.Capture) {
+		p := polling(c)
+		p.Ask()
+		p.Server.Lose(make([]byte, size))
+		p.Server.Ack()
+		p.Server.Unsend(size)
+		c.Wait(wait)
+		p.Client.Ack()
+	}
+}
+
 func TestThePath(t *testing.T) {
 	check(t, []situation{
 		{"a reset with another TTL", func(c *traffic.Capture) {
@@ -255,6 +268,20 @@ func TestThePath(t *testing.T) {
 			p.Client.Ack()
 			goOn(c, 5*sec)
 		}, "failed net.mtu network", []string{"2 full-size segments of 1460"}},
+		{"one answer below full size never comes", answerNeverComes(925, 6*sec), "failed net.mtu network", []string{"925 octets"}},
+		{"a small answer never comes", answerNeverComes(40, 6*sec), "failed net.dropped network", []string{"40 octets", "firewall"}},
+		{"the capture ends before it is sent again", answerNeverComes(925, 300*ms), "ok", nil},
+		{"a read never arrives, and the server is still heard", func(c *traffic.Capture) {
+			p := polling(c)
+			size := p.Ask()
+			c.Retransmit(c.Last(), 4, 200*ms)
+			p.Client.Unsend(size)
+			p.Server.KeepAlive()
+		}, "failed net.dropped network", []string{"read of DB1", "5 times"}},
+		{"polling stops", func(c *traffic.Capture) {
+			polling(c)
+			goOn(c, 40*sec)
+		}, "ok", []string{"nothing has passed for 40 s"}},
 		{"a hole that the receiver acknowledges past", func(c *traffic.Capture) {
 			p := polling(c)
 			p.Ask()

@@ -10,7 +10,7 @@ import (
 
 // deepestFirst lists every cause, each before those that could follow from it.
 var deepestFirst = []*record.Cause{
-	DuplicateAddress, Prohibited, Unreachable, OneWay, NoAnswer, MTU, IdleTimeout, ForeignReset,
+	DuplicateAddress, Prohibited, Unreachable, OneWay, NoAnswer, MTU, IdleTimeout, ForeignReset, Dropped,
 	PeerStopped, PeerLeak, PeerFull, PeerPortClosed,
 	WrongProtocol, Violation, Mismatch, TooLarge,
 	PeerNotReading, PeerRestarted, PeerSilent,

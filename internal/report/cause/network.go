@@ -63,6 +63,16 @@ var (
 		Explains: []*record.Cause{PeerSilent, PeerHung, PeerHungUp, PeerTimeout, SetupUnanswered, RequestUnanswered, Loss},
 	}
 
+	Dropped = &record.Cause{
+		ID:       "net.dropped",
+		Title:    "One message never gets through",
+		Meaning:  "A small segment never arrives, however often it is sent, while both ends are still heard.",
+		Advice:   "Look in the log of any firewall on the path that inspects these messages.",
+		Mildest:  record.Failed,
+		Worst:    record.Failed,
+		Explains: []*record.Cause{PeerHung, PeerHungUp, SetupUnanswered, RequestUnanswered, Loss},
+	}
+
 	IdleTimeout = &record.Cause{
 		ID:       "net.idle_timeout",
 		Title:    "A firewall forgot the idle connection",
