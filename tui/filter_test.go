@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -77,5 +78,21 @@ func TestPaste(t *testing.T) {
 func TestBadInitialFilter(t *testing.T) {
 	if err := Run(t.Context(), Config{Catalogue: recordtest.Catalogue(), Filter: "nonsense"}); err == nil {
 		t.Error("Run took it")
+	}
+}
+
+// A filter made from a field must find its PDU again.
+func TestFilterOnEachFieldOfTheSamples(t *testing.T) {
+	paths, _ := filepath.Glob("../pcaps/*.pcap")
+	if len(paths) == 0 {
+		t.Fatal("no samples")
+	}
+	for _, path := range paths {
+		browse(t, setup{Config: decoded(path)}, func(u *user) {
+			u.sees("[1:Flows").misses("Flows 0").press("Enter G 3 Tab Space")
+			for range 20 {
+				u.press("j =").sees("Filter: ", "Fields").misses("PDUs 0 ")
+			}
+		})
 	}
 }

@@ -5,38 +5,24 @@ import (
 	"fmt"
 	"html"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/gdamore/tcell/v2"
 )
 
-var picturePath = flag.String("picture", "", "write the README's picture to this `file`")
+var picturePath = flag.String("picture", "", "write the manual's picture to this `file`")
 
-// A filter made from a field must find its PDU again.
-func TestSamples(t *testing.T) {
-	paths, _ := filepath.Glob("../pcaps/*.pcap")
-	if len(paths) == 0 {
-		t.Fatal("no samples")
-	}
-	for _, path := range paths {
-		browse(t, setup{Config: decoded(path)}, func(u *user) {
-			u.sees("[1:Flows").misses("Flows 0").press("Enter G 3 Tab Space")
-			for range 20 {
-				u.press("j =").sees("Filter: ", "Fields").misses("PDUs 0 ")
-			}
-		})
-	}
-}
-
+// TestPicture goes from the sample's worst problem to its proof.
 func TestPicture(t *testing.T) {
 	t.Setenv("NO_COLOR", "")
 	var svg picture
-	browse(t, setup{Config: decoded("../pcaps/outcomes.pcap", "../pcaps/s7-put-get-refused.pcap"), width: 111, height: 17}, func(u *user) {
-		svg.add(u.press("t").sees("in trouble, on top").screen)
-		u.resize(111, 27).filter("s7.error_class > 0").press("n m Tab G").click("error: 0x")
-		svg.add(u.sees("[2:Ladder]", "error_class").screen)
+	browse(t, setup{Config: decoded("../pcaps/plant.pcap"), untouched: true, width: 111, height: 17}, func(u *user) {
+		u.sees("[0:Problems", "try: ")
+		svg.add(u.screen, darkTheme)
+		u.resize(111, 24).press("Enter Enter").sees("silence", "more rounds").highlights("TCP RST")
+		svg.add(u.screen, lightTheme)
 	})
 	if *picturePath != "" {
 		if err := os.WriteFile(*picturePath, []byte(svg.String()), 0o644); err != nil {
@@ -45,16 +31,21 @@ func TestPicture(t *testing.T) {
 	}
 }
 
-// The measures of the picture, in pixels, and a dark terminal theme.
+// The measures of the picture, in pixels.
 const (
-	cellWidth, cellHeight, margin = 8.43, 17.0, 12.0
-	paper, ink, faintInk          = "#1c1f26", "#d8dee9", "#8690a2"
+	cellWidth  = 8.43
+	cellHeight = 17.0
+	baseline   = 13.0
+	margin     = 12.0
 )
 
-var inks = map[tcell.Color]string{
-	tcell.ColorDefault: ink, tcell.ColorMaroon: "#f2777a", tcell.ColorGreen: "#99cc99", tcell.ColorOlive: "#ffcc66",
-	tcell.ColorPurple: "#cc99cc", tcell.ColorTeal: "#66cccc",
-}
+// theme is a terminal's own colours.
+type theme struct{ paper, ink string }
+
+var (
+	darkTheme  = theme{paper: "#1c1f26", ink: "#d8dee9"}
+	lightTheme = theme{paper: "#ffffff", ink: "#1f2328"}
+)
 
 // picture is an SVG of screens, one below the other.
 type picture struct {
@@ -62,54 +53,67 @@ type picture struct {
 	width, height float64
 }
 
-func (p *picture) add(screen tcell.Screen) {
+func (p *picture) add(screen tcell.Screen, colors theme) {
 	columns, rows := screen.Size()
-	width, height := float64(columns)*cellWidth+2*margin, float64(rows)*cellHeight+2*margin
-	fmt.Fprintf(&p.body, "<rect y=\"%.0f\" width=\"%.0f\" height=\"%.0f\" rx=\"6\" fill=\"%s\"/>\n", p.height, width, height, paper)
+	width := float64(columns)*cellWidth + 2*margin
+	height := float64(rows)*cellHeight + 2*margin
+	fmt.Fprintf(&p.body, `<rect x="0.5" y="%.1f" width="%.0f" height="%.0f" rx="6" fill="%s" stroke="#888"/>`+"\n",
+		p.height+0.5, width-1, height-1, colors.paper)
 	for y := range rows {
+		top := p.height + margin + float64(y)*cellHeight
 		for x := 0; x < columns; {
-			start, text := x, ""
-			_, style, _ := screen.Get(x, y)
-			for ; x < columns; x++ {
-				character, next, _ := screen.Get(x, y)
-				if next != style {
-					break
-				}
-				text += character
-			}
-			p.addRun(margin+float64(start)*cellWidth, p.height+margin+float64(y)*cellHeight, text, style)
+			text, style, next := runAt(screen, x, y)
+			p.addRun(margin+float64(x)*cellWidth, top, text, style, colors)
+			x = next
 		}
 	}
-	p.width, p.height = max(p.width, width), p.height+height+margin
+	p.width = max(p.width, width)
+	p.height += height + margin
 }
 
-// addRun draws cells of one style. Each word is set at its own cells, whatever the reader's font.
-func (p *picture) addRun(x, y float64, text string, style tcell.Style) {
-	color, _, attributes := style.Decompose()
-	fill, weight := inks[color], ""
-	if attributes&tcell.AttrDim != 0 {
-		fill = faintInk
+// runAt returns the cells of one style from a column on, and the column after them.
+func runAt(screen tcell.Screen, x, y int) (text string, style tcell.Style, next int) {
+	columns, _ := screen.Size()
+	_, style, _ = screen.Get(x, y)
+	for next = x; next < columns; next++ {
+		character, cellStyle, _ := screen.Get(next, y)
+		if cellStyle != style {
+			break
+		}
+		text += character
 	}
+	return text, style, next
+}
+
+func widthOf(text string) float64 { return float64(utf8.RuneCountInString(text)) * cellWidth }
+
+// addRun draws cells of one style. Each word is set at its own cells, whatever the reader's font.
+func (p *picture) addRun(x, y float64, text string, style tcell.Style, colors theme) {
+	color, _, attributes := style.Decompose()
+	fill := colors.ink
+	if color != tcell.ColorDefault {
+		fill = color.CSS()
+	}
+	weight := ""
 	if attributes&tcell.AttrBold != 0 {
 		weight = ` font-weight="bold"`
 	}
-	span := func(text string) float64 { return float64(len([]rune(text))) * cellWidth }
 	if attributes&tcell.AttrReverse != 0 {
-		fmt.Fprintf(&p.body, "<rect x=\"%.1f\" y=\"%.0f\" width=\"%.1f\" height=\"%.0f\" fill=\"%s\"/>\n", x, y, span(text), cellHeight, fill)
-		fill = paper
+		fmt.Fprintf(&p.body, `<rect x="%.1f" y="%.0f" width="%.1f" height="%.0f" fill="%s"/>`+"\n", x, y, widthOf(text), cellHeight, fill)
+		fill = colors.paper
 	}
 	for word := range strings.SplitSeq(text, " ") {
 		if word != "" {
-			fmt.Fprintf(&p.body, "<text x=\"%.1f\" y=\"%.0f\" textLength=\"%.1f\" fill=\"%s\"%s>%s</text>\n",
-				x, y+cellHeight-4, span(word), fill, weight, html.EscapeString(word))
+			fmt.Fprintf(&p.body, `<text x="%.1f" y="%.0f" textLength="%.1f" fill="%s"%s>%s</text>`+"\n",
+				x, y+baseline, widthOf(word), fill, weight, html.EscapeString(word))
 		}
-		x += span(word) + cellWidth
+		x += widthOf(word) + cellWidth
 	}
 }
 
 func (p *picture) String() string {
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%.0[1]f" height="%.0[2]f" viewBox="0 0 %.0[1]f %.0[2]f"`+
 		` font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="14">`+
-		"\n<title>tpktdump --tui: the flows with trouble on top, and one flow as a ladder</title>\n%[3]s</svg>\n",
+		"\n<title>tpktdump --tui: the problems, and the ladder at the frame that proves one</title>\n%[3]s</svg>\n",
 		p.width, p.height-margin, p.body.String())
 }

@@ -204,6 +204,8 @@ func TestFiltersOnFramesAgreeWithTshark(t *testing.T) {
 		"tpkt and (eth.src == 02:00:00:00:00:03 or eth.addr == 02:00:00:00:00:01 and not eth.dst == 02:00:00:00:00:14)",
 		"s7comm and vlan.id == 7",
 		"frame contains ff:04:00:10",
+		"s7comm.param.item.length == 1 and s7comm.param.item.transp_size == 5 and tcp.port == 50001",
+		"cotp.type == 0x0f and not cotp.reassembled.length and tcp.port == 50001",
 		"_ws.malformed",
 		"tpkt and not (arp or icmp or dns)",
 	} {

@@ -73,8 +73,14 @@ func (n *Names) addAddressNames() {
 	n.define("tcp.port", ports)
 }
 
-// scopes says where each name applies when Wireshark has several for one field.
+// scopes says where a name applies, if Wireshark has it in fewer PDUs than we have its field.
 var scopes = map[string]string{
+	"cotp.reassembled.length": "cotp.tsdu_length > cotp.data_length",
+	"x25.reassembled.length":  "x25.message_length > x25.data_length",
+	// An answer's items repeat those of its request here.
+	"s7comm.param.item.length":      "not s7.request_frame",
+	"s7comm.param.item.transp_size": "not s7.request_frame",
+
 	"cotp.tpdu-number":      "cotp.type in {DT, ED}",
 	"cotp.next-tpdu-number": "cotp.type in {AK, EA, RJ}",
 	"mms.domainId":          namesVariables,

@@ -326,6 +326,11 @@ func (s *Sheet) FindFrame(wanted uint64) (item Item, frame uint64) {
 	}
 	for _, extra := range s.extras {
 		consider(extra.Item, extra.Control.Frame) // a fold has frame 0
+		// A reset says more of its frame than does a finding that the flow's end brings up.
+		onlyFinding := item.ID != 0 && s.entry(item.ID).Kind == record.Finding
+		if onlyFinding && extra.Control.Frame == frame {
+			item = extra.Item
+		}
 	}
 	return item, frame
 }
