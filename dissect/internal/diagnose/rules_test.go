@@ -293,6 +293,18 @@ func TestThePath(t *testing.T) {
 		{"three timeouts", lossy(3, 20, 250*ms), "degraded net.loss network", []string{"3 of "}},
 		{"two timeouts", lossy(2, 20, 250*ms), "ok", nil},
 		{"three timeouts in many segments", lossy(3, 200, 250*ms), "ok", nil},
+		{"requests that are captured after their answers", func(c *traffic.Capture) {
+			p := polling(c)
+			for range 5 {
+				c.Wait(400 * ms)
+				p.Poll(1, 0)
+				poll := c.Frames[len(c.Frames)-3:]
+				poll[0].Data, poll[1].Data, poll[2].Data = poll[1].Data, poll[2].Data, poll[0].Data
+			}
+			for i := range c.Frames {
+				c.Frames[i].Length = len(c.Frames[i].Data)
+			}
+		}, "ok", nil},
 		{"quick repeats", lossy(10, 5, 30*ms), "ok", nil},
 	})
 }

@@ -397,7 +397,9 @@ func (o *Observer) noteRepeat(p *reassembly.Packet, from int, now proto.Event, s
 	timedOut := now.Time-max(sent, trouble.lastRepeat) >= TimeoutDelay
 	trouble.lastRepeat = now.Time
 	own.timed = false
-	if !timedOut {
+	// A mirror port can put an acknowledgement before its data. Nothing was lost then.
+	crossesAck := acknowledged && now.Time-own.oldest.Time < reorderDelay
+	if !timedOut || crossesAck {
 		return
 	}
 	trouble.Timeouts.add(now)
