@@ -9,10 +9,11 @@ import (
 
 const otherHMIPort = "192.0.2.10:50000"
 
-// s7Client is a connection on which S7 has been set up, with one job at a time.
+// s7Client is a connection on which S7 has been set up, with PDUs of 240 octets and one job at a time.
 type s7Client struct{ traffic.Conn }
 
-func dialS7(c *traffic.Capture, client string, pduSize int) s7Client {
+func dialS7(c *traffic.Capture, client string) s7Client {
+	const pduSize = 240
 	conn := s7Client{c.DialCOTP(client, plc, 1, 2)}
 	conn.exchange(traffic.S7Job(0, traffic.S7Setup(pduSize), nil), traffic.S7Answer(0, traffic.S7Setup(pduSize), nil))
 	return conn
@@ -38,8 +39,8 @@ func (s s7Client) failToRead(db, offset int, returnCode byte) {
 	s.exchange(traffic.S7Read(1, s7Octets(db, offset, 4)), traffic.S7ReadAnswer(1, traffic.S7Failure(returnCode)))
 }
 
-func (s s7Client) refuseRead(code int) {
-	s.exchange(traffic.S7Read(1, s7Octets(1, 0, 2)), traffic.S7Refusal(1, code))
+func (s s7Client) refuseRead() {
+	s.exchange(traffic.S7Read(1, s7Octets(1, 0, 2)), traffic.S7Refusal(1, 0x8104))
 }
 
 func (s s7Client) readStatusList(code int) {
@@ -56,31 +57,31 @@ func TestS7PutGet(t *testing.T) {
 	const permit = "Permit PUT/GET"
 	check(t, []situation{
 		{"every read is refused", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).refuseRead(0x8104)
+			dialS7(c, hmi).refuseRead()
 		}, "failed request.failed", []string{"0x8104", permit}},
 		{"the status list works all the same", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.readStatusList(0)
-			s.refuseRead(0x8104)
+			s.refuseRead()
 		}, "failed request.failed", []string{permit}},
 		{"TIA Portal works from the same PC", func(c *traffic.Capture) {
 			portal := s7Client{c.DialCOTP(otherHMIPort, plc, []byte("SIMATIC-ROOT-ES")...)}
 			portal.exchange(traffic.S7Plus(2, traffic.S7PlusRequest(0x04bb, 1, 3)), traffic.S7Plus(2, traffic.S7PlusResponse(0x04bb, 1, 0)))
-			dialS7(c, hmi, 240).refuseRead(0x8104)
+			dialS7(c, hmi).refuseRead()
 		}, "failed request.failed", []string{permit}},
 		{"reads have worked", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.read(1)
-			s.refuseRead(0x8104)
+			s.refuseRead()
 		}, "degraded request.failed", []string{"!PUT/GET"}},
 		{"reads work on another connection", func(c *traffic.Capture) {
-			dialS7(c, otherHMIPort, 240).read(1)
-			s := dialS7(c, hmi, 240)
+			dialS7(c, otherHMIPort).read(1)
+			s := dialS7(c, hmi)
 			s.readStatusList(0)
-			s.refuseRead(0x8104)
+			s.refuseRead()
 		}, "failed request.failed", []string{"another connection", "!PUT/GET"}},
 		{"only writes are refused", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.read(1)
 			s.exchange(traffic.S7Write(2, s7Octets(1, 0, 1), 1), traffic.S7Refusal(2, 0x8104))
 		}, "degraded request.failed", []string{"allows writing", "!PUT/GET"}},
@@ -91,34 +92,34 @@ func TestS7Addresses(t *testing.T) {
 	const outOfRange, noSuchObject = 0x05, 0x0a
 	check(t, []situation{
 		{"no part of the block can be read", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.read(1)
 			s.failToRead(24, 60, outOfRange)
 		}, "degraded request.failed", []string{"DB24 is at least 64 octets", "optimized"}},
 		{"the start of the block was read before", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.read(2)
 			s.failToRead(2, 60, outOfRange)
 		}, "degraded request.failed", []string{"DB2 is at least 64 octets", "!optimized"}},
 		{"it is read later, on another connection", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).failToRead(2, 60, outOfRange)
-			dialS7(c, otherHMIPort, 240).read(2)
+			dialS7(c, hmi).failToRead(2, 60, outOfRange)
+			dialS7(c, otherHMIPort).read(2)
 		}, "failed request.failed", []string{"!optimized"}},
 		{"the block is missing", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).failToRead(9, 0, noSuchObject)
+			dialS7(c, hmi).failToRead(9, 0, noSuchObject)
 		}, "failed request.failed", []string{"DB9 is loaded", "0x0a"}},
 		{"the block was there", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.read(9)
 			s.failToRead(9, 0, noSuchObject)
 		}, "degraded request.failed", []string{"deleted", "!optimized"}},
 		{"flags lie in no block", func(c *traffic.Capture) {
 			flags := traffic.S7Item(traffic.S7Flags, 0, 9000, 0, traffic.S7Word, 1)
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.exchange(traffic.S7Read(1, flags), traffic.S7ReadAnswer(1, traffic.S7Failure(outOfRange)))
 		}, "failed request.failed", []string{"MW9000", "!optimized"}},
 		{"one item of two fails", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).exchange(traffic.S7Read(1, s7Octets(1, 0, 2), s7Octets(3, 0, 2)),
+			dialS7(c, hmi).exchange(traffic.S7Read(1, s7Octets(1, 0, 2), s7Octets(3, 0, 2)),
 				traffic.S7ReadAnswer(1, traffic.S7Value(0, 0), traffic.S7Failure(noSuchObject)))
 		}, "degraded request.failed", []string{"read DB3."}},
 	})
@@ -127,41 +128,41 @@ func TestS7Addresses(t *testing.T) {
 func TestS7Protection(t *testing.T) {
 	check(t, []situation{
 		{"no password is given", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).refuseStop()
+			dialS7(c, hmi).refuseStop()
 		}, "failed request.failed", []string{"0xd241", "Give the client the CPU's password"}},
 		{"the password is wrong", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).enterPassword(0xd602)
+			dialS7(c, hmi).enterPassword(0xd602)
 		}, "failed request.failed", []string{"did not accept", "!sesame"}},
 		{"STEP 7 asks its user, and goes on", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.refuseStop()
 			s.enterPassword(0)
 			s.exchange(traffic.S7Stop(2), traffic.S7Answer(2, []byte{0x29}, nil))
 		}, "ok", []string{"stopped the CPU"}},
 		{"the password is not enough", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.enterPassword(0)
 			s.refuseStop()
 		}, "degraded request.failed", []string{"had accepted a password"}},
-		{"the CPU has no password", func(c *traffic.Capture) { dialS7(c, hmi, 240).enterPassword(0xd605) }, "ok", nil},
+		{"the CPU has no password", func(c *traffic.Capture) { dialS7(c, hmi).enterPassword(0xd605) }, "ok", nil},
 	})
 }
 
 func TestS7Probes(t *testing.T) {
 	check(t, []situation{
-		{"a status list that the CPU lacks", func(c *traffic.Capture) { dialS7(c, hmi, 240).readStatusList(0xd401) }, "ok", nil},
+		{"a status list that the CPU lacks", func(c *traffic.Capture) { dialS7(c, hmi).readStatusList(0xd401) }, "ok", nil},
 		{"a CPU with no status lists, whose reads work", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.readStatusList(0x8104)
 			s.read(1)
 		}, "ok", nil},
 		{"a block that the CPU lacks is asked about and deleted", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.exchange(traffic.S7UserRequest(1, 3, 3, []byte("0A00009B")), traffic.S7UserAnswer(1, 3, 3, 0xd209, nil))
 			s.exchange(traffic.S7Control(2, "_DELE", []byte("\x01\x000A00009B")), traffic.S7Refusal(2, 0xd209))
 		}, "ok", []string{"!deleted"}},
 		{"but it cannot be activated", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).exchange(traffic.S7Control(2, "_INSE", []byte("\x01\x000A00009P")), traffic.S7Refusal(2, 0xd209))
+			dialS7(c, hmi).exchange(traffic.S7Control(2, "_INSE", []byte("\x01\x000A00009P")), traffic.S7Refusal(2, 0xd209))
 		}, "failed request.failed", []string{"activate DB9"}},
 	})
 }
@@ -187,14 +188,14 @@ func TestS7Setup(t *testing.T) {
 		}, "ok", nil},
 		{"the server resets", func(c *traffic.Capture) { askSetup(c).Server.Reset() }, "failed setup.association", []string{"rack"}},
 		{"the server resets, but has taken the same before", func(c *traffic.Capture) {
-			dialS7(c, otherHMIPort, 240)
+			dialS7(c, otherHMIPort)
 			askSetup(c).Server.Reset()
 		}, "failed setup.association", []string{"how many connections", "!rack"}},
 		{"the answer is no S7", func(c *traffic.Capture) {
 			askSetup(c).answer(traffic.OSIAbort())
 		}, "failed setup.wrong_protocol", []string{"does not speak S7"}},
 		{"its time is not that of the work", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.ask(traffic.S7Read(1, s7Octets(1, 0, 2)))
 			c.Wait(40 * ms)
 			s.answer(traffic.S7ReadAnswer(1, traffic.S7Value(0, 0)))
@@ -205,28 +206,28 @@ func TestS7Setup(t *testing.T) {
 func TestS7Sizes(t *testing.T) {
 	check(t, []situation{
 		{"the answer cannot fit", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).exchange(traffic.S7Read(1, s7Octets(1, 0, 223)), traffic.S7Refusal(1, 0x8500))
+			dialS7(c, hmi).exchange(traffic.S7Read(1, s7Octets(1, 0, 223)), traffic.S7Refusal(1, 0x8500))
 		}, "failed request.too_large client", []string{"241", "240", "222 octets of a read"}},
 		{"it just fits", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).exchange(traffic.S7Read(1, s7Octets(1, 0, 222)), traffic.S7Refusal(1, 0x8500))
+			dialS7(c, hmi).exchange(traffic.S7Read(1, s7Octets(1, 0, 222)), traffic.S7Refusal(1, 0x8500))
 		}, "failed request.failed", []string{"0x8500"}},
 		{"too many items", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.read(1)
 			s.exchange(traffic.S7Read(2, slices.Repeat([][]byte{s7Octets(1, 0, 2)}, 20)...), traffic.S7Refusal(2, 0x8500))
 		}, "degraded request.too_large client", []string{"252", "19 items"}},
 		{"the CPU hangs up on a long write", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.ask(traffic.S7Write(1, s7Octets(1, 0, 213), make([]byte, 213)...))
 			s.Server.Reset()
 		}, "failed request.too_large client", []string{"241", "212 of a write"}},
 		{"it hangs up on one that fits", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.ask(traffic.S7Write(1, s7Octets(1, 0, 212), make([]byte, 212)...))
 			s.Server.Reset()
 		}, "failed peer.hung_up server", nil},
 		{"a server that takes more than it agreed to", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).exchange(traffic.S7Read(1, s7Octets(1, 0, 300)), traffic.S7ReadAnswer(1, traffic.S7Value(make([]byte, 300)...)))
+			dialS7(c, hmi).exchange(traffic.S7Read(1, s7Octets(1, 0, 300)), traffic.S7ReadAnswer(1, traffic.S7Value(make([]byte, 300)...)))
 		}, "ok", nil},
 		{"the PDU outgrows the TPDU", func(c *traffic.Capture) {
 			s := s7Client{c.Dial(hmi, plc)}
@@ -245,7 +246,7 @@ func TestS7Drivers(t *testing.T) {
 	twoItems := slices.Concat([]byte{5, 2}, s7Octets(7, 0, 1), s7Octets(7, 1, 1))
 	unfilled := traffic.S7Job(2, twoItems, traffic.Hex("00040008 01 00040008 02"))
 	readAtOnce := func(c *traffic.Capture, jobs int) s7Client {
-		s := dialS7(c, hmi, 240)
+		s := dialS7(c, hmi)
 		for ref := 1; ref <= jobs; ref++ {
 			s.ask(traffic.S7Read(ref, s7Octets(1, 0, 2)))
 		}
@@ -265,12 +266,12 @@ func TestS7Drivers(t *testing.T) {
 	}
 	check(t, []situation{
 		{"a write lacks its fill octet", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			s.read(7)
 			s.exchange(unfilled, traffic.S7Refusal(2, 0x8104))
 		}, "degraded protocol.violation client", []string{"fill octet", "!PUT/GET"}},
 		{"the server does not mind", func(c *traffic.Capture) {
-			dialS7(c, hmi, 240).exchange(unfilled, traffic.S7WriteAnswer(2, 0xff, 0xff))
+			dialS7(c, hmi).exchange(unfilled, traffic.S7WriteAnswer(2, 0xff, 0xff))
 		}, "ok", nil},
 		{"too many jobs, and the CPU hangs up", func(c *traffic.Capture) {
 			readAtOnce(c, 3).Server.Reset()
@@ -282,7 +283,7 @@ func TestS7Drivers(t *testing.T) {
 		}, "degraded request.failed", []string{"2 jobs", "1 job at a time"}},
 		{"too many jobs, all served", func(c *traffic.Capture) { answerReads(readAtOnce(c, 3), 3) }, "ok", nil},
 		{"jobs pile up at a CPU that hangs", func(c *traffic.Capture) {
-			s := dialS7(c, hmi, 240)
+			s := dialS7(c, hmi)
 			for ref := 1; ref <= 3; ref++ {
 				s.ask(traffic.S7Read(ref, s7Octets(1, 0, 2)))
 				s.Server.Ack()

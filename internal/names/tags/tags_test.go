@@ -41,7 +41,9 @@ func workbook(t testing.TB, parts map[string]string) string {
 		if err != nil {
 			t.Fatal(err)
 		}
-		fmt.Fprint(part, text)
+		if _, err := part.Write([]byte(text)); err != nil {
+			t.Fatal(err)
+		}
 	}
 	if err := archive.Close(); err != nil {
 		t.Fatal(err)

@@ -75,7 +75,7 @@ func readPart[T sheet | sharedStrings](archive *zip.Reader, name string, unpacke
 	if err != nil {
 		return err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }() // it was only read
 	unpacked.R = file
 	err = xml.NewDecoder(unpacked).Decode(part)
 	switch {

@@ -49,10 +49,10 @@ func (l *Log) ReportFailure(out *proto.Out, failure Failure) {
 // report words the finding in the pool's buffer, since a client may poll a missing address for months.
 func (l *Log) report(out *proto.Out, failure Failure) {
 	spare := poolOf(out.Flow.Memory)
-	text := append(spare.text[:0], failure.What...)
-	text = append(text, " ("...)
-	text = append(text, failure.Reason...)
-	spare.text = append(text, ')')
+	spare.text = append(spare.text[:0], failure.What...)
+	spare.text = append(spare.text, " ("...)
+	spare.text = append(spare.text, failure.Reason...)
+	spare.text = append(spare.text, ')')
 	out.Report(failure.Rule, "request failed: %s", out.Phrase(spare.text))
 }
 

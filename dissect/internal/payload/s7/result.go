@@ -57,18 +57,19 @@ type valueList struct {
 	unfilled bool
 }
 
-// next reads one value. If it is not all there, ok is false and the result has at most its code.
-func (l *valueList) next() (r result, ok bool) {
+// next reads one value. If it is not all there, the result has at most its code.
+func (l *valueList) next() result {
+	var r result
 	octets := l.octets
 	l.octets = nil
 	r.code, _ = cut(octets, returnCodeSize)
 	if len(octets) < valueHeaderSize {
-		return r, false
+		return r
 	}
 	length := valueLength(octets)
 	end := valueHeaderSize + length
 	if end > len(octets) {
-		return r, false
+		return r
 	}
 	r.transportSize = octets[transportSizeOffset]
 	r.value = octets[valueHeaderSize:end]
@@ -76,7 +77,7 @@ func (l *valueList) next() (r result, ok bool) {
 		end += length % 2
 	}
 	_, l.octets = cut(octets, end)
-	return r, true
+	return r
 }
 
 // summary is what a quick pass over a list of values shows.

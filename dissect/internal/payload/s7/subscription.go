@@ -104,7 +104,7 @@ func fits(request, data *pdu) bool {
 	for range count {
 		var spec []byte
 		spec, specs = nextSpec(specs)
-		result, _ := values.next()
+		result := values.next()
 		if len(result.value) > 0 && !fitsSpec(spec, result.value) {
 			return false
 		}

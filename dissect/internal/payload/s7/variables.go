@@ -148,10 +148,10 @@ func (v *variables) nextResult() {
 		v.result = result{}
 		v.code, v.values.octets = cut(v.values.octets, returnCodeSize)
 	case newValues:
-		v.result, _ = v.values.next()
+		v.result = v.values.next()
 		v.code = nil
 	case readValues:
-		v.result, _ = v.values.next()
+		v.result = v.values.next()
 	}
 }
 
