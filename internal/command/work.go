@@ -55,5 +55,6 @@ func (s *Settings) valuesInPDUs() extras.Detail {
 }
 
 func namesValueList(text string) bool {
-	return strings.Contains(text, "mms.values") || strings.Contains(text, "mms.listed")
+	isNamed := func(list string) bool { return strings.Contains(text, list) }
+	return slices.ContainsFunc([]string{"mms.values", "mms.listed", "s7.items.value"}, isNamed)
 }

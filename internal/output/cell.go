@@ -14,9 +14,8 @@ type cellWriter struct {
 	quoteAt [256]bool
 	// leavesNumbersBare and leavesTimesBare say that the dialect changes nothing in a whole number, and in a time.
 	leavesNumbersBare, leavesTimesBare bool
-	// needsCare is 1 for the octets that text cannot have as it is: to be escaped, quoted or made a comma.
-	needsCare [256]uint8
-	clock     Clock
+	bare                               bareTest
+	clock                              Clock
 
 	scalars []record.Scalar
 	cell    cell
@@ -38,12 +37,7 @@ func newCellWriter(dialect Dialect, times TimeStyle) cellWriter {
 	for _, character := range []byte(dialect.QuoteAt) {
 		c.quoteAt[character] = true
 	}
-	for octet := range c.needsCare {
-		isPoint := octet == '.' && dialect.DecimalComma
-		if dialect.QuoteAll || c.quoteAt[octet] || isPoint || !isPrintableASCII(byte(octet)) {
-			c.needsCare[octet] = 1
-		}
-	}
+	c.bare = newBareTest(dialect)
 	return c
 }
 
@@ -71,26 +65,19 @@ func (c *cellWriter) appendLoneValue(dst []byte, r *record.Record, v *record.Val
 	case f.Type == record.Number && c.leavesNumbersBare:
 		dst = appendUint(dst, v.Num)
 		return append(dst, c.dialect.Separator)
-	case f.Type == record.Text && c.isBare(r.Bytes(v)):
+	case f.Type == record.Text && c.bare.passes(r.Bytes(v)):
 		dst = append(dst, r.Bytes(v)...)
 		return append(dst, c.dialect.Separator)
-	case f.Type == record.Enum && c.isBare([]byte(f.NameOf(v.Num))):
-		dst = append(dst, f.NameOf(v.Num)...)
-		return append(dst, c.dialect.Separator)
+	case f.Type == record.Enum:
+		named := append(dst, f.NameOf(v.Num)...)
+		if c.bare.passesOctets(named[len(dst):]) {
+			return append(named, c.dialect.Separator)
+		}
 	}
 	c.cell = cell{start: len(dst)}
 	value := r.Scalar(v)
 	dst = c.appendValue(dst, r, f, &value)
 	return c.endCell(dst)
-}
-
-// isBare reports whether text is a cell as it stands.
-func (c *cellWriter) isBare(text []byte) bool {
-	care := uint8(0)
-	for _, octet := range text {
-		care |= c.needsCare[octet] // with no branch for each octet
-	}
-	return care == 0 && !startsFormula(text)
 }
 
 func (c *cellWriter) appendFields(dst []byte, r *record.Record, column *Column) []byte {

@@ -136,6 +136,8 @@ func TestEveryWayWritesTheSameCells(t *testing.T) {
 		recordtest.Plant(compare)
 		for _, text := range []string{"", "a", "1.5", "-5", " =1", "a,b", "a;b", `a"`, `a\b`, "é", "\t"} {
 			compare(itemsWith(text))
+			compare(itemsWith(text + " at the start"))
+			compare(itemsWith("at the end: " + text))
 		}
 	}
 }

@@ -17,7 +17,12 @@ var plainInJSON = func() (table [256]bool) {
 	return table
 }()
 
-const wordSize = 8
+// A word is eight octets that are tested at once.
+const (
+	wordSize = 8
+	ones     = 0x0101010101010101
+	topBits  = 0x8080808080808080
+)
 
 // isPlain reports whether no format needs to escape text.
 func isPlain(text []byte) bool {
@@ -40,7 +45,6 @@ func isPlain(text []byte) bool {
 
 // isPlainWord tests eight octets at once. Each term sets the top bit of an octet that it objects to.
 func isPlainWord(word uint64) bool {
-	const ones, topBits = 0x0101010101010101, 0x8080808080808080
 	aboveTilde := word | (word + ones)
 	control := word - ' '*ones
 	quote := (word ^ '"'*ones) - ones
