@@ -93,7 +93,8 @@ func (c *Case) NeedsHistory() bool {
 	repeats := client.Unanswered.Repeats.Count + server.Unanswered.Repeats.Count
 	serverLeft := c.Ending.Closed && c.Ending.By == record.Server
 	refused := c.Outcome == record.Refused || c.Requests.Failed > 0
-	return pending || refused || serverLeft || repeats > 0 || c.Ending.Reset && server.TTL.High == 0 || !c.TCP.Established
+	resetLacksTTL := c.Ending.Reset && server.TTL.High == 0
+	return pending || refused || serverLeft || repeats > 0 || resetLacksTTL || !c.TCP.Established
 }
 
 // add adds a diagnosis, unless the flow has one of that cause. Health defaults to the

@@ -37,7 +37,8 @@ func (c *Case) departure() (first departure, ok bool) {
 	}
 	for i := range c.Layers {
 		release := &c.Layers[i].Release
-		if release.At.Happened() && (!first.at.Happened() || release.At.Frame <= first.at.Frame) {
+		earliest := !first.at.Happened() || release.At.Frame <= first.at.Frame
+		if release.At.Happened() && earliest {
 			first = departure{by: release.By, at: release.At, verb: "ended", announced: true}
 		}
 	}
@@ -125,14 +126,16 @@ func (c *Case) outcome() record.Outcome {
 	closedByServer := c.Ending.Closed && c.Ending.By == record.Server
 	requested := c.Phase == proto.Requested && !c.AnswerMissed
 	_, closedOn := c.closedOnLayer()
+	synUnanswered := c.inHandshake() && c.TCP.Side[record.Server].SYNs.Count == 0
+	answerLost := c.inHandshake() && c.has(cause.OneWay)
 	switch {
 	case closedOn || c.turnedAway():
 		return record.Refused
 	case c.Outcome != record.Open:
 		return c.Outcome
-	case c.inHandshake() && c.TCP.Side[record.Server].SYNs.Count == 0 && closedByServer:
+	case synUnanswered && closedByServer:
 		return record.Refused
-	case c.inHandshake() && (c.TCP.Side[record.Server].SYNs.Count == 0 || c.has(cause.OneWay)):
+	case synUnanswered || answerLost:
 		return record.Unanswered
 	case requested && closedByServer:
 		return record.Refused

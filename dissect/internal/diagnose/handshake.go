@@ -50,7 +50,8 @@ func noAnswer(c *Case) {
 	waited := c.waitedSince(syns.First)
 	// Only a flood of SYNs pushes one out before its time.
 	overdue := syns.Count > 1 || waited >= synPatience || c.Stopped == reassembly.Crowded
-	if !overdue || c.Provisional && waited < 3*synPatience {
+	mayStillCome := c.Provisional && waited < 3*synPatience
+	if !overdue || mayStillCome {
 		return
 	}
 	text := "The TCP connection request (SYN) got no answer."

@@ -17,13 +17,8 @@ func (c *Case) healthyVerdict(outcome record.Outcome) string {
 	if outcome == record.Unanswered || stillAsking || c.inHandshake() {
 		return c.undecided()
 	}
-	sentences := []string{c.work()}
-	if changes := c.changes(); changes != "" {
-		sentences = append(sentences, changes)
-	}
-	if ending := c.farewell(); ending != "" {
-		sentences = append(sentences, ending)
-	}
+	sentences := []string{c.work(), c.changes(), c.howItEnded()}
+	sentences = slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" })
 	return strings.Join(sentences, " ")
 }
 
@@ -47,17 +42,19 @@ func (c *Case) undecided() string {
 func (c *Case) work() string {
 	lasted := span(c.Last.Time - c.First.Time)
 	for _, layer := range slices.Backward(c.layers) {
-		if story := layer.story(c); story != "" {
+		story := layer.story(c)
+		if story != "" {
 			return fmt.Sprintf("%s in %s%s.", capital(story), lasted, c.answersInWords())
 		}
 	}
 	pdus := c.Flow.PDUs[record.Client] + c.Flow.PDUs[record.Server]
+	unreadData := c.TCP != nil && c.carried() && c.keepAlives() == 0
 	switch {
 	case c.Foreign != nil && pdus == 0:
 		return fmt.Sprintf("It carries %s, not %s.", c.Foreign.Description, c.Foreign.Expected)
 	case pdus > 0:
 		return fmt.Sprintf("%s in %s.", counted(pdus, "PDU", "PDUs"), lasted)
-	case c.TCP == nil || c.carried() && c.keepAlives() == 0 || c.AnswerMissed:
+	case c.TCP == nil || unreadData || c.AnswerMissed:
 		return "TCP is connected, but no PDU was captured."
 	case c.keepAlives() > 0:
 		return fmt.Sprintf("Idle for %s, with %s.", lasted, counted(c.keepAlives(), "keep-alive", "keep-alives"))
@@ -117,7 +114,7 @@ func (c *Case) finalSilence() string {
 	return fmt.Sprintf(", but nothing has passed for %s", span(silence))
 }
 
-func (c *Case) farewell() string {
+func (c *Case) howItEnded() string {
 	var sentence string
 	left, ok := c.departure()
 	switch {

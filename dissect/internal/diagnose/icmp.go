@@ -58,10 +58,12 @@ var (
 
 func (e *ICMP) meaning() icmpMeaning {
 	codes := icmpCodes
-	unreachable, timeExceeded := uint8(icmpUnreachable), uint8(icmpTimeExceeded)
+	unreachable := uint8(icmpUnreachable)
+	timeExceeded := uint8(icmpTimeExceeded)
 	if e.Sender.Is6() {
 		codes = icmpv6Codes
-		unreachable, timeExceeded = icmpv6Unreachable, icmpv6TimeExceeded
+		unreachable = icmpv6Unreachable
+		timeExceeded = icmpv6TimeExceeded
 	}
 	switch {
 	case e.TooBig():
@@ -131,7 +133,10 @@ func (c *Case) recoveredFrom(e *ICMP) bool {
 	}
 	target := &c.TCP.Side[e.Quoted.Peer()]
 	// A repeated SYN-ACK shows only that the other direction works.
-	return target.Heard.Frame > e.At.Frame && !c.inHandshake() || c.OneWay && c.TCP.Established && c.TCP.Side[e.Quoted].Unanswered.Repeats.Count == 0
+	heardAgain := target.Heard.Frame > e.At.Frame && !c.inHandshake()
+	repeats := c.TCP.Side[e.Quoted].Unanswered.Repeats.Count
+	senderContent := c.OneWay && c.TCP.Established && repeats == 0
+	return heardAgain || senderContent
 }
 
 func (c *Case) lastFrom(side record.Side) proto.Event {

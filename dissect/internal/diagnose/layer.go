@@ -40,7 +40,8 @@ var wordings = []func(proto.Facts) layer{
 
 func layerOf(facts proto.Facts) layer {
 	for _, wording := range wordings {
-		if found := wording(facts); found != nil {
+		found := wording(facts)
+		if found != nil {
 			return found
 		}
 	}

@@ -13,7 +13,8 @@ var bothSides = [...]record.Side{record.Client, record.Server}
 
 // usualTTL returns the TTLs of an end's frames, on this connection or else on the pair's others.
 func (c *Case) usualTTL(side record.Side) tcpfacts.TTLRange {
-	if own := c.TCP.Side[side].TTL; own.High != 0 {
+	own := c.TCP.Side[side].TTL
+	if own.High != 0 {
 		return own
 	}
 	return c.History.TTL[side]
@@ -48,7 +49,8 @@ func foreignReset(c *Case) {
 	}
 	when := ""
 	advice := ""
-	if request := c.lastRequest(); request != "" {
+	request := c.lastRequest()
+	if request != "" {
 		when = " right after " + request
 		advice = "Look in the log of the firewall on the path: it may not allow this kind of request."
 	}

@@ -20,11 +20,14 @@ func (c *Case) unansweredSide() (record.Side, *tcpfacts.Unanswered) {
 		}
 		gaveUp := c.Ending.Closed && c.Ending.By == side && c.Ending.At.Frame > run.Repeats.First.Frame
 		lasted := c.Watched - run.Repeats.First.Time
+		dataWaitedLong := lasted >= 3*second && !run.KeepAlives
+		conclusive := gaveUp || dataWaitedLong
 		switch {
 		case c.Provisional && lasted < 3*second:
+			// The answer may still come.
 		case run.Repeats.Count >= minRepeats && lasted >= second:
 			return side, run
-		case run.Repeats.Count == minRepeats-1 && (gaveUp || lasted >= 3*second && !run.KeepAlives):
+		case run.Repeats.Count == minRepeats-1 && conclusive:
 			return side, run
 		}
 	}

@@ -2,8 +2,6 @@ package diagnose
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
@@ -67,7 +65,8 @@ const (
 func unansweredSetup(c *Case) {
 	index, pending := c.pendingSetup()
 	_, closedOn := c.closedOnLayer()
-	if !pending || closedOn || c.TCP != nil && c.OneWay {
+	answerUnseen := c.TCP != nil && c.OneWay
+	if !pending || closedOn || answerUnseen {
 		return
 	}
 	setup := &c.Layers[index].Setup
@@ -132,90 +131,4 @@ func (c *Case) delivered(side record.Side) bool {
 		return false
 	}
 	return c.TCP.Side[side].Unacknowledged == 0 && c.TCP.Side[side.Peer()].Hole.Size == 0
-}
-
-// minLeaked is how many idle connections of one client are more than it can mean to have.
-const minLeaked = 4
-
-// noFreeConnection: the server closes before the request has reached it, or turns down what it has accepted.
-func noFreeConnection(c *Case) {
-	d := record.Diagnosis{Cause: cause.PeerFull, Suspect: record.SuspectServer}
-	refusal := slices.IndexFunc(c.diagnoses, func(d record.Diagnosis) bool { return d.Cause == cause.SetupRefused })
-	index, closedOn := c.closedOnLayer()
-	switch {
-	case c.turnedAway() && c.leftUnread():
-		d.Text = "The server closed the connection as soon as it had accepted it, without reading the request"
-		d.Frames = frames(c.First, c.Ending.At, c.Last)
-	case c.turnedAway():
-		d.Text = fmt.Sprintf("The server %s the connection as soon as it had accepted it, before any request had reached it", c.closeVerb())
-		d.Frames = frames(c.First, c.Ending.At)
-	case refusal >= 0 && c.History.Accepted && c.refusalNamesNoOtherFault():
-		d.Text = strings.TrimSuffix(c.diagnoses[refusal].Text, ".") + ", although it accepted the same on another connection"
-		d.Frames = slices.Clone(c.diagnoses[refusal].Frames)
-	case closedOn && index > 0 && c.History.AcceptedLayers > index && c.Layers[index].Setup.Target != "":
-		d.Text = fmt.Sprintf("The server closed the connection on %s, which it accepted on another connection", c.layers[index].setup(c).request)
-		d.Frames = frames(c.Layers[index].Setup.Asked, c.Ending.At)
-	default:
-		return
-	}
-
-	client := c.Flow.Ends.Side[record.Client].Address
-	admitted := c.History.Accepted || c.History.Worked || c.History.Open > 0
-	switch {
-	case c.History.Idle >= minLeaked:
-		d.Cause = cause.PeerLeak
-		d.Suspect = record.SuspectClient
-		d.Text += fmt.Sprintf(". This client still holds %d other connections open, %d of them idle, so the server has no free one.", c.History.Open, c.History.Idle)
-	case admitted:
-		d.Text += ": it has no free connection."
-		d.Advice = "Check how many connections the server allows, and who holds them."
-	default:
-		d.Text += fmt.Sprintf(": it has no free connection, or does not admit %s.", client)
-	}
-	c.add(d)
-}
-
-// refusalNamesNoOtherFault reports whether a lack of connections can be why the lowest layer said no.
-// A call crosses a network that has its own reasons, which its Clear gives.
-func (c *Case) refusalNamesNoOtherFault() bool {
-	setup := &c.Layers[0].Setup
-	if setup.Refused {
-		transport, ok := c.layers[0].(cotpLayer)
-		return ok && !transport.refusalNamesFault()
-	}
-	return setup.Pending()
-}
-
-// wrongProtocol: one end does not speak what the other does, or leaves out its framing.
-func wrongProtocol(c *Case) {
-	foreign := c.Foreign
-	if foreign == nil || foreign.Mutual || c.Flow.PDUs[foreign.By] > foreign.PDUs {
-		return
-	}
-	left, ended := c.departure()
-	stalled := c.TCP != nil && c.TCP.Opened && !c.OneWay && c.Watched-foreign.At.Time >= patienceOfCapture && c.TCP.Side[foreign.By.Peer()].LastData <= foreign.At.Time
-	if !ended && !stalled {
-		return
-	}
-
-	text := fmt.Sprintf("The %v sent %s, with no %s around it", foreign.By, foreign.Description, foreign.Expected)
-	if ended && left.at.Frame >= foreign.At.Frame {
-		text += fmt.Sprintf(", and the %v %s the connection", left.by, left.verb)
-	}
-	d := record.Diagnosis{Cause: cause.WrongProtocol, Text: text + ".", Frames: frames(foreign.At, left.at)}
-	switch {
-	case foreign.By == record.Server && foreign.Protocol == "TLS":
-		d.Advice = "This port wants TLS: turn it on at the client, or use the port without it."
-	case foreign.By == record.Server:
-		d.Advice = "Check the server's address and port: another service answers there."
-	case strings.HasPrefix(foreign.Protocol, "S7"):
-		d.Suspect = record.SuspectClient
-		d.Advice = "Set the driver to ISO-on-TCP (RFC 1006), not plain TCP: S7 needs TPKT, COTP and a CR first."
-	case foreign.Protocol == "TLS" && foreign.PDUs > 0:
-		d.Suspect = record.SuspectClient
-		d.Advice = "Send the TLS records inside TPKT and COTP, not straight on the socket."
-	case foreign.Protocol == "TLS":
-		d.Advice = "Turn TLS off at the client, or use the server's TLS port (3782 for IEC 61850)."
-	}
-	c.add(d)
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
 
-// lastGasps is how many PDUs may still pass after a fault that ends a connection.
-const lastGasps = 6
+// maxPDUsAfterFault is how many PDUs may still pass after a fault that ends a connection.
+const maxPDUsAfterFault = 6
 
 // violation: an error finding. The flow has failed if the connection ends or stalls after it.
 func violation(c *Case) {
@@ -24,16 +24,18 @@ func violation(c *Case) {
 		Frames:  frames(v.At),
 	}
 	left, ended := c.departure()
-	soonAfter := c.Flow.PDUs[record.Client]+c.Flow.PDUs[record.Server]-v.PDUs <= lastGasps
+	soonAfter := c.Flow.PDUs[record.Client]+c.Flow.PDUs[record.Server]-v.PDUs <= maxPDUsAfterFault
 	victimLeft := ended && left.by != v.By && left.at.Frame >= v.At.Frame && left.at.Time-v.At.Time < promptly
 	// A fault that is repeated was put up with, so a close that follows is the normal one.
 	tolerated := c.findings(v.Rule.ID) > 2 || c.Requests.Latest.Asked.Frame > v.At.Frame
+	mayBeFatal := !tolerated || c.failed()
+	stalled := c.has(cause.PeerHung) || c.has(cause.SetupUnanswered)
 	switch {
-	case soonAfter && victimLeft && (!tolerated || c.failed()) && c.endedInTrouble():
+	case soonAfter && victimLeft && mayBeFatal && c.endedInTrouble():
 		d.Health = record.Failed
 		d.Text += fmt.Sprintf(", and the %v %s the connection", left.by, left.verb)
 		d.Frames = append(d.Frames, left.at.Frame)
-	case soonAfter && (c.has(cause.PeerHung) || c.has(cause.SetupUnanswered)):
+	case soonAfter && stalled:
 		d.Health = record.Failed
 		d.Text += ", and no answer came"
 	}

@@ -17,10 +17,12 @@ func Check(t testing.TB, r *record.Record) {
 func checkMembers(t testing.TB, r *record.Record, parent *record.Field, values []record.Value) {
 	var seen []*record.Field
 	for i := 0; i < len(values); i++ {
-		switch v := &values[i]; {
+		v := &values[i]
+		mayRepeat := parent != nil && parent.Type == record.List
+		switch {
 		case parent != nil && !slices.Contains(parent.Children, v.Field):
 			t.Fatalf("%s is inside %s", v.Field.Path, parent.Path)
-		case (parent == nil || parent.Type != record.List) && slices.Contains(seen, v.Field):
+		case !mayRepeat && slices.Contains(seen, v.Field):
 			t.Fatalf("%s appears twice", v.Field.Path)
 		case v.Start > v.End || int(v.End) > len(r.Buffers[v.In]):
 			t.Fatalf("%s lies at %d to %d of %d octets", v.Field.Path, v.Start, v.End, len(r.Buffers[v.In]))
@@ -28,7 +30,8 @@ func checkMembers(t testing.TB, r *record.Record, parent *record.Field, values [
 			t.Fatalf("%s has no name for %d", v.Field.Path, v.Num)
 		case v.Field.Type == record.Object || v.Field.Type == record.List:
 			checkMembers(t, r, v.Field, values[i+1:][:v.Num])
-			seen, i = append(seen, v.Field), i+int(v.Num)
+			seen = append(seen, v.Field)
+			i += int(v.Num)
 		case !slices.Contains(seen, v.Field):
 			seen = append(seen, v.Field)
 		}

@@ -87,7 +87,9 @@ func (f *Flow) nextFrame() {
 
 func (f *Flow) emit(r *record.Record) {
 	if f.ends != nil {
-		r.Ends, r.Frame, r.Time = f.ends, f.capture.frame, timeOf(f.capture.frame)
+		r.Ends = f.ends
+		r.Frame = f.capture.frame
+		r.Time = timeOf(f.capture.frame)
 	}
 	f.capture.Emit(r)
 }
@@ -99,7 +101,8 @@ func (f *Flow) Send(from record.Side, says string) *Flow { return f.Finish(from,
 func (f *Flow) Finish(from record.Side, earlier, says string) *Flow {
 	f.nextFrame()
 	wire := append([]byte{3, byte(3 + len(says)), byte(from)}, says...)
-	whole, size := []byte(earlier+says), uint32(len(wire))
+	whole := []byte(earlier + says)
+	size := uint32(len(wire))
 	f.report.Protocol = "toy"
 	f.report.PDUs[from]++
 	f.report.Octets[from] += uint64(size)
@@ -124,7 +127,8 @@ func (f *Flow) Find(rule *record.Rule, says string) *Flow {
 	}
 	at := slices.IndexFunc(f.report.Findings, func(t record.Tally) bool { return t.Rule == rule })
 	if at < 0 {
-		at, f.report.Findings = len(f.report.Findings), append(f.report.Findings, record.Tally{Rule: rule, Worst: rule.Severity})
+		at = len(f.report.Findings)
+		f.report.Findings = append(f.report.Findings, record.Tally{Rule: rule, Worst: rule.Severity})
 	}
 	f.report.Findings[at].Count++
 	f.emit(&record.Record{Kind: record.Finding, Rule: rule, Severity: rule.Severity, Text: []byte(says)})
@@ -141,8 +145,12 @@ func (f *Flow) Snapshot(verdict string) *Flow {
 func (f *Flow) End(outcome record.Outcome, verdict string) { f.emitReport(outcome, verdict, false) }
 
 func (f *Flow) emitReport(outcome record.Outcome, verdict string, provisional bool) {
-	report, start := f.report, timeOf(f.ends.Flow)
-	report.Outcome, report.Verdict, report.Provisional, report.Duration = outcome, verdict, provisional, timeOf(f.capture.frame)-start
+	start := timeOf(f.ends.Flow)
+	report := f.report
+	report.Outcome = outcome
+	report.Verdict = verdict
+	report.Provisional = provisional
+	report.Duration = timeOf(f.capture.frame) - start
 	report.Findings = slices.SortedFunc(slices.Values(report.Findings), func(a, b record.Tally) int { return cmp.Compare(a.Rule.ID, b.Rule.ID) })
 	f.capture.Emit(&record.Record{Kind: record.Flow, Ends: f.ends, Frame: f.ends.Flow, Time: start, Report: &report})
 }

@@ -57,7 +57,8 @@ func fillChecksum(octets []byte, at int) {
 	}
 	after := len(octets) - at - 1
 	nonZero := func(n int) byte { return byte((n%255+254)%255 + 1) }
-	octets[at], octets[at+1] = nonZero(after*c0-c1+255), nonZero(c1+(after+1)*(255-c0))
+	octets[at] = nonZero(after*c0 - c1 + 255)
+	octets[at+1] = nonZero(c1 + (after+1)*(255-c0))
 }
 
 // TSAP983 is the value of an RFC 983 TSAP: its address and, if given, the one for expedited data.
