@@ -92,6 +92,10 @@ func (s *Session) waiting(caller record.Side) *connection {
 func (s *Session) add(out *proto.Out, start state, caller record.Side) *connection {
 	fresh := connection{state: start, caller: caller, class: UnknownClass, channel: uint16(s.opened())}
 	c := s.makeRoom(out)
+	if c.transfer != nil { // that of an evicted connection, which saves a large allocation
+		*c.transfer = transfer{}
+		fresh.transfer = c.transfer
+	}
 	*c = fresh
 	return c
 }
