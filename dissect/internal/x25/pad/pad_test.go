@@ -129,22 +129,23 @@ var (
 func after(prompt string) steps { return steps{host(prompt), typed} }
 
 var secretStories = map[string]steps{
-	"English":                 after("\r\nPassword: "),
-	"French":                  after("Mot de passe : "),
-	"a German compound":       after("Benutzerkennwort? "),
-	"Spanish in Latin-1":      after("Contrase\xf1a: "),
-	"Russian":                 after("Пароль: "),
-	"no punctuation":          after("ENTER PASSWORD "),
-	"on a line of its own":    after("Enter your PIN\r\n> "),
-	"colours":                 after("\x1b[1mPass\x1b[0mword: \x1b[8m"),
-	"overprinted":             after("PASSWORD:\r\nXXXXXXXX\rMMMMMMMM\r"),
-	"after a long banner":     after(strings.Repeat("banner ", 30) + "\r\nPassword:"),
-	"a prompt in two packets": {host("\r\nPASS"), host("word: "), typed},
-	"stars for an echo":       {host("Password: "), user(secret[:3]), host("***"), user(secret[3:] + "\r")},
-	"the host echoes it":      {host("Password: "), typed, host(secret + "\r\n")},
-	"the client asks":         {user("Password: "), host(secret + "\r")},
-	"echo is turned off":      {echoOff, host("Code ? "), typed, echoOn},
-	"the host stops echoing":  {host("Name? "), user("ann\r"), host("ann\r\nCode? "), typed, host("\r\n> ")},
+	"English":                        after("\r\nPassword: "),
+	"French":                         after("Mot de passe : "),
+	"a German compound":              after("Benutzerkennwort? "),
+	"Spanish in Latin-1":             after("Contrase\xf1a: "),
+	"Russian":                        after("Пароль: "),
+	"no punctuation":                 after("ENTER PASSWORD "),
+	"on a line of its own":           after("Enter your PIN\r\n> "),
+	"colours":                        after("\x1b[1mPass\x1b[0mword: \x1b[8m"),
+	"overprinted":                    after("PASSWORD:\r\nXXXXXXXX\rMMMMMMMM\r"),
+	"after a long banner":            after(strings.Repeat("banner ", 30) + "\r\nPassword:"),
+	"a prompt in two packets":        {host("\r\nPASS"), host("word: "), typed},
+	"stars for an echo":              {host("Password: "), user(secret[:3]), host("***"), user(secret[3:] + "\r")},
+	"the host echoes it":             {host("Password: "), typed, host(secret + "\r\n")},
+	"the client asks":                {user("Password: "), host(secret + "\r")},
+	"echo is turned off":             {echoOff, host("Code ? "), typed, echoOn},
+	"the host stops echoing":         {host("Name? "), user("ann\r"), host("ann\r\nCode? "), typed, host("\r\n> ")},
+	"no echo after a command prompt": {host("Name? "), user("ann\r"), host("ANN\r\nKEY> "), typed},
 }
 
 // variants returns a story as it is, with parity, and with each typed character in a packet of its own.
@@ -171,7 +172,7 @@ func variants(story steps) map[string]steps {
 func TestSecretsAreHidden(t *testing.T) {
 	for name, story := range secretStories {
 		for variant, story := range variants(story) {
-			flow := open(t).Play(story...).Play(host("\r\n> "), user("balance\r"))
+			flow := open(t).Play(story...).Play(host("\r\n> "), user("balance\r"), host("balance\r\n"))
 			shown := strings.Join(flow.Lines, "\n")
 			if strings.ContainsAny(shown, secret) || !strings.Contains(shown, "balance") {
 				t.Errorf("%s, %s:\n%s", name, variant, shown)
@@ -210,7 +211,7 @@ func TestOrdinaryTextIsShown(t *testing.T) {
 		"a word inside another":        {host("Shipping: "), user("shown\r")},
 		"after the password's line":    {host("Password: "), user("x\rshown\r")},
 		"the answer to a command":      {user("passwd"), host("shown")},
-		"a command to an echoing host": {echoOff, host("login: "), user("ann\r"), host("ann\r\n$ "), user("shown\r")},
+		"a command to an echoing host": {echoOff, host("login: "), user("ann\r"), host("ann\r\n$ "), user("shown\r"), host("shown\r\n")},
 		"keys after the first echo":    {echoOff, host("login: "), user("a"), host("a"), user("shown")},
 	} {
 		lines := open(t).Play(story...).Lines

@@ -26,8 +26,6 @@ func (r *recentText) add(text []byte) {
 
 // prompt says what a text asks for.
 type prompt struct {
-	// question is set if it waits for an answer, and not for a command.
-	question bool
 	// secret is set if it names a password or the like.
 	secret bool
 	// punctuated is set if it ends as prompts do, and not as any unfinished line may.
@@ -41,12 +39,11 @@ func (r *recentText) prompt() prompt {
 	text := appendPlain(room[:0], r.text[:r.length])
 	line, isLast := lastLineWithWords(text)
 	if len(line) == 0 {
-		return prompt{question: len(text) > 0 && endsQuestion(text[len(text)-1])}
+		return prompt{}
 	}
 	last := line[len(line)-1]
 	waits := isLast || endsQuestion(last) || hasWord(line, "enter") || hasWord(line, "type")
 	return prompt{
-		question:   waits && !endsCommandPrompt(last),
 		secret:     waits && namesSecret(line),
 		punctuated: endsQuestion(last) || last == '>',
 	}

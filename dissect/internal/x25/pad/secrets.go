@@ -27,13 +27,12 @@ type secrets struct {
 
 // typedLine is the terminal's current or last line.
 type typedLine struct {
-	start      [4]byte // to know its echo by
-	length     uint8   // of start
-	ended      bool
-	password   bool
-	atQuestion bool // it answers a question, and no command prompt
-	echoed     bool
-	echoKnown  bool // the host has sent something since the line began
+	start     [4]byte // to know its echo by
+	length    uint8   // of start
+	ended     bool
+	password  bool
+	echoed    bool
+	echoKnown bool // the host has sent something since the line began
 }
 
 // hiddenText is the start of a text, which must not be shown.
@@ -101,7 +100,7 @@ func (s *secrets) typed(text []byte, asked prompt) hiddenText {
 	line := &s.line
 	starts := line.ended || line.length == 0
 	if starts {
-		*line = typedLine{atQuestion: asked.question}
+		*line = typedLine{}
 	}
 	// In the middle of a line, the host's last words may just be its echo.
 	if asked.secret && (starts || asked.punctuated) {
@@ -116,22 +115,16 @@ func (s *secrets) typed(text []byte, asked prompt) hiddenText {
 	switch {
 	case s.inPassword[s.terminal]:
 		return s.passwordIn(s.terminal, text)
-	case s.awaitsEcho(starts && line.ended):
+	case s.awaitsEcho():
 		return hiddenText{length: length, reason: unechoed}
 	}
 	return hiddenText{}
 }
 
 // awaitsEcho reports whether nothing shows yet that the line appears on the user's screen.
-func (s *secrets) awaitsEcho(inOnePacket bool) bool {
-	switch {
-	case s.line.echoed:
-		return false
-	case !s.hostEchoes:
-		return s.echoOff
-	}
-	command := inOnePacket && !s.line.atQuestion
-	return !command
+func (s *secrets) awaitsEcho() bool {
+	isHostsTask := s.echoOff || s.hostEchoes
+	return isHostsTask && !s.line.echoed
 }
 
 // written follows text from the host.
@@ -140,7 +133,7 @@ func (s *secrets) written(text []byte, asked prompt) hiddenText {
 	if line.length > 0 && !line.echoKnown {
 		compared := min(int(line.length), len(text))
 		line.echoKnown = true
-		line.echoed = bytes.Equal(line.start[:compared], text[:compared])
+		line.echoed = bytes.EqualFold(line.start[:compared], text[:compared]) // some hosts echo in capitals
 		s.hostEchoes = s.hostEchoes || line.echoed
 		s.inPassword[s.terminal.Peer()] = line.echoed && line.password
 	}
