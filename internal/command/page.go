@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"io"
+	"path/filepath"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/input/capture"
@@ -34,7 +35,8 @@ func (p *pass) writePage(summed *report.Report, readErr error) error {
 		out = p.page
 	}
 	buffered := bufio.NewWriter(out)
-	options := html.Options{Input: p.publicName(), Version: p.Version, Zone: p.Times.Zone}
+	// The page gets mailed, so it does not name the user's folders.
+	options := html.Options{Input: filepath.Base(p.publicName()), Version: p.Version, Zone: p.Times.Zone}
 	if err := html.Write(buffered, summed, p.drawLadders(summed), options); err != nil {
 		return err
 	}

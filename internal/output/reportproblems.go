@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/internal/report"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
@@ -59,6 +60,9 @@ func (t *reportText) problem(number int, p *report.Problem) {
 	t.blankLine()
 	t.wrap(t.colors.ofHealth(p.Health), fmt.Sprintf("%d. ", number), fmt.Sprintf("%s (%s)", problemTitle(p), p.Cause.ID))
 	where := p.Where()
+	if p.Device != nil && p.Device.Name != "" {
+		where += " (" + cells.UTF8.Fit(p.Device.Name, nameWidth) + ")"
+	}
 	if p.Flows > 0 {
 		where += ", " + cause.Counted(p.Flows, "flow", "flows")
 	}

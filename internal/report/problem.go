@@ -17,6 +17,8 @@ type Problem struct {
 	record.Diagnosis
 	Server string
 	Port   uint16 // 0 without TCP
+	// Device is the server, or nil if it is not listed.
+	Device *Device
 	// Clients holds the first few. MoreClients is set if there are others.
 	Clients     []string
 	MoreClients bool

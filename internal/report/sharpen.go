@@ -13,7 +13,11 @@ import (
 func sharpen(problems []*Problem, devices *deviceTable) {
 	for _, p := range problems {
 		server := devices.devices[p.Server]
-		if server == nil || p.scan || p.proof == nil {
+		if server == nil || p.scan {
+			continue
+		}
+		p.Device = server
+		if p.proof == nil {
 			continue
 		}
 		findAcceptedTarget(p, server)

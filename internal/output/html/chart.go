@@ -2,25 +2,31 @@ package html
 
 import (
 	"fmt"
+	"math"
+	"slices"
+	"time"
 
 	"github.com/tpktdump/tpktdump/internal/report"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
 
-// Sizes in a chart, in pixels.
+// Places in a chart, in pixels.
 const (
-	chartTop    = 20
-	chartHeight = 90
+	chartTop    = 8
+	chartBottom = 118
 )
 
 // chart shows one server's response times over time.
 type chart struct {
-	Address string
-	Axis    timeAxis
-	// Scale words the time at the top line.
-	Scale              string
-	Top, Bottom, Total int
-	Points             []point
+	*report.Device
+	Levels []level
+	Points []point
+}
+
+// level is a line across a chart.
+type level struct {
+	Y     int
+	Label string
 }
 
 // point is the mean of one stretch of time, with a line up to its longest.
@@ -30,20 +36,50 @@ type point struct {
 	Title         string
 }
 
+// logScale spans whole powers of ten, in nanoseconds. All charts share one, so that they can be compared.
+type logScale struct{ lowest, highest int }
+
+func scaleFor(devices []*report.Device) logScale {
+	const finest, coarsest = 100 * time.Microsecond, 1000 * time.Second
+	shortest, longest := coarsest, finest
+	for _, device := range devices {
+		shortest = min(shortest, time.Duration(device.Times().Shortest))
+		longest = max(longest, time.Duration(device.Times().Longest))
+	}
+	lowest := int(math.Floor(math.Log10(float64(max(shortest, finest)))))
+	highest := int(math.Ceil(math.Log10(float64(min(longest, coarsest)))))
+	return logScale{lowest: lowest, highest: max(highest, lowest+1)}
+}
+
+func (s logScale) place(nanoseconds int64) int {
+	share := (math.Log10(float64(max(nanoseconds, 1))) - float64(s.lowest)) / float64(s.highest-s.lowest)
+	return chartBottom - int(math.Round(min(max(share, 0), 1)*(chartBottom-chartTop)))
+}
+
+func (s logScale) levels() []level {
+	var levels []level
+	for power := s.lowest; power <= s.highest; power++ {
+		nanoseconds := int64(math.Pow10(power))
+		levels = append(levels, level{Y: s.place(nanoseconds), Label: cause.Span(nanoseconds)})
+	}
+	return levels
+}
+
+// drawCharts draws the slowest servers.
 func (p *page) drawCharts() []chart {
+	servers := slices.DeleteFunc(slices.Clone(p.Devices), func(d *report.Device) bool { return !d.Answers() })
+	servers = first(servers, maxCharts)
+	scale := scaleFor(servers)
 	var charts []chart
-	for _, device := range p.worstFirst(maxCharts, (*report.Device).Answers) {
+	for _, device := range servers {
+		c := chart{Device: device, Levels: scale.levels()}
 		times := device.Times()
-		ceiling := roundUp(times.Longest)
-		c := chart{Address: device.Address, Axis: p.newTimeAxis(), Scale: cause.Span(ceiling), Top: chartTop, Bottom: chartTop + chartHeight}
-		c.Total = c.Bottom + axisHeight
-		height := func(waited int64) int { return c.Bottom - int(float64(waited)/float64(ceiling)*chartHeight) }
 		for _, slot := range times.Slots {
 			mean := slot.Total / slot.Count
 			c.Points = append(c.Points, point{
-				X:       c.Axis.place(slot.Start + times.Width()/2),
-				Mean:    height(mean),
-				Longest: height(slot.Longest),
+				X:       p.Axis.place(slot.Start + times.Width()/2),
+				Mean:    scale.place(mean),
+				Longest: scale.place(slot.Longest),
 				Title:   fmt.Sprintf("%s: mean %s, longest %s", cause.Counted(slot.Count, "answer", "answers"), cause.Span(mean), cause.Span(slot.Longest)),
 			})
 		}
@@ -52,15 +88,5 @@ func (p *page) drawCharts() []chart {
 	return charts
 }
 
-// roundUp returns the next of 1, 2, 5, 10, 20, ... milliseconds.
-func roundUp(nanoseconds int64) int64 {
-	const millisecond, tooLong = 1e6, 1e17
-	for decade := int64(millisecond); decade < tooLong; decade *= 10 {
-		for _, factor := range []int64{1, 2, 5} {
-			if factor*decade >= nanoseconds {
-				return factor * decade
-			}
-		}
-	}
-	return nanoseconds
-}
+// Bottom is where the chart's time axis lies.
+func (chart) Bottom() int { return chartBottom }

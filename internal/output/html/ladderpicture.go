@@ -8,82 +8,85 @@ import (
 	"github.com/tpktdump/tpktdump/internal/output"
 	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/internal/output/ladder"
+	"github.com/tpktdump/tpktdump/internal/report"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
 
-// Sizes in a ladder, in pixels.
 const (
-	ladderWidth  = 860
-	clientX      = 190
-	serverX      = 850
-	headHeight   = 30
-	rungHeight   = 26
-	arrowOffset  = 20 // from the top of a rung
-	labelLetters = 88
+	labelLetters = 200
 	// longPause is the least time between two rungs that gets a rung of its own.
 	longPause = int64(5 * time.Second)
 )
 
 type ladderPicture struct {
-	Client, Server                  string
-	Width, Height, ClientX, ServerX int
-	Rungs                           []rung
+	Client, Server string
+	Rungs          []rung
+	// OnlyTCP is set if the PDUs could not be read again.
+	OnlyTCP bool
 }
 
 type rung struct {
-	Y     int
 	Class string // "pdu", "tcp", "finding" or "pause"
 	Proof bool
 	// Frame is 0 for a pause, which has no time and no arrow.
 	Frame       uint64
 	Time, Label string
-	FromClient  bool
+	From        record.Side
 }
 
-// HasArrow reports whether the rung is something that was sent.
+// HasArrow reports whether the rung is something that one end sent to the other.
 func (r rung) HasArrow() bool { return r.Class == "pdu" || r.Class == "tcp" }
 
-// MiddleX is where labels are centred.
-func (l *ladderPicture) MiddleX() int { return (l.ClientX + l.ServerX) / 2 }
+// FromClient is for the template, which cannot name a constant.
+func (r rung) FromClient() bool { return r.From == record.Client }
 
-func (p *page) drawLadder(e *excerpt) *ladderPicture {
-	if e == nil || len(e.rows) == 0 {
+// drawLadder returns nil if there is nothing to draw.
+func (p *page) drawLadder(found *report.Problem, ladders *Ladders) *ladderPicture {
+	l := &ladderPicture{Server: found.Server}
+	if found.Proof != nil {
+		l.Client = string(output.AppendEndpoint(nil, found.Proof, record.Client))
+		l.Server = string(output.AppendEndpoint(nil, found.Proof, record.Server))
+	}
+	rows := ladders.rowsOf(found)
+	if len(rows) == 0 {
+		rows = tcpRows(found)
+		l.OnlyTCP = true
+	}
+	if len(rows) == 0 {
 		return nil
 	}
-	l := &ladderPicture{
-		Client:  string(output.AppendEndpoint(nil, e.ends, record.Client)),
-		Server:  string(output.AppendEndpoint(nil, e.ends, record.Server)),
-		Width:   ladderWidth,
-		Height:  headHeight,
-		ClientX: clientX,
-		ServerX: serverX,
-	}
+
 	var previous ladder.Row
-	for _, row := range e.rows {
-		if previous.Frame != 0 && row.Frame != 0 && row.Time-previous.Time >= longPause {
-			l.add(rung{Class: "pause", Label: cause.Span(row.Time-previous.Time) + " later"})
-		}
-		previous = row
+	for _, row := range rows {
 		if row.Kind == ladder.Omitted {
-			l.add(rung{Class: "pause", Label: "⋮"})
+			l.Rungs = append(l.Rungs, rung{Class: "pause", Label: "⋮"})
+			previous = row
 			continue
 		}
-		l.add(rung{
-			Class:      classOf(row.Kind),
-			Proof:      slices.Contains(e.proof, row.Frame),
-			Frame:      row.Frame,
-			Time:       p.format(row.Time, "15:04:05.000"),
-			Label:      row.Fit(cells.UTF8, labelLetters),
-			FromClient: row.From == record.Client,
+		if previous.Frame != 0 && row.Time-previous.Time >= longPause {
+			l.Rungs = append(l.Rungs, rung{Class: "pause", Label: cause.Span(row.Time-previous.Time) + " later"})
+		}
+		previous = row
+		l.Rungs = append(l.Rungs, rung{
+			Class: classOf(row.Kind),
+			Proof: slices.Contains(found.Frames, row.Frame),
+			Frame: row.Frame,
+			Time:  time.Unix(0, row.Time).In(p.Zone).Format("15:04:05.000"),
+			Label: cells.UTF8.Fit(row.Label, labelLetters),
+			From:  row.From,
 		})
 	}
 	return l
 }
 
-func (l *ladderPicture) add(r rung) {
-	r.Y = l.Height + arrowOffset
-	l.Rungs = append(l.Rungs, r)
-	l.Height += rungHeight
+// tcpRows returns what the flow's record has kept of TCP, which is all there is of a live capture.
+func tcpRows(found *report.Problem) []ladder.Row {
+	kept := found.ProofTCP()
+	var rows []ladder.Row
+	for _, event := range ladder.TCPEvents(&record.Report{Controls: kept.Controls, Events: kept.Events}) {
+		rows = append(rows, ladder.ControlRow(event))
+	}
+	return rows
 }
 
 func classOf(kind ladder.Kind) string {

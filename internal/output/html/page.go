@@ -18,11 +18,11 @@ import (
 
 // How much of a report the page holds. It counts what it leaves out.
 const (
-	maxProblems = 100
-	maxLadders  = 20
-	maxDevices  = 300
-	maxPictured = 24 // devices in the timeline
-	maxCharts   = 8
+	maxFeatured = 16  // problems with their advice and a ladder
+	maxOthers   = 200 // problems in a table
+	maxDevices  = 200
+	maxBands    = 16 // devices in the timeline
+	maxCharts   = 12
 	maxChanges  = 200
 )
 
@@ -46,11 +46,12 @@ type page struct {
 	Options
 	Style template.CSS
 
-	ShownProblems []problem
-	ShownDevices  []*report.Device
-	ShownChanges  []*report.Change
-	Timeline      *timeline
-	Charts        []chart
+	Featured, Others []problem
+	ShownDevices     []*report.Device
+	ShownChanges     []*report.Change
+	Axis             timeAxis
+	Bands            []band
+	Charts           []chart
 }
 
 type problem struct {
@@ -63,16 +64,21 @@ type problem struct {
 func Write(w io.Writer, r *report.Report, ladders *Ladders, options Options) error {
 	options.Zone = cmp.Or(options.Zone, time.UTC)
 	p := &page{Report: r, Options: options, Style: template.CSS(styleSource)}
-	for i, found := range first(r.Problems, maxProblems) {
+	chosen := featured(r)
+	for i, found := range r.Problems {
 		shown := problem{Problem: found, Number: i + 1}
-		if ladders != nil {
-			shown.Ladder = p.drawLadder(ladders.problems[found])
+		switch {
+		case slices.Contains(chosen, found):
+			shown.Ladder = p.drawLadder(found, ladders)
+			p.Featured = append(p.Featured, shown)
+		case len(p.Others) < maxOthers:
+			p.Others = append(p.Others, shown)
 		}
-		p.ShownProblems = append(p.ShownProblems, shown)
 	}
 	p.ShownDevices = first(r.Devices, maxDevices)
-	p.ShownChanges = first(r.Changes, maxChanges)
-	p.Timeline = p.drawTimeline()
+	p.ShownChanges = r.ChiefChanges(maxChanges)
+	p.Axis = newTimeAxis(r.Start, r.End, options.Zone)
+	p.Bands = p.drawTimeline()
 	p.Charts = p.drawCharts()
 
 	parsed, err := template.New("page").Funcs(p.functions()).Parse(pageSource)
@@ -82,29 +88,35 @@ func Write(w io.Writer, r *report.Report, ladders *Ladders, options Options) err
 	return parsed.Execute(w, p)
 }
 
+// featured returns the problems that get a ladder. Each kind has a turn before any has another.
+func featured(r *report.Report) []*report.Problem {
+	var chosen []*report.Problem
+	kinds := r.Kinds()
+	for turn := range maxFeatured {
+		for _, kind := range kinds {
+			if turn < len(kind) {
+				chosen = append(chosen, kind[turn])
+			}
+		}
+	}
+	return first(chosen, maxFeatured)
+}
+
 func first[T any](all []T, count int) []T { return all[:min(len(all), count)] }
 
 func (p *page) functions() template.FuncMap {
 	return template.FuncMap{
 		// text spells out control characters; the template escapes the rest.
-		"text": cells.UTF8.Clean,
-		"span": cause.Span,
-		"when": func(nanoseconds int64) string { return p.format(nanoseconds, "2006-01-02 15:04:05 MST") },
-		"join": strings.Join,
-		"cut":  func(all, shown int) int { return all - shown },
+		"text":  cells.UTF8.Clean,
+		"span":  cause.Span,
+		"clock": func(nanoseconds int64) string { return p.Clock(nanoseconds, p.Zone) },
+		"join":  strings.Join,
+		"minus": func(all, shown int) int { return all - shown },
 	}
 }
 
-func (p *page) format(nanoseconds int64, layout string) string {
-	return time.Unix(0, nanoseconds).In(p.Zone).Format(layout)
-}
-
-// worstFirst returns the devices that are most worth a picture.
-func (p *page) worstFirst(count int, wanted func(*report.Device) bool) []*report.Device {
-	devices := slices.DeleteFunc(slices.Clone(p.Devices), func(d *report.Device) bool { return !wanted(d) })
-	slices.SortStableFunc(devices, func(a, b *report.Device) int { return cmp.Compare(b.Health, a.Health) })
-	return first(devices, count)
-}
+// ProblemsLeftOut counts those that are not on the page at all.
+func (p *page) ProblemsLeftOut() int { return len(p.Problems) - len(p.Featured) - len(p.Others) }
 
 // HasSuspect is for the template, which cannot name a constant.
 func (p problem) HasSuspect() bool { return p.Suspect != record.NoSuspect }

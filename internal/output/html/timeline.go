@@ -1,7 +1,9 @@
 package html
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -11,87 +13,105 @@ import (
 
 // Sizes in the timeline, in pixels.
 const (
-	labelHeight = 24
-	trackHeight = 12
+	bandMargin  = 14
+	trackHeight = 10
 	maxTracks   = 10
-	axisHeight  = 26
-	// leastBar keeps the shortest connection visible.
-	leastBar percent = 0.6
 )
 
-// timeline has a band for each device, with a bar for each of its connections.
-type timeline struct {
-	Axis          timeAxis
-	Bands         []band
-	Height, AxisY int
-	// Left counts the devices that have no band.
-	Left int
-}
+const (
+	// leastBar keeps the shortest connection visible.
+	leastBar percent = 0.6
+	// markDistance is how far apart two marks of one problem must be.
+	markDistance = 6
+	// maxMarkNumber is the greatest number that fits a mark.
+	maxMarkNumber = 99
+)
 
+// band is one device's part of the timeline, with a bar for each of its connections.
 type band struct {
-	Label string
-	Y     int
-	Bars  []bar
+	*report.Device
+	Height int
+	Bars   []bar
+	Marks  []mark
 }
 
+// bar is a connection, which is healthy up to FaultX.
 type bar struct {
-	X, Width percent
-	Y        int
-	Health   record.Health
-	Title    string
-	// MarkX is where a fault is marked: at the end of a connection that failed.
-	MarkX percent
+	X, Width           percent
+	FaultX, FaultWidth percent
+	Y                  int
+	Health             record.Health
+	Title              string
 }
 
-// Marked reports whether the bar has a fault.
-func (b bar) Marked() bool { return b.Health != record.Healthy }
-
-// MarkY is the middle of the bar.
-func (b bar) MarkY() int { return b.Y + 4 }
-
-func (p *page) drawTimeline() *timeline {
-	devices := p.worstFirst(maxPictured, func(d *report.Device) bool { return len(d.Connections) > 0 })
-	if len(devices) == 0 {
-		return nil
-	}
-	t := &timeline{Axis: p.newTimeAxis(), Left: len(p.Devices) - len(devices)}
-	for _, device := range devices {
-		t.addBand(device)
-	}
-	t.AxisY = t.Height + axisHeight/4
-	t.Height += axisHeight
-	return t
+// mark shows where a fault began. Number is that of its problem, or 0.
+type mark struct {
+	X      percent
+	Y      int
+	Health record.Health
+	Number int
+	Title  string
 }
 
-func (t *timeline) addBand(device *report.Device) {
-	b := band{Label: fmt.Sprintf("%s (%v)", device.Address, device.Role), Y: t.Height + labelHeight - 6}
-	if device.ConnectionsCut {
-		b.Label += ", some connections left out"
+// drawTimeline draws the devices with faults first.
+func (p *page) drawTimeline() []band {
+	devices := slices.Clone(p.Devices)
+	slices.SortStableFunc(devices, func(a, b *report.Device) int { return cmp.Compare(b.Health, a.Health) })
+	var bands []band
+	for _, device := range first(devices, maxBands) {
+		bands = append(bands, p.drawBand(device))
 	}
-	t.Height += labelHeight
+	return bands
+}
 
-	var trackEnds []percent
+func (p *page) drawBand(device *report.Device) band {
+	b := band{Device: device}
+	var used tracks
 	for _, span := range device.Connections {
-		x := min(t.Axis.place(span.Start), 100-leastBar)
-		width := max(t.Axis.place(span.End)-x, leastBar)
-		track := slices.IndexFunc(trackEnds, func(end percent) bool { return end+leastBar/2 <= x })
-		if track < 0 && len(trackEnds) < maxTracks {
-			track = len(trackEnds)
-			trackEnds = append(trackEnds, 0)
-		}
-		if track < 0 {
-			track = slices.Index(trackEnds, slices.Min(trackEnds))
-		}
-		trackEnds[track] = x + width
-
-		drawn := bar{X: x, Width: width, Y: t.Height + track*trackHeight, Health: span.Health, Title: spanTitle(&span), MarkX: x + width/2}
-		if span.Health == record.Failed {
-			drawn.MarkX = x + width
+		x := min(p.Axis.place(span.Start), 100-leastBar)
+		end := max(p.Axis.place(span.End), x+leastBar)
+		drawn := bar{X: x, Width: end - x, Y: bandMargin + used.take(x, end)*trackHeight, Health: span.Health, Title: spanTitle(&span)}
+		if span.Health != record.Healthy {
+			drawn.FaultX = min(p.Axis.place(span.Since), end-leastBar)
+			drawn.FaultWidth = end - drawn.FaultX
+			b.addMark(mark{X: drawn.FaultX, Y: drawn.Y, Health: span.Health, Number: p.problemNumber(device, &span), Title: drawn.Title})
 		}
 		b.Bars = append(b.Bars, drawn)
 	}
-	t.Height += len(trackEnds) * trackHeight
-	t.Bands = append(t.Bands, b)
+	b.Height = 2*bandMargin + (len(used)-1)*trackHeight
+	return b
+}
+
+// tracks holds where the last bar of each row ends.
+type tracks []percent
+
+// take returns the row for a bar: the first that is free, or else the one that is free soonest.
+func (t *tracks) take(start, end percent) int {
+	track := slices.IndexFunc(*t, func(busyUntil percent) bool { return busyUntil <= start })
+	switch {
+	case track >= 0:
+	case len(*t) < maxTracks:
+		track = len(*t)
+		*t = append(*t, 0)
+	default:
+		track = slices.Index(*t, slices.Min(*t))
+	}
+	(*t)[track] = end
+	return track
+}
+
+func (b *band) addMark(m mark) {
+	isCrowded := slices.ContainsFunc(b.Marks, func(other mark) bool {
+		return other.Number == m.Number && other.Health == m.Health && math.Abs(float64(other.X-m.X)) < markDistance
+	})
+	if !isCrowded {
+		b.Marks = append(b.Marks, m)
+	}
+}
+
+func (p *page) problemNumber(device *report.Device, span *report.Span) int {
+	explains := func(found *report.Problem) bool { return found.Explains(device, span) }
+	return 1 + slices.IndexFunc(first(p.Problems, maxMarkNumber), explains)
 }
 
 func spanTitle(span *report.Span) string {
