@@ -174,6 +174,9 @@ func (f *tcpFlow) Observe(p *reassembly.Packet, from int, kind reassembly.Segmen
 	if kind == reassembly.Late {
 		f.reportLate(p, from)
 	}
+	if kind == reassembly.SecondCopy {
+		f.observer.ObserveCopy(p, from)
+	}
 	if kind != reassembly.Ordinary {
 		return
 	}

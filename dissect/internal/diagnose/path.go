@@ -20,16 +20,20 @@ func (c *Case) usualTTL(side record.Side) tcpfacts.TTLRange {
 	return c.History.TTL[side]
 }
 
-// resetIsForeign reports whether the connection ended with a reset whose TTL is not that end's.
+// resetIsForeign reports whether the connection ended with a reset that is not that end's.
 func (c *Case) resetIsForeign() bool {
 	if !c.Ending.Reset || c.inHandshake() {
 		return false
 	}
 	left, _ := c.departure()
-	return !left.announced && c.usualTTL(c.Ending.By).Excludes(c.TCP.Close.TTL)
+	otherTTL := c.usualTTL(c.Ending.By).Excludes(c.TCP.Close.TTL)
+	return !left.announced && (otherTTL || c.TCP.Close.BetweenTaps)
 }
 
-func (c *Case) ttlEvidence() string {
+func (c *Case) foreignEvidence() string {
+	if c.TCP.Close.BetweenTaps {
+		return fmt.Sprintf("the capture has other frames twice, on both sides of that device, but the reset only on the %v's side", c.Ending.By.Peer())
+	}
 	return fmt.Sprintf("the reset has TTL %d, the %v's frames %d", c.TCP.Close.TTL, c.Ending.By, c.usualTTL(c.Ending.By).High)
 }
 
@@ -57,7 +61,7 @@ func foreignReset(c *Case) {
 	c.add(record.Diagnosis{
 		Cause:   cause.ForeignReset,
 		Suspect: record.SuspectNetwork,
-		Text:    fmt.Sprintf("A device on the path reset the connection%s: %s.", when, c.ttlEvidence()),
+		Text:    fmt.Sprintf("A device on the path reset the connection%s: %s.", when, c.foreignEvidence()),
 		Advice:  advice,
 		Frames:  frames(c.TCP.Side[c.Ending.By].Heard, c.TCP.Close.Previous, c.Ending.At),
 	})
@@ -76,7 +80,7 @@ func idleTimeout(c *Case) {
 	side, repeats := c.unansweredSide()
 	switch {
 	case c.resetIsForeign():
-		d.Text = fmt.Sprintf("After %s of silence a device on the path reset the connection: %s.", lasted, c.ttlEvidence())
+		d.Text = fmt.Sprintf("After %s of silence a device on the path reset the connection: %s.", lasted, c.foreignEvidence())
 	case repeats != nil && c.replacedDuring(repeats):
 		d.Text = fmt.Sprintf("After %s of silence nothing that the %v sent got through, while a new connection worked at once: a firewall or NAT has forgotten this one.", lasted, side)
 		d.Frames = slices.Concat(d.Frames, repeats.Repeats.Frames()[:2], frames(c.History.Replacement))

@@ -200,6 +200,29 @@ func answerNeverComes(size int, wait time.Duration) func(*traffic.Capture) {
 	}
 }
 
+// resetAtRouter is captured on both sides of a router. A reset answers the first read after a silence.
+func resetAtRouter(fromServer bool) func(*traffic.Capture) {
+	return func(c *traffic.Capture) {
+		p := polling(c)
+		c.Wait(95 * sec)
+		p.Ask()
+		p.Server.Segment(reassembly.RST, nil)
+
+		sent := c.Frames
+		c.Frames = nil
+		for i, frame := range sent {
+			copies := 2
+			if !fromServer && i >= len(sent)-2 {
+				copies = 1
+			}
+			for range copies {
+				frame.Number = uint64(len(c.Frames) + 1)
+				c.Frames = append(c.Frames, frame)
+			}
+		}
+	}
+}
+
 func TestThePath(t *testing.T) {
 	check(t, []situation{
 		{"a reset with another TTL", func(c *traffic.Capture) {
@@ -215,6 +238,8 @@ func TestThePath(t *testing.T) {
 			p.Server.Reset()
 			c.SetTTL(128)
 		}, "failed net.idle_timeout network", []string{"95 s", "TTL 128"}},
+		{"a reset that is captured on one side of a router only", resetAtRouter(false), "failed net.idle_timeout network", []string{"client's side"}},
+		{"a reset that passes the router", resetAtRouter(true), "failed peer.restarted server", nil},
 		{"the same after a silence that it survived", func(c *traffic.Capture) {
 			p := polling(c)
 			p.Poll(1, 95*sec)

@@ -52,10 +52,14 @@ func (o *Observer) noteClose(p *reassembly.Packet, from int, now proto.Event) {
 	}
 	peerKnown := peer.segments > 0 || peer.sentSYN()
 	c.PeerClosedFirst = hasAck && peerKnown && p.Ack == peer.next+1
-	missedPeer := peerKnown && (hasAck && after(p.Ack, peer.next) || peer.peerAcking && after(peer.acked, peer.next))
+	acksUnseen := hasAck && after(p.Ack, peer.next)
+	ackedUnseen := peer.peerAcking && after(peer.acked, peer.next)
+	missedPeer := peerKnown && (acksUnseen || ackedUnseen)
 	missedOwn := own.segments > 0 && after(p.Seq, own.next)
 	c.AfterGap = missedPeer || missedOwn
 	c.BeforeData = o.opened && peer.sentSYN() && !peer.hasDelivered(p)
+	wentNoFurther := c.AnswersPeer && peer.everCopied && !peer.copied
+	c.BetweenTaps = reset && own.copied && wentNoFurther
 	o.close = c
 }
 

@@ -164,6 +164,8 @@ type Close struct {
 	BeforeData bool
 	// Unread is set if a RST follows the FIN at once, as when a program closes with data unread (RFC 1122 §4.2.2.13).
 	Unread bool
+	// BetweenTaps is set if frames are captured at two points, but this RST and the data that it answers only at one.
+	BetweenTaps bool
 	// Crossed is set if the peer sent its own FIN before this one had reached it.
 	Crossed bool
 	// PeerClosedFirst is set if it acknowledges a FIN that was not captured.

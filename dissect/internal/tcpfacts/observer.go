@@ -52,6 +52,8 @@ type end struct {
 	timed       bool // oldest is a segment that was sent once
 	sentFIN     bool
 	sentBareAck bool
+	// copied is set if its latest frame was captured twice, and everCopied if any was.
+	copied, everCopied bool
 }
 
 func (e *end) sentSYN() bool { return e.syn.Happened() }
@@ -119,10 +121,21 @@ func (o *Observer) Observe(p *reassembly.Packet, from int) {
 		o.latestWasData = o.noteSequence(p, from, now)
 	}
 	own.heard = now
+	own.copied = false
 	o.latest = uint8(from)
 	if o.rare != nil {
 		o.rare.ends[from^1].Unanswered = Unanswered{}
 	}
+}
+
+// ObserveCopy takes a second copy of a segment, as a capture on both sides of a router has of each.
+func (o *Observer) ObserveCopy(p *reassembly.Packet, from int) {
+	if p.Flags&reassembly.RST != 0 && o.close != nil {
+		o.close.BetweenTaps = false
+		return
+	}
+	o.ends[from].copied = true
+	o.ends[from].everCopied = true
 }
 
 func (o *Observer) noteSilence(now proto.Event) {
