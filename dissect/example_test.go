@@ -46,5 +46,5 @@ func Example() {
 	dissect.Close(analyzer)
 	// Output:
 	// refused by the server
-	// The server reset the connection right after the CR for TSAP 01.02 (rack 0, slot 2). Check rack and slot.
+	// The server reset the connection right after the CR for TSAP 01.02 (rack 0, slot 2). Check rack and slot. If that is right, the server may have no free connection.
 }
