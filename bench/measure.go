@@ -21,7 +21,7 @@ type command struct {
 	slow     bool
 
 	times      []time.Duration
-	peakOctets int64
+	peakOctets float64
 }
 
 // rounds is how often the commands run.
@@ -66,7 +66,7 @@ func (c *command) run() error {
 	}
 	c.times = append(c.times, time.Since(began))
 	usage := process.ProcessState.SysUsage().(*syscall.Rusage)
-	c.peakOctets = max(c.peakOctets, int64(usage.Maxrss)<<10)
+	c.peakOctets = max(c.peakOctets, float64(usage.Maxrss)*1024)
 	return nil
 }
 

@@ -29,7 +29,7 @@ func section(name string, frames uint64, rows []row) string {
 
 func (c *command) line(ratios string) string {
 	seconds := fmt.Sprintf("%.2f", c.seconds())
-	megabytes := fmt.Sprintf("%.0f", float64(c.peakOctets)/1e6)
+	megabytes := fmt.Sprintf("%.0f", c.peakOctets/1e6)
 	return line("  "+c.name, seconds, megabytes, ratios)
 }
 

@@ -3,6 +3,7 @@ package dissect
 import (
 	"encoding/binary"
 	"iter"
+	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
@@ -27,19 +28,20 @@ func Messages(lines iter.Seq[[]byte], options Options, emit func(*record.Record)
 	text := joinLines(lines)
 	var best pastedLayout
 	for _, family := range pastedFamilies {
-		layout := text.split(family)
-		if layout.hasBare() && (best.family == nil || layout.skipped < best.skipped) {
+		layout := text.layOut(family)
+		isBetter := best.family == nil || layout.skipped < best.skipped
+		if layout.hasBare && isBetter {
 			best = layout
 		}
 	}
 	if best.family == nil || !best.beatsStream(text.octets) {
 		return Stream(text.octets, options, emit)
 	}
-	return best.family.decode(text.octets, best.pieces, options, emit)
+	return best.family.decode(text.octets, text.pieces(best.family), options, emit)
 }
 
-func wholeStream(octets []byte) []pastedPiece {
-	return []pastedPiece{{kind: framedPiece, end: len(octets)}}
+func wholeStream(octets []byte) iter.Seq[pastedPiece] {
+	return slices.Values([]pastedPiece{{kind: framedPiece, end: len(octets)}})
 }
 
 // familyOfStream tries each protocol on the octets. It returns nil if none finds anything.
@@ -72,12 +74,14 @@ type pastedFlow struct {
 	payloads payload.Decoder // for those that come with no transport
 }
 
-func (family *pastedFamily) decode(octets []byte, pieces []pastedPiece, options Options, emit func(*record.Record)) record.Totals {
+func (family *pastedFamily) decode(octets []byte, pieces iter.Seq[pastedPiece], options Options, emit func(*record.Record)) record.Totals {
 	a := New(options, emit)
 	f := &flow{Flow: proto.Flow{Memory: &a.budget}}
 	pasted := pastedFlow{decoder: newDecoder(a, f, a.protocolNamed(family.name), 0)}
-	for _, piece := range pieces {
-		pasted.add(piece.kind, octets[piece.start:piece.end])
+	for piece := range pieces {
+		if !piece.isRepeat {
+			pasted.add(piece.kind, octets[piece.start:piece.end])
+		}
 	}
 	pasted.payloads.End(pasted.out(), proto.Ending{})
 	f.session.End(pasted.out(), proto.Ending{})

@@ -13,8 +13,8 @@ const (
 	maxWrappedLines = 128
 	// maxJoins bounds the search for such messages in one paste. After it, a message has one line.
 	maxJoins = 200_000
-	// maxLoggedLayers is how many times a log may show one message.
-	maxLoggedLayers = 3
+	// repeatReach is how many pieces apart a log may show one message: it has three layers at most.
+	repeatReach = 2
 )
 
 // pieceKind is what some lines of a paste hold.
@@ -31,13 +31,13 @@ const (
 type pastedPiece struct {
 	kind       pieceKind
 	start, end int
+	isRepeat   bool // another layer shows it too
 }
 
 // pastedText is the octets of a paste, and where its lines end.
 type pastedText struct {
 	octets   []byte
 	endsLine []bool // for each offset, up to the length of octets
-	joins    int    // how many times the current split has tried a message with one more line
 }
 
 func joinLines(lines iter.Seq[[]byte]) *pastedText {
@@ -51,73 +51,83 @@ func joinLines(lines iter.Seq[[]byte]) *pastedText {
 }
 
 // lineEnd returns the end of the line that holds the octet at an offset.
-func (t *pastedText) lineEnd(at int) int { return at + 1 + slices.Index(t.endsLine[at+1:], true) }
-
-// pastedLayout is a paste, as one family reads it.
-type pastedLayout struct {
-	family  *pastedFamily
-	pieces  []pastedPiece
-	skipped int // octets in unknown pieces
-	// repeats counts the messages that were left out, as another layer shows them too.
-	repeats int
+func (t *pastedText) lineEnd(at int) int {
+	next := at + 1
+	return next + slices.Index(t.endsLine[next:], true)
 }
 
-func (t *pastedText) split(family *pastedFamily) pastedLayout {
-	var pieces []pastedPiece
-	var previous []byte
-	t.joins = 0
-	for at := 0; at < len(t.octets); {
-		piece := t.pieceAt(at, family, previous)
-		at = piece.end
-		if piece.kind == barePiece {
-			previous = t.octetsOf(piece)
-		}
-		last := len(pieces) - 1
-		if piece.kind == unknownPiece && last >= 0 && pieces[last].kind == unknownPiece {
-			pieces[last].end = piece.end
-		} else {
-			pieces = append(pieces, piece)
-		}
-	}
-
-	layout := pastedLayout{family: family}
-	for i, piece := range pieces {
-		if t.isRepeat(pieces, i) {
-			if piece.kind != unknownPiece {
-				layout.repeats++
+// pieces cuts the text up as one family reads it. It keeps no list, as there may be millions.
+func (t *pastedText) pieces(family *pastedFamily) iter.Seq[pastedPiece] {
+	return func(yield func(pastedPiece) bool) {
+		cutter := pastedCutter{pastedText: t, family: family}
+		current := 0
+		for cutter.cutAhead(current) {
+			piece := cutter.near[current]
+			piece.isRepeat = t.isRepeat(piece, cutter.near)
+			if !yield(piece) {
+				return
 			}
-			continue
+			if current < repeatReach {
+				current++
+			} else {
+				cutter.near = slices.Delete(cutter.near, 0, 1)
+			}
 		}
-		if piece.kind == unknownPiece {
-			layout.skipped += piece.end - piece.start
-		}
-		layout.pieces = append(layout.pieces, piece)
 	}
-	return layout
+}
+
+// pastedCutter is one pass over a text.
+type pastedCutter struct {
+	*pastedText
+	family   *pastedFamily
+	near     []pastedPiece // the latest pieces
+	at       int           // where the next starts
+	previous []byte        // the last bare message
+	joins    int           // how many times a message was tried with one more line
+}
+
+// cutAhead reports whether near has a piece at that index, and adds the neighbours that follow it.
+func (c *pastedCutter) cutAhead(index int) bool {
+	for len(c.near) <= index+repeatReach && c.at < len(c.octets) {
+		piece := c.nextPiece()
+		c.at = piece.end
+		if piece.kind == barePiece {
+			c.previous = c.octetsOf(piece)
+		}
+		last := len(c.near) - 1
+		if piece.kind == unknownPiece && last >= 0 && c.near[last].kind == unknownPiece {
+			c.near[last].end = piece.end
+		} else {
+			c.near = append(c.near, piece)
+		}
+	}
+	return index < len(c.near)
+}
+
+// nextPiece recognises the next lines.
+func (c *pastedCutter) nextPiece() pastedPiece {
+	start := c.at
+	if c.pduLength(start, c.family) > 0 {
+		return pastedPiece{kind: framedPiece, start: start, end: c.framedEnd(start, c.family)}
+	}
+	firstEnd := c.lineEnd(start)
+	end := firstEnd
+	for range maxWrappedLines {
+		kind := c.family.whole(c.octets[start:end])
+		if kind != unknownPiece {
+			return pastedPiece{kind: kind, start: start, end: end}
+		}
+		if end == len(c.octets) || c.joins == maxJoins {
+			break
+		}
+		c.joins++
+		end = c.lineEnd(end)
+	}
+	kind := c.family.line(c.octets[start:firstEnd], c.previous)
+	return pastedPiece{kind: kind, start: start, end: firstEnd}
 }
 
 func (t *pastedText) octetsOf(piece pastedPiece) []byte { return t.octets[piece.start:piece.end] }
-
-// pieceAt recognises the lines from start on.
-func (t *pastedText) pieceAt(start int, family *pastedFamily, previous []byte) pastedPiece {
-	if t.pduLength(start, family) > 0 {
-		return pastedPiece{framedPiece, start, t.framedEnd(start, family)}
-	}
-	firstEnd := t.lineEnd(start)
-	end := firstEnd
-	for range maxWrappedLines {
-		kind := family.whole(t.octets[start:end])
-		if kind != unknownPiece {
-			return pastedPiece{kind, start, end}
-		}
-		if end == len(t.octets) || t.joins == maxJoins {
-			break
-		}
-		t.joins++
-		end = t.lineEnd(end)
-	}
-	return pastedPiece{family.line(t.octets[start:firstEnd], previous), start, firstEnd}
-}
 
 // pduLength returns the length of the PDU whose header is at an offset, or 0 if there is none.
 func (t *pastedText) pduLength(at int, family *pastedFamily) int {
@@ -151,14 +161,12 @@ func (t *pastedText) framedEnd(start int, family *pastedFamily) int {
 }
 
 // isRepeat reports whether a piece only shows a part of one of its neighbours again.
-func (t *pastedText) isRepeat(pieces []pastedPiece, index int) bool {
-	piece := pieces[index]
+func (t *pastedText) isRepeat(piece pastedPiece, near []pastedPiece) bool {
 	if piece.kind == framedPiece {
 		return false
 	}
 	octets := t.octetsOf(piece)
-	const reach = maxLoggedLayers - 1
-	for _, neighbour := range pieces[max(index-reach, 0):min(index+reach+1, len(pieces))] {
+	for _, neighbour := range near {
 		if neighbour.kind == unknownPiece || neighbour.kind == piece.kind {
 			continue
 		}
@@ -169,26 +177,4 @@ func (t *pastedText) isRepeat(pieces []pastedPiece, index int) bool {
 		}
 	}
 	return false
-}
-
-// hasBare reports whether the lines are anything but one stream.
-func (l *pastedLayout) hasBare() bool {
-	isBare := func(piece pastedPiece) bool { return piece.kind == barePiece || piece.kind == payloadPiece }
-	return l.repeats > 0 || slices.ContainsFunc(l.pieces, isBare)
-}
-
-// beatsStream guards against a stream that starts inside a PDU, and has lines that look like messages by chance.
-func (l *pastedLayout) beatsStream(octets []byte) bool {
-	if l.skipped == 0 {
-		return true
-	}
-	_, streamPDUs := familyOfStream(octets)
-	messages := uint64(0)
-	for _, piece := range l.pieces {
-		if piece.kind != unknownPiece {
-			messages++
-		}
-	}
-	isMostlyKnown := 2*l.skipped <= len(octets)
-	return streamPDUs == 0 || messages >= streamPDUs && isMostlyKnown
 }

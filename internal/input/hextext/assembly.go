@@ -9,9 +9,9 @@ import (
 // assembly joins the rows of a dump, and checks each offset against the octets before it.
 type assembly struct {
 	littleEndian bool
-	base         int // of the offsets
-	room         int // for more octets
-	pieces       [][]byte
+	base         int   // of the offsets
+	room         int   // for more octets
+	pieces       Paste // a message for each time the offsets start again
 
 	previous       row
 	previousOctets []byte
@@ -48,7 +48,7 @@ func (a *assembly) octetsOf(r row) ([]byte, error) {
 		return octets, err
 	}
 	// Where the row before had no text column, "31 32 12" is three octets.
-	isFirst := r.isZero() || a.pieces == nil
+	isFirst := r.isZero() || a.pieces.isEmpty()
 	if err != nil || a.hadColumns || isFirst {
 		a.hadColumns = true
 		return confirmed, nil
@@ -65,14 +65,13 @@ func (a *assembly) moveTo(offset uint64, r row) error {
 	skipsWholeRows := offset > a.end && width > 0 && (offset-a.end)%width == 0
 	givesSize := offset < a.end && len(r.groups) == 0
 	switch {
-	case a.pieces == nil, offset == 0, changesDirection:
-		a.pieces = append(a.pieces, nil)
+	case a.pieces.isEmpty(), offset == 0, changesDirection:
+		a.pieces.startMessage()
 	case offset == a.end:
 	case skipsWholeRows && r.followsRepeatMark:
 		return a.extend(a.previousOctets, (offset-a.end)/width, r)
 	case givesSize && a.isPadding(a.end-offset):
-		piece := &a.pieces[len(a.pieces)-1]
-		*piece = (*piece)[:len(*piece)-int(a.end-offset)]
+		a.pieces.shortenMessage(int(a.end - offset))
 	default:
 		return fmt.Errorf("offset %s does not follow from the %d octets at offset %s on line %d; something is missing or repeated",
 			r.offset.text, width, a.previous.offset.text, a.previous.line.number)
@@ -96,8 +95,7 @@ func (a *assembly) extend(octets []byte, times uint64, r row) error {
 	if size > uint64(max(a.room, 0)) {
 		return errTooLarge
 	}
-	piece := &a.pieces[len(a.pieces)-1]
-	*piece = append(*piece, bytes.Repeat(octets, int(times))...)
+	a.pieces.extendMessage(bytes.Repeat(octets, int(times)))
 	a.room -= int(size)
 	a.end += size
 	a.ends[r.offset.start] = a.end

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"iter"
-	"slices"
 	"strings"
 )
 
@@ -26,7 +25,7 @@ func (d *dump) rows() iter.Seq[row] {
 
 // reading is a dump's content, if its offsets are in a certain base.
 type reading struct {
-	pieces     [][]byte // one for each time the offsets start again
+	pieces     Paste
 	hasRepeats bool
 	line       line // the last that was read, or the one at fault
 	err        error
@@ -41,10 +40,11 @@ func (p *parser) readDump(first row) error {
 	// What tshark reassembled only repeats octets of the packets before it.
 	heading := p.lineAfterDump
 	isDerived := p.line.number == heading.number+1 && derivedHeading.MatchString(heading.text)
-	if isDerived && len(best.pieces) > 0 {
-		best.pieces = best.pieces[1:]
-	}
-	for _, piece := range best.pieces {
+	for piece := range best.pieces.Messages() {
+		if isDerived {
+			isDerived = false // only the first is under the heading
+			continue
+		}
 		p.endParagraph()
 		p.addMessage(piece)
 	}
@@ -103,7 +103,7 @@ func (d *dump) bestReading(room int) reading {
 			best = other
 		}
 		bothWork := best.err == nil && other.err == nil
-		if bothWork && !slices.EqualFunc(best.pieces, other.pieces, bytes.Equal) {
+		if bothWork && !bytes.Equal(best.pieces.Octets, other.pieces.Octets) {
 			return reading{line: d.first.line, err: errors.New("the offsets could be octal or hex, so * has no clear length; dump again with -v")}
 		}
 	}

@@ -50,6 +50,7 @@ func utf16Order(raw []byte) binary.ByteOrder {
 // the prose around it only has to remain letters.
 func fromLatin1(text string) string {
 	var converted strings.Builder
+	converted.Grow(2 * len(text))
 	for i := range len(text) {
 		converted.WriteRune(rune(text[i]))
 	}

@@ -27,9 +27,23 @@ func (p *Paste) Messages() iter.Seq[[]byte] {
 
 func (p *Paste) addMessage(octets []byte) {
 	if len(octets) > 0 {
-		p.Octets = append(p.Octets, octets...)
-		p.ends = append(p.ends, uint32(len(p.Octets)))
+		p.startMessage()
+		p.extendMessage(octets)
 	}
+}
+
+func (p *Paste) isEmpty() bool { return len(p.ends) == 0 }
+
+func (p *Paste) startMessage() { p.ends = append(p.ends, uint32(len(p.Octets))) }
+
+func (p *Paste) extendMessage(octets []byte) {
+	p.Octets = append(p.Octets, octets...)
+	p.ends[len(p.ends)-1] = uint32(len(p.Octets))
+}
+
+func (p *Paste) shortenMessage(by int) {
+	p.Octets = p.Octets[:len(p.Octets)-by]
+	p.ends[len(p.ends)-1] = uint32(len(p.Octets))
 }
 
 // lastMessage returns nil if there is none.
