@@ -193,10 +193,11 @@ func TestFileOnStandardInput(t *testing.T) {
 // TestStalledPipeWithABadHeader would hang if the refusal waited for the pipe's end.
 func TestStalledPipeWithABadHeader(t *testing.T) {
 	for sent, want := range map[string]string{
-		"Password: ":                       "is text",
-		"x":                                "is text",
-		"\x7fELF\x02":                      "starts with 7f 45 4c 46",
-		"\xd4\xc3\xb2\xa1\x09\x00\x00\x00": "version 9.0",
+		"Password: ":                          "is text",
+		netmonMagic + strings.Repeat("x", 28): "another version",
+		"x":                                   "is text",
+		"\x7fELF\x02":                         "starts with 7f 45 4c 46",
+		"\xd4\xc3\xb2\xa1\x09\x00\x00\x00":    "version 9.0",
 		string(compressors["gzip"]([]byte("no"))): "is text",
 	} {
 		stalled, writer := io.Pipe()

@@ -54,15 +54,18 @@ type netmonReader struct {
 	reportedMedium bool
 }
 
+// isNetmon2 checks the version after the magic number, and consumes nothing.
+func isNetmon2(in *window) bool { return in.has(netmonMajorAt+1) && in.unread()[netmonMajorAt] == 2 }
+
 func openNetmon(in *window, frames sequence) (frameReader, error) {
 	if !in.has(netmonHeaderEnd) {
 		return nil, inHeader("Network Monitor", in.ended())
 	}
-	header := in.take(netmonHeaderEnd)
 	file := frames.input.randomAccess()
-	if header[netmonMajorAt] != 2 || file == nil {
+	if !isNetmon2(in) || file == nil {
 		return nil, notRead("a Network Monitor capture of another version than 2", editcap, frames.input.path)
 	}
+	header := in.take(netmonHeaderEnd)
 	r := &netmonReader{
 		sequence:    frames,
 		in:          in,

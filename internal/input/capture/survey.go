@@ -38,7 +38,7 @@ func (s *survey) examine(in *input) {
 		return
 	}
 	kind := in.identify()
-	needsRandomAccess := kind == zipArchive || kind == netmonFile
+	needsRandomAccess := kind == zipArchive || kind == netmonFile && isNetmon2(in.window)
 	switch {
 	case needsRandomAccess && in.randomAccess() == nil:
 		s.examineCopy(in)

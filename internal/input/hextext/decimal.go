@@ -2,7 +2,6 @@ package hextext
 
 import (
 	"encoding/hex"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -12,9 +11,9 @@ const minElements = 3
 
 var (
 	// element matches a number as a program's source has it, after any cast. With a leading zero it would be hex.
-	element = regexp.MustCompile(`^(?:\((?:s?byte|Byte)\) ?)?(-?(?:0[xX][[:xdigit:]]{1,2}|0|[1-9]\d{0,2}))\b`)
+	element = pattern(`^(?:\((?:s?byte|Byte)\) ?)?(-?(?:0[xX][[:xdigit:]]{1,2}|0|[1-9]\d{0,2}))\b`)
 	// filler matches a piece of what may lie between the elements of an array.
-	filler = regexp.MustCompile(`^(?:[ \t]+|//.*|#.*|/\*(?s:.{0,1000}?)\*/)`)
+	filler = pattern(`^(?:[ \t]+|//.*|#.*|/\*(?s:.{0,1000}?)\*/)`)
 )
 
 // array is numbers in a row, which may go on over lines.
@@ -78,7 +77,7 @@ func scanArray(text string, bracketed bool) array {
 	a := array{rest: text, bracketed: bracketed}
 	for next := text; ; {
 		const longestElement = len("(sbyte) -0x00 ")
-		match := element.FindStringSubmatch(next[:min(len(next), longestElement)])
+		match := element().FindStringSubmatch(next[:min(len(next), longestElement)])
 		if match == nil {
 			return a
 		}
@@ -118,8 +117,8 @@ func (a *array) skipSeparator(text string) (rest string, hasComma bool) {
 			text = text[1:]
 		case text[0] == ' ', text[0] == '\n' && (hasComma || a.bracketed):
 			text = text[1:]
-		case strings.IndexByte("\t/#", text[0]) >= 0 && filler.MatchString(text):
-			text = text[len(filler.FindString(text)):]
+		case strings.IndexByte("\t/#", text[0]) >= 0 && filler().MatchString(text):
+			text = text[len(filler().FindString(text)):]
 		default:
 			return text, hasComma
 		}
@@ -146,7 +145,7 @@ func (p *parser) isDecimalData(a *array, before string) bool {
 	const headerOctets = 6
 	digits := hex.EncodeToString(a.octets[:min(len(a.octets), headerOctets)])
 	standsApart := a.bracketed || fillsLine
-	if standsApart && x25Start.MatchString(digits) {
+	if standsApart && x25Start().MatchString(digits) {
 		return true
 	}
 	return (startsPDU(digits) || startsBareMessage(digits)) && (standsApart || len(a.octets) >= shortestPDU)
@@ -176,7 +175,7 @@ func (a *array) touchesHex(before string) bool {
 func (p *parser) takeArray(a *array) ([]byte, error) {
 	if a.outOfRange != "" {
 		p.line = p.line.holding(a.outOfRange)
-		return nil, &textError{element.FindString(a.outOfRange), "%s is no octet: those are from -128 to 255"}
+		return nil, &textError{element().FindString(a.outOfRange), "%s is no octet: those are from -128 to 255"}
 	}
 	after, hasComma := a.skipSeparator(a.rest)
 	isClosed := after == "" || strings.ContainsAny(after[:1], "]})")

@@ -44,7 +44,7 @@ func (p *parser) mayBeLabel(r, rest run) bool {
 // followsTypo reports whether the run's true start may be a mistyped word. Before
 // a TPKT header, such a word is rather a name, as in "R1 03 00 00 16".
 func (r run) followsTypo() bool {
-	if r.from == 0 || strings.HasPrefix(r.digits(), tpktStart) || s7Start.MatchString(r.digits()) {
+	if r.from == 0 || strings.HasPrefix(r.digits(), tpktStart) || s7Start().MatchString(r.digits()) {
 		return false
 	}
 	return separatesOctets(r.first().gap) && r.words[r.from-1].mayBeTypoBeside(r.first())

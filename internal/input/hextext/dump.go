@@ -39,7 +39,7 @@ func (p *parser) readDump(first row) error {
 
 	// What tshark reassembled only repeats octets of the packets before it.
 	heading := p.lineAfterDump
-	isDerived := p.line.number == heading.number+1 && derivedHeading.MatchString(heading.text)
+	isDerived := p.line.number == heading.number+1 && derivedHeading().MatchString(heading.text)
 	for piece := range best.pieces.Messages() {
 		if isDerived {
 			isDerived = false // only the first is under the heading

@@ -2,21 +2,22 @@ package hextext
 
 import (
 	"encoding/hex"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 )
 
 var (
-	hexEscape = regexp.MustCompile(`\\x[0-9a-fA-F]{2}`)
+	hexEscape = pattern(`\\x[0-9a-fA-F]{2}`)
 	// quoted matches a string literal, and Python's b before it.
-	quoted = regexp.MustCompile(`(?:^|[^\pL\d])(b?)('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")`)
+	quoted = pattern(`(?:^|[^\pL\d])(b?)('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")`)
 	// bareEscapes matches escapes outside quotes, as in a shell command.
-	bareEscapes = regexp.MustCompile(`(?:\\+x[0-9a-fA-F]{2}[ ,]*)+`)
+	bareEscapes = pattern(`(?:\\+x[0-9a-fA-F]{2}[ ,]*)+`)
 )
 
-func hasEscape(text string) bool { return strings.Contains(text, `\x`) && hexEscape.MatchString(text) }
+func hasEscape(text string) bool {
+	return strings.Contains(text, `\x`) && hexEscape().MatchString(text)
+}
 
 // literal is a quoted string in a line.
 type literal struct {
@@ -28,7 +29,7 @@ type literal struct {
 // findLiteral returns the first literal of line that starts at or after from.
 func findLiteral(line string, from int) (literal, bool) {
 	const prefixStart, prefixEnd, quotesStart, quotesEnd = 2, 3, 4, 5 // of the groups in quoted
-	match := quoted.FindStringSubmatchIndex(line[from:])
+	match := quoted().FindStringSubmatchIndex(line[from:])
 	if match == nil {
 		return literal{}, false
 	}
@@ -88,7 +89,7 @@ func readLiterals(line string) ([]byte, error) {
 }
 
 func readBareEscapes(line string) ([]byte, error) {
-	escapes := bareEscapes.FindString(line)
+	escapes := bareEscapes().FindString(line)
 	if escapes == "" {
 		return nil, doubtful(line)
 	}

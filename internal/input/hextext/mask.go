@@ -1,7 +1,6 @@
 package hextext
 
 import (
-	"regexp"
 	"strings"
 )
 
@@ -19,12 +18,12 @@ const (
 
 var (
 	// stamp matches a date, a time or an address.
-	stamp = regexp.MustCompile(`(?i)` + strings.Join([]string{macPattern, timePattern, datePattern, ipv4Pattern, fractionPattern}, "|"))
+	stamp = pattern(`(?i)` + strings.Join([]string{macPattern, timePattern, datePattern, ipv4Pattern, fractionPattern}, "|"))
 	// count matches a decimal number that says what it counts.
-	count = regexp.MustCompile(`(?i)\b(?:(?:len|length|size|count|port|pid|seq|id) ?[=:]? ?|(?:frame|packet|no\.) |(?:lc[in]|ch|chan|channel|vc|p[rs]) ?=)[1-9]\d{0,9}\b|` +
+	count = pattern(`(?i)\b(?:(?:len|length|size|count|port|pid|seq|id) ?[=:]? ?|(?:frame|packet|no\.) |(?:lc[in]|ch|chan|channel|vc|p[rs]) ?=)[1-9]\d{0,9}\b|` +
 		`#\d{1,9}\b|\b[1-9]\d{0,9} ?(?:bytes?|octets?)\b|\bx\.25\b`)
 	// notation matches what languages put before an octet: Java's cast, and STEP 7's and Basic's 0x.
-	notation = regexp.MustCompile(`(?i)\(byte\)|\b(?:[bw]#)?16#|&h`)
+	notation = pattern(`(?i)\(byte\)|\b(?:[bw]#)?16#|&h`)
 )
 
 // mask hides the parts of a line that only look like hex. All else keeps its position.
@@ -42,15 +41,15 @@ func (p *parser) mask(line string) string {
 }
 
 func (p *parser) maskNumbers(line string) string {
-	line = notation.ReplaceAllStringFunc(line, plainNotation)
+	line = notation().ReplaceAllStringFunc(line, plainNotation)
 	masked := []byte(line)
-	for _, match := range stamp.FindAllStringIndex(line, -1) {
+	for _, match := range stamp().FindAllStringIndex(line, -1) {
 		start, end := match[0], match[1]
 		if p.isStamp(line[:start], line[start:end], line[end:]) {
 			copy(masked[start:], blotted(line[start:end]))
 		}
 	}
-	return count.ReplaceAllStringFunc(string(masked), blotted)
+	return count().ReplaceAllStringFunc(string(masked), blotted)
 }
 
 func blotted(text string) string { return strings.Repeat(blot, len(text)) }

@@ -5,7 +5,6 @@ package hextext
 
 import (
 	"errors"
-	"regexp"
 	"strings"
 )
 
@@ -13,7 +12,7 @@ import (
 const MaxSize = 16 << 20
 
 // derivedHeading is what tshark -x prints between a frame and what it reassembled.
-var derivedHeading = regexp.MustCompile(`^(?:Reassembled|Unaligned|Bitstring) .*\(\d+ bytes?\):`)
+var derivedHeading = pattern(`^(?:Reassembled|Unaligned|Bitstring) .*\(\d+ bytes?\):`)
 
 // parser goes through the lines of one text.
 type parser struct {

@@ -73,7 +73,7 @@ func (p *parser) isData(r run) bool {
 		isLong := len(digits) >= 2*shortestPDU && !hex[0].isNumber()
 		isTPKT := len(digits) >= 2*minOctets && strings.HasPrefix(digits, tpktStart)
 		isX25 := r.endsLine() && p.startsX25(digits) && !hex[0].isNumber()
-		isS7 := len(digits) >= 2*shortestPDU && s7Start.MatchString(digits)
+		isS7 := len(digits) >= 2*shortestPDU && s7Start().MatchString(digits)
 		return isLong || isTPKT || isX25 || isS7
 	}
 	allPairs := !slices.ContainsFunc(hex, func(w word) bool { return len(w.digits) != 2 })

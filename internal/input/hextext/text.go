@@ -1,14 +1,13 @@
 package hextext
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 )
 
 var (
-	colourCode = regexp.MustCompile("\x1b\\[[0-9;]*[A-Za-z]")
+	colourCode = pattern("\x1b\\[[0-9;]*[A-Za-z]")
 	// typography undoes what editors and web pages do to text.
 	typography = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", "\n", "&nbsp;", " ",
 		"…", "...", "–", "-", "‑", "-", "‘", "'", "’", "'", "“", `"`, "”", `"`, "0×", "0x")
@@ -20,7 +19,7 @@ func normalize(text string) string {
 		text = fromLatin1(text)
 	}
 	if strings.Contains(text, "\x1b") {
-		text = colourCode.ReplaceAllString(text, "")
+		text = colourCode().ReplaceAllString(text, "")
 	}
 	return strings.Map(plainRune, typography.Replace(text))
 }

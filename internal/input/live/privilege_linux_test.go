@@ -54,3 +54,11 @@ func TestDropPrivileges(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckUser(t *testing.T) {
+	for name, exists := range map[string]bool{"": true, "root": true, "0": true, "no such": false} {
+		if err := CheckUser(name); (err == nil) != exists {
+			t.Errorf("%q: got %v", name, err)
+		}
+	}
+}

@@ -4,10 +4,13 @@ package live
 
 import "errors"
 
-// DropPrivileges cannot change the user on this system. Npcap needs no privilege, unless it was installed so.
-func DropPrivileges(account Account) error {
-	if account.User != "" {
+// CheckUser refuses any name, since the user cannot be changed on this system.
+func CheckUser(name string) error {
+	if name != "" {
 		return errors.New("the user cannot be changed on this system; leave out -Z")
 	}
 	return nil
 }
+
+// DropPrivileges has none to drop: Npcap needs no privilege, unless it was installed so.
+func DropPrivileges(account Account) error { return CheckUser(account.User) }

@@ -22,6 +22,15 @@ type identity struct {
 	groups      []int
 }
 
+// CheckUser reports an Account's User that does not exist, before any output is overwritten.
+func CheckUser(name string) error {
+	if name == "" {
+		return nil
+	}
+	_, err := lookUp(name)
+	return err
+}
+
 // DropPrivileges gives up, for the whole process and for good, what it took to
 // open the interface, so that the wire is parsed without it.
 func DropPrivileges(account Account) error {
