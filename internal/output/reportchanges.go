@@ -17,7 +17,10 @@ func (t *reportText) changes() {
 		return
 	}
 	t.heading("CHANGES")
-	shown := t.report.ChiefChanges(listedChanges)
+	shown := all
+	if len(all) > listedChanges+1 { // one more takes no more room than counting it would
+		shown = t.report.ChiefChanges(listedChanges)
+	}
 	for _, change := range shown {
 		lead := t.clock(change.Time) + " "
 		t.wrap("", lead, changeSentence(change, reportWidth-len(lead)))

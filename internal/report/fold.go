@@ -34,6 +34,9 @@ var pairFaults = map[*record.Cause][]*record.Cause{
 // related is how long before or after a fault another can begin, and still be its consequence.
 const related = int64(2 * time.Minute)
 
+// unseenClaim is how long a second device can do harm before the capture shows it in ARP.
+const unseenClaim = int64(5 * time.Second)
+
 // consequence is a cause that a problem explains, on so many flows.
 type consequence struct {
 	cause *record.Cause
@@ -63,7 +66,8 @@ func fold(problems []*Problem) []*Problem {
 	for _, p := range problems {
 		p.tellOfConsequences()
 		if p.Cause == cause.DuplicateAddress && p.proof != nil {
-			p.Frames = cause.Proof(slices.Concat(p.Frames, p.proof.diagnoses[0].Frames))
+			frames := slices.Concat(p.Frames, p.proof.diagnoses[0].Frames)
+			p.Frames = cause.Proof(frames[:min(len(frames), cause.MaxFrames)])
 		}
 	}
 	return problems
@@ -89,7 +93,8 @@ func (p *Problem) follows(deeper *Problem) bool {
 	case !sameTime || p.Health > deeper.Health:
 		return false
 	case deeper.Cause == cause.DuplicateAddress:
-		return p.involves(deeper.Server) && slices.Contains(deeper.Cause.Explains, p.Cause)
+		notOverBefore := p.End >= deeper.Since-unseenClaim
+		return notOverBefore && p.involves(deeper.Server) && slices.Contains(deeper.Cause.Explains, p.Cause)
 	case slices.Contains(pairFaults[deeper.Cause], p.Cause):
 		return samePlace && p.hasOnlyClientsOf(deeper)
 	case slices.Contains(serverFaults[deeper.Cause], p.Cause):
@@ -125,12 +130,16 @@ func (p *Problem) fold(other *Problem) {
 	for _, c := range other.explained {
 		p.explain(c)
 	}
-	// A problem from ARP shows what it did by the first flow that it harmed.
-	if p.Cause == cause.DuplicateAddress && (p.proof == nil || other.proof.number() < p.proof.number()) {
+	// A problem from ARP shows what it did by the first of the flows that it harmed most.
+	if p.Cause == cause.DuplicateAddress && (p.proof == nil || compareHarm(other.proof, p.proof) < 0) {
 		p.Proof = other.Proof
 		p.proof = other.proof
 	}
 	p.absorb(other)
+}
+
+func compareHarm(a, b *Flow) int {
+	return cmp.Or(cmp.Compare(b.health, a.health), cmp.Compare(a.number(), b.number()))
 }
 
 func (p *Problem) explain(c consequence) {

@@ -49,8 +49,15 @@ func (e *excerpt) addRecord(r *record.Record) {
 	}
 	var carriers int
 	e.label, carriers = output.AppendBriefLayers(e.label[:0], r)
-	if !bytes.HasPrefix(e.label, []byte("COTP DT")) { // which says nothing beside what it carries
-		carriers = 0
+	isDT := bytes.HasPrefix(e.label, []byte("COTP DT"))
+	endsTSDU := bytes.HasPrefix(e.label, []byte("COTP DT EOT"))
+	switch {
+	case !isDT:
+		carriers = 0 // only a DT says nothing beside what it carries
+	case !endsTSDU && carriers == 0 && !slices.Contains(e.proof, r.Frame):
+		e.lastFrame = r.Frame
+		e.inFrame = 0
+		return
 	}
 	row.Kind = ladder.PDU
 	row.Label = string(bytes.TrimSpace(e.label[carriers:]))

@@ -68,6 +68,7 @@ func (h *Histogram) widen(shortest, longest int64) {
 }
 
 func (h *Histogram) giveUpExact() {
+	h.makeRoomFor(bucketOf(h.Shortest), bucketOf(h.Longest))
 	for _, span := range h.exact {
 		h.addToBucket(bucketOf(span), 1)
 	}
@@ -75,9 +76,7 @@ func (h *Histogram) giveUpExact() {
 }
 
 func (h *Histogram) addToBucket(index int, count uint32) {
-	if index < h.first || index >= h.first+len(h.buckets) {
-		h.makeRoomFor(index)
-	}
+	h.makeRoomFor(index, index)
 	bucket := &h.buckets[index-h.first]
 	for *bucket > math.MaxUint32-count {
 		for i := range h.buckets {
@@ -87,18 +86,29 @@ func (h *Histogram) addToBucket(index int, count uint32) {
 	*bucket += count
 }
 
-func (h *Histogram) makeRoomFor(index int) {
-	if h.buckets == nil {
-		h.first = index
+func (h *Histogram) makeRoomFor(lowest, highest int) {
+	if lowest < h.first || highest >= h.first+len(h.buckets) {
+		h.grow(lowest, highest)
 	}
-	before := max(h.first-index, 0)
-	after := max(index+1-h.first-len(h.buckets), 0)
-	h.buckets = slices.Concat(make([]uint32, before), h.buckets, make([]uint32, after))
-	h.first -= before
+}
+
+// grow adds whole doublings, so that it is seldom needed.
+func (h *Histogram) grow(lowest, highest int) {
+	start := lowest / steps * steps
+	end := (highest/steps + 1) * steps
+	if h.buckets == nil {
+		h.first = start
+	}
+	start = min(start, h.first)
+	end = max(end, h.first+len(h.buckets))
+	grown := make([]uint32, end-start)
+	copy(grown[h.first-start:], h.buckets)
+	h.buckets = grown
+	h.first = start
 }
 
 func bucketOf(span int64) int {
-	units := uint64(span) >> unitBits
+	units := uint64(max(span, 0)) >> unitBits
 	shift := max(bits.Len64(units)-stepBits-1, 0)
 	return min(shift*steps+int(units>>shift), bucketCount-1)
 }
