@@ -119,6 +119,7 @@ func (v *sheetView) drawLadder(c widget.Canvas, focused bool) {
 		Charset:   c.Charset,
 		Ends:      v.sheet.Flow.Ends(),
 		LastFrame: v.app.result.Status.LastFrame,
+		Times:     v.app.times.TimeStyle,
 	}
 	head, body := c.CutTop(1)
 	widget.Inset(head).Text(0, diagram.Head().String(), widget.Strong)

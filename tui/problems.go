@@ -72,7 +72,7 @@ func (v *problemsView) describe(bool) description {
 		nodes = detail.AppendPart(nodes, head, "in flow", fmt.Sprint(problem.Proof.Flow))
 	}
 	nodes = detail.AppendPart(nodes, head, "clients", clientList(problem))
-	nodes = detail.AppendPart(nodes, head, "from", v.app.times.period(problem.Start, problem.End))
+	nodes = detail.AppendPart(nodes, head, "from", v.app.times.period(problem.Since, problem.End))
 	nodes = detail.AppendPart(nodes, head, "filter", problem.Filter())
 	nodes = detail.AppendList(nodes, "What the capture lacks", gapTexts(v.app.result.Report))
 	return description{title: problem.Where(), nodes: nodes}

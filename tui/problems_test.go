@@ -57,7 +57,7 @@ func TestTimesAreInTheUsersZone(t *testing.T) {
 	config.Zone = time.FixedZone("CET", 3600)
 	browse(t, setup{Config: config, untouched: true, width: 200}, func(u *user) {
 		u.sees("SINCE (local)", "2024-03-01 09:00:00 CET")
-		for _, view := range []string{"1", "3", "5", "6"} {
+		for _, view := range []string{"1", "2", "3", "5", "6"} {
 			u.press(view).sees(" 09:00:0").misses(" 08:00:0", "(UTC)")
 		}
 	})

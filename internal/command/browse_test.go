@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
@@ -30,9 +31,10 @@ func browsedCapture(client string) (pcap []byte, second [][]byte) {
 }
 
 // readForBrowsing reads an input as --tui does, and returns the ends of the flow from frame 6.
-func readForBrowsing(t *testing.T, path string, stdin []byte) (b *browsing, flow *record.Ends) {
+func readForBrowsing(t *testing.T, settings Settings, stdin []byte) (b *browsing, flow *record.Ends) {
 	t.Helper()
-	settings := Settings{Files: []string{path}, Layout: Browser, Memory: pipeline.DefaultMemory}
+	settings.Layout = Browser
+	settings.Memory = pipeline.DefaultMemory
 	b = &browsing{run: newRun(settings, Streams{In: bytes.NewReader(stdin)})}
 	if err := b.prepareCapture(); err != nil {
 		t.Fatal(err)
@@ -60,7 +62,7 @@ func TestTUISavesAFlowFromAFileOrAPipe(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "two.pcap")
 	writeBrowsed(t, path, pcap)
 	for _, input := range []string{path, "-"} {
-		b, flow := readForBrowsing(t, input, pcap)
+		b, flow := readForBrowsing(t, Settings{Files: []string{input}}, pcap)
 		finding := &record.Record{Kind: record.Finding, Ends: flow, Frame: 9, Rule: &record.Rule{ID: "some.finding"}}
 		var saved bytes.Buffer
 		if _, err := b.saveFlow(t.Context(), &saved, flow, slices.Values([]*record.Record{finding})); err != nil {
@@ -81,12 +83,34 @@ func TestTUISavesAFlowFromAFileOrAPipe(t *testing.T) {
 	}
 }
 
+func TestTUIWithMaskShowsAndSavesOnlyMaskedFrames(t *testing.T) {
+	pcap, _ := browsedCapture("192.0.2.11:49153")
+	path := filepath.Join(t.TempDir(), "two.pcap")
+	writeBrowsed(t, path, pcap)
+	for _, input := range []string{path, "-"} {
+		b, flow := readForBrowsing(t, Settings{Files: []string{input}, Mask: true}, pcap)
+		client := flow.Side[record.Client].Address
+		if bytes.HasPrefix(client, []byte("192.0.2.")) {
+			t.Errorf("%s: the client shows as %s", input, client)
+		}
+		var saved bytes.Buffer
+		if _, err := b.saveFlow(t.Context(), &saved, flow, slices.Values([]*record.Record{})); err != nil {
+			t.Fatal(err)
+		}
+		hasReal := bytes.Contains(saved.Bytes(), []byte{192, 0, 2})
+		hasMasked := bytes.Contains(saved.Bytes(), netip.MustParseAddr(string(client)).AsSlice())
+		if hasReal || !hasMasked {
+			t.Errorf("%s: saved a real address: %t; saved the masked one: %t", input, hasReal, hasMasked)
+		}
+	}
+}
+
 func TestTUIDoesNotSaveFromAChangedFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ring.pcap")
 	before, _ := browsedCapture("192.0.2.11:49153")
 	after, _ := browsedCapture("192.0.2.12:49153")
 	writeBrowsed(t, path, before)
-	b, flow := readForBrowsing(t, path, nil)
+	b, flow := readForBrowsing(t, Settings{Files: []string{path}}, nil)
 	writeBrowsed(t, path, after)
 	_, err := b.saveFlow(t.Context(), io.Discard, flow, slices.Values([]*record.Record{}))
 	if err == nil || !strings.Contains(err.Error(), "has changed") {
