@@ -135,9 +135,10 @@ func (l cotpLayer) dataStalled(c *Case, side record.Side) {
 	gaveUp := l.Ending != nil && l.Ending.By == side && l.Ending.Reason != tpdu.ReasonNormal
 	// Other DTs of the window, or an AK, may follow the last copy before the next is due.
 	stillTrying := l.Ending == nil && time.Duration(own.LastSent.Time-dt.Latest.Time) <= own.Retransmission
+	neverGotThrough := gaveUp || stillTrying
 	diagnosis := record.Diagnosis{Cause: cause.OneWay, Suspect: record.SuspectNetwork, Frames: frames(dt.First, dt.Latest)}
 	switch {
-	case dt.Needless > minUnanswered && (gaveUp || stillTrying):
+	case dt.Needless > minUnanswered && neverGotThrough:
 		diagnosis.Text = fmt.Sprintf("The %v sent DT number %d %s although the %v acknowledged it, so the AKs do not arrive.",
 			side, dt.Number, timesIn(dt), side.Peer())
 		diagnosis.Advice = fmt.Sprintf("Check the route from the %v back to the %v, and any filter on it.", side.Peer(), side)

@@ -195,8 +195,11 @@ func (l cotpLayer) isProtocolError() bool {
 }
 
 func (l cotpLayer) isCongested() bool {
-	reason := l.isoReason()
-	return l.Ending.Type == tpdu.DR && (reason == tpdu.ReasonCongested || reason == tpdu.ReasonBusy || reason == tpdu.ReasonOverflow)
+	switch l.isoReason() {
+	case tpdu.ReasonCongested, tpdu.ReasonBusy, tpdu.ReasonOverflow:
+		return l.Ending.Type == tpdu.DR
+	}
+	return false
 }
 
 // refusalNamesFault reports whether a DR or ER that refused the CR gives a

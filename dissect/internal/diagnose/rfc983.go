@@ -47,10 +47,12 @@ func (l cotpLayer) versionsDiffer(c *Case) {
 	if !l.OtherVersion || !l.Refused {
 		return
 	}
-	asked := "3 (RFC 1006)"
-	answered := "1 (RFC 983)"
+	const version1, version3 = "1 (RFC 983)", "3 (RFC 1006)"
+	asked := version3
+	answered := version1
 	if l.Carrier == cotp.RFC983 {
-		asked, answered = answered, asked
+		asked = version1
+		answered = version3
 	}
 	c.add(record.Diagnosis{
 		Cause:  cause.WrongProtocol,

@@ -29,12 +29,13 @@ func (x x25Circuit) refusedCall(c *Case) {
 func (x x25Circuit) refusalReading(c *Case) x25Reading {
 	reason := x.Clear.Reason
 	const setupProblem, invalidCalledAddress = 64, 67
+	mayObjectToCall := x25FaultsCall(reason) || reason.ByDTE()
 	switch {
 	case x.Deflected:
 		return x25Reading{"It passes the call on to another address.", "Call that address, which the Clear gives in x25.facilities.deflect_to."}
 	case reason.Type == x25.Restart:
 		return x25Reading{advice: x25RestartAdvice}
-	case x.lacksFlowFacilities(c) && (x25FaultsCall(reason) || reason.ByDTE()):
+	case x.lacksFlowFacilities(c) && mayObjectToCall:
 		return x25Reading{advice: x.negotiationAdvice()}
 	case reason.Cause == x25.NumberBusy && reason.Diagnostic == 0:
 		return x.busyReading(c)

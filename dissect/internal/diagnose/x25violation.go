@@ -78,12 +78,20 @@ func (x x25Circuit) resetAfter(event proto.Event) bool {
 	return x.Resets.Disruptive > 0 && x.Resets.Last.At.Frame > event.Frame
 }
 
+// clearedInTrouble reports whether a Clear refused the call, or names a fault.
+func (x x25Circuit) clearedInTrouble() bool {
+	if x.Clear == nil {
+		return false
+	}
+	return x.Refused() || x.Clear.Reason.NamesFault()
+}
+
 // endedBy reports whether a violation was the end of the circuit's work.
 func (x x25Circuit) endedBy(c *Case, v *proto.Violation) bool {
 	end := x.end(c)
 	soon := end.Happened() && end.Frame >= v.At.Frame && end.Time-v.At.Time <= x25Reaction
 	health, _ := x.troubleAfter(c, v.At)
-	orderly := x.Clear != nil && !x.Clear.Reason.NamesFault() && !x.Refused()
+	orderly := x.Clear != nil && !x.clearedInTrouble()
 	switch {
 	case x.resetAfter(v.At) && !x.Resets.DataFollowed:
 		return true
@@ -113,7 +121,7 @@ func (x x25Circuit) aftermath(c *Case, event proto.Event) string {
 	switch {
 	case x.pvc != nil && x.pvc.Refused():
 		results = append(results, fmt.Sprintf("the server refused the PVC (%s)", pvcStatusInWords(x.pvc.Answer().Status)))
-	case x.Clear != nil && (x.Clear.Reason.NamesFault() || x.Refused()):
+	case x.clearedInTrouble():
 		results = append(results, fmt.Sprintf("the %v cleared the call (%s)", x.Clear.By, x25ReasonInWords(x.Clear.Reason)))
 	case x.Clear != nil:
 		results = append(results, fmt.Sprintf("the %v cleared the call %s later", x.Clear.By, span(x.Clear.At.Time-event.Time)))

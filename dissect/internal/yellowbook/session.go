@@ -122,7 +122,9 @@ func (s *session) track(out *proto.Out, l *letter) {
 
 	// The caller may send data before the answer (IEN 153 §4.4.1), so that proves nothing.
 	answered := out.From == record.Server || out.Ahead
-	if s.disconnect == nil && (s.phase == proto.Silent || s.phase == proto.Requested && answered) {
+	missedAnswer := s.phase == proto.Requested && answered
+	missedSetup := s.phase == proto.Silent || missedAnswer
+	if s.disconnect == nil && missedSetup {
 		s.phase = proto.Joined
 	}
 }

@@ -140,7 +140,12 @@ func (s *Session) inOrder(c *connection) bool {
 // sawAll reports whether the capture has every TPDU of the connection that the
 // current one's sender had sent or received.
 func (s *Session) sawAll(out *proto.Out, c *connection) bool {
-	return s.inOrder(c) && c.negotiated() && !c.incomplete && !c.disputed && !out.Ahead && !s.isPasted()
+	return s.inOrder(c) && c.checkable(out) && !s.isPasted()
+}
+
+// checkable reports whether the terms are known and agreed, and no TPDU is known to be missing.
+func (c *connection) checkable(out *proto.Out) bool {
+	return c.negotiated() && !c.disputed && !c.incomplete && !out.Ahead
 }
 
 func (c *connection) lose(from record.Side, memory *proto.Budget) {

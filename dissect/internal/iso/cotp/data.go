@@ -26,14 +26,16 @@ func (s *Session) data(out *proto.Out, c *connection, t *tpdu.TPDU, done *delive
 		checkEmptyData(out, c, part)
 	}
 
+	mustBeClass0 := class == 0 || s.carrier == RFC1006
+	hasNoFlowControl := class == 2 && !c.flowControlled()
 	switch {
 	case s.carrier == RFC983:
 		part.eot = true // every DT is a whole TSDU
 	case t.Format == tpdu.Short && class != 1:
-		if t.Number != 0 && (class == 0 || s.carrier == RFC1006) {
+		if t.Number != 0 && mustBeClass0 {
 			out.Report(class0Number, "class 0 DT with the number %d in place of 0", t.Number)
 		}
-	case s.isPasted() || class == 0 || class == 2 && !c.flowControlled():
+	case s.isPasted() || class == 0 || hasNoFlowControl:
 		// The numbers mean nothing (RFC 905 §10.2.3).
 	case class == 2 && s.carrier != Datagram:
 		s.countClass2(out, c, t)

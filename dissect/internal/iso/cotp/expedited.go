@@ -74,7 +74,7 @@ func (s *Session) sequenceExpedited(out *proto.Out, c *connection, t *tpdu.TPDU)
 	if last.Copies > 0 {
 		expected = t.Numbering().Add(last.Number, 1)
 	}
-	checkable := c.negotiated() && !c.incomplete && !c.disputed && !out.Ahead
+	checkable := c.checkable(out)
 	switch {
 	case last.outstanding() && checkable && c.reported.first(onceBadExpedited):
 		own.overlap = &sentTPDU{number: last.Number, frame: out.Frame, time: out.Time}
@@ -107,7 +107,8 @@ func (s *Session) acknowledgeExpedited(out *proto.Out, c *connection, t *tpdu.TP
 	peer.overlap = nil
 
 	last := &peer.last
-	if last.Copies > 0 && (c.class == 2 || t.Number == last.Number) {
+	numberFits := t.Number == last.Number || c.class == 2 // where the numbers mean nothing
+	if last.Copies > 0 && numberFits {
 		last.Acknowledged = true
 		return
 	}

@@ -124,13 +124,14 @@ func RouteOf(octets []byte, cut bool) Route {
 
 	parses := t.Fault == tpdu.NoFault || cut && t.Fault == tpdu.HeaderPastEnd
 	startsAsCR := t.Type == tpdu.CR && t.DstRef == 0
+	readable := parses || startsAsCR
 	return Route{
 		Length:    len(t.Octets),
 		Number:    t.Number,
 		DstRef:    t.DstRef,
 		SrcRef:    t.SrcRef,
 		Role:      roleOf(&t),
-		Plausible: t.HasFixedPart && hasUsualBits(&t) && (parses || startsAsCR),
+		Plausible: t.HasFixedPart && hasUsualBits(&t) && readable,
 	}
 }
 

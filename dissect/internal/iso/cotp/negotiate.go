@@ -126,6 +126,7 @@ func (s *Session) announce(out *proto.Out, c *connection, t *tpdu.TPDU) {
 // checkTerms checks a CR or CC by itself. Class 0 peers fill in what they like,
 // and their receivers do not look.
 func (s *Session) checkTerms(out *proto.Out, own *terms, t *tpdu.TPDU) {
+	keepsToISOSizes := !s.onTCP() || s.shared.Profile
 	switch {
 	case t.Fault != tpdu.NoFault || t.Class == 0:
 	case t.Class > tpdu.HighestClass:
@@ -134,7 +135,7 @@ func (s *Session) checkTerms(out *proto.Out, own *terms, t *tpdu.TPDU) {
 		out.Report(badParameter, "%v with the options 0x%x, whose two high bits must be 0", t.Type, t.Options)
 	case t.Has(tpdu.VersionCode) && t.Value(tpdu.VersionCode) != 1:
 		out.Report(badParameter, "%v for version %d, but there is only version 1", t.Type, t.Value(tpdu.VersionCode))
-	case t.Size() > largestISOSize && (!s.onTCP() || s.shared.Profile):
+	case t.Size() > largestISOSize && keepsToISOSizes:
 		out.Report(badParameter, "%v for a TPDU size of %d, but the sizes end at %d", t.Type, t.Size(), largestISOSize)
 	case s.shared.Profile: // which has narrower rules for the rest
 	case t.Type == tpdu.CR && own.alternatives&^own.validAlternatives() != 0:

@@ -133,8 +133,9 @@ func (s *Session) checkReuse(out *proto.Out, history *referenceHistory, t *tpdu.
 	}
 	now := out.Now().Time
 	unused := time.Duration(now - use.released)
+	outOfTurn := history.skipsCycle(use) || time.Duration(now-use.assigned) < minCycle
 	switch {
-	case s.shared.Profile && (history.skipsCycle(use) || time.Duration(now-use.assigned) < minCycle):
+	case s.shared.Profile && outOfTurn:
 		out.Report(profileRefReused, "the %v uses reference 0x%04x again before it has gone through its others", out.From, t.SrcRef)
 	case t.Class == 4 && use.released != 0 && unused < minFreeze:
 		out.Report(frozenReference, "the %v uses reference 0x%04x again %v after its release", out.From, t.SrcRef, unused.Round(time.Millisecond))

@@ -199,7 +199,8 @@ func (r *resequencer) startOfTSDU(number uint32) (first uint32, whole bool) {
 		first = r.early[i].number
 		i = r.indexOfEarly(r.numbers.Previous(first))
 		followsEOT := i >= 0 && r.early[i].eot
-		if followsEOT || r.hasBoundary && r.boundary == first {
+		atBoundary := r.hasBoundary && r.boundary == first
+		if followsEOT || atBoundary {
 			return first, true
 		}
 	}

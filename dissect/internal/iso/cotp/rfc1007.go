@@ -168,10 +168,12 @@ func (s *Session) checkProfileTerms(out *proto.Out, c *connection, t *tpdu.TPDU)
 		return
 	}
 
-	if own.class != 0 && !own.extended() && (isCR || proposal.extended()) {
+	couldBeExtended := isCR || proposal.extended()
+	couldHaveFlowControl := isCR || !proposal.withoutFlowControl()
+	if own.class != 0 && !own.extended() && couldBeExtended {
 		out.Report(profileExtended, "%v for class %d without extended formats", t.Type, own.class)
 	}
-	if own.class != 0 && own.withoutFlowControl() && (isCR || !proposal.withoutFlowControl()) {
+	if own.class != 0 && own.withoutFlowControl() && couldHaveFlowControl {
 		out.Report(profileFlowControl, "%v for class %d with the option of no flow control", t.Type, own.class)
 	}
 	if own.class != 4 && own.checksummed && c.reported.first(onceProfileChecksum) {

@@ -148,12 +148,13 @@ func (s *Session) checkClose(out *proto.Out, end proto.Ending) {
 // checkTurn reports whether a TPDU may come now (RFC 983 §5).
 func checkTurn(out *proto.Out, c *connection, t *tpdu.TPDU) bool {
 	answersOwnCR := c.requests > 0 && c.caller == out.From
+	nothingToAnswer := c.confirmed || answersOwnCR
 	switch {
 	case c.ended() && c.ending.By == out.From:
 		out.Report(misplacedTPDU, "%v after its sender's own DR", t.Type)
 	case t.Type == tpdu.CR && c.requests > 0:
 		out.Report(misplacedTPDU, "CR on a TCP connection that already has its CR")
-	case t.Type == tpdu.CC && (c.confirmed || answersOwnCR):
+	case t.Type == tpdu.CC && nothingToAnswer:
 		out.Report(misplacedTPDU, "CC that answers no waiting CR")
 	default:
 		checkAfterPeersDR(out, c, t)
@@ -254,11 +255,14 @@ func (s *Session) checkExpeditedAddress(out *proto.Out, c *connection, t *tpdu.T
 	address := tpdu.FindAttribute(ownTSAP, tpdu.ExpeditedAttribute)
 	channel := s.expeditedChannel()
 	declinedByCR := t.Type == tpdu.CC && c != nil && !c.proposal.wantsExpedited(true)
+	// With neither, a CC wants expedited data only by the default of a missing parameter.
+	asksOutright := address != nil || own.hasAdditional
+	needsAddress := t.Type == tpdu.CR || channel.offered.IsValid()
 
 	switch {
-	case declinedByCR && (address != nil || own.hasAdditional):
+	case declinedByCR && asksOutright:
 		out.Report(optionNotProposed, "the CC turns on expedited data, which the CR did not propose; the server had to refuse instead")
-	case address == nil && (t.Type == tpdu.CR || channel.offered.IsValid()):
+	case address == nil && needsAddress:
 		out.Report(missingExpeditedAddress, "this %v asks for expedited data, but its sender's TSAP has no address for it", t.Type)
 	case address == nil:
 	case t.Type == tpdu.CR:

@@ -52,7 +52,8 @@ func routeDatagram(out *proto.Out, t *tpdu.TPDU, c *connection) *connection {
 	receiver := out.From.Peer()
 	otherDstRef := t.DstRef != 0 && t.DstRef != c.refs[receiver]
 	otherSrcRef := t.SrcRef != 0 && t.SrcRef != c.refs[out.From]
-	if c.negotiated() && t.HasSrcRef() && (otherDstRef || otherSrcRef) {
+	namesAnother := otherDstRef || otherSrcRef
+	if c.negotiated() && t.HasSrcRef() && namesAnother {
 		return nil
 	}
 	if !c.hasRef[receiver] && t.DstRef != 0 {
@@ -99,7 +100,9 @@ func (s *Session) routeRequest(out *proto.Out, t *tpdu.TPDU, latest *connection)
 	switch {
 	case latest != nil && s.carrier == Datagram:
 		return latest // each flow is one connection
-	case known != nil && (known.lacksRequest(out.From) || known.mayRepeatRequest(out)):
+	case known != nil && known.lacksRequest(out.From):
+		return known
+	case known != nil && known.mayRepeatRequest(out):
 		return known
 	case latest != nil && latest.lacksRequest(out.From) && !latest.goesByReference():
 		return latest

@@ -134,10 +134,14 @@ func (s *Session) representative(facts *Facts) *connection {
 	for c := range s.newestFirst {
 		hasBothRefs := c.hasRef[record.Client] && c.hasRef[record.Server]
 		multiplexes := c.class >= 2 || c.class == UnknownClass && hasBothRefs
-		if c.inUse() && (multiplexes || facts.SecondRequest.Happened()) {
+		outlastsNewer := multiplexes || facts.SecondRequest.Happened()
+		if c.inUse() && outlastsNewer {
 			return c
 		}
-		if c.state == released && (lastReleased == nil || c.ending.At.Time > lastReleased.ending.At.Time) {
+		if c.state != released {
+			continue
+		}
+		if lastReleased == nil || c.ending.At.Time > lastReleased.ending.At.Time {
 			lastReleased = c
 		}
 	}

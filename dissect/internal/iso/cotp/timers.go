@@ -97,7 +97,10 @@ type signature struct {
 
 // mayBeClass4 reports whether the connection is of class 4, or may be for all that was captured.
 func (s *Session) mayBeClass4(c *connection) bool {
-	return s.carrier != RFC983 && (c.class == 4 || s.carrier == Datagram && !c.confirmed)
+	if s.carrier == Datagram && !c.confirmed {
+		return true
+	}
+	return c.class == 4 && s.carrier != RFC983
 }
 
 // isCaptureCopy reports whether a side's latest TPDU is the capture's second copy of a datagram.
@@ -223,7 +226,8 @@ func (t *timers) noteAK(ak *tpdu.TPDU, now int64) {
 func (t *timers) noteCopy(r *Repeated, now proto.Event) {
 	if r.Latest.Happened() {
 		interval := elapsed(r.Latest, now)
-		if interval >= copyTime && (t.Retransmission == 0 || interval < t.Retransmission) {
+		isShortest := t.Retransmission == 0 || interval < t.Retransmission
+		if interval >= copyTime && isShortest {
 			t.Retransmission = interval
 		}
 	}
@@ -252,7 +256,8 @@ func (t *timers) noteNewDT(now proto.Event, number uint32) {
 // noteRepeatedDT follows one DT at a time, since a sender may repeat its whole window.
 func (t *timers) noteRepeatedDT(now proto.Event, dt *tpdu.TPDU, acknowledged bool) {
 	t.repeatedDTs++
-	if acknowledged && (t.needlessDTs == 0 || dt.Numbering().Distance(dt.Number, t.lastNeedless) > 0) {
+	uncounted := t.needlessDTs == 0 || dt.Numbering().Distance(dt.Number, t.lastNeedless) > 0
+	if acknowledged && uncounted {
 		t.needlessDTs++
 		t.lastNeedless = dt.Number
 	}
@@ -313,7 +318,8 @@ func (t *Timers) noteRoundTrip(waited time.Duration) {
 // samples, or two that agree.
 func (t *Timers) RepeatsTooSoon() bool {
 	agree := t.roundTrips == 2 && t.longestRoundTrip < t.RoundTrip*3/2
-	return t.Retransmission > 0 && t.RoundTrip > t.Retransmission && (t.roundTrips > 2 || agree)
+	enoughSamples := t.roundTrips > 2 || agree
+	return enoughSamples && t.Retransmission > 0 && t.RoundTrip > t.Retransmission
 }
 
 // RepeatsEveryDT reports whether nine in ten of the end's DTs come again after their AK. That is

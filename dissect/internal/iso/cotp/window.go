@@ -65,7 +65,7 @@ func (w *window) reopen(now proto.Event) {
 // checkCredit holds a DT against the highest edge granted: a DT may cross an AK that takes credit back.
 func (s *Session) checkCredit(out *proto.Out, c *connection, t *tpdu.TPDU) {
 	w := &c.end(out.From).window
-	if !c.negotiated() || !c.flowControlled() || c.incomplete || c.disputed || out.Ahead || w.exceeded {
+	if !c.checkable(out) || !c.flowControlled() || w.exceeded {
 		return
 	}
 	room := -t.Numbering().Distance(t.Number, w.highest)
@@ -119,7 +119,10 @@ func (w *window) compare(t *tpdu.TPDU) grant {
 
 // isOvertaken reports whether a later AK has come before this one (RFC 905 §12.2.3.7).
 func (w *window) isOvertaken(g grant) bool {
-	return w.known && (g.progress < 0 || g.progress == 0 && g.subsequence < w.subsequence)
+	if g.progress == 0 {
+		return w.known && g.subsequence < w.subsequence
+	}
+	return w.known && g.progress < 0
 }
 
 // acknowledge handles an AK or RJ, which moves the window of the other side.
@@ -193,12 +196,13 @@ func (s *Session) checkAck(out *proto.Out, c *connection, t *tpdu.TPDU, g grant)
 
 func ackFault(c *connection, from record.Side, t *tpdu.TPDU, g grant) string {
 	peer := c.end(from.Peer())
+	mustKeepCredit := c.class == 2 || c.class == 3
 	switch {
 	case peer.isBeyondSent(t):
 		return "acknowledges DTs that were never sent"
 	case g.progress < 0 && c.class != 4:
 		return "has a lower number than the one before"
-	case g.growth < 0 && t.Type == tpdu.AK && (c.class == 2 || c.class == 3):
+	case g.growth < 0 && t.Type == tpdu.AK && mustKeepCredit:
 		return "takes credit back, which an AK may do only in class 4"
 	case g.progress > 0 && g.subsequence != 0:
 		return "has a subsequence number, which must start at 0 with each new number"

@@ -109,8 +109,9 @@ func (s *session) startCOTP(carrier cotp.Carrier) {
 
 // Inspect implements proto.Discerning: where COTP was seen or belongs, nothing else will do.
 func (s *session) Inspect(_ record.Side, pdu []byte, length int) proto.Evidence {
+	mayBePlain := s.sawPlain || !s.onISOPort
 	switch {
-	case !s.holdsCOTP && (s.sawPlain || !s.onISOPort):
+	case !s.holdsCOTP && mayBePlain:
 		return Protocol{}.Inspect(pdu, length)
 	case s.holdsCOTP && carrierOf(pdu) != s.transport.Carrier():
 		return proto.Unsound

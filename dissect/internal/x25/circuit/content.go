@@ -154,7 +154,8 @@ func (c *Circuit) decodeMessage(out *proto.Out, message []byte, qualified, align
 		}
 		c.terminal().Control(out, message, content.named && aligned)
 	case x25.COTP, x25.T70:
-		if !qualified && len(message) > 0 && (aligned || isTPDU(message)) {
+		startsWithTPDU := aligned || isTPDU(message)
+		if !qualified && len(message) > 0 && startsWithTPDU {
 			c.decodeTransport(out, message)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/iso/tpdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/x25"
 )
 
@@ -52,26 +53,12 @@ func isTPDU(message []byte) bool {
 
 // isConnect reports whether a message is a CR or CC whose parameters fill its header (RFC 905 §13.3, §13.4).
 func isConnect(message []byte) bool {
-	const (
-		codeAt, destinationAt, classAt = 1, 2, 6
-		fixedSize                      = 7
-		crCode, ccCode                 = 0xe, 0xd
-		highestClass                   = 4
-		parameterHeaderSize            = 2
-	)
-	if len(message) < fixedSize {
+	var t tpdu.TPDU
+	t.Parse(message, false)
+	isRequest := t.Type == tpdu.CR && t.DstRef == 0
+	isConfirm := t.Type == tpdu.CC
+	if t.Fault != tpdu.NoFault || t.Class > tpdu.HighestClass {
 		return false
 	}
-	headerSize := int(message[0]) + 1
-	code := message[codeAt] >> 4
-	isCR := code == crCode && binary.BigEndian.Uint16(message[destinationAt:]) == 0
-	headerFits := fixedSize <= headerSize && headerSize <= len(message)
-	if !isCR && code != ccCode || !headerFits || message[classAt]>>4 > highestClass {
-		return false
-	}
-	at := fixedSize
-	for at+parameterHeaderSize <= headerSize {
-		at += parameterHeaderSize + int(message[at+1])
-	}
-	return at == headerSize
+	return isRequest || isConfirm
 }

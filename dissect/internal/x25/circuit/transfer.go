@@ -149,7 +149,8 @@ func (c *Circuit) opensPVC(reset Signal) bool {
 // switched reports whether the circuit is known to be no PVC.
 func (c *Circuit) switched() bool {
 	hadClear := c.cleared != nil && c.cleared.Reason.Type == x25.Clear
-	return !c.permanent && (c.call.Seen || c.phase == proto.Connected || hadClear)
+	wasCalled := c.call.Seen || c.phase == proto.Connected || hadClear
+	return wasCalled && !c.permanent
 }
 
 func (c *Circuit) confirmReset(out *proto.Out, p *x25.Packet) {

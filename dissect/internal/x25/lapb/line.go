@@ -236,7 +236,8 @@ func roleOf(address byte) string {
 func (l *Line) answer(signal circuit.Signal, yes bool) {
 	setup := &l.facts.Setup
 	peerAsked := l.requestAddress[signal.By.Peer()] != 0
-	if !peerAsked || !setup.Pending() && !setup.Refused {
+	stillAsking := setup.Pending() || setup.Refused
+	if !peerAsked || !stillAsking {
 		return // it answers a DISC, or just says that the link is down
 	}
 	setup.By = signal.By.Peer()

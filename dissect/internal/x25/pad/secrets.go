@@ -103,7 +103,8 @@ func (s *secrets) typed(text []byte, asked prompt) hiddenText {
 		*line = typedLine{}
 	}
 	// In the middle of a line, the host's last words may just be its echo.
-	if asked.secret && (starts || asked.punctuated) {
+	isPrompt := starts || asked.punctuated
+	if asked.secret && isPrompt {
 		s.inPassword[s.terminal] = true
 		line.password = true
 	}

@@ -89,7 +89,8 @@ func CouldBeText(data []byte) bool {
 		if withParity {
 			c &^= parityBit
 		}
-		if c >= parityBit || !printable(c) && strings.IndexByte(terminalControls, c) < 0 {
+		isUsual := printable(c) || strings.IndexByte(terminalControls, c) >= 0
+		if c >= parityBit || !isUsual {
 			return false
 		}
 	}
@@ -111,17 +112,23 @@ func IsText(data []byte, fromStart bool) bool {
 		if isLetter(c) {
 			letters++
 		}
-		if c == '\n' || c == '\r' && fromStart {
+		isSafeCR := c == '\r' && fromStart
+		if c == '\n' || isSafeCR {
 			hasLine = true
 		}
 		if c > ' ' {
 			last = c
 		}
 	}
-	return letters >= minProof && (hasLine || endsQuestion(last) || endsCommandPrompt(last))
+	isLineOrPrompt := hasLine || endsQuestion(last) || endsCommandPrompt(last)
+	return letters >= minProof && isLineOrPrompt
 }
 
-func isLetter(c byte) bool { return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' }
+func isLetter(c byte) bool {
+	lower := 'a' <= c && c <= 'z'
+	upper := 'A' <= c && c <= 'Z'
+	return lower || upper
+}
 
 const lineEnds = "\r\n"
 
@@ -129,7 +136,8 @@ const lineEnds = "\r\n"
 func lineLength(text []byte) int {
 	for i, c := range text {
 		// The CR may have a parity bit that the text was too short to prove.
-		if c == '\r' || c == '\n' || c == '\r'|parityBit && startsCharacter(text, i) {
+		isCRWithParity := c == '\r'|parityBit && startsCharacter(text, i)
+		if c == '\r' || c == '\n' || isCRWithParity {
 			return i
 		}
 	}
