@@ -10,7 +10,7 @@ SSHLOGIN ?= :
 # What bench, bench-live and pgo read in place of made-up traffic.
 FILES ?=
 
-.PHONY: run build test race lint fuzz generate picture pgo install uninstall dist deb check-deb check-sensor check-wine \
+.PHONY: run build test race lint fuzz generate picture pgo install uninstall dist deb check-deb check-sensor check-wine check-clickhouse \
 	recipes recipe-shards recipe-files recipe-clickhouse bench bench-live bench-tui clean
 
 run: build ## a report, and then PDUs and flows, from the samples
@@ -70,7 +70,10 @@ check-sensor: build ## the unit's command with and without CAP_NET_RAW; needs ro
 check-wine: build ## the Windows build beside this one; needs wine and mingw-w64
 	scripts/check-wine.sh ./tpktdump
 
-recipes: recipe-shards recipe-files recipe-clickhouse
+check-clickhouse: build ## the recipe's migration and queries
+	scripts/check-clickhouse.sh ./tpktdump
+
+recipes: recipe-shards recipe-files recipe-clickhouse check-clickhouse
 
 recipe-shards: build $(CAPTURE)
 	recipes/shards.sh ./tpktdump $(CAPTURE) build/shards.json '$(SSHLOGIN)'

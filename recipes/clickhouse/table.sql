@@ -39,7 +39,22 @@ CREATE TABLE records
     protocol String,
     payload String,
     outcome String,
-    verdict String
+    verdict String,
+    health String,
+    cause String,
+    suspect String,
+    requests UInt64,
+    errors UInt64,
+    unanswered UInt64,
+    changes UInt64,
+    `response_times.median` Nullable(Float64),
+    `response_times.p95` Nullable(Float64),
+    `response_times.max` Nullable(Float64),
+    `tcp.rtt` Nullable(Float64),
+    `tcp.retransmissions` UInt64,
+    `tcp.keep_alives` UInt64,
+    `tcp.zero_window` Float64,
+    `tcp.longest_silence` Float64
 )
 ENGINE = MergeTree
 ORDER BY (type, flow, frame)
