@@ -39,8 +39,6 @@ func (x x25Circuit) setup(c *Case) setupWords {
 	switch {
 	case x.lacksFlowFacilities(c):
 		words.advice = x.negotiationAdvice()
-	case closedOnCall && c.History.Accepted:
-		words.advice = "That address has taken other calls, so check for free channels, and read the server's log."
 	case closedOnCall && c.Ending.Reset:
 		words.advice = "Check that the server's access list allows this caller: Cisco resets TCP after the Call if it does not."
 	case closedOnCall:

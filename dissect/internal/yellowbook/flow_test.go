@@ -78,6 +78,11 @@ var verdicts = map[string]struct {
 		urgently(c.Client, resetLetter)
 		urgently(c.Server, resetLetter)
 	}, "open degraded peer.resets", "The client sent a RESET"},
+	"a close on a RESET": {func(c call) {
+		c.accept()
+		urgently(c.Client, traffic.YellowCommand(traffic.YellowReset))
+		c.Server.Close()
+	}, "closed failed peer.hung_up", "after the client's RESET, which got no answer"},
 	"the answer to a RESET is not due yet": {func(c call) {
 		c.accept()
 		urgently(c.Client, resetLetter)

@@ -57,6 +57,8 @@ type Timers struct {
 	roundTrips       int
 	// needlessDTs counts those of newDTs that came again after their AK was captured.
 	newDTs, needlessDTs uint64
+	// needlessRuns counts the runs of those; one lost AK can bring a whole window again.
+	needlessRuns uint64
 }
 
 // timers measures them.
@@ -78,6 +80,7 @@ type timers struct {
 	// newestDT is the last new one, and lastNeedless the last that needlessDTs has counted.
 	newestDT, lastNeedless uint32
 	newestAt               proto.Event
+	inNeedlessRun          bool   // no new DT has come since
 	repeatedDTs            uint64 // the capture's copies aside
 
 	// lastAK is when it last sent an AK, or 0 if a DT has since asked for one.
@@ -242,6 +245,7 @@ func (t *timers) noteCopy(r *Repeated, now proto.Event) {
 
 func (t *timers) noteNewDT(now proto.Event, number uint32) {
 	t.newDTs++
+	t.inNeedlessRun = false
 	t.newestDT = number
 	t.newestAt = now
 	if !t.timedSince.Happened() {
@@ -256,10 +260,8 @@ func (t *timers) noteNewDT(now proto.Event, number uint32) {
 // noteRepeatedDT follows one DT at a time, since a sender may repeat its whole window.
 func (t *timers) noteRepeatedDT(now proto.Event, dt *tpdu.TPDU, acknowledged bool) {
 	t.repeatedDTs++
-	uncounted := t.needlessDTs == 0 || dt.Numbering().Distance(dt.Number, t.lastNeedless) > 0
-	if acknowledged && uncounted {
-		t.needlessDTs++
-		t.lastNeedless = dt.Number
+	if acknowledged {
+		t.countNeedless(dt)
 	}
 
 	settled := t.data.Acknowledged && !acknowledged
@@ -269,6 +271,19 @@ func (t *timers) noteRepeatedDT(now proto.Event, dt *tpdu.TPDU, acknowledged boo
 	}
 	if t.data.Number == dt.Number {
 		t.noteCopy(&t.data, now)
+	}
+}
+
+func (t *timers) countNeedless(dt *tpdu.TPDU) {
+	counted := t.needlessDTs > 0 && dt.Numbering().Distance(dt.Number, t.lastNeedless) <= 0
+	if counted {
+		return
+	}
+	t.needlessDTs++
+	t.lastNeedless = dt.Number
+	if !t.inNeedlessRun {
+		t.needlessRuns++
+		t.inNeedlessRun = true
 	}
 }
 
@@ -325,8 +340,8 @@ func (t *Timers) RepeatsTooSoon() bool {
 // RepeatsEveryDT reports whether nine in ten of the end's DTs come again after their AK. That is
 // how a timer below the round trip looks from the receiver; loss would not be so thorough.
 func (t *Timers) RepeatsEveryDT() bool {
-	const fewest = 3
-	return t.Retransmission > twoTapsTime && t.needlessDTs >= fewest && t.needlessDTs*10 >= t.newDTs*9
+	const fewestRuns = 3
+	return t.Retransmission > twoTapsTime && t.needlessRuns >= fewestRuns && t.needlessDTs*10 >= t.newDTs*9
 }
 
 // isInactivity reports whether an end that gives up after that silence of its peer does so by its inactivity timer.

@@ -1,10 +1,13 @@
 package cotp_test
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dissecttest"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
@@ -19,6 +22,13 @@ func refuse(reason byte) func(link) {
 	return func(l link) {
 		l.request(class0, slot2)
 		l.server(traffic.DR(clientRef, 0, reason))
+	}
+}
+
+func abort(reason byte) func(link) {
+	return func(l link) {
+		l.connect(class2)
+		l.server(traffic.DR(clientRef, serverRef, reason))
 	}
 }
 
@@ -56,11 +66,20 @@ var setupVerdicts = map[string]verdictCase{
 		l.request(class2, traffic.Param(0xc2, 0, 1))
 		l.conn.Server.Close()
 	}, "refused failed setup.refused", "TSAP 00.01. Check the called TSAP, and that the server has class 2."},
-	"unknown TSAP":   {tcp, refuse(3), "refused failed setup.refused", `("address unknown", reason 3). Check rack and slot.`},
-	"no program":     {tcp, refuse(2), "refused failed setup.refused", "program behind that TSAP"},
-	"congestion":     {tcp, refuse(129), "refused failed peer.full", "how many connections"},
-	"negotiation":    {tcp, refuse(130), "refused failed setup.refused", "both ends have class 0"},
-	"private reason": {tcp, refuse(5), "refused failed setup.refused", "(reason 5, which has no standard meaning)"},
+	"unknown TSAP":        {tcp, refuse(3), "refused failed setup.refused", `("address unknown", reason 3). Check rack and slot.`},
+	"no program":          {tcp, refuse(2), "refused failed setup.refused", "program behind that TSAP"},
+	"congestion":          {tcp, refuse(129), "refused failed peer.full", "how many connections"},
+	"negotiation":         {tcp, refuse(130), "refused failed setup.refused", "both ends have class 0"},
+	"private reason":      {tcp, refuse(5), "refused failed setup.refused", "(reason 5, which has no standard meaning)"},
+	"duplicate reference": {tcp, refuse(131), "refused failed setup.refused", "still holds an older connection"},
+	"no called TSAP": {tcp, func(l link) {
+		l.request(class0)
+		l.server(traffic.DR(clientRef, 0, 3))
+	}, "refused failed setup.refused", "The CR names no called TSAP"},
+	"the server wants expedited data": {version1, func(l link) {
+		l.request(class4, calling983, called983, options(0))
+		l.server(traffic.DR(0, 0, 131))
+	}, "refused failed setup.refused", "turn that on at the client"},
 	"ER for the CR": {tcp, func(l link) {
 		l.request(class2)
 		l.server(traffic.ER(0, 3))
@@ -145,6 +164,17 @@ var transferVerdicts = map[string]verdictCase{
 		l.server(traffic.DR(clientRef, serverRef, 133))
 	}, "aborted failed peer.aborted", `The server broke off the connection with a disconnect request ("protocol error"`},
 
+	"abort for the terms":       {tcp, abort(130), "aborted failed peer.aborted", "both ends have class 2"},
+	"abort for the references":  {tcp, abort(132), "aborted failed peer.aborted", "one end has restarted"},
+	"abort for congestion":      {tcp, abort(1), "aborted failed peer.aborted", "the server's load"},
+	"abort for a program's end": {tcp, abort(2), "aborted failed peer.aborted", "program on the server has stopped"},
+	"a DR that names no fault":  {tcp, abort(0), "closed ok", "The server closed it"},
+	"one of two is broken off": {tcp, func(l link) {
+		abort(133)(l)
+		l.client(traffic.CR(1, 8, class2))
+		l.server(traffic.CC(1, 2, 8, class2))
+	}, "open ok", "2 transport connections, 1 broken off"},
+
 	"credit never comes": {tcp, func(l link) {
 		l.request(class2)
 		l.server(traffic.CC(clientRef, serverRef, 0, class2))
@@ -223,6 +253,37 @@ var class4Verdicts = map[string]verdictCase{
 		l.every(10*time.Second, 4, l.bothKeepAlive)
 		l.every(10*time.Second, 2, l.keepAlive)
 	}, "open ok", "no data"},
+	"a normal DR gets nothing": {ip, func(l link) {
+		l.open4()
+		l.every(time.Second, 4, func() { l.client(traffic.DR(serverRef, clientRef, 128)) })
+	}, "closed failed peer.silent", "sent its DR 4 times"},
+	"a normal DR is answered at last": {ip, func(l link) {
+		l.open4()
+		l.every(time.Second, 3, func() { l.client(traffic.DR(serverRef, clientRef, 128)) })
+		l.server(traffic.DC(clientRef, serverRef))
+	}, "closed ok", "The client closed it"},
+	"one DR after the inactivity time": {ip, func(l link) {
+		l.open4(inactivity(30 * time.Second))
+		l.Wait(30 * time.Second)
+		l.client(traffic.DR(serverRef, clientRef, 0))
+	}, "closed failed peer.silent", "gave up with a DR"},
+	"one DR well within the inactivity time": {ip, func(l link) {
+		l.open4(inactivity(30 * time.Second))
+		l.Wait(10 * time.Second)
+		l.client(traffic.DR(serverRef, clientRef, 0))
+	}, "closed ok", "no data"},
+	"the inactivity time is ignored": {ip, func(l link) {
+		l.open4(inactivity(30 * time.Second))
+		l.every(10*time.Second, 4, l.keepAlive)
+	}, "open failed peer.silent", "beyond its inactivity time of 30 s"},
+	"no AK for longer than any window time": {ip, func(l link) {
+		l.open4()
+		l.every(10*time.Second, 31, l.keepAlive)
+	}, "open failed peer.silent", "went on sending an AK every 10 s"},
+	"no AK for what may be a long window time": {ip, func(l link) {
+		l.open4()
+		l.every(10*time.Second, 25, l.keepAlive)
+	}, "open ok", "no data"},
 	"the DR gets nothing": {ip, func(l link) {
 		l.open4()
 		l.every(10*time.Second, 6, l.keepAlive)
@@ -249,6 +310,18 @@ var class4Verdicts = map[string]verdictCase{
 	}, "open failed peer.silent", "if it is, its program does not take expedited data"},
 	"T1 is below the round trip, seen at the receiver": {ip, func(l link) { l.repeatAfterAK(1) }, "open degraded setup.mismatch", "nearly every DT again after 252 ms"},
 	"every other AK is lost":                           {ip, func(l link) { l.repeatAfterAK(2) }, "open degraded net.loss", "4 of the client's 12 DTs"},
+	"one lost AK brings a whole window again": {ip, func(l link) {
+		l.every(time.Second, 2, func() { l.request(class4) }) // which shows T1
+		l.confirm(class4)
+		l.every(time.Second, 2, func() {
+			for number := range 4 {
+				l.data(number, true, 1)
+			}
+			l.acknowledge(4, 8)
+		})
+		l.Wait(time.Second)
+		l.keepAlive()
+	}, "open degraded net.loss", "4 of the client's 8 DTs"},
 	"an AK arrives at last": {ip, func(l link) {
 		l.open4()
 		l.every(time.Second, 5, func() {
@@ -299,6 +372,28 @@ func TestVerdicts(t *testing.T) {
 					t.Errorf("got %s: %s\nwant %s: %s", got, flow.Get("verdict"), test.flow, test.words)
 				}
 			})
+		}
+	}
+}
+
+// A refusal for want of room may be the client's own doing; one that names a fault is not.
+func TestRefusalBesideIdleConnections(t *testing.T) {
+	for _, test := range []struct {
+		held   int
+		reason byte
+		cause  string
+	}{{4, 129, "peer.leak"}, {3, 129, "peer.full"}, {1, 0, "peer.full"}, {1, 2, "setup.refused"}} {
+		result := tcp.run(t, func(l link) {
+			for i := range test.held {
+				onTCP(l.Dial(fmt.Sprint("192.0.2.10:", 50000+i), serverAddress), l.Capture, traffic.TPKT).connect(class0, slot2)
+			}
+			l.Wait(time.Hour)
+			last := onTCP(l.Dial("192.0.2.10:60000", serverAddress), l.Capture, traffic.TPKT)
+			refuse(test.reason)(last)
+			last.conn.Server.Close()
+		})
+		if !slices.Contains(dissecttest.Column(result.Flows, "cause"), test.cause) {
+			t.Errorf("%+v: got %q", test, dissecttest.Column(result.Flows, "verdict"))
 		}
 	}
 }

@@ -96,6 +96,24 @@ func refusal(cause, diagnostic byte, facilities []byte, userData ...byte) func(*
 	}
 }
 
+// afterAGoodCall plays a story on a second connection, to the address that the first has called.
+func afterAGoodCall(play func(*scene)) func(*scene) {
+	return func(s *scene) {
+		s.connect()
+		s.hangUp()
+		s.dial("192.0.2.10:49153")
+		play(s)
+	}
+}
+
+func closeOnCall(facilities []byte) func(*scene) {
+	return func(s *scene) {
+		s.call(facilities)
+		s.wait(0.01)
+		s.server.Close()
+	}
+}
+
 func abort(cause, diagnostic byte) func(*scene) {
 	return func(s *scene) {
 		s.connect()
@@ -132,12 +150,23 @@ func TestCallSetUp(t *testing.T) {
 		{"a facility", refusal(3, 66, append([]byte{3, 0x12}, limits...)), refused, "a closed user group, packet size 128 and window 2"},
 		{"no facilities", refusal(3, 66, nil), refused, "Turn on flow control negotiation"},
 		{"no facilities, but barred", refusal(0x0b, 0, nil), refused, "access lists"},
-		{"an address that has worked", func(s *scene) {
-			s.connect()
-			s.hangUp()
-			s.dial("192.0.2.10:49153")
-			refusal(0x0d, 0, limits)(s)
-		}, refused, "has taken other calls"},
+		{"reverse charging and fast select", refusal(3, 0, append([]byte{1, 0x81}, limits...)), refused, "asks for: reverse charging, fast select"},
+		{"no reason", refusal(0, 0, limits), refused, "expects this address, caller and call user data"},
+		{"a deflection", func(s *scene) {
+			s.call(limits)
+			s.server.Send(traffic.XOT(traffic.Hex("1001 13 00 00 00 05 d1 03 c0 02 99")))
+		}, refused, "passes the call on"},
+		{"an address that has worked", afterAGoodCall(refusal(0x0d, 0, limits)), refused, "has taken other calls"},
+		{"busy at an address that has worked", afterAGoodCall(refusal(1, 0, limits)), refused, "its listener has stopped"},
+		{"no vty at an address that has worked", afterAGoodCall(refusal(0, 67, limits)), refused, "so check for free vty lines"},
+		{"a PAD that has worked", afterAGoodCall(refusal(0x0d, 64, limits, padUserData...)), refused, "whether its line or program went down"},
+		{"a close", closeOnCall(limits), refused, "list of XOT peers"},
+		{"a close at an address that has worked", afterAGoodCall(closeOnCall(limits)), "failed refused peer.full server", "accepted the same on another connection"},
+		{"silence at an address that has worked", afterAGoodCall(func(s *scene) {
+			s.call(limits)
+			s.wait(20)
+			s.client.Close()
+		}), "failed unanswered setup.unanswered", "so check the program behind it"},
 		{"an access list", func(s *scene) {
 			s.call(limits)
 			s.wait(0.01)
@@ -183,6 +212,8 @@ func TestCallEnd(t *testing.T) {
 		{"an abnormal disconnection", abort(0, 242), aborted, "diagnostic 242, abnormal"},
 		{"a private network", abort(0x89, 0), aborted, "cause 137, out of order in a private network"},
 		{"a sequence error", abort(0, 1), "failed aborted peer.aborted", "invalid P(S)"},
+		{"a timer", abort(0, 146), "failed aborted peer.aborted", "did not come in time"},
+		{"a packet that is too short", abort(0x13, 38), "failed aborted peer.aborted", "A packet was not allowed"},
 		{"no route after all", abort(0x0d, 0), aborted, "its address and route were right"},
 		{"only the Clear is captured", func(s *scene) {
 			s.client.Lose(traffic.X25Call("1", "2", limits))
@@ -252,6 +283,39 @@ func TestStalls(t *testing.T) {
 			s.wait(30)
 			s.hangUp()
 		}, "failed closed peer.not_reading server", "window was full (2 packets)"},
+		{"a window that is full when the capture ends", func(s *scene) {
+			s.connect()
+			s.twoPackets(0)
+			s.wait(30)
+			s.wait(0)
+		}, "failed open peer.not_reading server", "for 30 s, to the end of the capture"},
+		{"a window that has been full for no longer than Linux holds its RR", func(s *scene) {
+			s.connect()
+			s.twoPackets(0)
+			s.wait(3.2)
+			s.wait(0)
+		}, "ok open", ""},
+		{"a full window, and the sender is killed", func(s *scene) {
+			s.connect()
+			s.twoPackets(0)
+			s.wait(10)
+			s.client.Close()
+		}, "failed closed peer.not_reading server", "until the client ended the connection"},
+		{"a message stops short, with no window named", func(s *scene) {
+			s.client.Lose(traffic.X25Call("1", "2", limits))
+			s.server.Send(traffic.X25Confirm())
+			s.client.Send(traffic.X25Data(0, 0, nil))
+			s.server.Send(traffic.X25RR(1))
+			s.client.Send(traffic.X25More(1, 0, full), traffic.X25More(2, 0, full))
+			s.wait(30)
+			s.hangUp()
+		}, "failed closed peer.not_reading server", "in the middle of a message"},
+		{"defaults that do no harm", func(s *scene) {
+			s.call(nil)
+			s.server.Send(traffic.X25Confirm())
+			s.twoPackets(0)
+			s.hangUp()
+		}, "degraded closed protocol.violation client", "Each end then uses its own default"},
 		{"one packet that is never acknowledged", func(s *scene) {
 			s.connect()
 			s.client.Send(traffic.X25Data(0, 0, full))
@@ -328,6 +392,25 @@ func TestResets(t *testing.T) {
 				reset(s, 0, 0)
 			}
 		}, "failed open setup.mismatch", "the server uses modulo 128"},
+		{"moduli that a gateway translates", func(s *scene) {
+			s.call(limits)
+			s.server.Send(traffic.XOT(traffic.Hex("2001 0f")))
+			s.twoPackets(0)
+		}, "ok open", ""},
+		{"a garbled packet in modulo 128", func(s *scene) {
+			s.client.Send(traffic.XOT(traffic.Hex("2001 0b 00 06 420707 430202")))
+			s.server.Send(traffic.XOT(traffic.Hex("2001 0f")))
+			s.client.Send(traffic.XOT(traffic.Hex("0001 00 00 78")))
+			s.wait(6)
+			s.server.Close()
+		}, "failed closed protocol.violation client", "Try modulo 8 at both ends"},
+		{"a sequence error, and a stall", func(s *scene) {
+			s.connect()
+			s.twoPackets(1)
+			s.server.Send(traffic.X25RNR(0))
+			s.wait(30)
+			s.wait(0)
+		}, "failed open protocol.violation client", "Then the circuit stalled"},
 		{"a PVC comes up", func(s *scene) {
 			s.connectPVC()
 			s.twoPackets(0)
@@ -365,6 +448,29 @@ func TestPVCSetUp(t *testing.T) {
 		{"no such PVC", answer(pvc, 0x16), refused, "(status 0x16, no such destination PVC). Check that the server has a PVC on channel 9"},
 		{"no such interface", answer(pvc, 0x13), refused, `name "Serial2"`},
 		{"other values", answer(other, 0x18), refused, "give the client's PVC window 2 in and 7 out, and packet size 256 in and 128 out"},
+		{"another configuration", answer(pvc, 0x17), refused, "points back to Serial0 PVC 5, and is not connected already"},
+		{"a mismatch that names no other values", answer(pvc.Mirrored(), 0x18), refused, "equal to the other's outgoing ones"},
+		{"values that are too large", answer(pvc, 0x19), refused, "Choose smaller values"},
+		{"a protocol error", answer(pvc, 0x1a), refused, "version 0x81 and status 0"},
+		{"an unknown status", answer(pvc, 0x77), refused, "(status 0x77). Look at the state"},
+		{"a close", func(s *scene) {
+			s.client.Send(pvc.Setup(0))
+			s.wait(0.01)
+			s.server.Close()
+		}, refused, "after the set-up of Serial2 PVC 9. Check that the server has this PVC"},
+		{"a size in place of its logarithm", func(s *scene) {
+			wrong := pvc
+			wrong.SizeCodeIn = 128
+			s.client.Send(wrong.Setup(0))
+			s.server.Send(pvc.Setup(0x18))
+		}, "failed refused protocol.violation client", "Then the server refused the PVC (status 0x18"},
+		{"other values are accepted, and resets follow", func(s *scene) {
+			answer(other, 0)(s)
+			s.twoPackets(0)
+			s.server.Send(traffic.X25Reset(5, 39))
+			s.client.Send(traffic.X25ResetConfirm())
+			s.twoPackets(0)
+		}, "degraded open setup.mismatch", "values that do not fit"},
 		{"the responder's own state", answer(pvc, 0x11), refused, "the server's own state"},
 		{"other values are accepted", answer(other, 0), "ok open", ""},
 		{"again and again", func(s *scene) {
