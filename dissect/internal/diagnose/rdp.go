@@ -68,8 +68,9 @@ func (l rdpLayer) adviceOnOffer() string {
 
 func (l rdpLayer) story(c *Case) string {
 	_, ended := c.departure()
+	selectedStandard := l.Negotiation.Accepted() && l.Selected == 0
 	switch {
-	case l.Connect.Accepted() || l.Negotiation.Accepted() && l.Selected == 0:
+	case l.Connect.Accepted() || selectedStandard:
 		return "an RDP session with standard RDP security"
 	case !l.Negotiation.Accepted():
 		return ""
@@ -149,7 +150,9 @@ func (l rdpLayer) adviceOnFailure() string {
 func (l rdpLayer) choiceNotAccepted(c *Case) {
 	left, ok := c.departure()
 	wentOn := l.TLS.ClientHello || l.Connect.Asked.Happened() || c.Flow.PDUs[record.Client] > 1
-	if !ok || left.by != record.Client || wentOn || !l.sawAll() || !l.OfferKnown || !l.Negotiation.Accepted() {
+	clientLeft := ok && left.by == record.Client
+	choiceIsKnown := l.sawAll() && l.OfferKnown && l.Negotiation.Accepted()
+	if !clientLeft || wentOn || !choiceIsKnown {
 		return
 	}
 	d := record.Diagnosis{Cause: cause.Security, Frames: frames(l.Negotiation.Asked, l.Negotiation.Answered, left.at)}

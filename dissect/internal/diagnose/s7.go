@@ -43,6 +43,7 @@ func (l s7Layer) story(c *Case) string {
 func (l s7Layer) diagnose(c *Case) {
 	l.setupRefused(c)
 	l.otherProtocolAnswers(c)
+	l.closedForWantOfSetup(c)
 	l.tooLarge(c)
 	l.tooLargeToAnswer(c)
 	l.missingFill(c)
@@ -91,6 +92,34 @@ func (l s7Layer) otherProtocolAnswers(c *Case) {
 		Text:   fmt.Sprintf("The %v answered the S7 set-up with %s, so it does not speak S7.", setup.By.Peer(), what),
 		Advice: "Check the server's address, and the driver that the client is set to.",
 		Frames: frames(setup.Asked, l.ForeignAnswer, c.Ending.At),
+	})
+}
+
+const s7SendSetup = "Have the client send the S7 set-up (setup communication) after the CC."
+
+// skippedSetup reports whether the capture shows for sure that the client went from the CC straight to its requests.
+func (l s7Layer) skippedSetup(c *Case) bool {
+	own := &c.layerFacts(l.Facts).Setup
+	transport := &c.Layers[0].Setup
+	allSeen := transport.Asked.Happened() && transport.Accepted() && c.findings("tcp.gap") == 0 && !c.AnswerMissed
+	const connectRequests = 1
+	onlyRequests := c.Flow.PDUs[record.Client] == connectRequests+c.Requests.Count
+	return allSeen && onlyRequests && !own.Asked.Happened() && !own.Answered.Happened()
+}
+
+// closedForWantOfSetup: the server hangs up on the first request of a client that has skipped the S7 set-up.
+func (l s7Layer) closedForWantOfSetup(c *Case) {
+	request := &c.Requests.Oldest
+	left, ok := c.departure()
+	hungUp := ok && left.by == record.Server && c.Requests.Waiting > 0 && left.at.Frame > request.Asked.Frame
+	if !hungUp || c.Requests.Answered > 0 || !l.skippedSetup(c) {
+		return
+	}
+	c.add(record.Diagnosis{
+		Cause:  cause.PeerHungUp,
+		Text:   fmt.Sprintf("The server %s the connection on %s, which came with no S7 set-up before it.", left.verb, requestName(request)),
+		Advice: s7SendSetup + " If that is not it, check whether the server supports that request.",
+		Frames: frames(c.Layers[0].Setup.Answered, request.Asked, left.at),
 	})
 }
 
@@ -259,9 +288,10 @@ func (l s7Layer) tooManyJobs(c *Case) {
 	isNew := incident.Count < uint64(tolerated+incident.Number)
 	stillAnswers := c.Requests.Latest.Answered.Frame > incident.Last.Frame
 	closedAtOnce := c.Ending.Closed && c.Ending.By != oldest.By && c.Ending.At.Time-incident.Last.Time < burstTime
+	wasAlive := stillAnswers || closedAtOnce
 	outcome := c.serverGaveUpOn(oldest)
 	switch {
-	case outcome != "" && inBurst && isNew && (stillAnswers || closedAtOnce):
+	case outcome != "" && inBurst && isNew && wasAlive:
 		d.Health = record.Failed
 		d.Frames = append(d.Frames, c.Ending.At.Frame)
 	case c.Requests.Skipped > 0 && c.Requests.Latest.Asked.Frame > incident.Asked.Frame:

@@ -194,6 +194,23 @@ func TestS7Setup(t *testing.T) {
 		{"the answer is no S7", func(c *traffic.Capture) {
 			askSetup(c).answer(traffic.OSIAbort())
 		}, "failed setup.wrong_protocol", []string{"does not speak S7"}},
+		{"the client skips it, and the CPU hangs up", func(c *traffic.Capture) {
+			s := s7Client{c.DialCOTP(hmi, plc, 1, 2)}
+			s.ask(traffic.S7Read(1, s7Octets(1, 0, 2)))
+			s.Server.Reset()
+		}, "failed peer.hung_up", []string{"read of DB1", "no S7 set-up"}},
+		{"the client skips it, and the CPU refuses", func(c *traffic.Capture) {
+			s7Client{c.DialCOTP(hmi, plc, 1, 2)}.refuseRead()
+		}, "failed request.failed", []string{"send the S7 set-up", "PUT/GET"}},
+		{"the client skips it, and the server does not mind", func(c *traffic.Capture) {
+			s7Client{c.DialCOTP(hmi, plc, 1, 2)}.read(1)
+		}, "ok", nil},
+		{"the capture lacks it", func(c *traffic.Capture) {
+			s := s7Client{c.DialCOTP(hmi, plc, 1, 2)}
+			s.Client.Lose(traffic.TPKT(traffic.DT0(traffic.S7Job(0, traffic.S7Setup(240), nil))))
+			s.Server.Lose(traffic.TPKT(traffic.DT0(traffic.S7Answer(0, traffic.S7Setup(240), nil))))
+			s.refuseRead()
+		}, "failed request.failed", []string{"!set-up"}},
 		{"its time is not that of the work", func(c *traffic.Capture) {
 			s := dialS7(c, hmi)
 			s.ask(traffic.S7Read(1, s7Octets(1, 0, 2)))

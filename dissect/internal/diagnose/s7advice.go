@@ -68,6 +68,10 @@ func (l s7Layer) advise(c *Case, failure *proto.Failure) failureWords {
 	case words.advice == "" && !isAccess:
 		words.advice = "Look in the CPU's diagnostic buffer, and check its operating mode and protection level."
 	}
+	mayNeedSetup := failure.Code == s7.NotServed || failure.Code == s7.WrongFrame
+	if mayNeedSetup && c.Requests.Worked == 0 && l.skippedSetup(c) {
+		words.advice += " If that is not it, " + lowered(s7SendSetup)
+	}
 	return words
 }
 

@@ -31,7 +31,8 @@ func failedHandshake(c *Case, handshake *tls.Handshake, agreed proto.Event, lost
 	if hasLeft {
 		leftInHandshake(c, handshake, agreed, left)
 	}
-	if !handshake.ServerHello && (!hasLeft || left.by == record.Client) {
+	serverLeft := hasLeft && left.by == record.Server
+	if !handshake.ServerHello && !serverLeft {
 		unansweredHello(c, agreed)
 	}
 }

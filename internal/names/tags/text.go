@@ -57,7 +57,7 @@ func wideEncodingOf(content []byte) encoding.Encoding {
 
 // readText reads a table with whichever separator gives the most addresses.
 func readText(text string) []entry {
-	var best []entry
+	var best func(string) []string
 	bestScore := -1
 	lines := strings.Split(text, "\n")
 	sample := lines[:min(len(lines), sampleRows)]
@@ -66,10 +66,10 @@ func readText(text string) []entry {
 		score := countAddresses(entriesOf(splitLines(sample, split)))
 		if score > bestScore {
 			bestScore = score
-			best = entriesOf(splitLines(lines, split))
+			best = split
 		}
 	}
-	return best
+	return entriesOf(splitLines(lines, best))
 }
 
 // countAddresses also counts a table's lines at all, so that one with headings and no good address is still told by line.

@@ -33,7 +33,8 @@ func readXML(text string) ([]entry, error) {
 			return entries, err
 		}
 		start, ok := token.(xml.StartElement)
-		if !ok || start.Name.Local != "Tag" && start.Name.Local != "SW.Tags.PlcTag" {
+		isTag := start.Name.Local == "Tag" || start.Name.Local == "SW.Tags.PlcTag"
+		if !ok || !isTag {
 			continue
 		}
 		line, _ := decoder.InputPos()

@@ -172,7 +172,8 @@ func (s *session) Amend(status *proto.Status) {
 		facts.Negotiation.AnswerLost = true
 	}
 	setup := facts.Negotiation
-	if !setup.Refused && (facts.Connect.Asked.Happened() || facts.Connect.Refused) {
+	reachedMCS := facts.Connect.Asked.Happened() || facts.Connect.Refused
+	if reachedMCS && !setup.Refused {
 		setup = facts.Connect
 	}
 	contract.AddLayer(status, proto.LayerFacts{Setup: setup, Release: s.release, Own: &facts})

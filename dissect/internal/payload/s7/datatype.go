@@ -138,8 +138,8 @@ func stringHeader(kind tags.Type, octets []byte) (most, length, size int, ok boo
 func stringContent(kind tags.Type, octets []byte) (content []byte, ok bool) {
 	most, length, size, ok := stringHeader(kind, octets)
 	end := (2 + length) * size
-	// Many programs leave the first number at 0.
-	if !ok || end > len(octets) || most != 0 && length > most {
+	overfull := most != 0 && length > most // many programs leave the first number at 0
+	if !ok || end > len(octets) || overfull {
 		return nil, false
 	}
 	return octets[2*size : end], true

@@ -37,8 +37,9 @@ func (m *message) describeVariables(out *proto.Out) {
 func (m *message) describeVariable(out *proto.Out, v *variable) {
 	at := m.place(v.spec)
 	out.Open(itemField, at)
-	if m.role == push && !v.failed() && (!v.located || len(v.value) == 0) {
-		out.Quiet() // a value with no address says little, and so does an address with no change
+	saysLittle := !v.located || len(v.value) == 0 // a value with no address, or an address with no change
+	if m.role == push && saysLittle && !v.failed() {
+		out.Quiet()
 	}
 	switch {
 	case v.located:
@@ -123,9 +124,9 @@ func appendValue(text []byte, scratch *proto.ProcessValue, kind tags.Type, value
 		if single {
 			setValue(scratch, kind, value)
 		}
-		fallthrough
+		return appendStep7Hex(text, value)
 	case kind == tags.Char || kind == tags.Unknown:
-		return hex.AppendEncode(append(text, "16#"...), value)
+		return appendStep7Hex(text, value)
 	}
 	for offset := 0; offset < len(value); offset += kind.Size() {
 		if offset > 0 {
@@ -139,4 +140,8 @@ func appendValue(text []byte, scratch *proto.ProcessValue, kind tags.Type, value
 		scratch.Clear()
 	}
 	return text
+}
+
+func appendStep7Hex(text, value []byte) []byte {
+	return hex.AppendEncode(append(text, "16#"...), value)
 }

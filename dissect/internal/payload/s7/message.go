@@ -39,7 +39,8 @@ func (m *message) subject(out *proto.Out, tsdu []byte) []byte {
 	size := len(m.header) + len(m.params)
 	group := m.service.group()
 	namesObjects := group == cyclicGroup || group == blockGroup || group == cpuGroup
-	if namesObjects || m.service == write && out.WantValues {
+	printedLater := m.service == write && out.WantValues
+	if namesObjects || printedLater {
 		size += len(m.data)
 	}
 	return tsdu[:size]

@@ -150,7 +150,9 @@ func TestMalformedNeedsProof(t *testing.T) {
 		"bare user data": traffic.Hex("3207 0000 0000 0001 0000 00"),
 	} {
 		t.Run(name, func(t *testing.T) {
-			proved, fresh, torn := connected(t), payloadtest.New(t), connected(t)
+			proved := connected(t)
+			fresh := payloadtest.New(t)
+			torn := connected(t)
 			torn.Lost(record.Client)
 			for _, f := range []*payloadtest.Flow{proved, fresh, torn} {
 				f.Client(tsdu)

@@ -103,9 +103,10 @@ func (v *variable) emit(out *proto.Out, row *proto.ProcessValue) {
 		row.Name = v.appendAddress(row.Name[:0])
 		row.DataType = typeField.NameOf(uint64(v.typeCode))
 	}
+	severalBytes := kind == tags.Byte && len(v.value) > 1
 	switch {
 	case len(v.value) == 0:
-	case kind == tags.Unknown || kind == tags.Byte && len(v.value) > 1:
+	case kind == tags.Unknown || severalBytes:
 		row.SetOctets(v.value)
 	case kind == tags.Char:
 		setCharacters(row, v.value)

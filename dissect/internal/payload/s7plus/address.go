@@ -70,7 +70,8 @@ func (a *address) appendName(text []byte) []byte {
 
 func (a *address) appendAbsolute(text []byte, path cursor, depth uint64) ([]byte, bool) {
 	const withoutBit, withBit = 3, 4
-	if depth != withoutBit && depth != withBit || path.unsigned() != absoluteAccess {
+	depthFits := depth == withoutBit || depth == withBit
+	if !depthFits || path.unsigned() != absoluteAccess {
 		return nil, false
 	}
 	if a.inBlock() {

@@ -72,10 +72,11 @@ func emitValues(out *proto.Out, r *exchange.Request, answer data) {
 			row.From = r.From
 		}
 		row.Name = all.address.appendName(row.Name)
+		wasRead := row.Operation == proto.Read && all.hasValue
 		switch {
 		case all.result.errorCode() != 0:
 			row.Error = string(all.result.appendReason(nil))
-		case overall.errorCode() != 0 && (row.Operation == proto.Write || !all.hasValue):
+		case overall.errorCode() != 0 && !wasRead:
 			row.Error = string(overall.appendReason(nil))
 		}
 		if all.hasValue {

@@ -36,7 +36,8 @@ func checkResponse(out *proto.Out, log *exchange.Log, r *exchange.Request, asked
 	var failed item
 	for all := itemsOf(asked, answer); all.next(); {
 		itemFailed := all.result.errorCode() != 0
-		if all.number == 1 || itemFailed && failed.result.errorCode() == 0 {
+		firstToFail := itemFailed && failed.result.errorCode() == 0
+		if all.number == 1 || firstToFail {
 			failed = all.item
 		}
 		worked = worked || !itemFailed && result.errorCode() == 0
