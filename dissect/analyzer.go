@@ -47,6 +47,7 @@ type Analyzer struct {
 	pairs     pairTable
 	datagrams datagramTable
 	lines     lineTable
+	evidence  tcpEvidence
 
 	elapsed     time.Duration // as given to Advance
 	lastWarning time.Duration

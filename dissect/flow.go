@@ -92,12 +92,17 @@ func (f *flow) status() proto.Status {
 
 // newCase returns what the diagnosis needs of any flow. The caller adds what its carrier shows.
 func (f *flow) newCase(stopped reassembly.Cause, provisional bool) *diagnose.Case {
-	c := &diagnose.Case{Status: f.status(), Flow: &f.Flow, Stopped: stopped, Provisional: provisional}
+	c := new(diagnose.Case)
+	f.fillCase(c, stopped, provisional)
+	return c
+}
+
+func (f *flow) fillCase(c *diagnose.Case, stopped reassembly.Cause, provisional bool) {
+	*c = diagnose.Case{Status: f.status(), Flow: &f.Flow, Stopped: stopped, Provisional: provisional}
 	if f.trouble != nil {
 		c.ICMP = f.trouble.icmp
 		c.Foreign = f.trouble.foreign
 	}
-	return c
 }
 
 // emitFlow completes a report with its diagnosis, and emits it. start is the time of the flow's first frame.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/internal/diagnose"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
@@ -86,11 +87,22 @@ func (f *tcpFlow) snapshot() {
 	}
 }
 
+// tcpEvidence is the room in which an analyzer judges one TCP flow after the other.
+// It is large, and a scan ends a flow with every frame.
+type tcpEvidence struct {
+	current diagnose.Case
+	facts   tcpfacts.Facts
+	report  record.Report
+}
+
+// newCase returns a Case that is valid until the analyzer's next.
 func (f *tcpFlow) newCase(stopped reassembly.Cause, provisional bool) *diagnose.Case {
-	c := f.flow.newCase(stopped, provisional)
+	evidence := &f.analyzer.evidence
+	c := &evidence.current
+	f.flow.fillCase(c, stopped, provisional)
 	c.Ending = f.ending()
-	facts := f.observer.Facts(f.end(record.Client), c.Ending.At)
-	c.TCP = &facts
+	evidence.facts = f.observer.Facts(f.end(record.Client), c.Ending.At)
+	c.TCP = &evidence.facts
 	c.First = proto.Event{Frame: f.conn.FirstFrame, Time: f.started}
 	c.Last = f.observer.Latest()
 	c.Watched = c.Last.Time + int64(f.analyzer.elapsed-f.lastSeen)
@@ -103,14 +115,15 @@ func (f *tcpFlow) newCase(stopped reassembly.Cause, provisional bool) *diagnose.
 }
 
 func (f *tcpFlow) report(stopped reassembly.Cause, provisional bool) *diagnose.Case {
-	report := record.Report{Frames: f.conn.Frames, Controls: f.controls(), Events: f.events()}
+	report := &f.analyzer.evidence.report
+	*report = record.Report{Frames: f.conn.Frames, Controls: f.controls(), Events: f.events()}
 	c := f.newCase(stopped, provisional)
-	f.analyzer.emitFlow(f.flow, c, &report, f.conn.FirstTime)
+	f.analyzer.emitFlow(f.flow, c, report, f.conn.FirstTime)
 	return c
 }
 
 func (f *tcpFlow) controls() []record.Control {
-	var controls []record.Control
+	controls := make([]record.Control, 0, len(f.conn.Controls))
 	for _, control := range f.conn.Controls {
 		controls = append(controls, record.Control{Name: controlName(control.Flags), From: f.side(control.From), Time: control.Time, Frame: control.Frame})
 	}

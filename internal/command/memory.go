@@ -4,7 +4,6 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 
 	"github.com/tpktdump/tpktdump/internal/pipeline"
 )
@@ -28,21 +27,15 @@ func (s *Settings) limitMemory() {
 		debug.SetMemoryLimit(limit)
 	}
 	if os.Getenv("GOGC") == "" {
-		tightenLargeHeap()
+		paceCollector()
 	}
 }
 
-// tightenLargeHeap leaves less room for garbage once much is in use: that is the
-// state of open flows, and is there to stay. A small heap is faster with Go's usual 100%.
-// It looks again after each collection.
-func tightenLargeHeap() {
-	const largeHeap, tightPercent = 24 << 20, 40
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
-	if live[0].Value.Uint64() > largeHeap {
-		debug.SetGCPercent(tightPercent)
-		return
-	}
+// paceCollector puts off the first collection, which a short capture then never needs.
+// After it, garbage gets half of Go's usual room: the heap is the state of open flows, and PDUs leave none.
+func paceCollector() {
+	const firstPercent, laterPercent = 250, 50
+	debug.SetGCPercent(firstPercent)
 	garbage := new(*byte)
-	runtime.AddCleanup(garbage, func(struct{}) { tightenLargeHeap() }, struct{}{})
+	runtime.AddCleanup(garbage, func(percent int) { debug.SetGCPercent(percent) }, laterPercent)
 }

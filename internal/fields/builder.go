@@ -2,7 +2,6 @@ package fields
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 )
@@ -161,24 +160,33 @@ func (b *Builder) Octets(f Field, at []byte) {
 // Text adds a Text or an Address. It copies text, and leaves escaping to the outputs.
 func (b *Builder) Text(f Field, text, at []byte) {
 	if b.Detailed {
-		copy(b.addText(f.Field, len(text), at), text)
+		b.addText(f.Field, text, at)
 	}
 }
 
 // String is Text for a string.
 func (b *Builder) String(f Field, text string, at []byte) {
 	if b.Detailed {
-		copy(b.addText(f.Field, len(text), at), text)
+		b.addString(f.Field, text, at)
 	}
 }
 
-// addText adds a Text value, and returns the room for its characters.
-func (b *Builder) addText(f *record.Field, length int, at []byte) []byte {
+func (b *Builder) addText(f *record.Field, text, at []byte) {
+	b.add(f, b.placeOfText(len(text)), at)
 	strings := &b.Record.Buffers[record.Strings]
-	start := len(*strings)
-	b.add(f, uint64(start)<<32|uint64(length), at)
-	*strings = slices.Grow(*strings, length)[:start+length]
-	return (*strings)[start:]
+	*strings = append(*strings, text...)
+}
+
+func (b *Builder) addString(f *record.Field, text string, at []byte) {
+	b.add(f, b.placeOfText(len(text)), at)
+	strings := &b.Record.Buffers[record.Strings]
+	*strings = append(*strings, text...)
+}
+
+// placeOfText packs the start and the length of the next text, as Record.Bytes reads them.
+func (b *Builder) placeOfText(length int) uint64 {
+	start := len(b.Record.Buffers[record.Strings])
+	return uint64(start)<<32 | uint64(length)
 }
 
 // Coded adds a number and, from the field's names, its NAME_text.
@@ -195,14 +203,14 @@ func (b *Builder) CodedAs(f Field, code int, name string, at []byte) {
 			name = record.Unknown
 		}
 		b.add(f.Field, uint64(code), at)
-		copy(b.addText(f.Explained, len(name), at), name)
+		b.addString(f.Explained, name, at)
 	}
 }
 
 // Explain adds the NAME_text of the value of f that was just added.
 func (b *Builder) Explain(f Field, text, at []byte) {
 	if b.Detailed {
-		copy(b.addText(f.Explained, len(text), at), text)
+		b.addText(f.Explained, text, at)
 	}
 }
 
