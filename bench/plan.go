@@ -62,8 +62,7 @@ func (b *bench) plan(file captureFile, frames uint64) ([]row, error) {
 	case "office":
 		return b.summaryRows(path), nil
 	case "reports":
-		tshark := b.tshark(path, "frame.time", "ip.src", "mms.boolean", "mms.integer", "mms.floating_point", "mms.data_bit-string")
-		return []row{newRow(b.own(path, "--values --csv"), speedOf("tshark", tshark))}, nil
+		return []row{newRow(b.own(path, "--values --csv"), speedOf("tshark", b.tshark(path, tsharkValues)))}, nil
 	case "xot":
 		return []row{newRow(b.own(path, "--json"), speedOf("tcpdump", tcpdump(path)))}, nil
 	case "scan", "holes", "endless", "open", "pending", "mux":
@@ -92,7 +91,7 @@ func (b *bench) plan(file captureFile, frames uint64) ([]row, error) {
 // headlineRows set the two usual outputs against the other decoders.
 func (b *bench) headlineRows(path string, json *command) []row {
 	byTcpdump := speedOf("tcpdump", tcpdump(path))
-	byTshark := speedOf("tshark", b.tshark(path, "frame.number", "ip.src", "ip.dst", "cotp.type", "x25.type"))
+	byTshark := speedOf("tshark", b.tshark(path, tsharkPDUs))
 	return []row{
 		newRow(json, byTcpdump, byTshark, speedOf("earlier", b.earlierRun(path, "--json"))),
 		newRow(b.own(path, ""), byTcpdump, byTshark, speedOf("earlier", b.earlierRun(path, ""))),
@@ -161,14 +160,22 @@ func (b *bench) earlierRun(path, flags string) *command {
 
 func tcpdump(path string) *command { return peer("tcpdump", "-nn", "-r", path) }
 
-func (b *bench) tshark(path string, fields ...string) *command {
+// What tshark is asked for. It is told the presentation contexts, or it would
+// not decode MMS on a connection whose start was not captured.
+const (
+	tsharkPDUs   = "-e frame.number -e ip.src -e ip.dst -e cotp.type -e x25.type"
+	tsharkValues = `-o uat:pres_context_list:"1","2.2.1.0.1" -o uat:pres_context_list:"3","1.0.9506.2.3" -Y mms
+		-e frame.time_epoch -e frame.number -e ip.src -e ip.dst -e mms.domainId -e mms.itemId
+		-e mms.boolean -e mms.data_bit-string -e mms.integer -e mms.unsigned -e mms.floating_point
+		-e mms.data.octet-string -e mms.data.visible-string -e mms.data.binary-time -e mms.utc_time -e mms.failure`
+)
+
+func (b *bench) tshark(path, flags string) *command {
 	tshark := peer("tshark", "-n", "-r", path, "-T", "fields")
 	if tshark == nil || b.rounds.slow < 1 {
 		return nil
 	}
-	for _, field := range fields {
-		tshark.argv = append(tshark.argv, "-e", field)
-	}
+	tshark.argv = append(tshark.argv, strings.Fields(flags)...)
 	tshark.slow = true
 	return tshark
 }

@@ -172,7 +172,8 @@ func (t *pastedText) isRepeat(piece pastedPiece, near []pastedPiece) bool {
 		}
 		outer := t.octetsOf(neighbour)
 		isHeader := piece.kind == unknownPiece && bytes.HasPrefix(outer, octets)
-		if len(outer) > len(octets) && (isHeader || bytes.HasSuffix(outer, octets)) {
+		isPart := isHeader || bytes.HasSuffix(outer, octets)
+		if isPart && len(outer) > len(octets) {
 			return true
 		}
 	}

@@ -152,6 +152,7 @@ func (p *parser) qualified(q *qualifiers) (expression, error) {
 	kindToken := p.peek()
 	q.kind = p.take(kindWords...)
 	isGroup := q.kind == "broadcast" || q.kind == "multicast"
+	takesNoDirection := isGroup || q.kind == "proto"
 	switch {
 	case q.kind == "" && hasDirection:
 		q.kind = "host"
@@ -159,7 +160,7 @@ func (p *parser) qualified(q *qualifiers) (expression, error) {
 		return protocolAlone(q.protocol), nil
 	case q.kind == "":
 		return nil, p.errorAt(kindToken, `expected host, src, dst, proto, broadcast or multicast after "ether", not %v`, kindToken)
-	case hasDirection && (isGroup || q.kind == "proto"):
+	case hasDirection && takesNoDirection:
 		return nil, p.errorAt(kindToken, "%v has no direction", kindToken)
 	}
 	if q.protocol != "" && !slices.Contains(protocolsOfKind[q.kind], q.protocol) {

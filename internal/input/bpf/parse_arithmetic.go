@@ -61,20 +61,23 @@ func (p *parser) comparisonLength() int {
 	depth := 0
 	compares := false
 	for i, t := range p.tokens {
-		endsTerm := t.isEnd() || t.isAnd() || t.isOr() || t.text == ")" && depth == 0
+		closesGroup := t.text == ")" && depth == 0
+		endsTerm := t.isEnd() || t.isAnd() || t.isOr() || closesGroup
 		if endsTerm && compares {
 			return i
 		}
-		if endsTerm || !compares && i > maxComparison {
+		searchedEnough := !compares && i > maxComparison
+		if endsTerm || searchedEnough {
 			break
 		}
 		_, isRelation := relations[t.text]
+		showsComparison := isRelation || t.text == "["
 		switch {
 		case t.text == "(":
 			depth++
 		case t.text == ")":
 			depth--
-		case depth == 0 && (isRelation || t.text == "["):
+		case depth == 0 && showsComparison:
 			compares = true
 		}
 	}

@@ -28,7 +28,9 @@ func TestCutAtEveryLength(t *testing.T) {
 	frames := sampleFrames(2)
 	for name, write := range formats {
 		t.Run(name, func(t *testing.T) {
-			file, header, first := write(frames), len(write(nil)), len(write(frames[:1]))
+			file := write(frames)
+			header := len(write(nil))
+			first := len(write(frames[:1]))
 			for length := header; length < len(file); length++ {
 				whole, start := 0, header
 				if length >= first {

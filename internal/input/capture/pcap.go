@@ -77,7 +77,8 @@ func openPcap(in *window, frames sequence) (frameReader, error) {
 	if frames.input.storage != piped {
 		in.has(dialectSample) // of a pipe, only what has come is looked at
 	}
-	if dialect := r.dialectOf(in.unread()); dialect != "" {
+	dialect := r.dialectOf(in.unread())
+	if dialect != "" {
 		return nil, notRead(dialect, editcap, frames.input.path)
 	}
 	return r, nil
@@ -141,6 +142,7 @@ func (r *pcapReader) nextOfAnyKind(frame *reassembly.Frame) error {
 		if r.maySwapLengths && captured > wireLength {
 			captured, wireLength = wireLength, captured
 		}
+		hasImpossibleLength := captured > wireLength || wireLength > maxFrame
 		switch {
 		case wireLength == 0 && slices.Contains(pcapMagics, string(header[:magicLength])): // files joined by cat
 			if err := r.readFileHeader(); err != nil {
@@ -152,7 +154,7 @@ func (r *pcapReader) nextOfAnyKind(frame *reassembly.Frame) error {
 			return frameTooLong(captured)
 		case captured == 0 && *header == [pcapRecordHeader]byte{}:
 			return errZeros
-		case fraction >= second && (captured > wireLength || wireLength > maxFrame):
+		case fraction >= second && hasImpossibleLength:
 			// Sloppy writers get the time or the length wrong; only damage gets both.
 			return damaged("a record header has neither a possible time nor a possible length")
 		}

@@ -2,6 +2,7 @@ package hextext
 
 import (
 	"encoding/hex"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -96,7 +97,8 @@ func scanArray(text string, bracketed bool) array {
 // add takes a number; onward is the text from there.
 func (a *array) add(number, onward string) {
 	value, _ := strconv.ParseInt(number, 0, 16) // element has checked its form
-	if (value < -128 || value > 255) && a.outOfRange == "" {
+	isOctet := math.MinInt8 <= value && value <= math.MaxUint8
+	if !isOctet && a.outOfRange == "" {
 		a.outOfRange = onward
 	}
 	a.octets = append(a.octets, byte(value))
@@ -111,11 +113,12 @@ func (a *array) add(number, onward string) {
 // skipSeparator passes one comma, spaces and comments. It passes the end of a line only if the array is unfinished.
 func (a *array) skipSeparator(text string) (rest string, hasComma bool) {
 	for text != "" {
+		isUnfinished := hasComma || a.bracketed
 		switch {
 		case text[0] == ',' && !hasComma:
 			hasComma = true
 			text = text[1:]
-		case text[0] == ' ', text[0] == '\n' && (hasComma || a.bracketed):
+		case text[0] == ' ', text[0] == '\n' && isUnfinished:
 			text = text[1:]
 		case strings.IndexByte("\t/#", text[0]) >= 0 && filler().MatchString(text):
 			text = text[len(filler().FindString(text)):]
@@ -148,7 +151,8 @@ func (p *parser) isDecimalData(a *array, before string) bool {
 	if standsApart && x25Start().MatchString(digits) {
 		return true
 	}
-	return (startsPDU(digits) || startsBareMessage(digits)) && (standsApart || len(a.octets) >= shortestPDU)
+	isNoProse := standsApart || len(a.octets) >= shortestPDU
+	return isNoProse && startsMessage(digits)
 }
 
 // touchesHex reports whether the numbers are among hex that lacks its leading zeros, as in "3 0 0 16 11 e0".

@@ -29,16 +29,16 @@ func (p *parser) checkStart(r run) error {
 // mayBeLabel reports whether the first word of a run could be a length, a line
 // number or the name CC, before a message in the rest of it.
 func (p *parser) mayBeLabel(r, rest run) bool {
-	startsMessage := func(r run) bool { return startsPDU(r.digits()) || startsBareMessage(r.digits()) }
 	first := r.first()
 	readsAsLabel := first.isNumber() || !hasDigit(first.text)
-	if !readsAsLabel || !startsMessage(rest) || startsMessage(r) {
+	if !readsAsLabel || !startsMessage(rest.digits()) || startsMessage(r.digits()) {
 		return false
 	}
 	hasOtherWidth := len(first.text) != len(rest.first().text)
 	hasOtherGap := len(rest.hex()) > 1 && rest.hex()[0].gap != rest.hex()[1].gap
 	prefixRunsOn := r.from > 0 && (first.gap == " " || first.gap == "=") // nothing marks its end
-	return hasOtherWidth || hasOtherGap || prefixRunsOn && !p.expects(r)
+	mayEndPrefix := prefixRunsOn && !p.expects(r)
+	return hasOtherWidth || hasOtherGap || mayEndPrefix
 }
 
 // followsTypo reports whether the run's true start may be a mistyped word. Before
@@ -101,7 +101,8 @@ func (p *parser) checkProse(line string, runs []run) error {
 	words := splitWords(line)
 	hasPlainWords := slices.ContainsFunc(words, func(w word) bool { return w.digits == "" && !w.isMistyped() })
 	for _, w := range words {
-		if w.isMistyped() && (!hasPlainWords || len(w.text) >= longWord) {
+		mayBeProse := hasPlainWords && len(w.text) < longWord
+		if w.isMistyped() && !mayBeProse {
 			return doubtful(w.text)
 		}
 	}
@@ -122,5 +123,9 @@ func (p *parser) checkProse(line string, runs []run) error {
 func (p *parser) mayBeShortHex(r run) bool {
 	hasLabel := r.endsLine() && strings.ContainsAny(r.first().gap, ":=>")
 	continuesLineBefore := hasLabel && p.inParagraph() && r.from == p.place && len(r.first().text) == 2
-	return continuesLineBefore || r.isOctets() && (hasLabel || r.from == 0 || r.followsTypo())
+	if continuesLineBefore {
+		return true
+	}
+	isWhereHexStarts := hasLabel || r.from == 0 || r.followsTypo()
+	return r.isOctets() && isWhereHexStarts
 }

@@ -27,7 +27,11 @@ func (l line) asFirstRow() (row, bool) {
 		if !ok || len(r.groups) == 0 {
 			continue
 		}
-		if place == 0 && r.opensDump() || place > 0 && r.opensLoggedDump() {
+		opens := r.opensDump
+		if place > 0 {
+			opens = r.opensLoggedDump
+		}
+		if opens() {
 			return r, true
 		}
 		if len(r.groups) >= minOctets && !r.isPunctuated() {
@@ -44,7 +48,8 @@ func (r row) opensDump() bool {
 		if r.isZero() && hasColumn() {
 			return true
 		}
-		return len(r.groups) >= minOctets && (r.isZero() || isRound) && r.leadsToNext()
+		isUsualOffset := r.isZero() || isRound
+		return len(r.groups) >= minOctets && isUsualOffset && r.leadsToNext()
 	}
 	if r.isZero() {
 		// "0000  0005 1001" could be XOT, but "00  00 00 05" is more likely to be.

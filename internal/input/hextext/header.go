@@ -29,6 +29,9 @@ func startsBareMessage(digits string) bool {
 	return s7Start().MatchString(digits) || cotpStart().MatchString(digits)
 }
 
+// startsMessage is startsPDU or startsBareMessage.
+func startsMessage(digits string) bool { return startsPDU(digits) || startsBareMessage(digits) }
+
 // startsX25 reports whether hex digits begin as an X.25 packet does: on the
 // channel of the message before, or on one of the first.
 func (p *parser) startsX25(digits string) bool {
@@ -36,4 +39,9 @@ func (p *parser) startsX25(digits string) bool {
 	previous := p.lastMessage()
 	sameChannel := len(previous) > channelOctets && strings.HasPrefix(strings.ToLower(digits), hex.EncodeToString(previous[:channelOctets]))
 	return x25Start().MatchString(digits) && (sameChannel || strings.HasPrefix(digits, "100"))
+}
+
+// startsShortMessage reports whether hex digits begin as a message does that may have only three octets.
+func (p *parser) startsShortMessage(digits string) bool {
+	return p.startsX25(digits) || startsBareMessage(digits)
 }

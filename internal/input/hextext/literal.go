@@ -63,7 +63,8 @@ func readLiterals(line string) ([]byte, error) {
 			continue // a name or a key
 		}
 		isFirst := dataEnd == 0
-		if hasEscape(between) || !isFirst && strings.Trim(between, " \t+,") != "" {
+		followsOtherText := !isFirst && strings.Trim(between, " \t+,") != ""
+		if hasEscape(between) || followsOtherText {
 			return nil, doubtful(between)
 		}
 		if isFirst && lineHasEscape && !l.isBytes && !hasEscape(l.body) {
@@ -113,18 +114,20 @@ func unescape(body string) ([]byte, error) {
 	var octets []byte
 	for body != "" {
 		var quote byte
-		if len(body) > 1 && body[0] == '\\' && (body[1] == '"' || body[1] == '\'') {
+		if strings.HasPrefix(body, `\"`) || strings.HasPrefix(body, `\'`) {
 			quote = body[1]
 		}
 		// Go wants three octal digits, where C takes \0.
 		afterZero, isZero := strings.CutPrefix(body, `\0`)
-		if isZero && (afterZero == "" || !isDigit(afterZero[0])) {
+		digitFollows := afterZero != "" && isDigit(afterZero[0])
+		if isZero && !digitFollows {
 			octets = append(octets, 0)
 			body = afterZero
 			continue
 		}
 		value, multibyte, rest, err := strconv.UnquoteChar(body, quote)
-		if err != nil || multibyte && value > unicode.MaxASCII {
+		isCharacter := multibyte && value > unicode.MaxASCII
+		if err != nil || isCharacter {
 			return nil, &textError{body, "%s does not start with an octet; an escape needs two hex digits"}
 		}
 		octets = append(octets, byte(value))

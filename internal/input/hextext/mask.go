@@ -80,7 +80,9 @@ func (p *parser) isStamp(before, match, after string) bool {
 func (p *parser) isSeparatedHex(before, match, after, separator string) bool {
 	earlier, isJoinedBefore := strings.CutSuffix(before, separator)
 	later, isJoinedAfter := strings.CutPrefix(after, separator)
-	if isJoinedBefore && endsInHex(earlier) || isJoinedAfter && startsInHex(later) {
+	followsHex := isJoinedBefore && endsInHex(earlier)
+	precedesHex := isJoinedAfter && startsInHex(later)
+	if followsHex || precedesHex {
 		return true
 	}
 	if !only(match, hexSet+separator) {

@@ -77,8 +77,8 @@ func (p *parser) isData(r run) bool {
 		return isLong || isTPKT || isX25 || isS7
 	}
 	allPairs := !slices.ContainsFunc(hex, func(w word) bool { return len(w.digits) != 2 })
-	if allPairs && r.endsLine() && (p.startsX25(digits) || startsBareMessage(digits)) {
-		return true // these can be as short as three octets
+	if allPairs && r.endsLine() && p.startsShortMessage(digits) {
+		return true
 	}
 	hasHexDigits := slices.ContainsFunc(hex, func(w word) bool { return !w.isNumber() && hasDigit(w.text) })
 	longEnough := len(digits) >= 2*minOctets || len(hex) >= minOctets
@@ -134,7 +134,9 @@ func (p *parser) readLongLine() ([]byte, error) {
 		}
 		octets = append(octets, more...)
 		hasHex := len(more) > 0
-		if hasHex && r.hasRemark() || inHex && startsRemark(part) {
+		endsInRemark := hasHex && r.hasRemark()
+		isRemark := inHex && startsRemark(part)
+		if endsInRemark || isRemark {
 			break
 		}
 		inHex = hasHex && r.hasLastWord()

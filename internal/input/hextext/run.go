@@ -88,7 +88,8 @@ func isProse(words []word, i int) bool {
 	hasMixedCase := text != strings.ToLower(text) && text != strings.ToUpper(text)
 	followsProse := i > 0 && words[i-1].digits == "" && words[i].gap == " "
 	readsAsWord := text == "a" || text == "be" || 2 < len(text) && len(text) < 2*minOctets
-	return opensLiteral || hasMixedCase || followsProse && readsAsWord
+	continuesProse := followsProse && readsAsWord
+	return opensLiteral || hasMixedCase || continuesProse
 }
 
 // decode returns no octets for the zero run.

@@ -106,7 +106,8 @@ func (w word) isMistyped() bool {
 // mayBeTypoBeside reports whether the word could be a mistyped neighbour of a group of hex digits.
 func (w word) mayBeTypoBeside(group word) bool {
 	hasSameWidth := len(w.text) > 2 && len(w.text) == len(group.text)
-	return w.isMistyped() || w.digits == "" && hasSameWidth && hasDigit(w.text)
+	isSpoiltGroup := w.digits == "" && hasSameWidth && hasDigit(w.text)
+	return w.isMistyped() || isSpoiltGroup
 }
 
 // spacing returns the width of a gap; a tab counts as two spaces.

@@ -70,7 +70,8 @@ func (c *Capture) Next(frame *reassembly.Frame) error {
 	for {
 		stoppedAt := c.stoppedAt.Load()
 		gotFrame := c.handle != nil && c.read(frame)
-		if stoppedAt != 0 && (!gotFrame || frame.Time > stoppedAt) {
+		hasCaughtUp := !gotFrame || frame.Time > stoppedAt
+		if stoppedAt != 0 && hasCaughtUp {
 			c.countDrops()
 			return io.EOF
 		}
