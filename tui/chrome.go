@@ -73,7 +73,7 @@ func (a *app) memoryWarning() string {
 		dropped = append(dropped, "the oldest "+counted(status.DroppedPDUs, "PDU"))
 	}
 	if status.DroppedFlows > 0 {
-		dropped = append(dropped, counted(status.DroppedFlows, "old flow"))
+		dropped = append(dropped, counted(status.DroppedFlows, "old flow")+" (not counted in problems or devices)")
 	}
 	if status.DroppedValues > 0 {
 		dropped = append(dropped, "the values of names past the first "+count(status.Names))

@@ -94,7 +94,10 @@ type recordWriter struct {
 
 func (w *recordWriter) write(r *record.Record) error {
 	wasDropped := r == nil
-	if wasDropped || w.filter != nil && !w.filter.Match(r) {
+	if wasDropped {
+		return nil
+	}
+	if w.filter != nil && !w.filter.Match(r) {
 		return nil
 	}
 	w.line = w.format.Append(w.line[:0], r)

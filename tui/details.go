@@ -139,15 +139,16 @@ func (a *app) lowerHeight(body widget.Canvas) int {
 func (a *app) hexWidth(lower widget.Canvas, d description) int {
 	narrow := widget.HexWidth(8)
 	bothFit := lower.Width >= minTreeWidth+narrow
+	showsOnePane := a.zoomed || !bothFit
 	isRoomy := lower.Width >= roomyFrom
 	switch {
 	case d.pdu == nil:
 		return 0
-	case a.focus == hexPane && (a.zoomed || !bothFit):
+	case a.focus == hexPane && showsOnePane:
 		return lower.Width
 	case isRoomy:
 		return max(widget.HexWidth(16), lower.Width/2)
-	case a.zoomed || !bothFit:
+	case showsOnePane:
 		return 0
 	default:
 		return narrow

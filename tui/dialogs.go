@@ -15,7 +15,7 @@ type history []string
 func (h *history) add(text string) {
 	others := slices.DeleteFunc(*h, func(earlier string) bool { return earlier == text })
 	tooMany := max(len(others)+1-maxHistory, 0)
-	*h = append(others[tooMany:], text)
+	*h = slices.Concat(others[tooMany:], history{text})
 }
 
 // question is a prompt, and what takes its answer.

@@ -25,7 +25,8 @@ func (a *app) show(v view) {
 // refreshView brings the view up to date; only the one that shows is kept so.
 func (a *app) refreshView() {
 	a.view.update(a.result)
-	growsAtEnd := a.view == a.ladder || a.view == a.pdus || a.view == a.flows && a.query.Order == oldestFirst
+	listsFlowsByAge := a.view == a.flows && a.query.Order == oldestFirst
+	growsAtEnd := a.view == a.ladder || a.view == a.pdus || listsFlowsByAge
 	if a.following && growsAtEnd {
 		list := &a.view.base().list
 		list.Select(list.Len() - 1)

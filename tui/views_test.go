@@ -143,16 +143,23 @@ func TestPastedHex(t *testing.T) {
 func TestWireTextStaysText(t *testing.T) {
 	const hostile = "[red]x[-]\x1b[2J\u009b\xff日本"
 	source := func(emit func(*record.Record)) {
-		(&recordtest.Capture{Emit: emit}).Dial("192.0.2.10:49152", "192.0.2.20:102").
+		withProblem := func(r *record.Record) {
+			if r.Kind == record.Flow {
+				diagnose(r.Report, record.Diagnosis{Cause: cause.PeerHungUp})
+			}
+			emit(r)
+		}
+		(&recordtest.Capture{Emit: withProblem}).Dial("192.0.2.10:49152", "192.0.2.20:102").
 			Send(record.Client, hostile).Find(recordtest.Rude, hostile).End(record.Open, hostile)
 	}
 	for _, charset := range []string{"UTF-8", "US-ASCII"} {
 		isUnsafe := func(r rune) bool {
 			isControl := r != '\n' && unicode.IsControl(r)
-			return isControl || charset != "UTF-8" && r > '~'
+			isOutsideCharset := charset != "UTF-8" && r > '~'
+			return isControl || isOutsideCharset
 		}
 		browse(t, setup{Config: Config{Name: hostile, Read: reads(source)}, charset: charset}, func(u *user) {
-			for _, keys := range []string{"1", "n", "3", "4", "3 Tab G = /"} {
+			for _, keys := range []string{"0", "1", "n", "3", "4", "3 Tab G = /"} {
 				text := u.press(keys).sees(`[red]x[-]\x1b[2J\u009b\xff`).text()
 				if strings.ContainsFunc(text, isUnsafe) {
 					t.Errorf("%s after %s: the screen has %q", charset, keys, text)

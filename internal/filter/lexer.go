@@ -134,7 +134,11 @@ func isWordByte(c byte) bool {
 	return isLetter(c) || isDigit(c) || strings.IndexByte("_.:-+/", c) >= 0
 }
 
-func isLetter(c byte) bool { return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' }
+func isLetter(c byte) bool {
+	isLower := 'a' <= c && c <= 'z'
+	isUpper := 'A' <= c && c <= 'Z'
+	return isLower || isUpper
+}
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 

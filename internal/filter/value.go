@@ -120,7 +120,8 @@ func (s source) codesNamed(name string) []interval {
 	var codes []interval
 	for code, codeName := range s.field.Names {
 		candidate := plain(codeName)
-		if candidate != "" && (candidate == written || candidate == translated) {
+		isMeant := candidate == written || candidate == translated
+		if candidate != "" && isMeant {
 			codes = append(codes, exactly(record.Scalar{Num: uint64(code)}))
 		}
 	}

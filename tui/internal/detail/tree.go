@@ -183,7 +183,8 @@ func (t *Tree) Reveal(size func(*Node) int) {
 	for i := range t.nodes {
 		n := size(&t.nodes[i])
 		isDeeper := n == least && t.nodes[i].Depth > t.nodes[best].Depth
-		if n > 0 && (n < least || isDeeper) {
+		isBetter := n < least || isDeeper
+		if n > 0 && isBetter {
 			best = i
 			least = n
 		}

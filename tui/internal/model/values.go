@@ -29,7 +29,8 @@ func compareNames(a, b string) int {
 	inNumber := common > 0 && leadingDigits(a[common-1:]) > 0
 	digitsA := leadingDigits(a[common:])
 	digitsB := leadingDigits(b[common:])
-	if digitsA != digitsB && (inNumber || min(digitsA, digitsB) > 0) {
+	bothAreNumbers := inNumber || min(digitsA, digitsB) > 0
+	if bothAreNumbers && digitsA != digitsB {
 		return cmp.Compare(digitsA, digitsB)
 	}
 	return strings.Compare(a[common:], b[common:])

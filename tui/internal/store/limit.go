@@ -27,8 +27,9 @@ func (s *Store) keepToLimit() {
 	for s.log.size+s.flowMemory+s.values.size > s.memory {
 		canDropFlows := s.droppable > s.memory/batchShare
 		canDropRecords := len(s.log.sealed) > 0
+		flowsGoFirst := s.flowMemory > s.log.size || !canDropRecords
 		switch {
-		case canDropFlows && (s.flowMemory > s.log.size || !canDropRecords):
+		case canDropFlows && flowsGoFirst:
 			s.dropFlows()
 		case canDropRecords:
 			s.dropRecords()

@@ -137,7 +137,8 @@ func (p *packer) values(r *record.Record) {
 		}
 		p.number(header)
 		if isText(value.Field) {
-			start, length := uint32(value.Num>>textStartShift), uint32(value.Num)
+			start := uint32(value.Num >> textStartShift)
+			length := uint32(value.Num)
 			p.after(textEnd, start)
 			p.number(uint64(length))
 			textEnd = start + length
