@@ -3,6 +3,7 @@ package diagnose_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
@@ -274,6 +275,17 @@ func TestS7Drivers(t *testing.T) {
 			s.answer(traffic.S7ReadAnswer(ref, traffic.S7Value(0, 0)))
 		}
 	}
+	askInVain := func(c *traffic.Capture, times int, pause time.Duration) s7Client {
+		s := dialS7(c, hmi)
+		s.read(1)
+		for range times {
+			s.ask(traffic.S7Read(1, s7Octets(1, 0, 2)))
+			s.Server.Ack()
+			c.Wait(pause)
+		}
+		goOn(c, 0)
+		return s
+	}
 	shareReference := func(c *traffic.Capture) s7Client {
 		s := readAtOnce(c, 1)
 		s.ask(traffic.S7Write(1, s7Octets(9, 4, 1), 1))
@@ -308,6 +320,15 @@ func TestS7Drivers(t *testing.T) {
 			}
 			s.Client.Close()
 		}, "failed peer.hung server", nil},
+		{"a driver with one reference polls a CPU that hangs", func(c *traffic.Capture) {
+			askInVain(c, 20, 500*ms)
+		}, "failed peer.hung server", []string{"19 more requests", "in 10"}},
+		{"it tries again after each timeout", func(c *traffic.Capture) {
+			askInVain(c, 3, 2*sec).Client.Close()
+		}, "failed peer.hung server", []string{"read of DB1.DBX0.0 and 2 more requests", "in 6 s"}},
+		{"the CPU comes back", func(c *traffic.Capture) {
+			askInVain(c, 2, 2*sec).read(1)
+		}, "degraded request.unanswered server", []string{"2 of 4 requests"}},
 		{"two jobs share a reference, and the client leaves", func(c *traffic.Capture) {
 			s := shareReference(c)
 			c.Wait(sec)

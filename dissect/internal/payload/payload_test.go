@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -173,26 +174,27 @@ func TestAMissedAnswerIsReportedThoughLaterOnesCome(t *testing.T) {
 }
 
 func TestWaitingRequestsStayWithinTheBudget(t *testing.T) {
-	const memory = 64 << 10
+	const memory, requests = 64 << 10, 20
 	budget := proto.NewBudget(memory)
-	var flows []*payloadtest.Flow
-	waiting := 0
-	for range 100 {
-		f := payloadtest.New(t)
-		f.Out.Flow.Memory = &budget
-		for ref := range 20 {
-			f.Client(traffic.S7Read(ref, word))
+	flows := make([]*payloadtest.Flow, 100)
+	for i := range flows {
+		flows[i] = payloadtest.New(t)
+		flows[i].Out.Flow.Memory = &budget
+		for ref := range requests {
+			flows[i].Client(traffic.S7Read(ref, word))
 		}
-		waiting += f.Status().Requests.Waiting - 1 // a flow's first is free
-		payloadtest.Equal(t, f.Server(traffic.S7ReadAnswer(19, value)), "S7 answer read MW20 = 16#0001 in 1 ms")
-		flows = append(flows, f)
+	}
+	kept := 0
+	for _, f := range flows {
+		for ref := range requests {
+			f.Server(traffic.S7ReadAnswer(ref, value))
+		}
+		payloadtest.Equal(t, strings.Contains(f.Line, "MW20"), true) // no flow loses its latest
+		kept += int(f.Finish(false).Requests.Answered) - 1
 	}
 	const leastSize = 100
-	if waiting == 0 || waiting*leastSize > memory {
-		t.Errorf("%d requests wait in %d octets", waiting, memory)
-	}
-	for _, f := range flows {
-		f.Finish(false)
+	if kept == 0 || kept*leastSize > memory {
+		t.Errorf("%d more requests were kept in %d octets", kept, memory)
 	}
 	payloadtest.Equal(t, budget.Pending, proto.NewBudget(memory).Pending)
 }

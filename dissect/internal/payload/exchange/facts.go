@@ -19,6 +19,7 @@ type rareCounts struct {
 	// skipped counts the unanswered requests that were dropped before the end.
 	skipped, evicted     uint64
 	changes, unsolicited uint64
+	stall                stall
 	// slowestName is that of the request whose answer took longest, if that was slow.
 	slowestName string
 	// managementTimes is of the answers to releases, and to set-ups after the first.
@@ -89,8 +90,14 @@ func (l *Log) addWaiting(facts *proto.Requests) {
 			oldest = r
 		}
 	}
-	if oldest != nil {
-		facts.Oldest = oldest.exchange()
-		facts.Newest = newest.exchange()
+	if oldest == nil {
+		return
+	}
+	facts.Oldest = oldest.exchange()
+	facts.Newest = newest.exchange()
+	stall := &l.countsSoFar().stall
+	if stall.count > 0 && stall.first.By == oldest.From && stall.first.Asked.Frame < oldest.Asked.Frame {
+		facts.Waiting += stall.count
+		facts.Oldest = stall.first
 	}
 }

@@ -155,6 +155,7 @@ func (l *Log) MarkChange(out *proto.Out) {
 // StopExpectingAnswers says that the waiting requests of a side may go without
 // an answer, as when the capture has lost part of what its peer sent.
 func (l *Log) StopExpectingAnswers(asker record.Side) {
+	l.endStall()
 	for r := l.waiting; r != nil; r = r.next {
 		if r.From == asker {
 			r.optional = true

@@ -46,6 +46,7 @@ func (l *Log) countAnswer(out *proto.Out, r *Request) {
 	case r.management:
 		l.counts().managementTimes.Add(exchange.wait())
 	default:
+		l.endStall()
 		isSlowest := exchange.wait() > l.longestWork()
 		l.addWork(exchange, r.From)
 		if exchange.wait() >= slowEnoughToName && isSlowest {

@@ -27,15 +27,53 @@ func roundedWait(r *Request, now proto.Event) time.Duration {
 func (l *Log) drop(out *proto.Out, link **Request) {
 	r := *link
 	l.remove(out, link)
-	if r.AnswerExpected(out.Flow) && l.overdue(r, out.Now()) {
-		counts := l.counts()
-		counts.unanswered++
-		if !r.management {
-			counts.skipped++
-		}
+	expected := r.AnswerExpected(out.Flow)
+	overdue := l.overdue(r, out.Now())
+	if expected && !r.management {
+		l.noteDropped(r, overdue)
+	}
+	if expected && overdue {
+		l.counts().unanswered++
 		out.Report(r.key.Protocol.unanswered, "the request in frame %d got no answer in %v", r.Asked.Frame, roundedWait(r, out.Now()))
 	}
 	r.key.Protocol.dropped(out, r)
+}
+
+// stall is the requests that were dropped with no answer of any kind since they
+// were sent. They are still owed one: a client that asks again and again under
+// one number has waited since its first try.
+type stall struct {
+	first          proto.Exchange
+	count, overdue int
+}
+
+func (l *Log) noteDropped(r *Request, overdue bool) {
+	answeredSince := l.latest.answered.Frame > r.Asked.Frame
+	if answeredSince {
+		if overdue {
+			l.counts().skipped++
+		}
+		return
+	}
+	stall := &l.counts().stall
+	if stall.count == 0 {
+		stall.first = proto.Exchange{By: r.From, Asked: r.Asked}
+	}
+	stall.count++
+	if overdue {
+		stall.overdue++
+	}
+	if overdue && stall.count == 1 {
+		stall.first.Name = r.name() // a quick repeat is common with some drivers, and must not cost a name
+	}
+}
+
+// endStall is called when the peer answers again, or may have.
+func (l *Log) endStall() {
+	if l.rare != nil {
+		l.rare.skipped += uint64(l.rare.stall.overdue)
+		l.rare.stall = stall{}
+	}
 }
 
 // evictOldest drops a request for want of room. The first such request of a
