@@ -72,7 +72,7 @@ func (x x25Circuit) diagnose(c *Case) {
 	x.violation(c)
 }
 
-func (x x25Circuit) story(c *Case) string {
+func (x x25Circuit) story(*Case) string {
 	if x.Phase == proto.Silent {
 		return ""
 	}
