@@ -1,36 +1,14 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/tpktdump/tpktdump/dissect"
-	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/command"
-	"github.com/tpktdump/tpktdump/internal/filter"
 	"github.com/tpktdump/tpktdump/internal/output"
 )
-
-// rowKind is a kind of record that columns can be about.
-type rowKind struct {
-	kind   record.Kind
-	plural string
-	flag   string // what asks for it; PDUs need nothing
-	// usual has the columns of --csv without -e. Scripts count them, so new ones go at the end.
-	usual string
-}
-
-var rowKinds = []rowKind{
-	{record.PDU, "PDUs", "", "time frame flow src sport dst dport cotp.type cotp.data_length x25.type x25.data_length yellowbook.type"},
-	{record.Flow, "flows", "--flows", "flow start duration client client_port server server_port protocol payload " +
-		"pdus_c2s pdus_s2c outcome closed_by verdict findings health cause suspect"},
-	{record.ProcessValue, "values", "--values", "time frame flow client server operation name data_type tag value number value_text reason report error"},
-	{record.Finding, "findings", "-z expert", "time frame flow src sport dst dport finding.id finding.severity finding.text finding.ref"},
-	{record.Problem, "problems", "--report", ""},
-	{record.Device, "devices", "--report", "device.address device.role device.payloads device.flows device.requests device.errors device.changes " +
-		"device.response_times.median device.response_times.p95 device.response_times.max device.vendor device.model device.revision device.name"},
-}
 
 func (f *flags) printsCSV() bool { return f.csv || f.spreadsheet != "" }
 
@@ -44,80 +22,82 @@ func (f *flags) setColumns(s *command.Settings) error {
 	if !f.printsColumns() {
 		return nil
 	}
-	rows := rowKinds[slices.IndexFunc(rowKinds, func(k rowKind) bool { return k.kind == s.Rows })]
-	wanted := f.columns
-	if len(wanted) == 0 {
-		wanted = strings.Fields(rows.usual)
+	isFlag := func(name string) bool { return strings.HasPrefix(name, "-") }
+	if slices.ContainsFunc(f.columns, isFlag) { // tcpdump's -e takes no value
+		return errors.New("-e takes a field, as in tshark; for MAC addresses, use -e eth.src -e eth.dst")
 	}
-	catalogue := dissect.Catalogue()
-	names := filter.NewNames(catalogue)
-	for _, name := range wanted {
-		if column, ok := output.WiresharkColumn(name); ok {
-			s.Columns = append(s.Columns, column)
-			continue
-		}
-		fields, err := names.Lookup(name)
-		if err == nil {
-			err = checkColumn(catalogue, rows, name, fields[0])
-		}
-		if err != nil {
-			return fmt.Errorf("-e: %w", err)
-		}
-		column := output.Column{Name: name, Fields: fields}
-		if len(fields) == 1 {
-			column.Item = enclosingItem(pathTo(catalogue.Fields[s.Rows], fields[0]))
-		}
-		s.Columns = append(s.Columns, column)
+	columns, err := command.ChooseColumns(s.Rows, f.columns)
+	if err != nil {
+		return fmt.Errorf("-e: %w", err)
 	}
+	s.Columns = columns
 	return nil
 }
 
-// checkColumn refuses a field that would be empty in every row.
-func checkColumn(catalogue record.Catalogue, rows rowKind, name string, field *record.Field) error {
-	isLayer := field.Path == field.Name // a layer's column says whether it is there
-	if field.Type == record.Object && !isLayer {
-		return fmt.Errorf("%s is a group: name one of its fields, such as %s", name, field.Children[0].Path)
-	}
-	has := func(k rowKind) bool { return pathTo(catalogue.Fields[k.kind], field) != nil }
-	isEnd := slices.Contains([]string{"src", "sport", "dst", "dport"}, field.Path)
-	if isEnd || has(rows) {
-		return nil
-	}
-	owner := slices.IndexFunc(rowKinds, has)
-	switch {
-	case owner < 0:
-		return fmt.Errorf("%s cannot be a column: use --json for it", name)
-	case rowKinds[owner].flag == rows.flag:
-		return fmt.Errorf("%s is a field of %s, and the other columns are of %s", name, rowKinds[owner].plural, rows.plural)
-	case rowKinds[owner].flag == "":
-		return fmt.Errorf("%s is a field of PDUs: leave out %s", name, rows.flag)
-	case rows.flag == "":
-		return fmt.Errorf("%s is a field of %s: add %s", name, rowKinds[owner].plural, rowKinds[owner].flag)
+func (f *flags) setDialect(s *command.Settings) error {
+	switch f.spreadsheet {
+	case "":
+		s.Dialect = output.Tabs
+		if f.csv {
+			s.Dialect = output.CSV
+		}
+	case "comma", ",":
+		s.Dialect = output.Spreadsheet(false)
+	case "semicolon", ";":
+		s.Dialect = output.Spreadsheet(true)
 	default:
-		return fmt.Errorf("%s is a field of %s: use %s in place of %s", name, rowKinds[owner].plural, rowKinds[owner].flag, rows.flag)
+		return fmt.Errorf("--spreadsheet takes comma or semicolon, not %q", f.spreadsheet)
 	}
-}
-
-// pathTo returns a field and then those that it lies in, or nil if it is not among fields at any depth.
-func pathTo(fields []*record.Field, wanted *record.Field) []*record.Field {
-	for _, f := range fields {
-		if f == wanted {
-			return []*record.Field{f}
+	for _, option := range f.fieldOptions {
+		if !applyFieldOption(&s.Dialect, option) {
+			return fmt.Errorf("-E takes header=y|n, separator=C, aggregator=C, quote=d|s|n, occurrence=f|l|a or bom=y|n, not %q; "+
+				"C is one character, /t for a tab or /s for a space", option)
 		}
-		path := pathTo(f.Children, wanted)
-		if path != nil {
-			return append(path, f)
-		}
+	}
+	if s.Dialect.Separator != '\t' && s.Dialect.Quote != 0 { // a tab never stands in a cell
+		s.Dialect.QuoteAt += string([]byte{s.Dialect.Separator, s.Dialect.Quote})
 	}
 	return nil
 }
 
-// enclosingItem returns the innermost group on a path that is the element of a list, or nil.
-func enclosingItem(path []*record.Field) *record.Field {
-	for i := 1; i < len(path)-1; i++ {
-		if path[i].Type == record.Object && path[i+1].Type == record.List {
-			return path[i]
-		}
+// The values of tshark's -E.
+var (
+	answers     = map[string]bool{"y": true, "n": false}
+	quotes      = map[string]byte{"d": '"', "s": '\'', "n": 0}
+	occurrences = map[string]output.Occurrence{"a": output.AllOccurrences, "f": output.FirstOccurrence, "l": output.LastOccurrence}
+)
+
+// applyFieldOption takes one -E, and reports whether it is valid.
+func applyFieldOption(d *output.Dialect, option string) (ok bool) {
+	name, value, _ := strings.Cut(option, "=")
+	switch name {
+	case "header":
+		d.Header, ok = answers[value]
+	case "bom":
+		d.ByteOrderMark, ok = answers[value]
+	case "separator":
+		d.Separator, ok = parseCharacter(value)
+	case "aggregator":
+		d.Aggregator, ok = parseCharacter(value)
+	case "occurrence":
+		d.Occurrence, ok = occurrences[value]
+	case "quote":
+		d.Quote, ok = quotes[value]
+		d.QuoteAll = d.Quote != 0
+		d.QuoteAt = ""
 	}
-	return nil
+	return ok
+}
+
+func parseCharacter(text string) (character byte, ok bool) {
+	switch {
+	case text == "/t" || text == `\t`:
+		return '\t', true
+	case text == "/s":
+		return ' ', true
+	case len(text) == 1:
+		return text[0], true
+	default:
+		return 0, false
+	}
 }

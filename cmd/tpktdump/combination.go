@@ -53,12 +53,13 @@ func (f *flags) checkCombination() error {
 		hex.excludes(live, flows, write, filter, shard, decodeAs, duration),
 		live.excludes(file),
 	)
+	adjustsCapture := f.noPromiscuous || f.bufferMiB != 0 || f.user != ""
 	switch {
 	case err != nil:
 		return err
 	case page.given && filepath.Clean(f.html) == filepath.Clean(f.write):
 		return errors.New("--html and -w name the same file")
-	case !live.given && (f.noPromiscuous || f.bufferMiB != 0 || f.user != ""):
+	case adjustsCapture && !live.given:
 		return errors.New("-p, -B and -Z are for live capture: add -i")
 	case f.mask && live.given && shard.given:
 		return errors.New("--mask does not go with --shard on an interface: each shard would number the hosts in its own way")

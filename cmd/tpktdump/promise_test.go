@@ -15,6 +15,8 @@ import (
 	"github.com/tpktdump/tpktdump/internal/filter"
 )
 
+//go:generate go test -pgo off -run ^(TestPromises|TestExportedNames)$ -update
+
 var update = flag.Bool("update", false, "refresh the files in testdata")
 
 // TestPromises holds the program to the names that scripts depend on.
@@ -23,7 +25,7 @@ func TestPromises(t *testing.T) {
 }
 
 // checkPromises compares the current lines with a list of promised ones. With
-// -update it lists new ones; it never takes one off the list.
+// -update it lists new ones, unless a promise is broken; it never takes one off the list.
 func checkPromises(t *testing.T, promisedPath string, current []string) {
 	t.Helper()
 	content, err := os.ReadFile(promisedPath)
@@ -37,8 +39,11 @@ func checkPromises(t *testing.T, promisedPath string, current []string) {
 	added := missingFrom(promised, current)
 	if !*update {
 		for _, line := range added {
-			t.Errorf("new, so list it with -update: %s", line)
+			t.Errorf("new, so list it with make generate: %s", line)
 		}
+		return
+	}
+	if t.Failed() {
 		return
 	}
 	all := slices.Concat(promised, added)

@@ -13,6 +13,7 @@ import (
 	"github.com/tpktdump/tpktdump/internal/command"
 	"github.com/tpktdump/tpktdump/internal/filter"
 	"github.com/tpktdump/tpktdump/internal/input/bpf"
+	"github.com/tpktdump/tpktdump/internal/input/live"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
 	"github.com/tpktdump/tpktdump/internal/pipeline/mask"
 )
@@ -36,10 +37,11 @@ func (f *flags) settings() (command.Settings, error) {
 	if err := f.checkCombination(); err != nil {
 		return s, err
 	}
-	for _, step := range []func(*command.Settings) error{
+	steps := []func(*command.Settings) error{
 		f.setLive, f.setCaptureFilter, f.setDisplayFilter, f.setProfile, f.setDecodeAs, f.setShard,
 		f.setLimits, f.setFailOn, f.setColor, f.setTimes, f.setColumns, f.setDialect,
-	} {
+	}
+	for _, step := range steps {
 		if err := step(&s); err != nil {
 			return s, err
 		}
@@ -96,6 +98,9 @@ func (f *flags) setLive(s *command.Settings) error {
 	if f.snapLength < 0 {
 		return errors.New("-s takes a number of octets, or 0 for whole frames")
 	}
+	if err := live.CheckUser(f.user); err != nil {
+		return err
+	}
 	s.User = f.user
 	s.Live.Interface = f.iface
 	s.Live.SnapLength = f.snapLength
@@ -131,7 +136,8 @@ func (f *flags) setDisplayFilter(s *command.Settings) error {
 	if err != nil {
 		return err
 	}
-	if !f.tui && (compiled.Uses(record.Problem) || compiled.Uses(record.Device)) {
+	usesReport := compiled.Uses(record.Problem) || compiled.Uses(record.Device)
+	if usesReport && !f.tui {
 		return errors.New("-Y cannot select problems or devices; it selects the flows that the report covers, as in cause == net.mtu")
 	}
 	address := mask.RealAddressIn(f.displayFilter)

@@ -90,3 +90,13 @@ func TestDurationEndsAQuietPipe(t *testing.T) {
 		t.Errorf("status %d, and %q", status, &stdout)
 	}
 }
+
+func TestAStalledPipeWithABadHeaderIsRefusedAtOnce(t *testing.T) {
+	stalled, feed := io.Pipe()
+	defer func() { _ = feed.Close() }()
+	var stderr strings.Builder
+	status := run([]string{"-"}, io.MultiReader(strings.NewReader("\x01\x02\x03\x04 no capture"), stalled), io.Discard, &stderr)
+	if status != exitFailed || !strings.Contains(stderr.String(), "standard input") {
+		t.Errorf("status %d, and %q", status, &stderr)
+	}
+}

@@ -76,7 +76,7 @@ func (r *run) explainEmptyOutput(result pipeline.Result) string {
 		return ""
 	case r.Filter != nil && !r.matchedAny.Load():
 		return "no record matches the display filter"
-	case r.Rows == record.Finding && !r.showedTrouble.Load():
+	case r.Rows == record.Finding && result.Totals.Failed+result.Totals.Degraded == 0:
 		return "there is no finding, and no flow in trouble"
 	default:
 		return ""
@@ -84,15 +84,17 @@ func (r *run) explainEmptyOutput(result pipeline.Result) string {
 }
 
 func (r *run) explainNoPDUs(result pipeline.Result) string {
-	showsFlows := r.selectsWholeFlows() || r.Layout == Ladder || r.Layout == Browser
+	showsFlows := r.selectsWholeFlows() || r.Layout == Ladder || r.Layout == Browser || r.showedFlow.Load()
 	switch {
+	case r.reporter != nil && r.reporter.foundProblem: // the report says why
+		return ""
 	case r.Hex:
 		return r.inputName() + ": " + noStreamInHex
-	case r.masker != nil && r.masker.Filtered() > 0 && r.masker.Filtered() >= result.Totals.Frames:
+	case r.masker != nil && r.masker.FilteredAll():
 		return r.inputName() + ": the capture filter let none through"
 	case result.Totals.Flows == 0:
 		return r.inputName() + ": " + result.Census.Explain()
-	case showsFlows || r.showedTrouble.Load():
+	case showsFlows:
 		return ""
 	default:
 		return r.inputName() + ": " + result.Census.Explain() + "\nconnections were attempted: --flows says what became of them"

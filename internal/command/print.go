@@ -80,7 +80,8 @@ func (p *pass) arrangeStops() {
 	p.stopAfterDuration(p.pipeline, p.source)
 
 	writesFile := namesFile(p.Write) || namesFile(p.HTML)
-	if writesFile || (p.FailOn.IsSet() && pipeline.IsRereadable(p.source)) {
+	judgesFiles := p.FailOn.IsSet() && pipeline.IsRereadable(p.source)
+	if writesFile || judgesFiles {
 		p.out.onClosed = nil // the files and the exit status need the whole input
 	}
 }

@@ -67,7 +67,7 @@ type run struct {
 	writesAsItReads bool
 
 	// What the views have seen, from any goroutine.
-	matchedAny, showedRow, showedTrouble atomic.Bool
+	matchedAny, showedRow, showedFlow, showedTrouble atomic.Bool
 
 	// saidFindings counts the findings of each id that went to standard error.
 	saidFindings map[string]int

@@ -34,8 +34,12 @@ func (o *standardOutput) Write(data []byte) (int, error) {
 
 // IsClosedPipe reports whether a write failed because its reader has gone.
 func IsClosedPipe(err error) bool {
-	const windowsBrokenPipe, windowsNoData = syscall.Errno(109), syscall.Errno(232)
-	if runtime.GOOS == "windows" && (errors.Is(err, windowsBrokenPipe) || errors.Is(err, windowsNoData)) {
+	const (
+		windowsBrokenPipe = syscall.Errno(109)
+		windowsNoData     = syscall.Errno(232)
+	)
+	hasWindowsCode := errors.Is(err, windowsBrokenPipe) || errors.Is(err, windowsNoData)
+	if hasWindowsCode && runtime.GOOS == "windows" {
 		return true
 	}
 	return errors.Is(err, syscall.EPIPE)

@@ -101,6 +101,9 @@ func (v *view) Append(dst []byte, r *record.Record) []byte {
 		v.rows++
 		set(&v.run.showedRow)
 	}
+	if shown && r.Kind == record.Flow && v.run.Layout != Columns {
+		set(&v.run.showedFlow)
+	}
 	if r.Kind == record.Finding && v.run.Rows == record.ProcessValue {
 		v.sayIfAboutValues(r)
 	}
@@ -174,7 +177,9 @@ func (v *view) shows(r *record.Record) bool {
 		if v.run.printsLines() {
 			return v.showsFlowLine(r)
 		}
-		return !r.Report.Provisional && (rows == record.PDU || rows == record.Flow)
+		isTrouble := rows == record.Finding && r.Report.Health != record.Healthy
+		isWanted := rows == record.PDU || rows == record.Flow || isTrouble
+		return isWanted && !r.Report.Provisional
 	default:
 		return r.Kind == rows
 	}

@@ -193,11 +193,19 @@ func countShown(values []record.Value) (count uint64) {
 		} else {
 			values = values[1:]
 		}
-		if !v.Quiet && (v.Field.Brief != nil || countShown(inner) > 0) {
+		if isShown(v, inner) {
 			count++
 		}
 	}
 	return count
+}
+
+// isShown reports whether a value, or any inside it, would add to the summary.
+func isShown(v *record.Value, inner []record.Value) bool {
+	if v.Quiet {
+		return false
+	}
+	return v.Field.Brief != nil || countShown(inner) > 0
 }
 
 // addScalar adds a value, cut short if it is long.

@@ -82,14 +82,18 @@ func appendThousandths(dst []byte, n uint64) []byte { return appendBillionths(ds
 
 // appendReal adds the shortest text that reads back as x, with an exponent only if it is huge or tiny.
 func appendReal(dst []byte, x float64) []byte {
-	const tiny, huge = 1e-6, 1e21
-	const largestExact = 1 << 53
+	const (
+		tiny         = 1e-6
+		huge         = 1e21
+		largestExact = 1 << 53
+	)
 	size := math.Abs(x)
 	isSmallWhole := !math.Signbit(x) && x < largestExact && x == math.Trunc(x)
+	isExtreme := size < tiny || size >= huge
 	switch {
 	case isSmallWhole:
 		return appendUint(dst, uint64(x))
-	case x != 0 && (size < tiny || size >= huge):
+	case isExtreme && x != 0:
 		return strconv.AppendFloat(dst, x, 'e', -1, 64)
 	default:
 		return strconv.AppendFloat(dst, x, 'f', -1, 64)

@@ -17,6 +17,7 @@ var wiresharkColumns = map[string]derivation{
 	"eth.src":             func(dst []byte, r *record.Record) []byte { return appendMAC(dst, r.Ends, r.From) },
 	"eth.dst":             func(dst []byte, r *record.Record) []byte { return appendMAC(dst, r.Ends, r.From.Peer()) },
 	"vlan.id":             appendVLAN,
+	"_ws.col.protocol":    appendTopLayer,
 	"_ws.col.info":        appendInfo,
 }
 
@@ -54,6 +55,24 @@ func appendVLAN(dst []byte, r *record.Record) []byte {
 		return dst
 	}
 	return appendUint(dst, uint64(r.Ends.VLAN))
+}
+
+// appendTopLayer adds the innermost layer of a PDU, or the protocols of a flow.
+func appendTopLayer(dst []byte, r *record.Record) []byte {
+	if r.Kind == record.Flow {
+		return AppendProtocol(dst, r.Report)
+	}
+	top := ""
+	for values := r.Values; r.Kind == record.PDU && len(values) > 0; {
+		f := values[0].Field
+		if f.Type != record.Object {
+			values = values[1:]
+			continue
+		}
+		top = f.Name
+		_, values = inside(values)
+	}
+	return append(dst, top...)
 }
 
 func appendInfo(dst []byte, r *record.Record) []byte {

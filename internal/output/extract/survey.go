@@ -72,9 +72,9 @@ func (s *Survey) Copy(file *File, next func(*Frame) error) (Counts, error) {
 func (s *Survey) gather() (counts Counts, comments commentQueue) {
 	for _, selector := range s.selectors {
 		counts.Flows += selector.flows
-		counts.LostComments += selector.lostComments
-		comments = append(comments, selector.comments...)
-		selector.comments = nil
+		counts.LostComments += selector.selected.lostComments
+		comments = append(comments, selector.selected.comments...)
+		selector.selected.comments = nil
 	}
 	slices.SortStableFunc(comments, func(a, b comment) int { return cmp.Compare(a.frame, b.frame) })
 	return counts, comments
@@ -87,14 +87,13 @@ type Selector struct {
 	open   map[uint64]*openFlow
 	room   int // octets left for comments
 
-	flows        uint64
-	comments     []comment // of the selected flows
-	lostComments uint64
+	flows uint64
+	// selected holds the comments of all selected flows.
+	selected openFlow
 }
 
 // openFlow is a flow that is selected or has findings, and has not ended.
 type openFlow struct {
-	// comments and lostComments wait for the flow to be selected.
 	comments     []comment
 	lostComments uint64
 }
@@ -124,8 +123,8 @@ func (s *Selector) Add(r *record.Record, matched bool) {
 
 func (s *Selector) selectFlow(id uint64) {
 	if flow, ok := s.open[id]; ok {
-		s.comments = append(s.comments, flow.comments...)
-		s.lostComments += flow.lostComments
+		s.selected.comments = append(s.selected.comments, flow.comments...)
+		s.selected.lostComments += flow.lostComments
 	}
 	s.open[id] = selectedFlow
 	s.flows++
@@ -141,16 +140,15 @@ func (s *Selector) addFinding(id uint64, r *record.Record) {
 		flow = &openFlow{}
 		s.open[id] = flow
 	}
-	comments, lost := &flow.comments, &flow.lostComments
 	if flow == selectedFlow {
-		comments, lost = &s.comments, &s.lostComments
+		flow = &s.selected
 	}
 	if s.room <= 0 {
-		*lost++
+		flow.lostComments++
 		return
 	}
 	c := commentOn(r)
-	*comments = append(*comments, c)
+	flow.comments = append(flow.comments, c)
 	s.room -= c.size()
 }
 

@@ -1,6 +1,10 @@
 package ladder
 
-import "github.com/tpktdump/tpktdump/dissect/record"
+import (
+	"slices"
+
+	"github.com/tpktdump/tpktdump/dissect/record"
+)
 
 // Limits on the rows that a Printer holds until their flows end. A flow that
 // meets one keeps its first rows, its last, and those around the notable ones,
@@ -102,5 +106,7 @@ func (p *Printer) end(dst []byte, r *record.Record, matched bool) []byte {
 		return dst
 	}
 	flow.catchUp()
+	const octetsPerCell = 2 // a stroke takes three, and a letter one
+	dst = slices.Grow(dst, flow.kept.count()*p.text.Width*octetsPerCell)
 	return p.text.append(dst, r, flow.kept.all)
 }

@@ -52,12 +52,14 @@ func checkIdentity(output fs.FileInfo, inputs []string) error {
 	}
 	for _, input := range inputs {
 		if input == standardInput {
-			if info, err := os.Stdin.Stat(); err == nil && os.SameFile(output, info) {
+			info, err := os.Stdin.Stat()
+			if err == nil && os.SameFile(output, info) {
 				return overwrites("on standard input")
 			}
 			continue
 		}
-		if found := findSameFile(input, output); found != "" {
+		found := findSameFile(input, output)
+		if found != "" {
 			return overwrites(found)
 		}
 	}
@@ -68,7 +70,8 @@ func checkIdentity(output fs.FileInfo, inputs []string) error {
 func findSameFile(root string, file fs.FileInfo) (found string) {
 	// What cannot be listed cannot be read as an input either.
 	_ = filepath.WalkDir(followLinks(root), func(path string, _ fs.DirEntry, _ error) error {
-		if info, err := os.Stat(path); err == nil && os.SameFile(file, info) {
+		info, err := os.Stat(path)
+		if err == nil && os.SameFile(file, info) {
 			found = path
 			return filepath.SkipAll
 		}

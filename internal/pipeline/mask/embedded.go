@@ -71,17 +71,13 @@ func (a *addresses) replaceKnownMACs(octets []byte) []byte {
 func (a *addresses) maskInText(p *reassembly.Packet) {
 	const shortest = len("1.1.1.1")
 	isForProxy := bytes.HasPrefix(p.Payload, []byte("CONNECT ")) || bytes.HasPrefix(p.Payload, []byte("PROXY "))
-	for rest := p.Payload; ; {
-		var word []byte
-		word, rest = cutDottedNumbers(rest)
-		if word == nil {
-			return
-		}
+	for word, rest := cutDottedNumbers(p.Payload); word != nil; word, rest = cutDottedNumbers(rest) {
 		if len(word) < shortest {
 			continue
 		}
 		ip, err := netip.ParseAddr(string(word))
-		if err == nil && (isForProxy || a.ips.knows(ip)) {
+		isHost := isForProxy || a.ips.knows(ip)
+		if err == nil && isHost {
 			copy(word, overwriteDigits(word, 'x'))
 		}
 	}
@@ -109,8 +105,15 @@ func cutDottedNumbers(text []byte) (word, rest []byte) {
 
 // maskInSOCKS replaces the address in a SOCKS 5 request or reply that fills its segment (RFC 1928 §4, §6).
 func (a *addresses) maskInSOCKS(p *reassembly.Packet) {
-	const size, addressAt, portAt = 10, 4, 8
-	const connect, succeeded = "\x05\x01\x00\x01", "\x05\x00\x00\x01"
+	const (
+		// Version, command or reply, a reserved octet, and the type of an IPv4 address.
+		connect   = "\x05\x01\x00\x01"
+		succeeded = "\x05\x00\x00\x01"
+
+		addressAt = 4
+		portAt    = 8
+		size      = 10
+	)
 	if len(p.Payload) != size {
 		return
 	}

@@ -15,7 +15,8 @@ func RealAddressIn(filter string) string {
 	namesMACs := strings.Contains(filter, "eth.") // else six octets may be any data
 	for _, word := range filterWord.FindAllString(filter, -1) {
 		first, _, _ := strings.Cut(word, "..") // of a range
-		if isRealIP(first) || (namesMACs && isRealMAC(first)) {
+		isMAC := namesMACs && isRealMAC(first)
+		if isMAC || isRealIP(first) {
 			return first
 		}
 	}

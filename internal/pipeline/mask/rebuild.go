@@ -2,6 +2,7 @@ package mask
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"math"
 	"net/netip"
@@ -25,6 +26,12 @@ const (
 )
 
 const (
+	wordSize   = 4
+	llcSize    = 3
+	longestLLC = 1500
+	ipv4Size   = 20
+	ipv6Size   = 40
+	icmpSize   = 8
 	tcpMinSize = 20
 	// quotedSize is how much of a segment an ICMP error quotes.
 	quotedSize = 8
@@ -40,27 +47,34 @@ type stack = []gopacket.SerializableLayer
 
 // rebuild replaces the octets of a frame. They are valid until the next call.
 func (b *builder) rebuild(frame *reassembly.Frame, p *reassembly.Packet) error {
-	var etherType layers.EthernetType
-	var upper stack
-	switch p.Carrier {
-	case reassembly.TCP:
-		etherType, upper = b.segment(frame, p)
-	case reassembly.IPTransport:
-		ip := b.ipHeader(p.Src.IP(), p.Dst.IP(), isoTransport, p)
-		etherType, upper = ip.etherType, stack{ip.header, gopacket.Payload(p.Payload)}
-	case reassembly.ICMP:
-		etherType, upper = b.icmp(p)
-	case reassembly.ARP:
-		etherType, upper = layers.EthernetTypeARP, stack{b.arp(p)}
-	case reassembly.CLNP:
-		etherType, upper = osi(p.Payload)
-	case reassembly.Inactive:
-		etherType, upper = osi(append([]byte{0}, p.Payload...))
-	default:
+	etherType, upper := b.aboveLink(frame, p)
+	if upper == nil {
 		b.replaceMACs(frame, p)
 		return nil
 	}
 	return b.serialize(frame, p, append(b.linkHeaders(p, etherType), upper...))
+}
+
+// aboveLink returns the layers that follow Ethernet, or nil for a carrier that has a link of its own.
+func (b *builder) aboveLink(frame *reassembly.Frame, p *reassembly.Packet) (layers.EthernetType, stack) {
+	const inactiveSubset = 0 // the whole header of that network protocol
+	switch p.Carrier {
+	case reassembly.TCP:
+		return b.segment(frame, p)
+	case reassembly.IPTransport:
+		ip := b.ipHeader(p.Src.IP(), p.Dst.IP(), isoTransport, p, len(p.Payload)+p.Missing)
+		return ip.etherType, stack{ip.header, gopacket.Payload(p.Payload)}
+	case reassembly.ICMP:
+		return b.icmp(p)
+	case reassembly.ARP:
+		return layers.EthernetTypeARP, stack{b.arp(p)}
+	case reassembly.CLNP:
+		return osi(p.Payload)
+	case reassembly.Inactive:
+		return osi(append([]byte{inactiveSubset}, p.Payload...))
+	default:
+		return 0, nil
+	}
 }
 
 // blank replaces a frame that may not be passed on, and keeps its place in the numbering.
@@ -102,7 +116,8 @@ func (b *builder) linkHeaders(p *reassembly.Packet, etherType layers.EthernetTyp
 	}
 	if vlan != 0 {
 		header.EthernetType = layers.EthernetTypeDot1Q
-		return stack{header, &layers.Dot1Q{VLANIdentifier: vlan, Type: etherType + layers.EthernetType(llcLength(etherType, p))}}
+		typeOrLength := cmp.Or(etherType, layers.EthernetType(llcLength(etherType, p))) // LLC has no EtherType
+		return stack{header, &layers.Dot1Q{VLANIdentifier: vlan, Type: typeOrLength}}
 	}
 	header.Length = llcLength(etherType, p)
 	return stack{header}
@@ -110,7 +125,6 @@ func (b *builder) linkHeaders(p *reassembly.Packet, etherType layers.EthernetTyp
 
 // llcLength is the length field of an IEEE 802.3 frame, or 0 for one that has an EtherType.
 func llcLength(etherType layers.EthernetType, p *reassembly.Packet) uint16 {
-	const llcSize, longest = 3, 1500
 	if etherType != layers.EthernetTypeLLC {
 		return 0
 	}
@@ -118,7 +132,7 @@ func llcLength(etherType layers.EthernetType, p *reassembly.Packet) uint16 {
 	if p.Carrier == reassembly.Inactive {
 		size++
 	}
-	return uint16(min(size, longest))
+	return uint16(min(size, longestLLC))
 }
 
 func osi(pdu []byte) (layers.EthernetType, stack) {
@@ -135,22 +149,19 @@ type ipHeader struct {
 	header    ipLayer
 }
 
-func (b *builder) ipHeader(src, dst netip.Addr, protocol layers.IPProtocol, p *reassembly.Packet) ipHeader {
-	return b.sizedIPHeader(src, dst, protocol, p, len(p.Payload)+p.Missing)
-}
-
-func (b *builder) sizedIPHeader(src, dst netip.Addr, protocol layers.IPProtocol, p *reassembly.Packet, size int) ipHeader {
-	const ipv4Words = 5
-	from, to := b.ip(src).AsSlice(), b.ip(dst).AsSlice()
+// ipHeader masks a header that has size octets after it. The TTL and the id are those of p.
+func (b *builder) ipHeader(src, dst netip.Addr, protocol layers.IPProtocol, p *reassembly.Packet, size int) ipHeader {
+	from := b.ip(src).AsSlice()
+	to := b.ip(dst).AsSlice()
 	if src.Is4() {
-		size += 4 * ipv4Words
+		size += ipv4Size
 	}
 	if size > math.MaxUint16 {
 		size = 0 // as segmentation offload writes it
 	}
 	if src.Is4() {
 		return ipHeader{layers.EthernetTypeIPv4,
-			&layers.IPv4{Version: 4, IHL: ipv4Words, Length: uint16(size), Id: p.IPID, TTL: p.TTL, Protocol: protocol, SrcIP: from, DstIP: to}}
+			&layers.IPv4{Version: 4, IHL: ipv4Size / wordSize, Length: uint16(size), Id: p.IPID, TTL: p.TTL, Protocol: protocol, SrcIP: from, DstIP: to}}
 	}
 	return ipHeader{layers.EthernetTypeIPv6,
 		&layers.IPv6{Version: 6, Length: uint16(size), HopLimit: p.TTL, NextHeader: protocol, SrcIP: from, DstIP: to}}
@@ -181,11 +192,11 @@ func (b *builder) segment(frame *reassembly.Frame, p *reassembly.Packet) (layers
 	for _, option := range tcp.Options {
 		size += int(option.OptionLength)
 	}
-	tcp.Padding = make([]byte, -size&3)
+	tcp.Padding = make([]byte, (wordSize-size%wordSize)%wordSize)
 	size += len(tcp.Padding)
-	tcp.DataOffset = uint8(size / 4)
+	tcp.DataOffset = uint8(size / wordSize)
 
-	ip := b.sizedIPHeader(p.Src.IP(), p.Dst.IP(), layers.IPProtocolTCP, p, size+len(p.Payload)+p.Missing)
+	ip := b.ipHeader(p.Src.IP(), p.Dst.IP(), layers.IPProtocolTCP, p, size+len(p.Payload)+p.Missing)
 	_ = tcp.SetNetworkLayerForChecksum(ip.header) // it takes both kinds
 	return ip.etherType, stack{ip.header, tcp, gopacket.Payload(p.Payload)}
 }
@@ -206,7 +217,6 @@ func harmlessOptions(frame []byte, p *reassembly.Packet) ([]layers.TCPOption, ui
 }
 
 func (b *builder) icmp(p *reassembly.Packet) (layers.EthernetType, stack) {
-	const icmpSize, ipv4Size, ipv6Size = 8, 20, 40
 	e := p.ICMP()
 	protocol := layers.IPProtocolTCP
 	if e.About != reassembly.TCP {
@@ -214,13 +224,13 @@ func (b *builder) icmp(p *reassembly.Packet) (layers.EthernetType, stack) {
 	}
 	rest := gopacket.Payload(portsAndSequence(p))
 	if e.Sender.Is4() {
-		quoted := b.sizedIPHeader(p.Src.IP(), p.Dst.IP(), protocol, p, max(e.Length-ipv4Size, 0))
-		ip := b.sizedIPHeader(e.Sender, p.Src.IP(), layers.IPProtocolICMPv4, p, icmpSize+ipv4Size+quotedSize)
+		quoted := b.ipHeader(p.Src.IP(), p.Dst.IP(), protocol, p, max(e.Length-ipv4Size, 0))
+		ip := b.ipHeader(e.Sender, p.Src.IP(), layers.IPProtocolICMPv4, p, icmpSize+ipv4Size+quotedSize)
 		message := &layers.ICMPv4{TypeCode: layers.CreateICMPv4TypeCode(e.Type, e.Code), Seq: uint16(e.MTU)}
 		return ip.etherType, stack{ip.header, message, quoted.header, rest}
 	}
-	quoted := b.sizedIPHeader(p.Src.IP(), p.Dst.IP(), protocol, p, max(e.Length-ipv6Size, 0))
-	ip := b.sizedIPHeader(e.Sender, p.Src.IP(), layers.IPProtocolICMPv6, p, icmpSize+ipv6Size+quotedSize)
+	quoted := b.ipHeader(p.Src.IP(), p.Dst.IP(), protocol, p, max(e.Length-ipv6Size, 0))
+	ip := b.ipHeader(e.Sender, p.Src.IP(), layers.IPProtocolICMPv6, p, icmpSize+ipv6Size+quotedSize)
 	message := &layers.ICMPv6{TypeCode: layers.CreateICMPv6TypeCode(e.Type, e.Code)}
 	_ = message.SetNetworkLayerForChecksum(ip.header) // it takes both kinds
 	return ip.etherType, stack{ip.header, message, gopacket.Payload(binary.BigEndian.AppendUint32(nil, e.MTU)), quoted.header, rest}
@@ -249,11 +259,13 @@ func (b *builder) arp(p *reassembly.Packet) *layers.ARP {
 // replaceMACs serves X.25 on a link of its own, which has no IP addresses.
 func (b *builder) replaceMACs(frame *reassembly.Frame, p *reassembly.Packet) {
 	headers := frame.Data
-	if at := offsetIn(frame.Data, p.Payload); at >= 0 {
-		headers = frame.Data[:at]
+	payloadAt := offsetIn(frame.Data, p.Payload)
+	if payloadAt >= 0 {
+		headers = frame.Data[:payloadAt]
 	}
 	for _, mac := range [][6]byte{p.SrcMAC, p.DstMAC} {
-		if at := bytes.Index(headers, mac[:]); at >= 0 {
+		at := bytes.Index(headers, mac[:])
+		if at >= 0 {
 			copy(headers[at:], b.mac(mac))
 		}
 	}

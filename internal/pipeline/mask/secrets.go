@@ -1,8 +1,6 @@
 package mask
 
 import (
-	"bytes"
-	"cmp"
 	"net/netip"
 	"slices"
 
@@ -56,100 +54,22 @@ func (s *secrets) replace(secret extras.Secret, with []byte, waiting []*heldFram
 		return
 	}
 	newest := &waiting[len(waiting)-1].packet
-	if at := offsetIn(newest.Payload, secret.Octets); at >= 0 {
-		s.overwrite(newest, at, with)
+	inNewest := offsetIn(newest.Payload, secret.Octets)
+	if inNewest >= 0 {
+		s.overwrite(newest, inNewest, with)
 		return
 	}
 
 	// The dissectors have joined it from several frames.
 	stream := joinPayloads(sendersPackets(secret, waiting))
-	if at := offsetIn(secret.PDU, secret.Octets); at >= 0 {
-		if pdu := bytes.LastIndex(stream.octets, secret.PDU); pdu >= 0 {
-			s.overwriteIn(&stream, pdu+at, with)
-			return
-		}
+	pieces := locate(secret, stream.octets)
+	if pieces == nil {
+		s.missed++
 	}
-	for start := len(stream.octets) - 1; start >= 0; start-- {
-		if pieces := findPieces(stream.octets, start, secret.Octets); pieces != nil {
-			for _, piece := range pieces {
-				s.overwriteIn(&stream, piece.start, with[:piece.size])
-				with = with[piece.size:]
-			}
-			return
-		}
+	for _, piece := range pieces {
+		s.overwriteIn(&stream, piece.start, with[:piece.size])
+		with = with[piece.size:]
 	}
-	s.missed++
-}
-
-func sendersPackets(secret extras.Secret, waiting []*heldFrame) []*reassembly.Packet {
-	sender, receiver := &secret.Ends.Side[secret.From], &secret.Ends.Side[secret.From.Peer()]
-	var packets []*reassembly.Packet
-	for _, held := range waiting {
-		p := &held.packet
-		samePorts := p.SrcPort == sender.Port && p.DstPort == receiver.Port
-		if held.result == reassembly.Carried && len(p.Payload) > 0 && samePorts && p.Src.IP() == sender.IP && p.Dst.IP() == receiver.IP {
-			packets = append(packets, p)
-		}
-	}
-	if secret.Ends.TCP && len(packets) > 0 {
-		first := packets[0].Seq
-		slices.SortStableFunc(packets, func(a, b *reassembly.Packet) int { return cmp.Compare(int32(a.Seq-first), int32(b.Seq-first)) })
-	}
-	return packets
-}
-
-// joined is the payloads of packets, one after the other, without what TCP repeats.
-type joined struct {
-	octets []byte
-	parts  []part
-}
-
-type part struct {
-	packet *reassembly.Packet
-	// start is the place in joined.octets of the payload's first octet, were none left out.
-	start int
-}
-
-func joinPayloads(packets []*reassembly.Packet) joined {
-	var j joined
-	var next uint32
-	for i, p := range packets {
-		repeated := 0
-		if p.Carrier == reassembly.TCP && i > 0 {
-			repeated = min(max(int(int32(next-p.Seq)), 0), len(p.Payload))
-		}
-		j.parts = append(j.parts, part{packet: p, start: len(j.octets) - repeated})
-		j.octets = append(j.octets, p.Payload[repeated:]...)
-		if repeated < len(p.Payload) {
-			next = p.Seq + uint32(len(p.Payload))
-		}
-	}
-	return j
-}
-
-type piece struct{ start, size int }
-
-// findPieces matches a secret from a place on, stepping over the headers that lie between the parts of a message.
-func findPieces(stream []byte, start int, secret []byte) []piece {
-	const longestHeaders = 64
-	matched := 0
-	for matched < len(secret) && start+matched < len(stream) && stream[start+matched] == secret[matched] {
-		matched++
-	}
-	first := piece{start, matched}
-	switch matched {
-	case 0:
-		return nil
-	case len(secret):
-		return []piece{first}
-	}
-	after := stream[start+matched:]
-	rest := secret[matched:]
-	at := bytes.Index(after[:min(len(after), longestHeaders+len(rest))], rest)
-	if at < 0 {
-		return nil
-	}
-	return []piece{first, {start + matched + at, len(rest)}}
 }
 
 func (s *secrets) overwriteIn(stream *joined, start int, with []byte) {
@@ -168,7 +88,8 @@ func (s *secrets) overwrite(p *reassembly.Packet, at int, with []byte) {
 	if p.Carrier != reassembly.TCP {
 		return
 	}
-	if s.ranges == nil || len(s.ranges) == maxDirections || s.octets > maxRangeOctets {
+	isFull := len(s.ranges) == maxDirections || s.octets > maxRangeOctets
+	if s.ranges == nil || isFull {
 		s.older = s.ranges
 		s.ranges = map[direction][]secretRange{}
 		s.octets = 0

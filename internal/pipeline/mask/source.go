@@ -52,6 +52,9 @@ type Source struct {
 	closed  chan struct{}
 	err     error // that ended the input
 
+	// passed and dropped say what the capture filter has done to some frame.
+	passed, dropped bool
+
 	decoder  reassembly.Decoder
 	analyzer *dissect.Analyzer
 	start    int64
@@ -60,10 +63,9 @@ type Source struct {
 	held       []*heldFrame
 	heldOctets int
 	// due is how many of the held frames have waited long enough.
-	due      int
-	filtered uint64
-	secrets  secrets
-	builder  builder
+	due     int
+	secrets secrets
+	builder builder
 }
 
 type reading struct {
@@ -116,7 +118,7 @@ func (s *Source) Next(frame *reassembly.Frame) error {
 		s.read = make(chan reading, readAhead)
 		go s.readAll()
 	}
-	for s.due == 0 && s.err == nil && len(s.held) < maxHeldFrames && s.heldOctets < maxHeldOctets {
+	for s.due == 0 && s.err == nil && s.hasRoom() {
 		s.receive()
 	}
 	if len(s.held) == 0 {
@@ -134,6 +136,8 @@ func (s *Source) Next(frame *reassembly.Frame) error {
 	}
 	return nil
 }
+
+func (s *Source) hasRoom() bool { return len(s.held) < maxHeldFrames && s.heldOctets < maxHeldOctets }
 
 // receive waits for the next frame, or until those that are held have waited long enough.
 func (s *Source) receive() {
@@ -159,8 +163,12 @@ func (s *Source) take(next *reading) {
 		return
 	}
 	s.hold(&next.frame)
+	if !s.options.Dissect.Live {
+		return
+	}
 	// On a busy interface the frames never pause, so their age decides.
-	for s.options.Dissect.Live && s.due < len(s.held) && next.frame.Time-s.held[s.due].frame.Time > int64(s.options.Patience) {
+	dueBefore := next.frame.Time - int64(s.options.Patience)
+	for s.due < len(s.held) && s.held[s.due].frame.Time < dueBefore {
 		s.due++
 	}
 }
@@ -170,9 +178,10 @@ func (s *Source) hold(frame *reassembly.Frame) {
 	s.held = append(s.held, held)
 	s.heldOctets += len(frame.Data)
 	if !s.passesFilter(frame) {
-		s.filtered++
+		s.dropped = true
 		return
 	}
+	s.passed = true
 	held.result = s.decoder.Decode(&held.frame, &held.packet)
 	if offsetIn(held.frame.Data, held.packet.Payload) < 0 {
 		held.packet.Payload = slices.Clone(held.packet.Payload) // it is the decoder's
@@ -237,14 +246,14 @@ func (s *Source) Close() error {
 	return s.inner.Close()
 }
 
-// Filtered counts the frames that the capture filter did not match. Call it after the last frame.
-func (s *Source) Filtered() uint64 { return s.filtered }
+// FilteredAll reports whether there were frames, and the capture filter matched none. Call it after the last.
+func (s *Source) FilteredAll() bool { return s.dropped && !s.passed }
 
 // Shortfall says what could not be masked as promised, or returns nil. Call it after the last frame.
 func (s *Source) Shortfall() error {
 	var problems []error
 	if s.secrets.missed > 0 {
-		problems = append(problems, fmt.Errorf("%d secrets or addresses lay in frames that had been passed on already, and are not masked", s.secrets.missed))
+		problems = append(problems, fmt.Errorf("secrets or addresses that are not masked, since their frames had been passed on: %d", s.secrets.missed))
 	}
 	if s.builder.ips.overflowed || s.builder.macs.overflowed {
 		problems = append(problems, fmt.Errorf("past %d addresses, several hosts share a masked one", maxNumbered))
