@@ -3,11 +3,14 @@ package scl
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/internal/names/mmstype"
 )
+
+const maxSharedItems = 1 << 16
 
 // document gathers one file, whose parts refer to each other in any order.
 type document struct {
@@ -23,6 +26,10 @@ type document struct {
 	device     *logicalDevice
 	node       string
 	dataSet    *dataSet
+
+	// items lets IEDs of one kind share the names of their members, and item is room to write one.
+	items map[string]string
+	item  []byte
 
 	// takeText is set inside an element whose text is wanted.
 	takeText func(string)
@@ -43,7 +50,7 @@ type reportControl struct {
 }
 
 func newDocument() *document {
-	return &document{ieds: map[string]*ied{}, templates: newTemplates()}
+	return &document{ieds: map[string]*ied{}, items: map[string]string{}, templates: newTemplates()}
 }
 
 func (d *document) start(parent string, e element) error {
@@ -93,7 +100,8 @@ func (d *document) iedNamed(name string) *ied {
 func (d *document) startAddress(e element) {
 	owner := d.ied
 	kind := e.attribute("type")
-	if owner == nil || kind != "IP" && kind != "IPv6" {
+	isIP := kind == "IP" || kind == "IPv6"
+	if owner == nil || !isIP {
 		return
 	}
 	d.takeText = func(text string) {
@@ -139,28 +147,58 @@ func (d *document) startDataSet(e element) {
 	d.device.dataSets[d.dataSet.item] = d.dataSet
 }
 
-// mmsPath turns "phsA.har(2)" into "phsA$har[2]".
-var mmsPath = strings.NewReplacer(".", "$", "(", "[", ")", "]")
+// appendPath appends "phsA.har(2)" as "$phsA$har[2]".
+func appendPath(item []byte, path string) []byte {
+	if path == "" {
+		return item
+	}
+	item = append(item, '$')
+	for _, character := range []byte(path) {
+		switch character {
+		case '.':
+			character = '$'
+		case '(':
+			character = '['
+		case ')':
+			character = ']'
+		}
+		item = append(item, character)
+	}
+	return item
+}
 
-// addMember maps an FCDA to its MMS name (IEC 61850-8-1 §7.3).
-func (d *document) addMember(e element) {
-	item := e.attribute("prefix") + e.attribute("lnClass") + e.attribute("lnInst") + "$" + e.attribute("fc")
-	for _, path := range []string{e.attribute("doName"), e.attribute("daName")} {
-		if path != "" {
-			item += "$" + mmsPath.Replace(path)
+// memberItem maps an FCDA to its MMS item (IEC 61850-8-1 §7.3).
+func (d *document) memberItem(e element) string {
+	item := d.item[:0]
+	item = append(item, e.attribute("prefix")...)
+	item = append(item, e.attribute("lnClass")...)
+	item = append(item, e.attribute("lnInst")...)
+	item = appendPath(item, e.attribute("fc"))
+	item = appendPath(item, e.attribute("doName"))
+	item = appendPath(item, e.attribute("daName"))
+	index := e.attribute("ix")
+	if index != "" && !slices.Contains(item, '[') {
+		item = append(item, "["+index+"]"...)
+	}
+	d.item = item
+
+	shared, ok := d.items[string(item)]
+	if !ok {
+		shared = string(item)
+		if len(d.items) < maxSharedItems {
+			d.items[shared] = shared
 		}
 	}
-	index := e.attribute("ix")
-	if index != "" && !strings.Contains(item, "[") {
-		item += "[" + index + "]"
-	}
+	return shared
+}
 
+func (d *document) addMember(e element) {
 	device := d.device
 	instance := e.attribute("ldInst")
 	if instance != "" {
 		device = d.deviceOf(instance)
 	}
-	d.dataSet.members = append(d.dataSet.members, member{device: device, item: item})
+	d.dataSet.members = append(d.dataSet.members, member{device: device, item: d.memberItem(e)})
 }
 
 func (d *document) addReportControl(e element) error {

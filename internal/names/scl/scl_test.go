@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -114,8 +115,11 @@ func TestDataSetOfAReport(t *testing.T) {
 		{"EventsAB", "192.0.2.21", ""},
 	} {
 		set, ok := model.Reported([]byte(c.id), netip.MustParseAddr(c.server))
-		if ok != (c.ied != "") || ok && members(set) != eventsOf(c.ied) {
+		if ok != (c.ied != "") {
 			t.Errorf("%+v: found %v", c, ok)
+		}
+		if ok && members(set) != eventsOf(c.ied) {
+			t.Errorf("%+v: found %s", c, members(set))
 		}
 		if ok && !slices.Equal(set.Revisions(), []uint32{7, 8}) {
 			t.Errorf("%+v: revisions %v", c, set.Revisions())
@@ -200,17 +204,32 @@ func FuzzRead(f *testing.F) {
 	})
 }
 
-// BenchmarkRead reads 100 MB of IEDs.
+// BenchmarkRead reads 100 MB of IEDs that are little but data sets, which is what takes most time and memory.
 func BenchmarkRead(b *testing.B) {
+	var members strings.Builder
+	for i := range 400 {
+		fmt.Fprintf(&members, `<FCDA ldInst="CTRL" lnClass="GGIO" lnInst="%d" doName="Ind%d" daName="stVal" fc="ST"/>`, i/16, i%16)
+	}
+	members.WriteString("</DataSet>")
 	file := bytes.NewBufferString("<SCL>")
 	for number := 0; file.Len() < 100e6; number++ {
-		file.WriteString(iedXML(fmt.Sprint("BAY", number)))
+		file.WriteString(strings.Replace(iedXML(fmt.Sprint("BAY", number)), "</DataSet>", members.String(), 1))
 	}
 	file.WriteString(typeTemplates + "</SCL>")
 	b.SetBytes(int64(file.Len()))
+	var model *Model
 	for b.Loop() {
-		if _, err := Read(bytes.NewReader(file.Bytes())); err != nil {
+		var err error
+		model, err = Read(bytes.NewReader(file.Bytes()))
+		if err != nil {
 			b.Fatal(err)
 		}
 	}
+
+	var memory runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&memory)
+	b.ReportMetric(float64(memory.HeapAlloc-uint64(file.Cap()))/1e6, "MB-kept")
+	runtime.KeepAlive(model)
+	runtime.KeepAlive(file)
 }

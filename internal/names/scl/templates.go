@@ -64,6 +64,7 @@ func newTemplates() templates {
 func (t *templates) start(parent string, e element) func(string) {
 	name := e.Name.Local
 	inDefinition := t.definition != nil && (parent == "LNodeType" || parent == "DOType" || parent == "DAType")
+	isChild := name == "DO" || name == "SDO" || name == "DA" || name == "BDA"
 	switch {
 	case parent == "DataTypeTemplates" && name == "EnumType":
 		t.enum = map[int64]string{}
@@ -75,7 +76,7 @@ func (t *templates) start(parent string, e element) func(string) {
 		if value, err := strconv.ParseInt(e.attribute("ord"), 10, 64); err == nil {
 			return func(word string) { t.enum[value] = word }
 		}
-	case inDefinition && (name == "DO" || name == "SDO" || name == "DA" || name == "BDA"):
+	case inDefinition && isChild:
 		count := e.attribute("count")
 		t.definition.children = append(t.definition.children, child{
 			name:       e.attribute("name"),
