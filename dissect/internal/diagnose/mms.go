@@ -178,12 +178,12 @@ func adviceOnProblem(problem pdu.Problem, service int, item iec61850.Item) strin
 
 func adviceOnDenial(service int, item iec61850.Item) string {
 	switch {
-	case service == pdu.Write && (item.Has("ST") || item.Has("MX")):
+	case service != pdu.Write:
+		return "Check this client's rights at the server (in TASE.2, the bilateral table)."
+	case item.Has("ST") || item.Has("MX"):
 		return "Status and measured values cannot be written: use a control (CO) or a setting (SP)."
-	case service == pdu.Write && (item.Has("SG") || item.Has("SE")):
+	case item.Has("SG") || item.Has("SE"):
 		return "Select a setting group for editing first (EditSG), and write under SE."
-	case service == pdu.Write:
-		return "Check that the server lets this client write that variable."
 	}
-	return "Check this client's rights at the server (in TASE.2, the bilateral table)."
+	return "Check that the server lets this client write that variable."
 }

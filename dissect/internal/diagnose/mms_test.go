@@ -35,10 +35,12 @@ func workingAssociation(c *traffic.Capture, client string) *traffic.Association 
 	return a
 }
 
-func mmsRefusal(a *traffic.Association, service []byte, class, code int) {
+// askInVain adds a request that gets the error object-undefined.
+func askInVain(a *traffic.Association, service []byte) {
+	const definition, undefined = 2, 1
 	id := a.NextID()
 	a.Ask(traffic.MMSRequest(id, service))
-	a.Tell(traffic.MMSError(id, class, code))
+	a.Tell(traffic.MMSError(id, definition, undefined))
 }
 
 func askToAssociate(c *traffic.Capture, password string) traffic.Conn {
@@ -129,7 +131,7 @@ func TestFailedMMSRequests(t *testing.T) {
 	unasked := func(code int) func(*traffic.Capture) {
 		return inAssociation(func(a *traffic.Association) { a.Tell(traffic.MMSReadResponse(99, mmsFailure(code))) })
 	}
-	const definition, undefined, degraded = 2, 1, "degraded request.failed"
+	const degraded = "degraded request.failed"
 	set := traffic.MMSName("ICC/Set")
 	lookUp, remove := traffic.BER(0xac, set), traffic.BER(0xad, traffic.BER(0xa1, set))
 	define := traffic.BER(0xab, set, traffic.MMSVariables("ICC/A"))
@@ -153,13 +155,13 @@ func TestFailedMMSRequests(t *testing.T) {
 		{"a whole TASE.2 data set", readSet("ICC/Set", denied, denied), degraded, nil},
 		{"the head of an IEC 61850 data set", readSet("LD/LLN0$Set", denied, mmsTrue), degraded, nil},
 		{"delete and look before define", inAssociation(func(a *traffic.Association) {
-			mmsRefusal(a, remove, definition, undefined)
-			mmsRefusal(a, lookUp, definition, undefined)
+			askInVain(a, remove)
+			askInVain(a, lookUp)
 			a.Call(define, traffic.BER(0x8b))
 		}), "ok", []string{"defined the data set ICC/Set"}},
-		{"a data set that stays missing", inAssociation(func(a *traffic.Association) { mmsRefusal(a, lookUp, definition, undefined) }),
+		{"a data set that stays missing", inAssociation(func(a *traffic.Association) { askInVain(a, lookUp) }),
 			degraded, []string{"ICC/Set does not exist"}},
-		{"a member is missing", inAssociation(func(a *traffic.Association) { mmsRefusal(a, define, definition, undefined) }),
+		{"a member is missing", inAssociation(func(a *traffic.Association) { askInVain(a, define) }),
 			degraded, []string{"A member of the data set"}},
 	})
 }
@@ -254,6 +256,10 @@ func TestReportControlBlocks(t *testing.T) {
 			a.Read(block+"$RptEna", traffic.MMSBool(false))
 			enable(a, block, mmsFailure(accessDenied))
 		}), "degraded request.failed", []string{"reserves it first"}},
+		{"it was read as free, and is busy", inAssociation(func(a *traffic.Association) {
+			a.Read(block+"$RptEna", traffic.MMSBool(false))
+			enable(a, block, busy)
+		}), inUse, []string{"showed it off", "must be reserved first"}},
 		{"its holder changes a setting", inAssociation(func(a *traffic.Association) {
 			enable(a, block, mmsWritten)
 			a.Write(block+"$IntgPd", traffic.MMSUnsigned(1000), busy)
@@ -356,6 +362,19 @@ func TestMMSLimits(t *testing.T) {
 		}, "failed request.too_large server", []string{"read response", "size is 200"}},
 		{"the client takes a long answer", func(c *traffic.Capture) { longAnswer(c).Conclude() }, "ok", nil},
 		{"too many are outstanding", threeAtOnce(reject(tooManyOutstanding)), tooLarge, []string{"3 outstanding, but 2 were agreed"}},
+		{"the one too many is ignored", func(c *traffic.Capture) {
+			threeAtOnce(traffic.MMSInformation(traffic.MMSVariables("LD/A"), mmsTrue))(c)
+			goOn(c, 20*sec)
+		}, "failed request.too_large client", []string{"3 outstanding", "no answer"}},
+		{"they pile up at a server that hangs", func(c *traffic.Capture) {
+			a := withLimits(c, 200)
+			for range 3 {
+				a.Ask(traffic.MMSRead(a.NextID(), "LD/A"))
+				a.Server.Ack()
+				c.Wait(100 * ms)
+			}
+			goOn(c, 20*sec)
+		}, "failed peer.hung server", nil},
 		{"the server takes more than it agreed to", threeAtOnce(traffic.MMSReadResponse(9, mmsTrue)), "ok", nil},
 	})
 }

@@ -38,7 +38,7 @@ func (l mmsLayer) blockInUse(c *Case) {
 		Cause:  cause.InUse,
 		Text:   refusal + ". " + holder + ".",
 		Advice: advice,
-		Frames: append(frames(denial.Asked, denial.Answered, denial.Obtained), denial.SeenTaken, denial.OwnHold),
+		Frames: append(frames(denial.Asked, denial.Answered, denial.Obtained), denial.SeenTaken, denial.SeenFree, denial.OwnHold),
 	}
 	if !l.TookBlock && l.Work.Reports == 0 {
 		d.Health = record.Failed
@@ -65,6 +65,9 @@ func blockHolder(denial *mms.Denial, client netip.Addr) (holder, advice string) 
 		return fmt.Sprintf("It is held by another connection from this client's address, as the read in frame %d shows", denial.SeenTaken), leaveInOrder
 	case denial.SeenTaken != 0:
 		return fmt.Sprintf("Another association holds it, as the read in frame %d shows", denial.SeenTaken), ownInstance
+	case denial.SeenFree != 0:
+		return fmt.Sprintf("The read in frame %d showed it off, so it is reserved for another client, was taken since, or must be reserved first",
+			denial.SeenFree), "Make the client write Resv or ResvTms first, and try another instance (01, 02, ...)."
 	case denial.Problem.Is(pdu.ObjectAccessDenied):
 		return "Most likely another association holds it; or else it is set aside for another client, or has no data set",
 			"Read the block's RptEna, Owner and DatSet to tell which, and try another instance (01, 02, ...)."

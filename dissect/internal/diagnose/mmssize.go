@@ -52,15 +52,16 @@ func (l mmsLayer) endedOnExcess(c *Case) {
 	waited := left.at.Time - excess.Asked.Time
 	leftAfterwards := hasLeft && left.at.Frame > excess.Asked.Frame
 	receiverLeft := leftAfterwards && left.by == receiver && waited <= soon
+	isRequest := excess.Kind != mms.AnswerTooLarge
 	isOldest := c.Requests.Oldest.Asked.Frame == excess.Asked.Frame
 	switch {
 	case receiverLeft:
 		d.Health = record.Failed
 		d.Text += fmt.Sprintf(" The %v %s the connection %s later.", receiver, left.verb, span(waited))
-	case excess.Kind == mms.RequestTooLarge && isOldest && c.overdue() && c.delivered(excess.By):
+	case isRequest && isOldest && c.overdue() && c.delivered(excess.By):
 		d.Health = record.Failed
 		d.Text += " It got no answer."
-	case excess.Kind != mms.AnswerTooLarge && c.Requests.Skipped > 0:
+	case isRequest && c.Requests.Skipped > 0:
 		d.Text += " It got no answer, while later ones did."
 	default:
 		return

@@ -230,7 +230,8 @@ func (l osiLayer) aborted(c *Case) {
 	afterRelease := common.Release.At.Frame < end.At.Frame
 	namesFault := end.Reason.Topic != osi.NoTopic || end.ByProvider
 	gaveUp := common.Setup.Pending()
-	if afterRelease || gaveUp || !namesFault && end.By == asker {
+	justLeft := end.By == asker && !namesFault
+	if afterRelease || gaveUp || justLeft {
 		return
 	}
 

@@ -82,7 +82,7 @@ type Type struct {
 }
 
 // Positions names the states of a switch (IEC 61850-7-3, Dbpos).
-var Positions = map[int64]string{0: "intermediate", 1: "off (open)", 2: "on (closed)", 3: "bad state"}
+var Positions = map[int64]string{0: "intermediate", 1: "off/open", 2: "on/closed", 3: "bad state"}
 
 // StepCommands names the commands to a tap changer (IEC 61850-7-3, Tcmd).
 var StepCommands = map[int64]string{0: "stop", 1: "lower", 2: "higher"}

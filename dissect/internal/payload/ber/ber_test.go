@@ -52,7 +52,8 @@ func TestDamagedElements(t *testing.T) {
 		}
 	}
 	var p Parser
-	if p.First(nested(MaxDepth)); p.Damaged {
+	p.First(nested(MaxDepth))
+	if p.Damaged {
 		t.Error("the deepest lawful nesting fails")
 	}
 }

@@ -151,7 +151,8 @@ func takeOver(m *Message, block *learned.Block) *learned.Hold {
 func (s *Session) explainByBlock(m *Message, name []byte, problem pdu.Problem) bool {
 	item := iec61850.ParseItem(name)
 	busy := problem.Is(pdu.TemporarilyUnavailable)
-	if !item.IsReportBlock() || !busy && !problem.Is(pdu.ObjectAccessDenied) {
+	withheld := busy || problem.Is(pdu.ObjectAccessDenied)
+	if !item.IsReportBlock() || !withheld {
 		return false
 	}
 	name = item.TrimAttribute(name)
@@ -164,7 +165,8 @@ func (s *Session) explainByBlock(m *Message, name []byte, problem pdu.Problem) b
 	wasRead := block.Read.Flow == flow && block.Read.Frame != 0
 	seenTaken := wasRead && block.Read.Taken()
 	seenFree := wasRead && !seenTaken
-	knownTaken := seenTaken || block.Hold.Lasts() && !block.Hold.Ended && !seenFree
+	heldByOwn := block.Hold.Lasts() && !block.Hold.Ended && !seenFree
+	knownTaken := seenTaken || heldByOwn
 	if !knownTaken && !suggestsHolder(string(item.Attribute), busy, seenFree) {
 		return false
 	}
@@ -184,7 +186,10 @@ func (s *Session) explainByBlock(m *Message, name []byte, problem pdu.Problem) b
 		denial.SeenTaken = block.Read.Frame
 		denial.Owner = block.Read.Owner
 	}
-	if block.Hold.Lasts() {
+	if seenFree {
+		denial.SeenFree = block.Read.Frame
+	}
+	if block.Hold.Lasts() && !seenFree {
 		denial.OwnHold = block.Hold.Frame
 		denial.OwnHoldEnded = block.Hold.Ended
 	}

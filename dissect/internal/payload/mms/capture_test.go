@@ -26,7 +26,6 @@ var (
 
 	structure, bits = traffic.MMSStructure, traffic.MMSBits
 	good            = bits(traffic.GoodQuality)
-	dataChange      = bits("010000")
 	// closed is the status of a switch.
 	closed = structure(bits("10"), good, traffic.MMSStamp(noon, 0))
 )

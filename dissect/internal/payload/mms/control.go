@@ -32,6 +32,9 @@ type controlTracker struct {
 	browsed proto.Event
 }
 
+// selectPart ends the name that is read to select with normal security.
+var selectPart = []byte("$SBO")
+
 // browsingPause is how long after that a read of SBO is taken for more of the same, and not for a select.
 const browsingPause = int64(2 * time.Second)
 
@@ -175,8 +178,8 @@ func (m *Message) parseLastApplError() (iec61850.LastApplError, bool) {
 // commandOf returns the command that failed. Some servers name it in a form of their own, and then mean the latest.
 func (t *controlTracker) commandOf(reason iec61850.LastApplError) (iec61850.Step, []byte) {
 	step, object := iec61850.ParseControl(reason.Variable)
-	lacksDomain := bytes.IndexByte(object, '/') < 0
-	if t.asked.Happened() && (step == iec61850.NoStep || lacksDomain) {
+	inOwnForm := step == iec61850.NoStep || bytes.IndexByte(object, '/') < 0
+	if t.asked.Happened() && inOwnForm {
 		return t.step, t.object
 	}
 	if !t.asked.Happened() && step != iec61850.NoStep {
@@ -201,7 +204,8 @@ func (s *Session) followLastApplError(m *Message, reason iec61850.LastApplError)
 	results := valueCursor{m.results()}
 	results.next()
 	command := results.next()
-	late := command.Tag != ber.None || isLatest && t.accepted && step == iec61850.Operate
+	wasAccepted := isLatest && t.accepted && step == iec61850.Operate
+	late := command.Tag != ber.None || wasAccepted
 	if late {
 		withdrawCommand(m.Out, cutText(object), command)
 	}

@@ -70,6 +70,8 @@ type Denial struct {
 	// SeenTaken is the frame of a read that showed the block to be taken, and Owner what that named.
 	SeenTaken uint64
 	Owner     netip.Addr
+	// SeenFree is the frame of a read that did not.
+	SeenFree uint64
 	// OwnHold is the frame in which this client took the block on another connection.
 	OwnHold uint64
 	// OwnHoldEnded is set if that connection has ended, though with no conclude.

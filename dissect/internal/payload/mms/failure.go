@@ -69,6 +69,10 @@ func (m *Message) requestName() string {
 		return "conclude"
 	case m.Kind == pdu.CancelError:
 		return "cancel"
+	case m.Kind == pdu.Reject && m.request == nil:
+		return "some PDU"
+	case m.service() == pdu.NoService:
+		return "one that was not captured"
 	case pdu.ServiceName(m.service()) == "":
 		return "an unknown service"
 	}

@@ -27,8 +27,8 @@ type memberNames struct {
 
 func (n *memberNames) appendName(text []byte, position int) []byte {
 	switch {
-	case n.learned != nil && n.learned.Member(position) != "":
-		return append(text, n.learned.Member(position)...)
+	case n.learned != nil && n.learned.Knows(position):
+		return n.learned.AppendMember(text, position)
 	case n.isConfigured && position < n.configured.Len():
 		return n.configured.AppendMember(text, position)
 	}
@@ -44,7 +44,8 @@ func (w *walker) membersOfList(name, values []byte) memberNames {
 		names.learned = nil
 	}
 	// A data set that does not exist has one result, which is its failure.
-	if w.model == nil || count == 1 && p.First(values).Tag == pdu.FailureTag {
+	isMissing := count == 1 && p.First(values).Tag == pdu.FailureTag
+	if w.model == nil || isMissing {
 		return names
 	}
 

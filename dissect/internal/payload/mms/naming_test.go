@@ -32,15 +32,15 @@ func askForPosition(a *traffic.Association, name string) {
 	a.Call(ber(0xa6, ber(0xa0, traffic.MMSName(name))), ber(0xa6, ber(0x80, []byte{0}), ber(0xa2, description)))
 }
 
-func reportOf(dataSet string, revision int) traffic.Report {
+func eventsReport(revision int) traffic.Report {
 	report := plainReport()
-	report.DataSet = traffic.MMSText(dataSet)
+	report.DataSet = traffic.MMSText(events)
 	report.Revision = traffic.MMSUnsigned(revision)
 	return report
 }
 
 func TestMembersAreNamedFromTheFlow(t *testing.T) {
-	report := reportOf(events, 1).PDU()
+	report := eventsReport(1).PDU()
 	for _, test := range []struct {
 		name, want string
 		before     func(*traffic.Association)
@@ -60,13 +60,13 @@ func TestMembersAreNamedFromTheFlow(t *testing.T) {
 			a.Call(ber(0xad, ber(0xa1, traffic.MMSName(events))), ber(0xad, traffic.BERInt(0x80, 1), traffic.BERInt(0x81, 1)))
 		}},
 		{"the references of an earlier report", "LD/B", func(a *traffic.Association) {
-			earlier := reportOf(events, 1)
+			earlier := eventsReport(1)
 			earlier.References = [][]byte{traffic.MMSText("LD/B")}
 			a.Tell(earlier.PDU())
 		}},
 		{"names of another revision", events + "[1]", func(a *traffic.Association) {
 			askForMembers(a, events, "LD/A", "LD/B")
-			a.Tell(reportOf(events, 2).PDU())
+			a.Tell(eventsReport(2).PDU())
 		}},
 	} {
 		t.Run(test.name, func(t *testing.T) {
@@ -111,7 +111,7 @@ func TestNamesServeOnlyTheSamePairsNextConnection(t *testing.T) {
 		{"192.0.2.10:49155", "192.0.2.21:102"},
 		{"192.0.2.11:49156", relay},
 	} {
-		capture.DialMMS(ends[0], ends[1]).Tell(reportOf(events, 1).PDU())
+		capture.DialMMS(ends[0], ends[1]).Tell(eventsReport(1).PDU())
 	}
 	decode(t, &capture, dissect.Options{}).wantNames("LD/B", events+"[1]", events+"[1]", events+"[1]")
 }
@@ -206,7 +206,7 @@ func TestSCLFile(t *testing.T) {
 		},
 	} {
 		t.Run(test.name, func(t *testing.T) {
-			report := reportOf(events, 3)
+			report := eventsReport(3)
 			report.Included = "100"
 			report.Values = [][]byte{closed}
 			test.change(&report)

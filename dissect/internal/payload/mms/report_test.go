@@ -39,7 +39,7 @@ func TestReportWithAllOptionalFields(t *testing.T) {
 		"mms.report.data_set=LD/LLN0$Events", "mms.report.overflow=false", "mms.report.entry_id=0000000000000102",
 		"mms.report.revision=3", "mms.report.segment=0", "mms.report.more_segments=true", "mms.report.members=3", "mms.report.included=2")
 	d.wantRows(
-		"LD/XCBR1$ST$Pos[0] | 10 | on (closed) | data-change, quality-change",
+		"LD/XCBR1$ST$Pos[0] | 10 | on/closed | data-change, quality-change",
 		"LD/XCBR1$ST$Pos[1] | 0000000000000 | good | data-change, quality-change",
 		"LD/XCBR1$ST$Pos[2] | "+noonText+" | data-change, quality-change",
 		"LD/MMXU1$MX$Hz$mag$f | 50 | general-interrogation")

@@ -45,7 +45,8 @@ func isRoutineRead(name []byte, problem pdu.Problem) bool {
 	}
 	// Settings can be read under SE only during an edit, and commands need not be readable at all.
 	isCommand := item.IsControl() && !bytes.HasSuffix(name, selectPart)
-	return !problem.IsVague() && (item.Has("SE") || isCommand || iec61850.IsTransferVariable(name))
+	mayBeUnreadable := item.Has("SE") || isCommand || iec61850.IsTransferVariable(name)
+	return mayBeUnreadable && !problem.IsVague()
 }
 
 // isOptionalAttribute reports whether an item is one that the first edition's blocks lack.

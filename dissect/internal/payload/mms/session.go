@@ -104,14 +104,26 @@ func (s *Session) followResponse(m *Message) {
 	}
 }
 
-// The parts of the names whose values tell more than themselves.
-var (
-	unbufferedPart = []byte("$RP$")
-	bufferedPart   = []byte("$BR$")
-	selectPart     = []byte("$SBO")
-	commandPart    = []byte("$Oper")
-	namePlatePart  = []byte("$DC$")
-)
+// tellMore searches the octets of a request for names whose values tell more than
+// themselves: of report control blocks, of controls and, if wanted, of name plates.
+func tellMore(names []byte, namePlates bool) bool {
+	const partSize = 3
+	for {
+		at := bytes.IndexByte(names, '$')
+		names = names[at+1:]
+		if at < 0 || len(names) < partSize {
+			return false
+		}
+		switch string(names[:partSize]) {
+		case "RP$", "BR$", "SBO", "Ope":
+			return true
+		case "DC$":
+			if namePlates {
+				return true
+			}
+		}
+	}
+}
 
 // isOfIEC61850 reports whether names have a functional constraint, which those of TASE.2 and plain MMS lack.
 func isOfIEC61850(names []byte) bool { return bytes.IndexByte(names, '$') >= 0 }
@@ -123,13 +135,7 @@ func (s *Session) followRead(m *Message) {
 		return
 	}
 	names := m.request.Subject
-	if !isOfIEC61850(names) {
-		return
-	}
-	hasBlock := bytes.Contains(names, unbufferedPart) || bytes.Contains(names, bufferedPart)
-	hasControl := bytes.Contains(names, selectPart) || bytes.Contains(names, commandPart)
-	hasNamePlate := m.Out.Extras.Report && bytes.Contains(names, namePlatePart)
-	if !hasBlock && !hasControl && !hasNamePlate {
+	if !tellMore(names, m.Out.Extras.Report) {
 		return
 	}
 
@@ -142,7 +148,7 @@ func (s *Session) followRead(m *Message) {
 		name := variable.AppendName(m.Out.Room())
 		noteBlockRead(m.Out, name, result)
 		s.followControlRead(m, name, result)
-		if hasNamePlate {
+		if m.Out.Extras.Report {
 			noteNamePlate(m.Out, name, result)
 		}
 	}

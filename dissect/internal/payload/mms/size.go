@@ -44,11 +44,12 @@ func (s *Session) checkSize(m *Message) {
 	sizeLimit := s.sizeLimit(m.Out.From)
 	tooLarge := sizeLimit > 0 && len(m.Octets) > sizeLimit && !m.Out.Partial
 	outstandingLimit := s.outstandingLimit(m.Out.From)
+	isAnswer := m.Kind == pdu.ConfirmedResponse || m.Kind == pdu.Unconfirmed
 
 	switch {
 	case tooLarge && m.Kind == pdu.ConfirmedRequest:
 		s.noteExcess(m, RequestTooLarge, len(m.Octets), sizeLimit)
-	case tooLarge && (m.Kind == pdu.ConfirmedResponse || m.Kind == pdu.Unconfirmed):
+	case tooLarge && isAnswer:
 		s.noteExcess(m, AnswerTooLarge, len(m.Octets), sizeLimit)
 	case m.sent != nil && outstandingLimit > 0 && int(m.sent.Outstanding) > outstandingLimit:
 		s.noteExcess(m, TooManyOutstanding, int(m.sent.Outstanding), outstandingLimit)
@@ -128,14 +129,24 @@ func (s *Session) sizeFaultOf(m *Message) SizeFault {
 
 	// The code pdu-size was withdrawn from MMS, so most servers give a vague one.
 	fault.Limit = s.sizeLimit(m.Out.From)
-	small := fault.Limit > 0 && fault.Limit <= smallPDUSize
-	noRoom := outOfResources && !problem.Is(pdu.MassStorageUnavailable) && (problem.IsVague() || small)
-	vagueServiceError := problem.ClassName() == pdu.ServiceClass && problem.IsVague()
-	suggestsSize := noRoom || vagueServiceError && small
-	if problem.Is(pdu.PDUSize) || suggestsSize && hasLongAnswer(fault.Service) {
+	suggestsSize := hasLongAnswer(fault.Service) && mayBeAboutSize(problem, fault.Limit)
+	if problem.Is(pdu.PDUSize) || suggestsSize {
 		fault.Kind = AnswerDoesNotFit
 	}
 	return fault
+}
+
+func mayBeAboutSize(problem pdu.Problem, limit int) bool {
+	small := limit > 0 && limit <= smallPDUSize
+	switch {
+	case problem.Is(pdu.MassStorageUnavailable):
+		return false
+	case problem.ClassName() == pdu.ResourceClass:
+		return problem.IsVague() || small
+	case problem.ClassName() == pdu.ServiceClass:
+		return problem.IsVague() && small
+	}
+	return false
 }
 
 // takeExcess returns the excess that an error or a reject answers, if it answers one.

@@ -14,7 +14,8 @@ import (
 
 // wantsNames reports whether any output shows values, or an SCL file is to be checked against them.
 func wantsNames(out *proto.Out) bool {
-	return out.WantValues || out.Extras.SCL != nil || out.Detailed && out.Extras.PDUValues != extras.NoValues
+	listsValues := out.Detailed && out.Extras.PDUValues != extras.NoValues
+	return out.WantValues || listsValues || out.Extras.SCL != nil
 }
 
 // followValues learns the names that a PDU gives, and goes through its values.

@@ -84,7 +84,7 @@ func TestTransferSetOfTASE2(t *testing.T) {
 		"ICC/Transfer_Set_Name$DomainName | ICC",
 		"ICC/Transfer_Set_Name$Name | TS1",
 		"ICC/DSConditions_Detected | 00100 | object-change",
-		"ICC/Breaker | 10000000 | on (closed), valid, telemetered",
+		"ICC/Breaker | 10000000 | on/closed, valid, telemetered",
 		"ICC/Power[0] | 1.5",
 		"ICC/Power[1] | 00100100 | suspect, calculated")
 }

@@ -74,8 +74,6 @@ type apdu struct {
 	value []byte
 }
 
-func (a *apdu) is(kind int) bool { return a.Tag == ber.Application+ber.Tag(kind) }
-
 func (a *apdu) parse(p *ber.Parser, octets []byte) {
 	top := p.First(octets)
 	if top.Tag.Class() != ber.Application || top.Tag.Number() > abrt {

@@ -1,9 +1,9 @@
 package osi
 
 import (
+	"encoding/binary"
 	"encoding/hex"
-	"fmt"
-	"hash/fnv"
+	"hash/maphash"
 	"strconv"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
@@ -78,6 +78,8 @@ func cutPart(octets []byte) []byte { return octets[:min(len(octets), maxAddressP
 
 func oidText(content []byte) string { return string(ber.AppendOID(nil, cutPart(content))) }
 
+var digestSeed = maphash.MakeSeed()
+
 // target returns what is to be compared with the pair's other requests. With
 // credentials there is nothing, since those are not kept and may differ.
 func (r *Request) target(proposed pdu.Limits) string {
@@ -85,7 +87,9 @@ func (r *Request) target(proposed pdu.Limits) string {
 		return ""
 	}
 	// A digest keeps an idle flow small.
-	digest := fnv.New64a()
-	_, _ = fmt.Fprint(digest, r.Called, r.Calling, r.Context, proposed) // a hash never fails
-	return string(digest.Sum(nil))
+	digest := maphash.Comparable(digestSeed, struct {
+		Request
+		pdu.Limits
+	}{*r, proposed})
+	return string(binary.BigEndian.AppendUint64(nil, digest))
 }

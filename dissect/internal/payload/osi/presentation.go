@@ -104,11 +104,12 @@ type ppdu struct {
 // parse reads a CP, CPA, CPR, ARU or ARP, or the user data of a release.
 func (d *ppdu) parse(p *ber.Parser, kind byte, octets []byte) {
 	top := p.First(octets)
+	isNo := kind == refuse || kind == abort
 	var data []byte
 	switch {
 	case top.Tag == fullyEncodedTag:
 		data = top.Content
-	case top.Tag == ber.Set && (kind == refuse || kind == abort):
+	case top.Tag == ber.Set && isNo:
 		d.x410Reason = p.Find(top.Content, rtseReasonTag)
 	case top.Tag == ber.Set:
 		mode := p.Find(p.Find(top.Content, modeSelectorTag), modeValueTag)

@@ -92,7 +92,7 @@ func TestMeanings(t *testing.T) {
 		{"Pos$q", Context{}, good, "good"},
 		{"Pos[1]", Context{}, bits("1100000100010"), "questionable, old-data, test"},
 		{"Pos$q", Context{}, bits("0100001000000"), "invalid, failure"},
-		{"Pos$stVal", Context{}, bits("01"), "off (open)"},
+		{"Pos$stVal", Context{}, bits("01"), "off/open"},
 		{"Pos[0]", Context{Following: good}, bits("11"), "bad state"},
 		{"Pos[0]", Context{Following: on}, bits("11"), ""},
 		{"TapChg$Oper$ctlVal", Context{Words: map[int64]string{2: "higher"}}, bits("10"), "higher"},
@@ -115,8 +115,11 @@ func TestMeanings(t *testing.T) {
 }
 
 func TestFixedTypes(t *testing.T) {
-	text, number, flags := traffic.MMSText("x"), traffic.MMSUnsigned(1), traffic.MMSBits("0")
-	origin, stamp := traffic.MMSStructure(number, traffic.MMSOctets()), traffic.MMSStamp(instant, 0)
+	text := traffic.MMSText("x")
+	number := traffic.MMSUnsigned(1)
+	flags := traffic.MMSBits("0")
+	origin := traffic.MMSStructure(number, traffic.MMSOctets())
+	stamp := traffic.MMSStamp(instant, 0)
 	buffered := [][]byte{text, on, text, number, flags, number, number, flags, number, on, on, traffic.MMSOctets(), traffic.MMSEntryTime(instant)}
 	const bufferedNames = "RptID RptEna DatSet ConfRev OptFlds BufTm SqNum TrgOps IntgPd GI PurgeBuf EntryID TimeofEntry"
 	for _, test := range []struct {

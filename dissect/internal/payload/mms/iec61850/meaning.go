@@ -54,6 +54,9 @@ var (
 
 func enumerationOf(name []byte) []string {
 	last := LastComponent(name)
+	if len(last) == 0 {
+		return nil
+	}
 	parent := LastComponent(bytes.TrimSuffix(name[:len(name)-len(last)], []byte("$")))
 	switch string(last) {
 	case "orCat":
@@ -117,15 +120,19 @@ func appendBitsMeaning(text []byte, value ber.Bits, c *Context) []byte {
 		return appendTASE2Flags(text, value, c.Alone)
 	case !c.TASE2 && value.Len() == qualityBits:
 		return appendQuality(text, value) // no other string has that size
-	case value.Len() == positionBits && (string(last) == "stVal" || string(last) == "subVal" || startsWithQuality(c.Following)):
+	case value.Len() == positionBits && isStatus(last, c.Following):
 		return append(text, mmstype.Positions[int64(value.Pair(0))]...)
 	}
 	return text
 }
 
-func startsWithQuality(components []byte) bool {
+// isStatus goes by the name of a component or, where that is not known, by the quality that follows it.
+func isStatus(component, following []byte) bool {
+	if string(component) == "stVal" || string(component) == "subVal" {
+		return true
+	}
 	var p ber.Parser
-	first := p.First(components)
+	first := p.First(following)
 	return data.KindOf(first) == mmstype.BitString && ber.Bits(first.Content).Len() == qualityBits
 }
 
@@ -149,7 +156,7 @@ func appendQuality(text []byte, quality ber.Bits) []byte {
 
 // The parts of the flags of a TASE.2 point (IEC 60870-6-802).
 var (
-	stateNames         = []string{"between", "off (tripped)", "on (closed)", "state invalid"}
+	stateNames         = []string{"between", "off/tripped", "on/closed", "state invalid"}
 	tase2ValidityNames = []string{"valid", "held", "suspect", "not valid"}
 	sourceNames        = []string{"telemetered", "calculated", "entered", "estimated"}
 	tase2FlagNames     = []string{6: "abnormal", "time stamp invalid"}

@@ -31,14 +31,16 @@ func cutComponent(path []byte) (first, rest []byte) {
 	return path[:at], path[at+1:]
 }
 
-// LastComponent returns what follows the last "$" or "/" of a name.
+// LastComponent returns what follows the last "$" or "/" of a name. It is empty if the name ends with a position.
 func LastComponent(name []byte) []byte {
 	start := len(name)
-	for start > 0 && name[start-1] != '$' && name[start-1] != '/' {
+	for start > 0 && !endsComponent[name[start-1]] {
 		start--
 	}
 	return name[start:]
 }
+
+var endsComponent = [256]bool{'$': true, '/': true, ']': true}
 
 // Has reports whether the item lies under a functional constraint.
 func (i Item) Has(constraint string) bool { return string(i.Constraint) == constraint }

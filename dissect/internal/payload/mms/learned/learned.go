@@ -19,7 +19,6 @@ const maxDevices = 64
 const (
 	deviceCost = 512
 	entryCost  = 96 // of a map
-	stringCost = 16
 	partCost   = 56
 	blockCost  = 192
 )

@@ -2,6 +2,7 @@ package learned
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
@@ -62,6 +63,31 @@ func TestATypeAlsoDescribesItsParts(t *testing.T) {
 			t.Errorf("%s has a type", name)
 		}
 	}
+}
+
+func TestMembers(t *testing.T) {
+	set := Open(newFlow(), record.Server).DefineDataSet([]byte("LD/Set"), 5, 4)
+	want := func(names string) {
+		t.Helper()
+		var got []byte
+		for position := range set.Len() {
+			if set.Knows(position) {
+				got = set.AppendMember(got, position)
+			}
+			got = append(got, ';')
+		}
+		if string(got) != names {
+			t.Errorf("got %s, want %s", got, names)
+		}
+	}
+	long := "LD/" + strings.Repeat("x", 200)
+	for position, name := range []string{"LD/A", "LD2/B", long, "Version", "LD/NotKept"} {
+		set.SetMember(position, []byte(name))
+	}
+	set.SetMember(0, []byte("LD/A"))
+	want("LD/A;LD2/B;" + long + ";Version;;")
+	set.SetMember(1, []byte("LD/B"))
+	want(";LD/B;;;;")
 }
 
 func TestLearningTheSameAgainTakesNoRoom(t *testing.T) {
