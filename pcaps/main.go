@@ -18,7 +18,7 @@ type sample struct {
 }
 
 func allSamples() []sample {
-	return slices.Concat(transportSamples, x25Samples, payloadSamples, faultSamples)
+	return slices.Concat(transportSamples, x25Samples, payloadSamples, substationSamples, faultSamples)
 }
 
 func (s sample) file() (path string, content []byte) {
