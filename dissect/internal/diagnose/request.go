@@ -119,6 +119,8 @@ func (c *Case) shareOfRequests(count uint64) string {
 		return fmt.Sprintf("%d of %d requests", count, total)
 	case count == total && total == 1:
 		return "The only request"
+	case count == total && total == 2:
+		return "Both requests"
 	case count == total:
 		return fmt.Sprintf("All %d requests", count)
 	default:
