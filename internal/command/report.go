@@ -10,10 +10,10 @@ import (
 	"github.com/tpktdump/tpktdump/internal/report"
 )
 
-// reporter gathers the flows and the ARP packets of a run, for --report and --html.
+// reporter gathers the flows and the packets of a run, for --report and --html.
 type reporter struct {
-	flows report.Collector
-	arp   report.Packets
+	flows   report.Collector
+	packets report.Packets
 	// foundProblem is set once the report is finished.
 	foundProblem bool
 }
@@ -30,10 +30,11 @@ func (p *pass) finishReport(result pipeline.Result, readErr error) error {
 	}
 	readErr = cmp.Or(readErr, p.unreadable(result))
 	readNothing := readErr != nil && result.Totals.Frames == result.Totals.Unreadable
-	summed := p.reporter.flows.Finish(&p.reporter.arp, result.Totals)
+	summed := p.reporter.flows.Finish(&p.reporter.packets, result.Totals)
 	p.reporter.foundProblem = len(summed.Problems) > 0
 	var printErr, pageErr error
-	if p.printsReport() && (!readNothing || p.Layout == JSON) {
+	hasOutput := !readNothing || p.Layout == JSON // which always ends with its summary
+	if p.printsReport() && hasOutput {
 		printErr = p.printReport(summed)
 	}
 	if p.HTML != "" && !readNothing {

@@ -109,7 +109,7 @@ func newRun(settings Settings, streams Streams) *run {
 	r.chooseWork()
 	if r.needsReport() {
 		r.reporter = &reporter{}
-		r.Pipeline.Watch = r.reporter.arp.Add
+		r.Pipeline.Watch = r.reporter.packets.Add
 	}
 	r.Pipeline.Dissect.Memory = pipeline.ShareMemory(r.Memory).Analyzer
 	return r

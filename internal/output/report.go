@@ -33,7 +33,8 @@ type reportText struct {
 func AppendReport(dst []byte, r *report.Report, options ReportOptions) []byte {
 	t := &reportText{text: dst, report: r, colors: paletteFor(options.Color), zone: cmp.Or(options.Zone, time.UTC)}
 	t.wrap(t.colors.ofHealth(r.Health()), "", r.Headline())
-	if period := r.Period(t.zone); period != "" {
+	period := r.Period(t.zone)
+	if period != "" {
 		t.wrap(t.colors.faint, "", period+", "+cause.Counted(r.Totals.Frames, "frame", "frames")+".")
 	}
 	t.problems()
@@ -65,7 +66,8 @@ func (t *reportText) wrap(c color, lead, text string) {
 	text = cells.UTF8.Clean(text)
 	for text != "" {
 		line, _, rest := cells.FirstLine(text, reportWidth-len(lead))
-		if number := endsInNumber.FindString(line); number != "" && startsInUnit.MatchString(rest) {
+		number := endsInNumber.FindString(line)
+		if number != "" && startsInUnit.MatchString(rest) {
 			line = strings.TrimSuffix(line, number)
 			rest = number[1:] + " " + rest
 		}

@@ -68,7 +68,8 @@ func (t *reportText) devices() {
 	for _, d := range shown {
 		t.device(d, addressWidth)
 	}
-	if cut := devices[len(shown):]; len(cut) > 0 {
+	cut := devices[len(shown):]
+	if len(cut) > 0 {
 		sentence := cause.Counted(len(cut), "more device", "more devices") + ". --csv has all; for one, add"
 		t.hint(t.colors.faint, sentence, fmt.Sprintf("-Y '%s'", cut[0].Filter()))
 	}
@@ -108,7 +109,8 @@ func (t *reportText) device(d *report.Device, addressWidth int) {
 		p95:      "-",
 		worst:    "-",
 	}
-	if times := d.Times(); times.Count > 0 {
+	times := d.Times()
+	if times.Count > 0 {
 		row.median = cause.Span(times.Percentile(50))
 		row.p95 = cause.Span(times.Percentile(95))
 		row.worst = cause.Span(times.Longest)
@@ -118,7 +120,8 @@ func (t *reportText) device(d *report.Device, addressWidth int) {
 		row.address = ""
 	}
 	t.line(c, row.format(addressWidth))
-	if description := d.Description(); description != "" {
+	description := d.Description()
+	if description != "" {
 		t.line(t.colors.faint, "  "+description)
 	}
 }

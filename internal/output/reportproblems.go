@@ -107,7 +107,8 @@ func (t *reportText) briefProblems(number int, problems []*report.Problem, follo
 	for _, p := range problems {
 		servers = append(servers, p.At())
 		longer := title + " at " + cause.Listed(servers)
-		if left := len(problems) - len(servers); left > 0 {
+		left := len(problems) - len(servers)
+		if left > 0 {
 			longer = fmt.Sprintf("%s at %s and %d more", title, strings.Join(servers, ", "), left)
 		}
 		if text != "" && len(lead)+len(longer) > reportWidth {

@@ -177,8 +177,10 @@ func (a *arpTable) duplicates(devices *deviceTable, known []*Problem) []*Problem
 		address := key.ip.String()
 		device := devices.devices[address]
 		isEnd := device != nil || failing[address] != nil
+		contested := isEnd && c.again != 0
 		// One change of MAC address that harms nothing is a failover or a spare part.
-		if isEnd && c.again != 0 || device != nil && c.brokeConnection(device) {
+		harmful := device != nil && c.brokeConnection(device)
+		if contested || harmful {
 			problems = append(problems, c.problem(address))
 		}
 	}

@@ -111,28 +111,36 @@ func (t *deviceTable) add(flow *Flow) {
 		client.count(flow)
 		client.addSide(flow, record.Client)
 	}
-	complete := client != nil
-	serverExists := flow.outcome != record.Unanswered || flow.carried || flow.has(cause.OneWay)
-	if serverExists {
-		server := t.find(flow, record.Server)
-		if server != nil && server != client {
-			server.count(flow)
-		}
-		if server != nil {
-			server.addSide(flow, record.Server)
-		}
-		complete = complete && server != nil
-	}
-	if !complete {
+	serverFits := t.addServer(flow, client)
+	if client == nil || !serverFits {
 		t.dropped++
 	}
 }
 
+// addServer returns false if there is no room for it.
+func (t *deviceTable) addServer(flow *Flow, client *Device) bool {
+	mayNotExist := flow.outcome == record.Unanswered && !flow.carried && !flow.has(cause.OneWay)
+	if mayNotExist {
+		return true
+	}
+	server := t.find(flow, record.Server)
+	if server == nil {
+		return false
+	}
+	if server != client { // on loopback one host is both
+		server.count(flow)
+	}
+	server.addSide(flow, record.Server)
+	return true
+}
+
 func (t *deviceTable) find(flow *Flow, side record.Side) *Device {
-	if d := t.devices[string(flow.address(side))]; d != nil {
+	d := t.devices[string(flow.address(side))]
+	if d != nil {
 		return d
 	}
-	if len(t.devices) >= MaxDevices || t.mute >= maxMute && !flow.carried {
+	tooManyMute := !flow.carried && t.mute >= maxMute
+	if len(t.devices) >= MaxDevices || tooManyMute {
 		return nil
 	}
 	if !flow.carried {
@@ -141,7 +149,7 @@ func (t *deviceTable) find(flow *Flow, side record.Side) *Device {
 	if t.devices == nil {
 		t.devices = map[string]*Device{}
 	}
-	d := &Device{Address: string(flow.address(side)), Start: flow.start}
+	d = &Device{Address: string(flow.address(side)), Start: flow.start}
 	t.devices[d.Address] = d
 	return d
 }

@@ -85,7 +85,8 @@ func (d *Device) describe(b *fields.Builder) {
 	b.Number64(requestsField, d.Requests, nil)
 	b.Number64(errorsField, d.Errors, nil)
 	b.Number64(changesField, d.Changes, nil)
-	if times := d.Times(); times.Count > 0 {
+	times := d.Times()
+	if times.Count > 0 {
 		b.Open(timesField, nil)
 		b.Duration(medianField, times.Percentile(50))
 		b.Duration(p95Field, times.Percentile(95))

@@ -131,15 +131,18 @@ func (p *Problem) fold(other *Problem) {
 		p.explain(c)
 	}
 	// A problem from ARP shows what it did by the first of the flows that it harmed most.
-	if p.Cause == cause.DuplicateAddress && (p.proof == nil || compareHarm(other.proof, p.proof) < 0) {
+	if p.Cause == cause.DuplicateAddress && showsMoreHarm(other.proof, p.proof) {
 		p.Proof = other.Proof
 		p.proof = other.proof
 	}
 	p.absorb(other)
 }
 
-func compareHarm(a, b *Flow) int {
-	return cmp.Or(cmp.Compare(b.health, a.health), cmp.Compare(a.number(), b.number()))
+func showsMoreHarm(flow, known *Flow) bool {
+	if known == nil {
+		return true
+	}
+	return cmp.Or(cmp.Compare(flow.health, known.health), cmp.Compare(known.number(), flow.number())) > 0
 }
 
 func (p *Problem) explain(c consequence) {

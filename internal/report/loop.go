@@ -124,7 +124,8 @@ func (t *loopTable) problems() []*Problem {
 	atServer := map[problemKey]*Problem{}
 	for _, p := range loops {
 		key := problemKey{server: p.Server, port: p.Port}
-		if first := atServer[key]; first != nil {
+		first := atServer[key]
+		if first != nil {
 			first.absorb(p)
 		} else {
 			atServer[key] = p

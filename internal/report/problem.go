@@ -75,11 +75,14 @@ func (p *Problem) Covers(flow *record.Record) bool {
 
 // Explains reports whether the problem is the fault of a span in a device's timeline.
 func (p *Problem) Explains(device *Device, span *Span) bool {
-	client, server := device.Address, span.Peer
-	if span.Serves {
-		client, server = server, client
+	switch {
+	case !slices.Contains(p.causes, span.Cause):
+		return false
+	case span.Serves:
+		return p.isBetween(span.Peer, device.Address, span.port)
+	default:
+		return p.isBetween(device.Address, span.Peer, span.port)
 	}
-	return p.isBetween(client, server, span.port) && slices.Contains(p.causes, span.Cause)
 }
 
 func (p *Problem) isBetween(client, server string, port uint16) bool {
@@ -182,7 +185,8 @@ func (p *Problem) takeProof(flow *Flow, d *record.Diagnosis) {
 // count adds a flow. The problem keeps the words of the first of its worst flows.
 func (p *Problem) count(flow *Flow, d *record.Diagnosis) {
 	p.mixedTargets = p.mixedTargets || flow.activity.Target != p.proof.activity.Target
-	if d.Health > p.Health || d.Health == p.Health && flow.number() < p.proof.number() {
+	asBadAndEarlier := d.Health == p.Health && flow.number() < p.proof.number()
+	if d.Health > p.Health || asBadAndEarlier {
 		p.takeProof(flow.asProof(), d)
 	}
 	p.addClient(flow.address(record.Client))
@@ -225,7 +229,7 @@ func (p *Problem) extend(other *Problem) {
 	if other.last.frame > p.last.frame {
 		p.last = other.last
 	}
-	if p.Flows == 0 || other.Flows > 0 && other.FirstFlow < p.FirstFlow {
+	if p.Flows == 0 || other.FirstFlow < p.FirstFlow {
 		p.FirstFlow = other.FirstFlow
 	}
 	p.Flows += other.Flows

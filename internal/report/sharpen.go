@@ -120,12 +120,14 @@ func nameBlockHolder(p *Problem, server *Device) {
 func findWorkingHost(p *Problem, server *Device) {
 	switch p.Cause {
 	case cause.NoAnswer:
-		if span := server.findSpan(func(s *Span) bool { return s.worksDuring(p.proof) }); span != nil {
+		span := server.findSpan(func(s *Span) bool { return s.worksDuring(p.proof) })
+		if span != nil {
 			p.Text += fmt.Sprintf(" The host is on: it had a working connection with %s then (flow %d).", span.Peer, span.Flow)
 			p.Advice = fmt.Sprintf("Check the firewall on %s and any on the path: something drops new connections to port %d.", p.Server, p.Port)
 		}
 	case cause.PeerPortClosed:
-		if span := server.servingDuring(p.proof); span != nil {
+		span := server.servingDuring(p.proof)
+		if span != nil {
 			p.Text += fmt.Sprintf(" The service runs: it was answering %s then (flow %d).", span.Peer, span.Flow)
 			p.Advice = "Check how many connections the server allows, then whether it or a firewall turns this client away."
 		}

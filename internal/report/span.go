@@ -60,7 +60,8 @@ func spanOf(flow *Flow, side record.Side) Span {
 func (s *Span) servesPort(port uint16) bool { return s.Serves && s.port == port }
 
 func (s *Span) openAt(time int64) bool {
-	return s.cameUp && s.Count == 1 && s.Start <= time && (s.open || time <= s.End)
+	notOver := s.open || time <= s.End
+	return s.cameUp && s.Count == 1 && s.Start <= time && notOver
 }
 
 // worksDuring reports whether the span was up before a flow ended, and had an answer after that began.
@@ -94,7 +95,10 @@ func (d *Device) addSpan(span Span) {
 	}
 	place, _ := slices.BinarySearchFunc(d.Connections, span.Flow, func(s Span, flow uint64) int { return cmp.Compare(s.Flow, flow) })
 	d.Connections = slices.Insert(d.Connections, place, span)
-	if len(d.Connections) <= maxSpans || !d.ConnectionsCut && d.joinClosestSpans() {
+	if len(d.Connections) <= maxSpans {
+		return
+	}
+	if !d.ConnectionsCut && d.joinClosestSpans() {
 		return
 	}
 	// A fault is worth more room than a healthy connection.
@@ -116,7 +120,8 @@ func (d *Device) joinClosestSpans() bool {
 		for j := i + 1; j < min(i+1+lookAhead, len(spans)); j++ {
 			pause := spans[j].Start - spans[i].End
 			if pause >= 0 && pause < least && spans[i].isLike(&spans[j]) {
-				first, second = i, j
+				first = i
+				second = j
 				least = pause
 			}
 		}

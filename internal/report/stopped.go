@@ -19,14 +19,16 @@ func findStoppedServers(problems []*Problem, devices *deviceTable) []*Problem {
 		if refusal.Cause != cause.PeerPortClosed || refusal.scan || server == nil {
 			continue
 		}
-		if ending := endingBefore(refusal, neighbours[refusal.Server], server); ending != nil {
+		ending := endingBefore(refusal, neighbours[refusal.Server], server)
+		if ending != nil {
 			ending.becomeStopped(ending.Text, ending.Frames, refusal)
 			ending.absorb(refusal)
 			joined[refusal] = true
 			continue
 		}
 		// An idle connection that the server closes is healthy, seen on its own.
-		if idle := server.findSpan(func(s *Span) bool { return closesBefore(s, refusal, server) }); idle != nil {
+		idle := server.findSpan(func(s *Span) bool { return closesBefore(s, refusal, server) })
+		if idle != nil {
 			text := fmt.Sprintf("The server closed its connection with %s.", idle.Peer)
 			refusal.becomeStopped(text, []uint64{idle.serverClose}, refusal)
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"net"
+	"net/netip"
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
@@ -96,11 +97,11 @@ func (e *excerpt) addOutsidePacket(p *reassembly.Packet) {
 	case p.Carrier == reassembly.TCP && e.ends != nil:
 		row.Kind = ladder.Control
 		row.From = e.senderOf(p)
-		client, port := p.Src, p.SrcPort
+		client := netip.AddrPortFrom(p.Src.IP(), p.SrcPort)
 		if row.From == record.Server {
-			client, port = p.Dst, p.DstPort
+			client = netip.AddrPortFrom(p.Dst.IP(), p.DstPort)
 		}
-		row.Label = fmt.Sprintf("%v, on another connection (%v port %d)", new(tcpSender).follow(p), client, port)
+		row.Label = fmt.Sprintf("%v, on another connection (%v)", new(tcpSender).follow(p), client)
 	default:
 		return
 	}

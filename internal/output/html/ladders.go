@@ -86,7 +86,8 @@ func (l *Ladders) Wants(p *reassembly.Packet) bool {
 
 // Record takes the next record.
 func (l *Ladders) Record(r *record.Record) {
-	if r.Ends == nil || r.Kind != record.PDU && r.Kind != record.Finding {
+	isRow := r.Kind == record.PDU || r.Kind == record.Finding
+	if r.Ends == nil || !isRow {
 		return
 	}
 	for _, e := range l.byFlow[r.Ends.Flow] {

@@ -74,7 +74,7 @@ func (p *page) drawBand(device *report.Device) band {
 		if span.Health != record.Healthy {
 			drawn.FaultX = min(p.Axis.place(span.Since), end-leastBar)
 			drawn.FaultWidth = end - drawn.FaultX
-			b.addMark(mark{X: drawn.FaultX, Y: drawn.Y, Health: span.Health, Number: p.problemNumber(device, &span), Title: drawn.Title})
+			b.addMark(mark{X: p.Axis.place(span.Since), Y: drawn.Y, Health: span.Health, Number: p.problemNumber(device, &span), Title: drawn.Title})
 		}
 		b.Bars = append(b.Bars, drawn)
 	}

@@ -71,7 +71,8 @@ func (f *Flow) AddChange(action string, object []byte, frame uint64, time int64)
 	for i := range f.Changes {
 		known := &f.Changes[i]
 		sameObject := !known.Others && known.Object == string(object)
-		if known.Action == action && (sameObject || known.Others) {
+		countsIt := sameObject || known.Others
+		if known.Action == action && countsIt {
 			known.Count++
 			return
 		}
