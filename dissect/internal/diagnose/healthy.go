@@ -90,9 +90,13 @@ func (c *Case) changes() string {
 	var phrases []string
 	for _, action := range activity.ByAction(c.Flow.Activity.Changes) {
 		// Plain writes are in the story, and have names only for the report.
-		if action.Name != activity.Wrote && len(phrases) < maxActions {
+		if action.Name != activity.Wrote {
 			phrases = append(phrases, action.Phrase(maxObjects))
 		}
+	}
+	if len(phrases) > maxActions+1 {
+		rest := fmt.Sprintf("made %d other kinds of change", len(phrases)-maxActions)
+		phrases = append(phrases[:maxActions], rest)
 	}
 	if len(phrases) == 0 {
 		return ""
