@@ -57,6 +57,9 @@ func revealingCapture() []byte {
 	proxied.Server.Send(traffic.TPKT(traffic.CC(1, 2, 0, 0)))
 	proxied.Client.Send(traffic.TPKT(traffic.DT0([]byte("this is 192.0.2.10."))))
 
+	// A report control block names the client that holds it.
+	c.DialMMS("192.0.2.10:49157", "192.0.2.20:102").Read("LD/LLN0$BR$brcb01$Owner", traffic.MMSOctets(203, 0, 113, 77, 0, 0))
+
 	polling := c.DialS7("192.0.2.10:49156", "192.0.2.20:102")
 	polling.Poll(2, 0)
 	return c.Pcap()

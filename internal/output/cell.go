@@ -69,10 +69,12 @@ func (c *cellWriter) appendLoneValue(dst []byte, r *record.Record, v *record.Val
 		dst = append(dst, r.Bytes(v)...)
 		return append(dst, c.dialect.Separator)
 	case f.Type == record.Enum:
-		named := append(dst, f.NameOf(v.Num)...)
-		if c.bare.passesOctets(named[len(dst):]) {
-			return append(named, c.dialect.Separator)
+		start := len(dst)
+		dst = append(dst, f.NameOf(v.Num)...)
+		if c.bare.passesOctets(dst[start:]) {
+			return append(dst, c.dialect.Separator)
 		}
+		dst = dst[:start]
 	}
 	c.cell = cell{start: len(dst)}
 	value := r.Scalar(v)

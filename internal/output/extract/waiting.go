@@ -71,9 +71,10 @@ func (r *frameRing) push(frame *Frame, limit int) {
 		r.oldest = (r.oldest + 1) % limit
 	}
 	r.size -= heldOctets(slot)
-	data := append(slot.Data[:0], frame.Data...)
+	room := slot.Data[:0]
 	*slot = *frame
-	slot.Data = data
+	slot.Data = room
+	slot.Data = append(slot.Data, frame.Data...)
 	slot.Comments = nil
 	for _, text := range frame.Comments {
 		slot.Comments = append(slot.Comments, slices.Clone(text))

@@ -90,27 +90,27 @@ func (a *addresses) learn(p *reassembly.Packet) {
 	}
 }
 
-func (a *addresses) ip(real netip.Addr) netip.Addr {
-	if namesNoHost(real) {
-		return real
+func (a *addresses) ip(original netip.Addr) netip.Addr {
+	if namesNoHost(original) {
+		return original
 	}
 	masked := rangeIPv6.Addr().AsSlice()
-	if real.Is4() {
+	if original.Is4() {
 		masked = rangeIPv4.Addr().AsSlice()
 	}
 	low := masked[len(masked)-4:]
-	binary.BigEndian.PutUint32(low, binary.BigEndian.Uint32(low)+a.ips.of(real, real.AsSlice()))
+	binary.BigEndian.PutUint32(low, binary.BigEndian.Uint32(low)+a.ips.of(original, original.AsSlice()))
 	ip, _ := netip.AddrFromSlice(masked)
 	return ip
 }
 
 // mac keeps the bit that marks a group.
-func (a *addresses) mac(real [6]byte) net.HardwareAddr {
-	if namesNoStation(real) {
-		return real[:]
+func (a *addresses) mac(original [6]byte) net.HardwareAddr {
+	if namesNoStation(original) {
+		return original[:]
 	}
-	masked := binary.BigEndian.AppendUint32(make([]byte, 2, macSize), a.macs.of(real, real[:]))
+	masked := binary.BigEndian.AppendUint32(make([]byte, 2, macSize), a.macs.of(original, original[:]))
 	copy(masked, macPrefix) // a number has 17 bits
-	masked[0] |= real[0] & groupBit
+	masked[0] |= original[0] & groupBit
 	return masked
 }

@@ -20,15 +20,28 @@ func (s *Source) maskInPDU(r *record.Record) {
 	}
 	for i := range r.Values {
 		value := &r.Values[i]
-		pdu := r.Buffers[value.In]
-		octets := pdu[value.Start:value.End]
-		masked := s.builder.maskField(value.Field.Path, octets, r.Ends)
-		if masked == nil || bytes.Equal(masked, octets) {
-			continue
+		namesOwner := value.Field.Path == "mms.values.name" && bytes.HasSuffix(r.Bytes(value), []byte("$Owner"))
+		if namesOwner {
+			owner := &r.Values[i-1] // the group that starts with this name
+			s.replaceValue(r, owner, s.builder.maskOwner(octetsOf(r, owner)))
+		} else {
+			s.replaceValue(r, value, s.builder.maskField(value.Field.Path, octetsOf(r, value), r.Ends))
 		}
-		s.secrets.replace(extras.Secret{Octets: octets, PDU: pdu, Ends: r.Ends, From: r.From}, masked, s.held)
-		copy(octets, masked) // the next field is found by a PDU that is the same as in the frames
 	}
+}
+
+func octetsOf(r *record.Record, value *record.Value) []byte {
+	return r.Buffers[value.In][value.Start:value.End]
+}
+
+// replaceValue does nothing if masked is nil.
+func (s *Source) replaceValue(r *record.Record, value *record.Value, masked []byte) {
+	octets := octetsOf(r, value)
+	if masked == nil || bytes.Equal(masked, octets) {
+		return
+	}
+	s.secrets.replace(extras.Secret{Octets: octets, PDU: r.Buffers[value.In], Ends: r.Ends, From: r.From}, masked, s.held)
+	copy(octets, masked) // the next value is found by a PDU that is the same as in the frames
 }
 
 // maskField returns what replaces the octets of a field, or nil if it holds no address.
@@ -50,6 +63,23 @@ func (a *addresses) maskField(path string, octets []byte, ends *record.Ends) []b
 	default:
 		return nil
 	}
+}
+
+// maskOwner serves the Owner of an IEC 61850 report control block: an IP address, which some devices pad with zeros.
+func (a *addresses) maskOwner(octets []byte) []byte {
+	const ipv4Size = 4
+	size := len(octets)
+	if len(bytes.TrimRight(octets, "\x00")) <= ipv4Size {
+		size = min(size, ipv4Size)
+	}
+	ip, ok := netip.AddrFromSlice(octets[:size])
+	if !ok {
+		return nil
+	}
+	masked := slices.Clone(octets)
+	replacement := a.ip(ip.Unmap()).AsSlice()
+	copy(masked[size-len(replacement):], replacement)
+	return masked
 }
 
 // netAndHost matches the IP address in a Yellow Book address (IEN 153 §4.4).

@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -229,4 +231,66 @@ func TestRealAddressesInFilters(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", filter, got, want)
 		}
 	}
+}
+
+// tunnelled puts each frame of a source in VXLAN.
+type tunnelled struct{ capture.Source }
+
+func (s tunnelled) Next(frame *reassembly.Frame) error {
+	if err := s.Source.Next(frame); err != nil {
+		return err
+	}
+	const vxlanPort = 4789
+	mac := []byte{0, 0x1b, 0x1b, 7, 7, 7}
+	buffer := gopacket.NewSerializeBuffer()
+	err := gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true},
+		&layers.Ethernet{SrcMAC: mac, DstMAC: mac, EthernetType: layers.EthernetTypeIPv4},
+		&layers.IPv4{Version: 4, Protocol: layers.IPProtocolUDP, SrcIP: []byte{203, 0, 113, 1}, DstIP: []byte{203, 0, 113, 2}},
+		&layers.UDP{SrcPort: vxlanPort, DstPort: vxlanPort},
+		&layers.VXLAN{ValidIDFlag: true, VNI: 7},
+		gopacket.Payload(frame.Data))
+	frame.Data = buffer.Bytes()
+	frame.Length = len(frame.Data)
+	return err
+}
+
+func TestATunnelIsDropped(t *testing.T) {
+	for _, name := range []string{"s7-read.pcap", "class4.pcap", "x25-line.pcap"} {
+		sample := func() capture.Source {
+			return tunnelled{capture.Open([]string{"../../../pcaps/" + name}, capture.Options{})}
+		}
+		want, _ := story(t, sample())
+		got, _ := story(t, mask.NewSource(sample(), mask.Options{}))
+		if len(want) == 0 || !slices.Equal(got, want) {
+			t.Errorf("%s tells\n%q\nand masked\n%q", name, want, got)
+		}
+		for _, frame := range masked(t, sample()) {
+			if bytes.Contains(frame.Data, []byte{203, 0, 113}) || bytes.Contains(frame.Data, []byte{7, 7, 7}) {
+				t.Errorf("%s: frame %d is % x", name, frame.Number, frame.Data)
+			}
+		}
+	}
+}
+
+func FuzzSource(f *testing.F) {
+	paths, _ := filepath.Glob("../../../pcaps/[chmrxy]*.pcap") // the short samples
+	for _, path := range paths {
+		content, err := os.ReadFile(path)
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(content)
+	}
+	f.Fuzz(func(t *testing.T, content []byte) {
+		source := mask.NewSource(capture.FromReader(bytes.NewReader(content), "input"), mask.Options{})
+		var frame reassembly.Frame
+		err := source.Next(&frame)
+		for err == nil {
+			err = source.Next(&frame)
+		}
+		if strings.Contains(err.Error(), "cannot be masked") {
+			t.Error(err)
+		}
+		_ = source.Close() // the input is in memory
+	})
 }

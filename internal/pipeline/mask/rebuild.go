@@ -47,15 +47,18 @@ type stack = []gopacket.SerializableLayer
 
 // rebuild replaces the octets of a frame. They are valid until the next call.
 func (b *builder) rebuild(frame *reassembly.Frame, p *reassembly.Packet) error {
+	if isLine(p) {
+		b.maskLine(frame, p)
+		return nil
+	}
 	etherType, upper := b.aboveLink(frame, p)
 	if upper == nil {
-		b.replaceMACs(frame, p)
-		return nil
+		return b.blank(frame)
 	}
 	return b.serialize(frame, p, append(b.linkHeaders(p, etherType), upper...))
 }
 
-// aboveLink returns the layers that follow Ethernet, or nil for a carrier that has a link of its own.
+// aboveLink returns the layers that follow Ethernet, or nil for a carrier that it does not know.
 func (b *builder) aboveLink(frame *reassembly.Frame, p *reassembly.Packet) (layers.EthernetType, stack) {
 	const inactiveSubset = 0 // the whole header of that network protocol
 	switch p.Carrier {
@@ -254,19 +257,4 @@ func (b *builder) arp(p *reassembly.Packet) *layers.ARP {
 		arp.Operation = layers.ARPReply
 	}
 	return arp
-}
-
-// replaceMACs serves X.25 on a link of its own, which has no IP addresses.
-func (b *builder) replaceMACs(frame *reassembly.Frame, p *reassembly.Packet) {
-	headers := frame.Data
-	payloadAt := offsetIn(frame.Data, p.Payload)
-	if payloadAt >= 0 {
-		headers = frame.Data[:payloadAt]
-	}
-	for _, mac := range [][6]byte{p.SrcMAC, p.DstMAC} {
-		at := bytes.Index(headers, mac[:])
-		if at >= 0 {
-			copy(headers[at:], b.mac(mac))
-		}
-	}
 }

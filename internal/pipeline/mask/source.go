@@ -86,7 +86,7 @@ func NewSource(inner capture.Source, options Options) *Source {
 	finder := options.Dissect
 	finder.SkipPDUs = false
 	finder.Values = false
-	finder.Extras = extras.Options{Mask: true, OnSecret: s.blankSecret, PDUValues: extras.NoValues}
+	finder.Extras = extras.Options{Mask: true, OnSecret: s.blankSecret, PDUValues: extras.AllValues}
 	s.analyzer = dissect.New(finder, s.maskInPDU)
 	return s
 }
@@ -189,10 +189,13 @@ func (s *Source) hold(frame *reassembly.Frame) {
 	if held.result == reassembly.Notice {
 		s.builder.learn(&held.packet)
 	}
+	isUsed := held.result == reassembly.Carried || held.result == reassembly.Notice
+	canRebuild := isUsed && !isLine(&held.packet)
+	if len(s.decoder.Fragments()) > 0 && !canRebuild {
+		held.result = reassembly.Fragment // like those before it, which are blanked
+	}
 	if held.result == reassembly.Carried {
 		s.search(&held.packet)
-	} else if len(s.decoder.Fragments()) > 0 {
-		held.result = reassembly.Fragment // like those before it, which are blanked
 	}
 }
 
