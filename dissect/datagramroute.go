@@ -83,13 +83,15 @@ const (
 func (f *datagramFlow) fit(route *cotp.Route, from record.Side) fit {
 	own, peer := f.refs[from], f.refs[from.Peer()]
 	isConnectionless := route.Role == cotp.Connectionless
-	repeatsZeroRef := f.called && from == record.Client
+	// A reference of zero names a connection only in a CR that is sent again.
+	mayRepeatCR := f.called && from == record.Client
+	ownRefCounts := own != 0 || mayRepeatCR
 	switch {
 	case route.Plausible && f.connectionless != isConnectionless:
 		return noFit
 	case isConnectionless || route.Role == cotp.Unaddressed:
 		return sameHosts
-	case route.Role == cotp.Request && route.SrcRef == own && (own != 0 || repeatsZeroRef):
+	case route.Role == cotp.Request && route.SrcRef == own && ownRefCounts:
 		return bySource
 	case route.Role != cotp.Request && route.DstRef != 0 && route.DstRef == peer:
 		return byDestination
@@ -108,8 +110,9 @@ func (f *datagramFlow) guess(route *cotp.Route, from record.Side) fit {
 	own, peer := f.refs[from], f.refs[from.Peer()]
 	answersCR := from == record.Server && f.waiting()
 	otherSource := route.SrcRef != 0 && own != 0
+	mayLackRef := peer == 0 || answersCR
 	switch {
-	case route.DstRef == 0 && (peer == 0 || answersCR):
+	case route.DstRef == 0 && mayLackRef:
 		return lacksRef
 	case peer != 0 || route.Role == cotp.Confirm || otherSource:
 		return noFit

@@ -153,7 +153,8 @@ func (d *decoder) Inspect(from int, pdu []byte, length int) proto.Evidence {
 func (d *decoder) Unframed(head []byte, at *reassembly.Chunk) int {
 	out := d.turnTo(at)
 	if mixed, ok := d.flow.session.(proto.Interleaved); ok {
-		if step := mixed.Foreign(out.From, head); step != 0 {
+		step := mixed.Foreign(out.From, head)
+		if step != 0 {
 			return step
 		}
 	}
@@ -174,7 +175,8 @@ func (d *decoder) noteForeign(head []byte, at *reassembly.Chunk) {
 	side := d.side(at.From)
 	startsSegment := len(head) == len(at.Data)
 	startsStream := d.flow.PDUs[side] == 0
-	if d.segments == nil || !startsSegment || !startsStream && signatureOf(head) == "" {
+	telling := startsStream || signatureOf(head) != ""
+	if d.segments == nil || !startsSegment || !telling {
 		return
 	}
 	trouble := d.flow.needTrouble()

@@ -71,7 +71,8 @@ func newForeign(head []byte, expected *protocol, from record.Side, at *reassembl
 }
 
 func describeForeign(head []byte) string {
-	if name := signatureOf(head); name != "" {
+	name := signatureOf(head)
+	if name != "" {
 		return "what looks like " + name
 	}
 	text := head[:min(len(head), quotedText)]

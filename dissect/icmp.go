@@ -23,7 +23,8 @@ func (a *Analyzer) addICMP(p *reassembly.Packet) Membership {
 // addDatagramICMP takes the latest flow of the pair, since the quote is too short to name a connection for sure.
 func (a *Analyzer) addDatagramICMP(p *reassembly.Packet) Membership {
 	for side, hosts := range bothWays(p) {
-		if flows := a.datagrams.pairs[hosts]; len(flows) > 0 {
+		flows := a.datagrams.pairs[hosts]
+		if len(flows) > 0 {
 			return flows[len(flows)-1].noteICMP(p, record.Side(side))
 		}
 	}

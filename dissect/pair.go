@@ -134,7 +134,8 @@ func (f *tcpFlow) leavePair(c *diagnose.Case) {
 
 func (p *past) learn(f *tcpFlow, status *proto.Status) {
 	for _, side := range bothSides {
-		if ttl := f.observer.TTL(f.end(side)); ttl.High != 0 {
+		ttl := f.observer.TTL(f.end(side))
+		if ttl.High != 0 {
 			p.ttl[side] = ttl
 		}
 	}
@@ -211,7 +212,8 @@ func (f *tcpFlow) countOthers(now int64) {
 // history returns what the pair did on its other connections.
 func (f *tcpFlow) history(c *diagnose.Case) diagnose.History {
 	var known past
-	if pair := f.findPair(); pair != nil && pair.past != nil {
+	pair := f.findPair()
+	if pair != nil && pair.past != nil {
 		known = *pair.past
 		known.accepted = slices.Clip(known.accepted)
 	}
@@ -230,7 +232,8 @@ func (f *tcpFlow) history(c *diagnose.Case) diagnose.History {
 		history.Accepted = true
 		history.AcceptedLayers++
 	}
-	if trouble := f.flow.trouble; trouble != nil {
+	trouble := f.flow.trouble
+	if trouble != nil {
 		history.Open = trouble.open
 		history.Idle = trouble.idle
 		history.Replacement = trouble.replacement

@@ -31,8 +31,8 @@ var (
 		"Turn off TCP Fast Open for XOT.")
 	heldTooMuch = rules.Define(record.Warning, "limit.waiting", "",
 		"Too many octets waited for the rest of their PDUs, so one PDU is reported as partial.",
-		"Narrow the capture with -f, or split it with --shard.")
+		"Raise --memory, narrow the capture with -f, or split it with --shard.")
 	tooManyFlows = rules.Define(record.Warning, "limit.flows", "",
 		"Too many connections were open, so the one silent for longest was ended. It is a note if that one had carried nothing.",
-		"Narrow the capture with -f, or split it with --shard.")
+		"Raise --memory, narrow the capture with -f, or split it with --shard.")
 )

@@ -133,7 +133,11 @@ func (f *tcpFlow) end(side record.Side) int { return int(uint8(side) ^ f.client)
 
 // isFlow reports whether the connection gets a flow record, and prepares for it.
 func (f *tcpFlow) isFlow() bool {
-	if f.flow == nil && f.expected != nil && (f.conn.Handshake || f.isIdle()) {
+	if f.flow != nil {
+		return true
+	}
+	inUse := f.conn.Handshake || f.isIdle()
+	if f.expected != nil && inUse {
 		f.becomeFlow()
 	}
 	return f.flow != nil

@@ -125,7 +125,12 @@ func (f *tcpFlow) report(stopped reassembly.Cause, provisional bool) *diagnose.C
 func (f *tcpFlow) controls() []record.Control {
 	controls := make([]record.Control, 0, len(f.conn.Controls))
 	for _, control := range f.conn.Controls {
-		controls = append(controls, record.Control{Name: controlName(control.Flags), From: f.side(control.From), Time: control.Time, Frame: control.Frame})
+		controls = append(controls, record.Control{
+			Name:  controlName(control.Flags),
+			From:  f.side(control.From),
+			Time:  control.Time,
+			Frame: control.Frame,
+		})
 	}
 	return controls
 }
@@ -148,8 +153,12 @@ func (f *tcpFlow) events() []record.Control {
 		return events
 	}
 	icmp := f.flow.trouble.icmp
-	name := icmp.Name() + " from " + icmp.Sender.String()
-	events = append(events, record.Control{Name: name, From: icmp.Quoted.Peer(), Time: icmp.At.Time + f.analyzer.clockStep, Frame: icmp.At.Frame})
+	events = append(events, record.Control{
+		Name:  icmp.Name() + " from " + icmp.Sender.String(),
+		From:  icmp.Quoted.Peer(),
+		Time:  icmp.At.Time + f.analyzer.clockStep,
+		Frame: icmp.At.Frame,
+	})
 	slices.SortStableFunc(events, func(a, b record.Control) int { return cmp.Compare(a.Frame, b.Frame) })
 	return events
 }

@@ -59,12 +59,14 @@ func (t *trial) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
 		return
 	}
 	length := len(octets)
-	if framed := t.protocol.framed(); framed != nil {
+	framed := t.protocol.framed()
+	if framed != nil {
 		length = framed.Measure(octets)
 	}
 	evidence := t.protocol.Inspect(octets, length)
 	t.found = true
-	if evidence >= t.protocol.grade && (!partial || evidence >= proto.Sound) {
+	tellsEnough := !partial || evidence >= proto.Sound
+	if evidence >= t.protocol.grade && tellsEnough {
 		t.votes++
 	}
 
@@ -82,7 +84,8 @@ func (t *trial) isProved(evidence proto.Evidence) bool {
 	// A protocol whose header is weak must show its request where a PDU has to start.
 	requested := evidence == proto.Request && (!t.searched || t.protocol.grade == proto.Opaque)
 	hasQuorum := t.protocol.quorum > 0 && t.votes >= t.protocol.quorum
-	return requested || hasQuorum || t.expected() || t.votes > 0 && t.onUsualPort()
+	oneIsEnough := t.votes > 0 && t.onUsualPort()
+	return requested || hasQuorum || oneIsEnough || t.expected()
 }
 
 func (t *trial) learnServer(evidence proto.Evidence, sender int) {

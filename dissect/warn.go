@@ -23,12 +23,18 @@ func (a *Analyzer) warnOfTrouble() {
 	a.lastWarning = a.elapsed
 	for stream := range a.tcp.Streams {
 		f, ok := stream.(*tcpFlow)
-		if ok && a.elapsed-f.lastSeen <= warnWithin && f.isFlow() && f.flow.announce(f.newCase(reassembly.CaptureEnded, true)) {
+		if !ok || a.elapsed-f.lastSeen > warnWithin || !f.isFlow() {
+			continue
+		}
+		if f.flow.announce(f.newCase(reassembly.CaptureEnded, true)) {
 			f.report(reassembly.CaptureEnded, true)
 		}
 	}
 	for f := range a.datagrams.all {
-		if a.elapsed-f.lastSeen <= warnWithin && f.announce(a.datagramCase(f, reassembly.CaptureEnded, true)) {
+		if a.elapsed-f.lastSeen > warnWithin {
+			continue
+		}
+		if f.announce(a.datagramCase(f, reassembly.CaptureEnded, true)) {
 			a.reportDatagramFlow(f, reassembly.CaptureEnded, true)
 		}
 	}
@@ -38,7 +44,10 @@ func (a *Analyzer) warnOfTrouble() {
 // announce reports whether a flow is worse off than it was said to be, and notes that it is said now.
 func (f *flow) announce(c *diagnose.Case) bool {
 	diagnoses := diagnose.Diagnose(c)
-	if len(diagnoses) == 0 || f.trouble != nil && diagnoses[0].Health <= f.trouble.announced.Health {
+	if len(diagnoses) == 0 {
+		return false
+	}
+	if f.trouble != nil && diagnoses[0].Health <= f.trouble.announced.Health {
 		return false
 	}
 	f.needTrouble().announced = diagnoses[0]

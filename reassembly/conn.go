@@ -158,7 +158,7 @@ func (c *Conn) closing() bool {
 		return true
 	}
 	anyFIN := a.finished() || b.finished()
-	return anyFIN && (a.finished() || !a.seen) && (b.finished() || !b.seen)
+	return anyFIN && !a.maySend() && !b.maySend()
 }
 
 // closed reports whether both FINs were acknowledged.

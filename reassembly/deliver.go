@@ -19,7 +19,8 @@ func (t *Table) receive(c *Conn, p *Packet, from int) {
 	if p.has(SYN) {
 		own.startAtSYN(p.dataStart())
 		own.windowShift = p.windowShift
-		if p.has(ACK) && (peer.started || !peer.seen) {
+		peerSentOnlyACKs := peer.seen && !peer.started
+		if p.has(ACK) && !peerSentOnlyACKs {
 			peer.startAtSYN(p.Ack)
 		}
 	}

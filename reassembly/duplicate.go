@@ -170,10 +170,11 @@ func (c *Conn) isSecondCopy(p *Packet, from int, sign signature) bool {
 func (c *Conn) isCopyOfLast(p *Packet, from int) bool {
 	last := &c.halves[from].last
 	delay := last.delay(p)
+	needless := c.reset || c.needsNoRepeat(p, from)
 	switch {
 	case delay <= mirrorDelay || (delay-c.tapLag()).Abs() <= mirrorDelay:
 		return true
-	case last.distinct() && (c.needsNoRepeat(p, from) || c.reset):
+	case last.distinct() && needless:
 		c.learnTapLag(delay)
 		return true
 	default:

@@ -83,6 +83,9 @@ func (h *half) carried() bool { return h.next != h.first }
 
 func (h *half) finished() bool { return h.controls&FIN != 0 }
 
+// maySend reports whether the capture can still show new data of this direction.
+func (h *half) maySend() bool { return h.seen && !h.finished() }
+
 func (h *half) finAcknowledgedBy(peer *half) bool {
 	return h.finished() && peer.acking && peer.ack == h.fin+1
 }

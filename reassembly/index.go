@@ -120,12 +120,14 @@ func findOnNewNetwork(chain *Conn, p *Packet) (fitting *Conn, sender int) {
 		switch {
 		case c.isEarlyReset():
 			if fitting == nil {
-				fitting, sender = c, from
+				fitting = c
+				sender = from
 			}
 		case !own.seen && peer.network == p.Network:
 			return c, from
 		case !own.seen && c.fits(p, from, near), own.seen && own.repeatsOrContinues(p):
-			fitting, sender = c, from
+			fitting = c
+			sender = from
 		}
 	}
 	if fitting != nil {

@@ -29,13 +29,15 @@ func (c *Conn) noteReset(p *Packet) {
 func (c *Conn) isStrayReset(p *Packet, from int) bool {
 	own, peer := c.directions(from)
 	// An end that does not know the connection answers with number zero (RFC 9293 §3.10.7.1).
-	if p.Seq == 0 && p.has(ACK) && (!peer.seen || within(p.Ack, peer.reached, near)) {
+	answersPeer := !peer.seen || within(p.Ack, peer.reached, near)
+	if p.Seq == 0 && p.has(ACK) && answersPeer {
 		return false
 	}
 	window := peer.window() + near
 	nearSent := own.seen && within(p.Seq, own.reached, window)
 	nearAcknowledged := peer.acking && within(p.Seq, peer.ack, window)
-	return (own.seen || peer.acking) && !nearSent && !nearAcknowledged
+	windowKnown := own.seen || peer.acking
+	return windowKnown && !nearSent && !nearAcknowledged
 }
 
 // window is the most that this end may have offered to take.

@@ -81,7 +81,8 @@ func (h *half) hasUsed(p *Packet) bool {
 // belongsToPredecessor reports whether a segment is a late one of a connection that c has replaced.
 func (c *Conn) belongsToPredecessor(p *Packet, from int) bool {
 	own := &c.halves[from]
-	if own.hasUsed(p) || !p.has(SYN) && c.fits(p, from, near) {
+	continues := !p.has(SYN) && c.fits(p, from, near)
+	if own.hasUsed(p) || continues {
 		return false
 	}
 	for old := c.next; old != nil; old = old.next {

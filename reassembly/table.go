@@ -134,7 +134,8 @@ func (c *Conn) classify(p *Packet, from int) SegmentKind {
 	}
 	sign := signatureOf(p)
 	if !own.isNews(p) {
-		if _, passed := c.passedOver(p, from); passed && !p.has(RST) {
+		_, passed := c.passedOver(p, from)
+		if passed && !p.has(RST) {
 			return Late
 		}
 		if c.isSecondCopy(p, from, sign) {

@@ -66,7 +66,8 @@ func (w *waiting) firstOverlap(start, end int64) (found *block) {
 	}
 	for _, b := range w.blocks {
 		overlaps := b.start < end && start < b.end
-		if overlaps && (found == nil || b.start < found.start) {
+		lowest := found == nil || b.start < found.start
+		if overlaps && lowest {
 			found = b
 		}
 	}

@@ -12,12 +12,12 @@ import (
 // A batch is large enough to make moving the analyzers between cores cheap, and
 // small enough to stay in a core's cache.
 const (
-	minEvents   = 32
+	minEvents   = 8
 	maxEvents   = 1536
 	maxPayloads = 384 << 10
 	// usualText is what a batch should print, and maxText what it may print while earlier ones wait to be written.
 	usualText = 512 << 10
-	maxText   = 2 * usualText
+	maxText   = 768 << 10
 )
 
 // batch is a run of packets and ticks, and what they printed.
@@ -60,7 +60,7 @@ func newBatch() batch {
 		events:   make([]event, 0, maxEvents+eventsOfFrame),
 		limit:    minEvents,
 		payloads: make([]byte, 0, maxPayloads+largestPacket),
-		text:     make([]byte, 0, maxText),
+		text:     make([]byte, 0, maxText+usualText/2),
 	}
 }
 
@@ -136,7 +136,7 @@ func (b *batch) writeTo(out *bufio.Writer) error {
 func (b *batch) reset() {
 	if b.isFull() {
 		textOfEvent := max(len(b.text)/len(b.events), 1)
-		b.limit = min(max(usualText/textOfEvent, minEvents), 2*b.limit, maxEvents)
+		b.limit = min(max(usualText/textOfEvent, minEvents), b.limit+b.limit/2, maxEvents)
 	}
 	for analyzer := range b.byAnalyzer {
 		b.byAnalyzer[analyzer] = b.byAnalyzer[analyzer][:0]
@@ -144,7 +144,4 @@ func (b *batch) reset() {
 	b.events = b.events[:0]
 	b.payloads = b.payloads[:0]
 	b.text = b.text[:0]
-	if cap(b.text) > 2*maxText {
-		b.text = make([]byte, 0, maxText)
-	}
 }

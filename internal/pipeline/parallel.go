@@ -19,6 +19,8 @@ const (
 	maxWorkers = 8
 	// outputSize is the most that is written at once.
 	outputSize = 128 << 10
+	// maxKeptText is the largest buffer that is kept for the next burst.
+	maxKeptText = 8 << 20
 )
 
 // InOrder is for a Format to call while it takes a record. It has a task run
@@ -52,8 +54,10 @@ type ring struct {
 	// Only the worker whose turn it is to read may use these,
 	ended   bool
 	readErr error
-	// and only the one whose turn it is to write may use this.
+	// and only the one whose turn it is to write may use these.
 	out *bufio.Writer
+	// largeText is lent to a batch that prints a burst, so that there is only one such buffer.
+	largeText []byte
 }
 
 // The steps that workers take turns at, after those of the analyzers.
@@ -69,6 +73,8 @@ type worker struct {
 	turns [steps]chan struct{}
 	next  *worker
 	batch batch
+	// ownText is the batch's buffer while it has borrowed largeText, and else nil.
+	ownText []byte
 }
 
 // Print formats the records on several cores, and writes them in order. After
@@ -93,8 +99,9 @@ func (p *Pipeline) Print(source capture.Source, job Job) (Result, error) {
 // finish prints the flows that are still open, and the summary.
 func (r *ring) finish() Result {
 	var analyzers []*dissect.Analyzer
+	direct := &directOutput{out: r.out, text: r.largeText}
 	for _, part := range r.partitions {
-		part.printDirectly(r.out, r.pipeline.firstTime)
+		part.printDirectly(direct, r.pipeline.firstTime)
 		analyzers = append(analyzers, part.analyzer)
 	}
 	result := r.pipeline.finish(analyzers)
@@ -171,18 +178,29 @@ func (w *worker) analyze(successor *worker) {
 		w.awaitTurn(i)
 		for _, place := range w.batch.byAnalyzer[i] {
 			part.analyze(&w.batch, int(place))
-			if len(w.batch.text) > maxText {
-				w.awaitEarlierBatches()
+			if len(w.batch.text) > maxText && w.ownText == nil {
+				w.borrowLargeText()
 			}
 		}
 		successor.giveTurn(i)
 	}
 }
 
-// awaitEarlierBatches waits until they are written, so that only one batch at a time can grow large.
-func (w *worker) awaitEarlierBatches() {
+// borrowLargeText first waits until the earlier batches are written.
+func (w *worker) borrowLargeText() {
 	w.awaitTurn(writing)
+	w.ownText = w.batch.text
+	w.batch.text = append(w.largeText[:0], w.ownText...)
+	w.largeText = nil
 	w.giveTurn(writing)
+}
+
+func (w *worker) returnLargeText() {
+	if cap(w.batch.text) <= maxKeptText {
+		w.largeText = w.batch.text
+	}
+	w.batch.text = w.ownText[:0]
+	w.ownText = nil
 }
 
 func (w *worker) write() {
@@ -192,6 +210,9 @@ func (w *worker) write() {
 	w.batch.runTasks()
 	w.stopAfter(w.batch.writeTo(w.out))
 	w.batch.reset()
+	if w.ownText != nil {
+		w.returnLargeText()
+	}
 }
 
 // stopAfter ends the run if a write has failed. The writer keeps the error for the last Flush.

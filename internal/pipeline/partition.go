@@ -18,7 +18,12 @@ type partition struct {
 	batch *batch
 	place int
 	// direct, once the workers have ended, takes each record's text at once.
-	direct *bufio.Writer
+	direct *directOutput
+}
+
+type directOutput struct {
+	out  *bufio.Writer
+	text []byte // room for one record
 }
 
 func newPartition(options dissect.Options, newFormat func(InOrder) output.Format) *partition {
@@ -34,8 +39,8 @@ func (p *partition) emit(r *record.Record) {
 		p.batch.text = p.format.Append(p.batch.text, r)
 		return
 	}
-	text := p.format.Append(p.direct.AvailableBuffer(), r)
-	_, _ = p.direct.Write(text) // it keeps the error for Flush
+	p.direct.text = p.format.Append(p.direct.text[:0], r)
+	_, _ = p.direct.out.Write(p.direct.text) // it keeps the error for Flush
 }
 
 func (p *partition) inOrder(run func()) {
@@ -64,8 +69,8 @@ func (p *partition) analyze(b *batch, place int) {
 	e.textEnd = len(b.text)
 }
 
-func (p *partition) printDirectly(out *bufio.Writer, firstTime int64) {
+func (p *partition) printDirectly(direct *directOutput, firstTime int64) {
 	p.batch = nil
-	p.direct = out
+	p.direct = direct
 	p.at = position{firstTime: firstTime}
 }

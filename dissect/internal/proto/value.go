@@ -120,7 +120,8 @@ func (v *ProcessValue) SetFloat(x float64, bits int) {
 func AppendFloat(dst []byte, x float64, bits int) []byte {
 	const tiny, huge = 1e-6, 1e21
 	size := max(x, -x)
-	if x != 0 && (size < tiny || size >= huge) {
+	isTiny := x != 0 && size < tiny
+	if isTiny || size >= huge {
 		return strconv.AppendFloat(dst, x, 'e', -1, bits)
 	}
 	return strconv.AppendFloat(dst, x, 'f', -1, bits)

@@ -114,7 +114,8 @@ func (c *Cutter) Feed(chunk *reassembly.Chunk) {
 	holding := c.Holding()
 	grown := holding > c.reserved
 	c.account()
-	if grown && c.pool.Full() || holding > maxLetter {
+	overfillsPool := grown && c.pool.Full()
+	if overfillsPool || holding > maxLetter {
 		c.sink.Overflow(holding, chunk)
 		c.torn = true
 		c.lose(0, chunk)

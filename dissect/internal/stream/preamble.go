@@ -51,11 +51,13 @@ func (p *Preamble) Strip(from record.Side, data []byte, secret func([]byte)) []b
 	}
 	for p.next[from] != nil && len(data) > 0 {
 		length, next := p.next[from](data)
-		if length == 0 && next == nil && len(data) > maxPreamble || length < 0 {
+		unfinished := length == 0 || length > len(data)
+		tooLong := unfinished && len(data) > maxPreamble
+		if length == over || tooLong {
 			p.next[from] = nil
 			break
 		}
-		if length == 0 || length > len(data) {
+		if unfinished {
 			p.held[from] = bytes.Clone(data)
 			return nil
 		}

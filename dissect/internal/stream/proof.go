@@ -50,7 +50,8 @@ func (c *Cutter) judge(start int) proof {
 	for count := 1; place <= len(s.octets); count++ {
 		// What is not well formed needs more than one edge to vouch for it.
 		oneEdgeIsEnough := first >= proto.Sound || s.onEdge(start) || count > 2
-		if count == longChain || oneEdgeIsEnough && s.endsWell(start, place) {
+		provedByEdge := oneEdgeIsEnough && s.endsWell(start, place)
+		if count == longChain || provedByEdge {
 			return proven
 		}
 		if place+proto.HeaderSize > len(s.octets) {

@@ -180,7 +180,8 @@ func (c *Cutter) fitsLoss(place int, missing int64) bool {
 	s := c.search
 	length, evidence := c.examine(place)
 	endsWithLoss := int64(place+length-len(s.octets)) == missing
-	if evidence >= proto.Sound && (s.onEdge(place) || endsWithLoss) {
+	wellPlaced := s.onEdge(place) || endsWithLoss
+	if evidence >= proto.Sound && wellPlaced {
 		return true
 	}
 	return c.judge(place) == likely

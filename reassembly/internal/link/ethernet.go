@@ -188,5 +188,6 @@ func looksLikeEthernet(frame []byte) bool {
 		return true
 	}
 	dsap, ssap := next[0], next[1]
-	return kind < firstEtherType && dsap == ssap && (dsap == sapOSI || dsap == sapSNAP)
+	knownSAP := dsap == sapOSI || dsap == sapSNAP
+	return kind < firstEtherType && dsap == ssap && knownSAP
 }

@@ -32,7 +32,7 @@ func (u Unread) String() string {
 }
 
 var etherTypeNames = map[uint16]string{
-	0x0805:      "X.25",
+	etherX25:    "X.25",
 	etherARP:    "ARP",
 	0x0842:      "Wake-on-LAN",
 	0x8035:      "RARP",

@@ -135,7 +135,8 @@ func (w *Walker) arp() Result {
 	message := w.Payload
 	forIPv4 := be16(message[arpProtocolAt:]) == EtherIPv4 && be16(message[arpSizesAt:]) == arpSizes
 	operation := be16(message[ARPOperationAt:])
-	if !forIPv4 || operation != arpRequest && operation != ARPReply {
+	knownOperation := operation == arpRequest || operation == ARPReply
+	if !forIPv4 || !knownOperation {
 		return w.unread(LayerEther, etherARP)
 	}
 	w.setAddresses(IPAddress, message[arpSenderAt:][:net.IPv4len], message[arpTargetAt:])

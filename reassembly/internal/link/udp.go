@@ -38,7 +38,8 @@ func (w *Walker) udp() Result {
 	}
 	result := w.tunnel(next)
 	// Any client may have drawn one of these ports, so what does not parse is not damage.
-	if result == Damaged || result == Other && w.Unread.Layer == 0 {
+	unnamed := result == Other && w.Unread.Layer == 0
+	if result == Damaged || unnamed {
 		return w.unreadProtocol(protocolUDP)
 	}
 	return result

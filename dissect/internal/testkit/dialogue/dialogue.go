@@ -27,13 +27,23 @@ func Client(pdu []byte) Step { return Step{From: record.Client, PDU: pdu} }
 func Server(pdu []byte) Step { return Step{From: record.Server, PDU: pdu} }
 
 // Early has the PDU come before something that its sender had received.
-func (s Step) Early() Step { s.Ahead = true; return s }
+func (s Step) Early() Step {
+	s.Ahead = true
+	return s
+}
 
 // Urgently has the PDU sent with URG.
-func (s Step) Urgently() Step { s.Urgent = true; return s }
+func (s Step) Urgently() Step {
+	s.Urgent = true
+	return s
+}
 
 // Cut keeps only the first octets of the PDU.
-func (s Step) Cut(octets int) Step { s.PDU, s.Partial = s.PDU[:octets], true; return s }
+func (s Step) Cut(octets int) Step {
+	s.PDU = s.PDU[:octets]
+	s.Partial = true
+	return s
+}
 
 // Start says how a flow comes to be seen.
 type Start uint8
@@ -60,7 +70,9 @@ type Flow struct {
 func Open(tb testing.TB, protocol proto.Protocol, start Start) *Flow {
 	flow := &proto.Flow{Memory: new(proto.Budget), FromStart: [2]bool{start == FromSYN, start == FromSYN}}
 	if start != Pasted {
-		flow.Ends = &record.Ends{Flow: 1, TCP: true, Side: [2]record.Endpoint{endpoint("192.0.2.10", 49152), endpoint("192.0.2.20", 1998)}}
+		flow.Ends = &record.Ends{Flow: 1, TCP: true}
+		flow.Ends.Side[record.Client] = endpoint("192.0.2.10", 49152)
+		flow.Ends.Side[record.Server] = endpoint("192.0.2.20", 1998)
 	}
 	f := &Flow{Session: protocol.Open(flow), tb: tb}
 	f.Out = proto.NewOut(f.take, true)
@@ -76,7 +88,10 @@ func endpoint(address string, port uint16) record.Endpoint {
 func (f *Flow) Play(steps ...Step) *Flow {
 	out := f.Out
 	for _, step := range steps {
-		out.From, out.Ahead, out.Urgent, out.Partial = step.From, step.Ahead, step.Urgent, step.Partial
+		out.From = step.From
+		out.Ahead = step.Ahead
+		out.Urgent = step.Urgent
+		out.Partial = step.Partial
 		if step.PDU == nil {
 			f.Lost(step.From)
 			continue
@@ -133,13 +148,16 @@ const (
 
 // Script reads any octets as steps, for fuzzing: each is an octet of flags, a length, and a PDU.
 func Script(octets []byte) (steps []Step) {
-	for len(octets) >= 2 {
-		flags, end := octets[0], min(2+int(octets[1]), len(octets))
+	const flagsAt, lengthAt, pduAt = 0, 1, 2
+	for len(octets) >= pduAt {
+		flags := octets[flagsAt]
+		end := min(pduAt+int(octets[lengthAt]), len(octets))
 		step := Step{From: record.Side(flags & fromServer), Ahead: flags&ahead != 0, Urgent: flags&urgent != 0}
 		if flags&gap == 0 {
-			step.PDU = octets[2:end]
+			step.PDU = octets[pduAt:end]
 		}
-		steps, octets = append(steps, step), octets[end:]
+		steps = append(steps, step)
+		octets = octets[end:]
 	}
 	return steps
 }
@@ -154,7 +172,8 @@ func Seed(steps ...Step) (script []byte) {
 	}
 	for _, step := range steps {
 		flags := byte(step.From) | bit(step.Ahead, ahead) | bit(step.Urgent, urgent) | bit(step.PDU == nil, gap)
-		script = append(append(script, flags, byte(len(step.PDU))), step.PDU...)
+		script = append(script, flags, byte(len(step.PDU)))
+		script = append(script, step.PDU...)
 	}
 	return script
 }

@@ -35,7 +35,8 @@ func Check(t testing.TB, capture *traffic.Capture, options dissect.Options) {
 	t.Helper()
 	totals := Feed(capture, options, func(r *record.Record) { recordtest.Check(t, r) })
 	options.SkipPDUs = true
-	if quick := Feed(capture, options, func(*record.Record) {}); quick != totals {
+	quick := Feed(capture, options, func(*record.Record) {})
+	if quick != totals {
 		t.Fatalf("totals are %+v, but %+v without PDU records", totals, quick)
 	}
 }

@@ -39,7 +39,8 @@ func (r Record) Get(path string) string {
 func (r Record) Want(t testing.TB, fields ...string) {
 	t.Helper()
 	for _, field := range fields {
-		if path, want, _ := strings.Cut(field, "="); r.Get(path) != want {
+		path, want, _ := strings.Cut(field, "=")
+		if r.Get(path) != want {
 			t.Errorf("%s is %q, want %q, in %s", path, r.Get(path), want, r)
 		}
 	}
@@ -79,7 +80,8 @@ func Column(records []Record, path string) (values []string) {
 // WantFindings fails the test unless the findings have just these ids, in this order.
 func (r *Result) WantFindings(t testing.TB, ids ...string) {
 	t.Helper()
-	if got := Column(r.Findings, "id"); !slices.Equal(got, ids) {
+	got := Column(r.Findings, "id")
+	if !slices.Equal(got, ids) {
 		t.Errorf("findings are %v, want %v: %q", got, ids, Column(r.Findings, "text"))
 	}
 }
