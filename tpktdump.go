@@ -119,7 +119,8 @@ func (o *Options) config() (pipeline.Config, error) {
 		RFC1007:  o.RFC1007,
 		SkipPDUs: o.SkipPDUs,
 		Values:   o.Values,
-		Memory:   pipeline.ShareMemory(pipeline.DefaultMemory).Analyzer,
 	}
-	return pipeline.Config{Dissect: options}, nil
+	config := pipeline.Config{Dissect: options}
+	config.SetMemory(pipeline.DefaultMemory)
+	return config, nil
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/internal/input/live"
-	"github.com/tpktdump/tpktdump/internal/pipeline"
 	"github.com/tpktdump/tpktdump/internal/pipeline/mask"
 )
 
@@ -24,7 +23,7 @@ func (r *run) prepareMask() {
 	// The frames are decoded twice, so each side gets half of the memory.
 	r.Pipeline.Dissect.Memory /= 2
 	r.masking = mask.Options{Dissect: r.Pipeline.Dissect, Capture: r.Pipeline.Capture}
-	r.masking.Dissect.Memory *= pipeline.Analyzers
+	r.masking.Dissect.Memory *= r.Pipeline.Analyzers
 	r.Pipeline.Capture = nil
 }
 

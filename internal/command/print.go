@@ -113,7 +113,7 @@ func (p *pass) print(taps taps) (result pipeline.Result, err error) {
 		result, err = p.printSerially(out, taps)
 	} else {
 		newView := func(inOrder pipeline.InOrder) output.Format {
-			return p.newView(p.outputMemory()/pipeline.Analyzers, taps, inOrder)
+			return p.newView(p.outputMemory()/p.Pipeline.Analyzers, taps, inOrder)
 		}
 		job := pipeline.Job{Out: out, NewFormat: newView, Cores: runtime.GOMAXPROCS(0), Membership: taps.membership}
 		result, err = p.pipeline.Print(p.source, job)

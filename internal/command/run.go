@@ -111,7 +111,7 @@ func newRun(settings Settings, streams Streams) *run {
 		r.reporter = &reporter{}
 		r.Pipeline.Watch = r.reporter.packets.Add
 	}
-	r.Pipeline.Dissect.Memory = pipeline.ShareMemory(r.Memory).Analyzer
+	r.Pipeline.SetMemory(r.Memory)
 	return r
 }
 

@@ -92,8 +92,8 @@ func (b *batch) addPacket(analyzer int, previousTime int64, fragments []uint64) 
 	}
 }
 
-func (b *batch) addTick(elapsed time.Duration) {
-	for analyzer := range Analyzers {
+func (b *batch) addTick(elapsed time.Duration, analyzers int) {
+	for analyzer := range analyzers {
 		*b.addEvent(analyzer) = event{packet: reassembly.Packet{Time: int64(elapsed)}}
 	}
 }

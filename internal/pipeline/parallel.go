@@ -49,7 +49,7 @@ type Job struct {
 type ring struct {
 	pipeline   *Pipeline
 	job        Job
-	partitions [Analyzers]*partition
+	partitions []*partition
 
 	// Only the worker whose turn it is to read may use these,
 	ended   bool
@@ -83,11 +83,11 @@ func (p *Pipeline) Print(source capture.Source, job Job) (Result, error) {
 	release := p.connect(source)
 	defer release()
 	r := &ring{pipeline: p, job: job, out: bufio.NewWriterSize(job.Out, outputSize)}
-	for i := range r.partitions {
-		r.partitions[i] = newPartition(p.config.Dissect, job.NewFormat)
+	for range p.config.Analyzers {
+		r.partitions = append(r.partitions, newPartition(p.config.Dissect, job.NewFormat))
 	}
 	var running sync.WaitGroup
-	for _, w := range r.newWorkers(min(job.Cores, maxWorkers)) {
+	for _, w := range r.newWorkers(min(job.Cores, maxWorkers, len(r.partitions))) {
 		running.Go(w.run)
 	}
 	running.Wait()
@@ -160,7 +160,7 @@ func (w *worker) add(_ *reassembly.Frame, packet *reassembly.Packet, analyzer in
 	return nil
 }
 
-func (w *worker) advance(elapsed time.Duration) { w.batch.addTick(elapsed) }
+func (w *worker) advance(elapsed time.Duration) { w.batch.addTick(elapsed, len(w.partitions)) }
 
 // flush comes in the middle of a read, so the next batch is this worker's too, and it keeps each turn.
 func (w *worker) flush() {

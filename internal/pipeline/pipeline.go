@@ -3,6 +3,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -16,13 +17,15 @@ import (
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
-// Analyzers is the number of analyzers. Each has its own limits and its own host
-// pairs, and the number is fixed, so the output cannot depend on the cores.
+// Analyzers is the usual number of analyzers, and the most. Each has its own limits and
+// its own host pairs. Only a small budget lowers the number, so the output cannot depend on the cores.
 const Analyzers = 16
 
 // Config says which frames to analyse, and how.
 type Config struct {
 	Dissect dissect.Options
+	// Analyzers is a power of two, or 0 for the usual number.
+	Analyzers int
 	// Capture, if set, drops the frames that it does not match.
 	Capture *bpf.Filter
 	Shard   Shard
@@ -88,6 +91,7 @@ type stage interface {
 
 // New returns a pipeline. Give its Idle to the source.
 func New(config Config) *Pipeline {
+	config.Analyzers = cmp.Or(config.Analyzers, Analyzers)
 	p := &Pipeline{config: config}
 	p.decoder.Extended = true
 	p.clock.live = config.Dissect.Live
@@ -190,7 +194,7 @@ func (p *Pipeline) route(frame *reassembly.Frame, packet *reassembly.Packet) err
 	if p.config.Watch != nil {
 		p.config.Watch(packet)
 	}
-	return p.stage.add(frame, packet, int(hash%Analyzers))
+	return p.stage.add(frame, packet, int(hash&uint64(p.config.Analyzers-1)))
 }
 
 func (p *Pipeline) passesFilter(frame *reassembly.Frame) bool {

@@ -123,6 +123,69 @@ func TestTheSameBytesOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
+// verbose prints each record so often that a batch outgrows its buffer.
+type verbose struct{ output.JSON }
+
+func (v *verbose) Append(dst []byte, r *record.Record) []byte {
+	line := v.JSON.Append(nil, r)
+	if r.Frame%4000 < 200 {
+		line = bytes.Repeat(line, 20)
+	}
+	return append(dst, line...)
+}
+
+func TestABurstOfTextKeepsItsOrder(t *testing.T) {
+	capture := busyPlant()
+	var format verbose
+	var want []byte
+	_, err := New(Config{}).Each(newReplay(capture), Hooks{Record: func(r *record.Record) error {
+		want = format.Append(want, r)
+		return nil
+	}})
+	noError(t, err)
+	for _, cores := range []int{1, 3} {
+		var got bytes.Buffer
+		job := Job{Out: &got, Cores: cores, NewFormat: func(InOrder) output.Format { return new(verbose) }}
+		_, err := New(Config{}).Print(newReplay(capture), job)
+		noError(t, err)
+		if !bytes.Equal(got.Bytes(), want) {
+			t.Errorf("%d cores print something else than one goroutine", cores)
+		}
+	}
+}
+
+func TestABatchFollowsWhatItPrints(t *testing.T) {
+	b := newBatch()
+	settle := func(textOfEvent int) int {
+		for range 20 {
+			for !b.isFull() {
+				b.addTick(0, 1)
+				b.text = append(b.text, make([]byte, textOfEvent)...)
+			}
+			b.reset()
+		}
+		return b.limit
+	}
+	got := []int{settle(0), settle(usualText / 100), settle(1)}
+	if !slices.Equal(got, []int{maxEvents, 100, maxEvents}) {
+		t.Errorf("the limits are %v", got)
+	}
+}
+
+func TestASmallBudgetGivesTheSameRecordsWithFewerAnalyzers(t *testing.T) {
+	capture := busyPlant()
+	var small, usual Config
+	small.SetMemory(MinMemory)
+	usual.SetMemory(DefaultMemory)
+	if small.Analyzers != 4 || usual.Analyzers != Analyzers {
+		t.Errorf("%d and %d analyzers", small.Analyzers, usual.Analyzers)
+	}
+	got := sortedRecords(printed(t, capture, small, 8, 0))
+	if !slices.Equal(got, sortedRecords(printed(t, capture, usual, 2, 0))) {
+		t.Error("the records differ")
+	}
+}
+
 func sortedRecords(text string) []string {
 	return slices.DeleteFunc(slices.Sorted(strings.Lines(text)), func(line string) bool { return strings.Contains(line, `"summary"`) })
 }

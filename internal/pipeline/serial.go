@@ -54,7 +54,7 @@ func (p *Pipeline) Each(source capture.Source, hooks Hooks) (Result, error) {
 
 func (p *Pipeline) startSerial(hooks Hooks) *serial {
 	s := &serial{pipeline: p, hooks: hooks}
-	for range Analyzers {
+	for range p.config.Analyzers {
 		s.analyzers = append(s.analyzers, dissect.New(p.config.Dissect, s.emit))
 	}
 	p.stage = s
