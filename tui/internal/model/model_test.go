@@ -14,6 +14,8 @@ import (
 
 func never() bool { return false }
 
+var unflagging = interest{lostInQuery: never, lostInFilter: never}
+
 func newStore() *store.Store { return store.New(1 << 30) }
 
 func compile(t *testing.T, expr string) *Filter {
@@ -27,7 +29,7 @@ func compile(t *testing.T, expr string) *Filter {
 
 // answer answers a query in one go.
 func answer(records *store.Store, query Query) *Result {
-	return newSelection(records, records.NewReader(), query.Filter).advance(query, never)
+	return newSelection(records, records.NewReader(), query.Filter).advance(query, unflagging)
 }
 
 // plant holds the flows 1, which is healthy, 4, which is degraded, and 12, which has failed.
@@ -107,7 +109,7 @@ func TestPiecemealEqualsAtOnce(t *testing.T) {
 		lasting.Send(record.Server, "more")
 		flow := capture.Dial("192.0.2.1:2", "192.0.2.2:102").Send(record.Client, "x").Find(recordtest.Rude, "").Snapshot("")
 		if i%50 == 0 {
-			result := piecemeal.advance(query, sometimes)
+			result := piecemeal.advance(query, interest{lostInQuery: sometimes, lostInFilter: sometimes})
 			if result != nil {
 				sheet.Update(result)
 			}
@@ -115,7 +117,7 @@ func TestPiecemealEqualsAtOnce(t *testing.T) {
 		flow.End(record.Outcome(chance.IntN(5)), "")
 	}
 
-	got := piecemeal.advance(query, never)
+	got := piecemeal.advance(query, unflagging)
 	want := answer(records, query)
 	sameRows := slices.Equal(got.Flows, want.Flows) && slices.Equal(got.Records, want.Records)
 	if !sameRows || got.Findings() != want.Findings() || want.Findings() == 0 {
@@ -153,6 +155,17 @@ func TestNewQueryCancelsTheOld(t *testing.T) {
 	listed := len(selector.Latest().Flows)
 	if tested > checkEvery || listed != flows {
 		t.Errorf("the old query tested %d flows, and %d are listed", tested, listed)
+	}
+}
+
+func TestANewOrderDoesNotThrowTheReportAway(t *testing.T) {
+	records := newStore()
+	(&recordtest.Capture{Emit: records.Add}).Dial("192.0.2.1:1", "192.0.2.2:102").End(record.Closed, "")
+	selected := newSelection(records, records.NewReader(), nil)
+	result := selected.advance(Query{}, interest{lostInQuery: func() bool { return true }, lostInFilter: never})
+	devices := len(selected.summary.report.Devices)
+	if result != nil || devices != 2 {
+		t.Errorf("the result is %v, and the report that is kept has %d devices", result, devices)
 	}
 }
 

@@ -47,8 +47,13 @@ func newSelection(records *store.Store, reader *store.Reader, filter *Filter) *s
 	}
 }
 
+// interest says whether work is still wanted. The report serves every order and scope,
+// so it is given up only with the filter; otherwise a user who keeps sorting would never get it.
+type interest struct{ lostInQuery, lostInFilter func() bool }
+
 // advance does the next piece of work. It returns nil if cancelled, and can then be called again.
-func (s *selection) advance(query Query, cancelled func() bool) *Result {
+func (s *selection) advance(query Query, interest interest) *Result {
+	cancelled := interest.lostInQuery
 	began := time.Now()
 	status := s.store.Status()
 	s.forgetDropped(status)
@@ -69,7 +74,7 @@ func (s *selection) advance(query Query, cancelled func() bool) *Result {
 		Groups:  s.sortedGroups(),
 		Values:  s.selectValues(flows),
 	}
-	result.Report = s.summarize(flows, status, query, cancelled)
+	result.Report = s.summarize(flows, status, query, interest.lostInFilter)
 	if result.Report == nil {
 		return nil
 	}

@@ -69,8 +69,10 @@ func (s *Selector) Run(ctx context.Context) {
 		if asked.Filter != selected.filter {
 			selected = newSelection(s.store, reader, asked.Filter)
 		}
-		cancelled := func() bool { return s.asked.Load() != asked || ctx.Err() != nil }
-		result := selected.advance(asked.Query, cancelled)
+		result := selected.advance(asked.Query, interest{
+			lostInQuery:  func() bool { return s.asked.Load() != asked || ctx.Err() != nil },
+			lostInFilter: func() bool { return s.asked.Load().Filter != asked.Filter || ctx.Err() != nil },
+		})
 		if result == nil {
 			continue
 		}
