@@ -44,12 +44,13 @@ func TestRunsAreInterleavedAndSlowOnesSpread(t *testing.T) {
 		{argv: noting("a")},
 		{argv: noting("b"), intoPipe: true},
 		{argv: noting("S"), slow: true},
+		{argv: noting("1"), once: true},
 	}
 	if err := (rounds{all: 5, slow: 3}).run(commands); err != nil {
 		t.Fatal(err)
 	}
 	order, err := os.ReadFile(log)
-	if err != nil || string(order) != "abSababSababS" {
+	if err != nil || string(order) != "abS1ababSababS" {
 		t.Errorf("ran %s (%v)", order, err)
 	}
 }

@@ -19,6 +19,7 @@ type command struct {
 	argv     []string
 	intoPipe bool // the output goes through cat on its way to the null device
 	slow     bool
+	once     bool // it is there for its memory, not its time
 
 	times      []time.Duration
 	peakOctets float64
@@ -38,7 +39,7 @@ func (r rounds) String() string {
 func (r rounds) run(commands []*command) error {
 	for round := range r.all {
 		for _, c := range commands {
-			if c.slow && !r.includesSlow(round) {
+			if !r.includes(c, round) {
 				continue
 			}
 			if err := c.run(); err != nil {
@@ -49,8 +50,16 @@ func (r rounds) run(commands []*command) error {
 	return nil
 }
 
-// includesSlow spreads the runs of a slow command evenly over the rounds.
-func (r rounds) includesSlow(round int) bool { return round*r.slow%r.all < r.slow }
+// includes spreads the runs of a slow command evenly over the rounds.
+func (r rounds) includes(c *command, round int) bool {
+	switch {
+	case c.once:
+		return round == 0
+	case c.slow:
+		return round*r.slow%r.all < r.slow
+	}
+	return true
+}
 
 func (c *command) run() error {
 	var complaints bytes.Buffer

@@ -66,7 +66,9 @@ func (b *bench) plan(file captureFile, frames uint64) ([]row, error) {
 	case "xot":
 		return []row{newRow(b.own(path, "--json"), speedOf("tcpdump", tcpdump(path)))}, nil
 	case "scan", "holes", "endless", "open", "pending", "mux":
-		return []row{newRow(b.own(path, "--json"))}, nil
+		json := b.own(path, "--json")
+		json.once = true
+		return []row{newRow(json)}, nil
 	}
 
 	json := b.own(path, "--json")
