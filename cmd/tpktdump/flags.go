@@ -125,7 +125,7 @@ func (f *flags) defineOutput() {
 	set.StringArrayVarP(&f.columns, "field", "e", nil, "print `FIELD`, tab-separated; repeat it for more")
 	set.BoolVar(&f.csv, "csv", false, "print CSV with a header: the -e fields, or a usual set")
 	set.StringVar(&f.spreadsheet, "spreadsheet", "", "print CSV that opens with a double click; `SEPARATOR` is comma, or semicolon where numbers have a decimal comma")
-	set.StringVarP(&f.write, "write", "w", "", "write the frames of each matching flow to a pcapng `FILE`")
+	set.StringVarP(&f.write, "write", "w", "", "write the frames of each matching flow to a pcapng `FILE`; - is standard output")
 	set.BoolVar(&f.mask, "mask", false, "replace IP and MAC addresses and blank known secrets, in all output and in -w")
 	set.StringVar(&f.timeForm, "time", "", "`FORM` of times: clock, date, epoch, relative, delta or none")
 	set.StringVar(&f.zone, "tz", "", "show times in `ZONE`, not in UTC: local, Europe/Berlin, +05:30")
