@@ -30,7 +30,10 @@ func step(how byte, data []byte) []byte {
 
 func play(capture *traffic.Capture, conn traffic.Conn, steps []byte) {
 	for len(steps) >= 4 {
-		how, shift, control, size := steps[0], int8(steps[1]), steps[2], min(int(steps[3]), len(steps)-4)
+		how := steps[0]
+		shift := int8(steps[1])
+		control := steps[2]
+		size := min(int(steps[3]), len(steps)-4)
 		peer, flags := conn.Client, reassembly.ACK|reassembly.PSH
 		if how&fromServer != 0 {
 			peer = conn.Server

@@ -29,7 +29,9 @@ func newScript(random *rand.Rand, joined bool) *script {
 	s := &script{capture: &traffic.Capture{}, layer: "cotp"}
 	port, wrap := 102, traffic.TPKT
 	if random.IntN(3) == 0 {
-		s.layer, port, wrap = "x25", 1998, traffic.XOT
+		s.layer = "x25"
+		port = 1998
+		wrap = traffic.XOT
 	}
 	if random.IntN(3) == 0 && !joined {
 		port = 7000

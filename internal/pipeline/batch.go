@@ -15,9 +15,11 @@ const (
 	minEvents   = 8
 	maxEvents   = 1536
 	maxPayloads = 384 << 10
-	// usualText is what a batch should print, and maxText what it may print while earlier ones wait to be written.
+	// usualText is what a batch should print, and maxText what it may hold.
 	usualText = 512 << 10
 	maxText   = 768 << 10
+	// maxKeptText is the largest buffer that is used again. One tick can end thousands of flows.
+	maxKeptText = 2 << 20
 )
 
 // batch is a run of packets and ticks, and what they printed.
@@ -29,8 +31,9 @@ type batch struct {
 	payloads   []byte
 	firstTime  int64 // of the capture
 
-	text  []byte
-	tasks []task
+	text    []byte
+	written int // octets of text
+	tasks   []task
 }
 
 // event is a packet or, if that has no Carrier, a tick with the time in packet.Time.
@@ -40,6 +43,8 @@ type event struct {
 	// The part of the batch's text that the event printed.
 	textStart, textEnd int
 	member             dissect.Membership
+	analyzer           uint8
+	analyzed           bool
 }
 
 func (e *event) isTick() bool { return e.packet.Carrier == 0 }
@@ -76,7 +81,10 @@ func (b *batch) addEvent(analyzer int) *event {
 	place := len(b.events)
 	b.byAnalyzer[analyzer] = append(b.byAnalyzer[analyzer], uint16(place))
 	b.events = b.events[:place+1]
-	return &b.events[place]
+	e := &b.events[place]
+	e.analyzer = uint8(analyzer)
+	e.analyzed = false
+	return e
 }
 
 // addPacket adds the packet that was decoded into nextEvent. fragments numbers the earlier frames of its IP datagram.
@@ -94,7 +102,8 @@ func (b *batch) addPacket(analyzer int, previousTime int64, fragments []uint64) 
 
 func (b *batch) addTick(elapsed time.Duration, analyzers int) {
 	for analyzer := range analyzers {
-		*b.addEvent(analyzer) = event{packet: reassembly.Packet{Time: int64(elapsed)}}
+		*b.nextEvent() = event{packet: reassembly.Packet{Time: int64(elapsed)}}
+		b.addEvent(analyzer)
 	}
 }
 
@@ -121,21 +130,26 @@ func (b *batch) writeTo(out *bufio.Writer) error {
 		return nil
 	}
 	for i := range b.events {
-		e := &b.events[i]
-		if e.textStart == e.textEnd {
-			continue
-		}
-		if _, err := out.Write(b.text[e.textStart:e.textEnd]); err != nil {
+		if err := b.writeEvent(out, &b.events[i]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+func (b *batch) writeEvent(out *bufio.Writer, e *event) error {
+	if e.textStart == e.textEnd {
+		return nil
+	}
+	written, err := out.Write(b.text[e.textStart:e.textEnd])
+	b.written += written
+	return err
+}
+
 // reset empties the batch, and sets its limit by how much it has printed.
 func (b *batch) reset() {
 	if b.isFull() {
-		textOfEvent := max(len(b.text)/len(b.events), 1)
+		textOfEvent := max(b.written/len(b.events), 1)
 		b.limit = min(max(usualText/textOfEvent, minEvents), b.limit+b.limit/2, maxEvents)
 	}
 	for analyzer := range b.byAnalyzer {
@@ -144,4 +158,8 @@ func (b *batch) reset() {
 	b.events = b.events[:0]
 	b.payloads = b.payloads[:0]
 	b.text = b.text[:0]
+	b.written = 0
+	if cap(b.text) > maxKeptText {
+		b.text = nil
+	}
 }

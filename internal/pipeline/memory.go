@@ -8,9 +8,9 @@ const (
 
 const (
 	// programMemory is what lies outside Go's heap: the program's code and tables.
-	programMemory = 20 << 20
-	// bufferMemory is for reading, and for the batches of maxWorkers.
-	bufferMemory = 28 << 20
+	programMemory = 24 << 20
+	// bufferMemory is for reading, IP fragments and batches.
+	bufferMemory = 20 << 20
 	// Of the rest, what these two leave is room for garbage.
 	analyzersPercent = 60
 	outputPercent    = 15

@@ -19,8 +19,6 @@ const (
 	maxWorkers = 8
 	// outputSize is the most that is written at once.
 	outputSize = 128 << 10
-	// maxKeptText is the largest buffer that is kept for the next burst.
-	maxKeptText = 8 << 20
 )
 
 // InOrder is for a Format to call while it takes a record. It has a task run
@@ -54,10 +52,8 @@ type ring struct {
 	// Only the worker whose turn it is to read may use these,
 	ended   bool
 	readErr error
-	// and only the one whose turn it is to write may use these.
+	// and only the one whose turn it is to write may use this.
 	out *bufio.Writer
-	// largeText is lent to a batch that prints a burst, so that there is only one such buffer.
-	largeText []byte
 }
 
 // The steps that workers take turns at, after those of the analyzers.
@@ -73,8 +69,6 @@ type worker struct {
 	turns [steps]chan struct{}
 	next  *worker
 	batch batch
-	// ownText is the batch's buffer while it has borrowed largeText, and else nil.
-	ownText []byte
 }
 
 // Print formats the records on several cores, and writes them in order. After
@@ -99,7 +93,7 @@ func (p *Pipeline) Print(source capture.Source, job Job) (Result, error) {
 // finish prints the flows that are still open, and the summary.
 func (r *ring) finish() Result {
 	var analyzers []*dissect.Analyzer
-	direct := &directOutput{out: r.out, text: r.largeText}
+	direct := &directOutput{out: r.out}
 	for _, part := range r.partitions {
 		part.printDirectly(direct, r.pipeline.firstTime)
 		analyzers = append(analyzers, part.analyzer)
@@ -178,29 +172,37 @@ func (w *worker) analyze(successor *worker) {
 		w.awaitTurn(i)
 		for _, place := range w.batch.byAnalyzer[i] {
 			part.analyze(&w.batch, int(place))
-			if len(w.batch.text) > maxText && w.ownText == nil {
-				w.borrowLargeText()
+			if len(w.batch.text) > maxText {
+				w.streamRest(i, successor)
+				return
 			}
 		}
 		successor.giveTurn(i)
 	}
 }
 
-// borrowLargeText first waits until the earlier batches are written.
-func (w *worker) borrowLargeText() {
+// streamRest takes a batch that prints too much to be held, and is with that analyzer. Once the
+// earlier batches are written, its other events can be taken in order, and written one by one.
+func (w *worker) streamRest(analyzer int, successor *worker) {
 	w.awaitTurn(writing)
-	w.ownText = w.batch.text
-	w.batch.text = append(w.largeText[:0], w.ownText...)
-	w.largeText = nil
-	w.giveTurn(writing)
-}
-
-func (w *worker) returnLargeText() {
-	if cap(w.batch.text) <= maxKeptText {
-		w.largeText = w.batch.text
+	for i := analyzer + 1; i < len(w.partitions); i++ {
+		w.awaitTurn(i)
 	}
-	w.batch.text = w.ownText[:0]
-	w.ownText = nil
+	b := &w.batch
+	held := len(b.text)
+	for place := range b.events {
+		e := &b.events[place]
+		if !e.analyzed {
+			w.partitions[e.analyzer].analyze(b, place)
+		}
+		w.stopAfter(b.writeEvent(w.out, e))
+		b.text = b.text[:held]
+	}
+	b.text = b.text[:0]
+	for i := analyzer; i < len(w.partitions); i++ {
+		successor.giveTurn(i)
+	}
+	w.giveTurn(writing)
 }
 
 func (w *worker) write() {
@@ -210,9 +212,6 @@ func (w *worker) write() {
 	w.batch.runTasks()
 	w.stopAfter(w.batch.writeTo(w.out))
 	w.batch.reset()
-	if w.ownText != nil {
-		w.returnLargeText()
-	}
 }
 
 // stopAfter ends the run if a write has failed. The writer keeps the error for the last Flush.

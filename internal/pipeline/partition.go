@@ -67,6 +67,7 @@ func (p *partition) analyze(b *batch, place int) {
 		e.member.Earlier = append(e.member.Earlier, member.Earlier...)
 	}
 	e.textEnd = len(b.text)
+	e.analyzed = true
 }
 
 func (p *partition) printDirectly(direct *directOutput, firstTime int64) {

@@ -160,7 +160,7 @@ func TestABatchFollowsWhatItPrints(t *testing.T) {
 		for range 20 {
 			for !b.isFull() {
 				b.addTick(0, 1)
-				b.text = append(b.text, make([]byte, textOfEvent)...)
+				b.written += textOfEvent
 			}
 			b.reset()
 		}
@@ -327,5 +327,26 @@ func TestTheCensusSaysWhatWasThereInstead(t *testing.T) {
 		if !strings.Contains(got, test.want) || strings.Contains(got, test.forbidden) {
 			t.Errorf("got %q, want %q", got, test.want)
 		}
+	}
+}
+
+func TestTheCensusNamesTheBusiestPortsAndWhatItSkipped(t *testing.T) {
+	var capture traffic.Capture
+	for port, segments := range []int{2, 3} {
+		conn := capture.Join("10.0.0.1:40000", fmt.Sprintf("10.0.0.2:%d", 5000+port))
+		for range segments {
+			conn.Client.Send([]byte("something else"))
+		}
+	}
+	capture.Add(capture.Last()[:30])
+	result, err := New(Config{}).Print(newReplay(&capture), jsonJob(io.Discard, 1))
+	noError(t, err)
+	const wantPorts = "5001 (3 segments), 5000 (2 segments). If one is yours, try -d tcp.port==5001,tpkt"
+	if !strings.Contains(result.Census.Explain(), wantPorts) {
+		t.Errorf("got %q", result.Census.Explain())
+	}
+	wantWarnings := []string{"skipped 1 frame with cut or impossible link, IP or TCP headers"}
+	if !slices.Equal(result.Census.Warnings(), wantWarnings) {
+		t.Errorf("got %q", result.Census.Warnings())
 	}
 }
