@@ -140,6 +140,18 @@ func TestStoppedServer(t *testing.T) {
 		flows: []flow{{to: 10}, refused(hmi, 12)},
 		want:  []string{"peer.port_closed 1"},
 	}, {
+		name:  "a server that closes each connection refuses one",
+		flows: []flow{idleClose, refused(hmi, 12), worksAgain},
+		want:  []string{"peer.port_closed 1"},
+	}, {
+		name:  "it closes an idle connection, and refuses another client",
+		flows: []flow{idleClose, refused(scada, 12)},
+		want:  []string{"peer.port_closed 1"},
+	}, {
+		name:  "another client was refused all along",
+		flows: []flow{refused(scada, 5), hangUp, refused(scada, 15)},
+		want:  []string{"peer.port_closed 2", "peer.hung_up 1"},
+	}, {
 		name:  "the refusal came first",
 		flows: []flow{refused(scada, 5), hangUp},
 		want:  []string{"peer.port_closed 1", "peer.hung_up 1"},

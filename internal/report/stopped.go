@@ -39,16 +39,24 @@ func findStoppedServers(problems []*Problem, devices *deviceTable) []*Problem {
 func endingBefore(refusal *Problem, neighbours []*Problem, server *Device) *Problem {
 	for _, p := range neighbours {
 		ends := p.Cause == cause.PeerHungUp || p.Cause == cause.PeerAborted
-		if ends && p.Suspect == record.SuspectServer && p.Port == refusal.Port && refusesAfter(p.first.frame, refusal, server) {
+		ofServer := p.Suspect == record.SuspectServer && p.Port == refusal.Port
+		// A stranger that was refused all along shows nothing new.
+		isNews := refusal.first.frame > p.first.frame || refusal.hasOnlyClientsOf(p)
+		if ends && ofServer && isNews && refusesAfter(p.first.frame, refusal, server) {
 			return p
 		}
 	}
 	return nil
 }
 
+// closesBefore asks for more than endingBefore, because some servers close every connection.
 func closesBefore(span *Span, refusal *Problem, server *Device) bool {
 	closes := span.servesPort(refusal.Port) && span.Health == record.Healthy && span.serverClose != 0
-	return closes && refusal.Since <= span.End+related && refusesAfter(span.serverClose, refusal, server)
+	if !closes || !slices.Contains(refusal.Clients, span.Peer) || refusal.Since > span.End+related {
+		return false
+	}
+	worksLater := func(s *Span) bool { return s.servesPort(refusal.Port) && s.worked && s.lastFlow > span.serverClose }
+	return server.findSpan(worksLater) == nil && refusesAfter(span.serverClose, refusal, server)
 }
 
 // refusesAfter reports whether a port refuses connections after a frame, and has done no work in between.

@@ -20,26 +20,49 @@ const (
 	rowsPerFrame = 3
 )
 
+// Wording each row of a long flow would take more time than the whole report.
+// So past manyRows, only those within nearFrames before a proof are looked at.
+const (
+	manyRows   = 2000
+	nearFrames = 20000
+)
+
 // excerpt is the part of one flow that lies around some frames.
 type excerpt struct {
 	ends  *record.Ends // nil if all the frames are ARP's
-	proof []uint64
+	proof []uint64     // in order
 	rows  []ladder.Row
 	// recent holds the rows since the last that was kept, and skipped is set if there were more.
 	recent  []ladder.Row
 	skipped bool
 	after   int // how many more rows are kept for the last proof
-	// lastFrame is that of the latest row, which is the inFrame-th of that frame.
+	// lastFrame is that of the latest row, and inFrame counts its rows.
 	lastFrame uint64
 	inFrame   int
+	seenRows  int
 	senders   [2]tcpSender
 	label     []byte
 }
 
-func (e *excerpt) isComplete(frame uint64) bool { return e.after == 0 && frame > slices.Max(e.proof) }
+// passesOver reports whether a frame of the flow is too far from the proof to be shown.
+func (e *excerpt) passesOver(frame uint64) bool {
+	next, _ := slices.BinarySearch(e.proof, frame)
+	switch {
+	case e.after > 0:
+		return false
+	case next == len(e.proof):
+		return true
+	case e.seenRows < manyRows || e.proof[next]-frame <= nearFrames:
+		return false
+	}
+	e.recent = e.recent[:0]
+	e.skipped = true
+	e.senders = [2]tcpSender{}
+	return true
+}
 
 func (e *excerpt) addRecord(r *record.Record) {
-	if r.Frame < e.lastFrame || e.isComplete(r.Frame) {
+	if r.Frame < e.lastFrame || e.passesOver(r.Frame) {
 		return
 	}
 	row := ladder.Row{Kind: ladder.Finding, From: r.From, Frame: r.Frame, Time: r.Time}
@@ -66,9 +89,6 @@ func (e *excerpt) addRecord(r *record.Record) {
 }
 
 func (e *excerpt) addPacket(p *reassembly.Packet) {
-	if e.isComplete(p.Frame) {
-		return
-	}
 	row := ladder.Row{Kind: ladder.Control, From: e.senderOf(p), Frame: p.Frame, Time: p.Time}
 	switch p.Carrier {
 	case reassembly.TCP:
@@ -137,6 +157,7 @@ func (e *excerpt) add(row ladder.Row) {
 	}
 	e.lastFrame = row.Frame
 	e.inFrame++
+	e.seenRows++
 	proves := slices.Contains(e.proof, row.Frame)
 	switch {
 	case proves && e.inFrame > rowsPerFrame && row.Kind != ladder.Control:

@@ -97,7 +97,13 @@ func (l *Ladders) Record(r *record.Record) {
 
 // Frame takes each frame, after the records that it caused. flow is 0 if it belongs to none that is wanted.
 func (l *Ladders) Frame(frame *reassembly.Frame, flow uint64) {
-	own, proved := l.byFlow[flow], l.byProof[frame.Number]
+	var own []*excerpt
+	for _, e := range l.byFlow[flow] {
+		if !e.passesOver(frame.Number) {
+			own = append(own, e)
+		}
+	}
+	proved := l.byProof[frame.Number]
 	if len(own)+len(proved) == 0 {
 		return
 	}

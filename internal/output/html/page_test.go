@@ -83,6 +83,19 @@ func TestLadderShowsTheProofWithTCP(t *testing.T) {
 	}
 }
 
+func TestLadderOfALongFlow(t *testing.T) {
+	var c traffic.Capture
+	cpu := c.DialS7(client, server)
+	cpu.Poll(9000, 0)
+	cpu.Ask()
+	cpu.Server.Close()
+	page := pageOf(t, "-", c.Pcap())
+	wantRungs(t, page, "⋮", "S7 job read", "<S7 answer read", "*S7 job read", "*<TCP FIN")
+	if strings.Contains(page, "hole") {
+		t.Error("the frames that were passed over show as a hole")
+	}
+}
+
 func TestLadderShowsProofFromOutsideTheFlow(t *testing.T) {
 	var c traffic.Capture
 	cpu := c.DialS7(client, server)

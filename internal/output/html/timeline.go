@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report"
@@ -23,8 +24,6 @@ const (
 	leastBar percent = 0.6
 	// markDistance is how far apart two marks of one problem must be.
 	markDistance = 6
-	// maxMarkNumber is the greatest number that fits a mark.
-	maxMarkNumber = 99
 )
 
 // band is one device's part of the timeline, with a bar for each of its connections.
@@ -53,10 +52,26 @@ type mark struct {
 	Title  string
 }
 
-// drawTimeline draws the devices with faults first.
+// Radius makes room for the number.
+func (m mark) Radius() int {
+	const least, perDigit = 9, 4
+	return max(least, perDigit*len(strconv.Itoa(m.Number)))
+}
+
+// drawTimeline draws the ends of the featured problems first, and then the other devices with faults.
 func (p *page) drawTimeline() []band {
+	weights := map[string]int{}
+	for i, found := range slices.Backward(p.Featured) {
+		weight := len(p.Featured) - i
+		weights[found.Server] = weight
+		for _, client := range first(found.Clients, 1) {
+			weights[client] = weight
+		}
+	}
 	devices := slices.Clone(p.Devices)
-	slices.SortStableFunc(devices, func(a, b *report.Device) int { return cmp.Compare(b.Health, a.Health) })
+	slices.SortStableFunc(devices, func(a, b *report.Device) int {
+		return cmp.Or(cmp.Compare(weights[b.Address], weights[a.Address]), cmp.Compare(b.Health, a.Health))
+	})
 	var bands []band
 	for _, device := range first(devices, maxBands) {
 		bands = append(bands, p.drawBand(device))
@@ -111,7 +126,7 @@ func (b *band) addMark(m mark) {
 
 func (p *page) problemNumber(device *report.Device, span *report.Span) int {
 	explains := func(found *report.Problem) bool { return found.Explains(device, span) }
-	return 1 + slices.IndexFunc(first(p.Problems, maxMarkNumber), explains)
+	return 1 + slices.IndexFunc(p.Problems, explains)
 }
 
 func spanTitle(span *report.Span) string {

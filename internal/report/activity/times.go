@@ -2,7 +2,8 @@ package activity
 
 // Limits of a series.
 const (
-	maxSlots = 96
+	// maxSlots leaves room in a slice of 64 for the one that makes them too many.
+	maxSlots = 63
 	// firstSlotBits makes the first slots about 4 ms wide.
 	firstSlotBits = 22
 )
