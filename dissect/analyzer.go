@@ -57,14 +57,13 @@ type Analyzer struct {
 	mute *proto.Out
 }
 
-// streamsShare says that unfinished PDUs get an eighth of the memory.
-const streamsShare = 8
-
 const (
+	// streamsPercent of the memory is for unfinished PDUs.
+	streamsPercent = 13
 	// connectionsPercent of the memory is for TCP connections. The other parts are seldom all full.
 	connectionsPercent = 75
 	// idleFlowSize is what the layers above TCP hold for a connection that is idle.
-	idleFlowSize = 1700
+	idleFlowSize = 1350
 )
 
 // New returns an Analyzer that passes each record to emit.
@@ -75,7 +74,7 @@ func New(options Options, emit func(*record.Record)) *Analyzer {
 	a.out.WantValues = options.Values
 	a.out.Extras = options.Extras
 	a.budget = proto.NewBudget(memory)
-	a.streams = stream.NewPool(memory / streamsShare)
+	a.streams = stream.NewPool(memory / 100 * streamsPercent)
 	a.pairs.pairs = map[pairKey]*hostPair{}
 	a.datagrams.capacity = max(memory/memoryPerDatagramFlow, 1)
 	a.mute = proto.NewOut(func(*record.Record) {}, false)

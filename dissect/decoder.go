@@ -97,7 +97,7 @@ func (d *decoder) reportGap(chunk *reassembly.Chunk) misalignment {
 		return alreadyReported
 	case filtered:
 		d.filtered = true
-		out.Report(gap, "%d octets are missing, and so is every frame without data: the capture was filtered, so this flow's other gaps are not reported", chunk.Gap)
+		out.Report(gap, "%d octets are missing from the capture; this flow has only frames with data, as after a filter, so its other gaps are not reported", chunk.Gap)
 		return alreadyReported
 	case chunk.Crowded:
 		out.Report(gap, "%d octets are missing from the capture, and too much data waits to look for them longer", chunk.Gap)

@@ -5,7 +5,7 @@ const DefaultMemory = 16 << 20
 
 // The parts of an analyzer's memory that the protocols get, in percent.
 const (
-	messagesPercent    = 12
+	messagesPercent    = 13 // by default just over MaxMessage
 	connectionsPercent = 12
 	pendingPercent     = 12
 	namesPercent       = 12

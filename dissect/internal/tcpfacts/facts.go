@@ -206,7 +206,7 @@ func (o *Observer) direction(index int) Direction {
 		Passed:      int(own.passed),
 		Delay:       own.delay,
 		TTL:         own.ttl,
-		MSS:         int(own.mss),
+		MSS:         int(o.mss[index]),
 		SentBareAck: own.sentBareAck,
 	}
 	if own.segments > 0 {

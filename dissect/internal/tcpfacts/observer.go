@@ -22,8 +22,9 @@ type Observer struct {
 	close          *closing
 	rare           *rare
 
-	latest        uint8 // the end that sent the latest frame
-	latestWasData bool  // or a keep-alive: something that asks for an answer
+	mss           [2]uint16 // of each end; here it takes no room
+	latest        uint8     // the end that sent the latest frame
+	latestWasData bool      // or a keep-alive: something that asks for an answer
 	opened        bool
 }
 
@@ -43,7 +44,7 @@ type end struct {
 	// largestEnd is the sequence number after its largest segment.
 	largestEnd      uint32
 	largest, passed uint16
-	mss, window     uint16
+	window          uint16
 	ttl             TTLRange
 
 	started     bool // next is known
@@ -175,7 +176,7 @@ func (o *Observer) noteSYN(p *reassembly.Packet, from int, now proto.Event) {
 		own.started = true
 	}
 	own.syn = now
-	own.mss = p.MSS
+	o.mss[from] = p.MSS
 	o.opened = true
 }
 
