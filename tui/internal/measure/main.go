@@ -58,10 +58,9 @@ func measure(s *session, began time.Time) error {
 	if err := pressWhile(s, atRest, time.Now()); err != nil {
 		return err
 	}
-	if _, err := s.terminal.WriteString("/" + slowFilter); err != nil {
+	if err := s.typeUnprobed("/" + slowFilter); err != nil {
 		return err
 	}
-	time.Sleep(time.Duration(len(slowFilter)) * keyGap)
 	if err := pressWhile(s, "filtering", time.Now(), enter); err != nil {
 		return err
 	}

@@ -19,7 +19,8 @@ import (
 )
 
 const (
-	patience = time.Minute
+	patience   = time.Minute
+	typingTime = time.Second
 	// The key w, typed after another, opens a menu once that key has been handled and drawn.
 	// The answer is the menu's corner: of a word, only the letters that change would be sent.
 	probeKey    = "w"
@@ -80,6 +81,21 @@ func (s *session) await(text string) ([]byte, error) {
 		return nil, fmt.Errorf("waiting for %q: %w", text, err)
 	}
 	return drawn, nil
+}
+
+// typeUnprobed types into a prompt, and discards what is drawn: the box of its completions has a corner too.
+func (s *session) typeUnprobed(text string) error {
+	if _, err := s.terminal.WriteString(text); err != nil {
+		return err
+	}
+	if err := s.terminal.SetReadDeadline(time.Now().Add(typingTime)); err != nil {
+		return err
+	}
+	_, err := io.Copy(io.Discard, s.terminal)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return nil
+	}
+	return err
 }
 
 // probe types keys, and returns what was drawn until they had been handled.
