@@ -31,15 +31,6 @@ func Load(paths ...string) (*Model, error) {
 	return model, nil
 }
 
-// Read is Load for one file that is open.
-func Read(file io.Reader) (*Model, error) {
-	model := newModel()
-	if err := model.read(file); err != nil {
-		return nil, err
-	}
-	return model, nil
-}
-
 func newModel() *Model {
 	return &Model{devices: map[string]*logicalDevice{}, reports: map[string][]*dataSet{}}
 }

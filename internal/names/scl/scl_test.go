@@ -50,8 +50,8 @@ var station = `<SCL><Communication><SubNetwork>
 
 func read(t *testing.T, text string) *Model {
 	t.Helper()
-	model, err := Read(strings.NewReader(text))
-	if err != nil {
+	model := newModel()
+	if err := model.read(strings.NewReader(text)); err != nil {
 		t.Fatal(err)
 	}
 	return model
@@ -186,8 +186,8 @@ func TestErrorsNameFileLineAndCause(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(station)
 	f.Fuzz(func(t *testing.T, text string) {
-		model, err := Read(strings.NewReader(text))
-		if err != nil {
+		model := newModel()
+		if model.read(strings.NewReader(text)) != nil {
 			return
 		}
 		for _, device := range model.devices {
@@ -219,9 +219,8 @@ func BenchmarkRead(b *testing.B) {
 	b.SetBytes(int64(file.Len()))
 	var model *Model
 	for b.Loop() {
-		var err error
-		model, err = Read(bytes.NewReader(file.Bytes()))
-		if err != nil {
+		model = newModel()
+		if err := model.read(bytes.NewReader(file.Bytes())); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -2,6 +2,8 @@ package mms_test
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -169,9 +171,13 @@ const stationFile = `<SCL><IED name="L"><AccessPoint><Server><LDevice inst="D"><
 <DOType id="Dpc"><DA name="stVal" bType="Dbpos" fc="ST"/><DA name="q" bType="Quality" fc="ST"/><DA name="t" bType="Timestamp" fc="ST"/></DOType>
 </DataTypeTemplates></SCL>`
 
-func readSCL(t *testing.T, file string) *scl.Model {
+func readSCL(t testing.TB) *scl.Model {
 	t.Helper()
-	model, err := scl.Read(strings.NewReader(file))
+	path := filepath.Join(t.TempDir(), "station.scd")
+	if err := os.WriteFile(path, []byte(stationFile), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	model, err := scl.Load(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -210,7 +216,7 @@ func TestSCLFile(t *testing.T) {
 			report.Included = "100"
 			report.Values = [][]byte{closed}
 			test.change(&report)
-			d := converse(t, dissect.Options{Extras: extras.Options{SCL: readSCL(t, stationFile)}}, func(a *traffic.Association) {
+			d := converse(t, dissect.Options{Extras: extras.Options{SCL: readSCL(t)}}, func(a *traffic.Association) {
 				a.Tell(report.PDU())
 				a.Tell(report.PDU())
 			})

@@ -191,7 +191,7 @@ func TestValuesAllocateNothingPerPDU(t *testing.T) {
 		return allocations(long) - allocations(short)
 	}
 	ofFeeding := growth(dissect.Options{DecodeAs: map[uint16]string{102: "none"}})
-	for _, options := range []dissect.Options{{Values: true}, {SkipPDUs: true}, {Extras: extras.Options{SCL: readSCL(t, stationFile)}}} {
+	for _, options := range []dissect.Options{{Values: true}, {SkipPDUs: true}, {Extras: extras.Options{SCL: readSCL(t)}}} {
 		extra := growth(options) - ofFeeding
 		if extra > moreRounds/10 {
 			t.Errorf("%v more allocations for %d more rounds, with %+v", extra, moreRounds, options)

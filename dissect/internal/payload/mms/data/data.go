@@ -100,7 +100,7 @@ func setKind(v *proto.ProcessValue, kind mmstype.Kind, content, room []byte) boo
 		v.SetText(UTCTime(content).Append(room))
 		return UTCTime(content).Valid()
 	case mmstype.BinaryTime:
-		text, ok := AppendBinaryTime(room, content)
+		text, ok := appendBinaryTime(room, content)
 		v.SetText(text)
 		return ok
 	case mmstype.GeneralizedTime:

@@ -130,8 +130,8 @@ func ParseBinaryTime(content []byte) (time.Time, bool) {
 	return time.UnixMilli(startOf1984*1000 + days*millisecondsPerDay + milliseconds), milliseconds < millisecondsPerDay
 }
 
-// AppendBinaryTime appends a TimeOfDay, with its date if it has one.
-func AppendBinaryTime(text, content []byte) ([]byte, bool) {
+// appendBinaryTime appends a TimeOfDay, with its date if it has one.
+func appendBinaryTime(text, content []byte) ([]byte, bool) {
 	if len(content) == timeOfDaySize {
 		milliseconds := int64(binary.BigEndian.Uint32(content))
 		return time.UnixMilli(milliseconds).UTC().AppendFormat(text, "15:04:05.000"), milliseconds < millisecondsPerDay

@@ -129,7 +129,7 @@ func formsOf(name []byte) []part {
 	if len(item.Object) == 0 || len(item.Attribute) > 0 {
 		return nil
 	}
-	switch string(item.Constraint) {
+	switch string(item.constraint) {
 	case "RP":
 		return unbufferedBlocks
 	case "BR":

@@ -6,8 +6,8 @@ import "bytes"
 
 // Item is the MMS item of a variable, taken apart: "CSWI1$CO$Pos$Oper" (IEC 61850-8-1 §7.3).
 type Item struct {
-	// Constraint is the functional constraint: "CO". It is empty if the item has none.
-	Constraint []byte
+	// constraint is the functional constraint: "CO". It is empty if the item has none.
+	constraint []byte
 	// Object is the data object or control block: "Pos".
 	Object []byte
 	// Attribute is all that follows: "Oper".
@@ -18,7 +18,7 @@ type Item struct {
 func ParseItem(item []byte) Item {
 	var parts Item
 	_, rest := cutComponent(item)
-	parts.Constraint, rest = cutComponent(rest)
+	parts.constraint, rest = cutComponent(rest)
 	parts.Object, parts.Attribute = cutComponent(rest)
 	return parts
 }
@@ -43,7 +43,7 @@ func LastComponent(name []byte) []byte {
 var endsComponent = [256]bool{'$': true, '/': true, ']': true}
 
 // Has reports whether the item lies under a functional constraint.
-func (i Item) Has(constraint string) bool { return string(i.Constraint) == constraint }
+func (i Item) Has(constraint string) bool { return string(i.constraint) == constraint }
 
 // IsControl reports whether the item is part of a controllable object.
 func (i Item) IsControl() bool { return i.Has("CO") }

@@ -86,7 +86,7 @@ func (f *objectFinder) searchFiles(service int, content []byte) {
 		f.addFile(f.Find(content, secondMember))
 	case FileOpen, FileDirectory:
 		f.addFile(f.Find(content, firstMember))
-	case FileDelete:
+	case fileDelete:
 		f.addFile(content)
 	}
 }

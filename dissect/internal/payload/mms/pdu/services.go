@@ -56,7 +56,7 @@ const (
 	FileRead                       = 73
 	FileClose                      = 74
 	fileRename                     = 75
-	FileDelete                     = 76
+	fileDelete                     = 76
 	FileDirectory                  = 77
 )
 
@@ -118,7 +118,7 @@ func listChanges() []string {
 	list[kill] = "killed the program"
 	list[ObtainFile] = "sent the file"
 	list[fileRename] = "renamed the file"
-	list[FileDelete] = "deleted the file"
+	list[fileDelete] = "deleted the file"
 	return list
 }
 

@@ -11,16 +11,16 @@ type Object struct {
 	Domain, Item []byte // one may be empty
 	// alternateAccess selects a part of a variable.
 	alternateAccess []byte
-	// Unnamed is set for a variable that is given by its address or description.
-	Unnamed bool
+	// unnamed is set for a variable that is given by its address or description.
+	unnamed bool
 }
 
 // IsEmpty reports whether there is no name.
-func (o *Object) IsEmpty() bool { return len(o.Domain) == 0 && len(o.Item) == 0 && !o.Unnamed }
+func (o *Object) IsEmpty() bool { return len(o.Domain) == 0 && len(o.Item) == 0 && !o.unnamed }
 
 // AppendName appends "domain/item", or the one of them that there is.
 func (o *Object) AppendName(text []byte) []byte {
-	if o.Unnamed {
+	if o.unnamed {
 		return append(text, "(unnamed)"...)
 	}
 	text = append(text, o.Domain...)
@@ -119,7 +119,7 @@ func (v *Variables) NextVariable() Object {
 
 	specification, afterSpecification := v.Next(variable.Content)
 	if specification.Tag != byNameTag {
-		return Object{Unnamed: specification.Tag != ber.None}
+		return Object{unnamed: specification.Tag != ber.None}
 	}
 	name, _ := parseName(&v.Parser, specification.Content)
 	if len(afterSpecification) > 0 {
