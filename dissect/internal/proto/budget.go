@@ -22,6 +22,8 @@ type Budget struct {
 	Names Quota
 	// SpareRequests belongs to package exchange, so that an idle flow holds no request.
 	SpareRequests Pool
+	// Shapes belongs to package learned: the MMS types that the devices of this analyzer have in common.
+	Shapes Pool
 
 	unfinished Quota // TSDUs and messages that are being joined
 	messages   Buffers

@@ -19,6 +19,7 @@ const maxDevices = 64
 const (
 	deviceCost = 512
 	entryCost  = 96 // of a map
+	shapeCost  = 48
 	partCost   = 56
 	blockCost  = 192
 )
@@ -27,11 +28,10 @@ const isoPort = 102
 
 // memory is what is known of the devices of one pair of hosts.
 type memory struct {
-	quota   *proto.Quota
+	budget  *proto.Budget
 	size    int
 	devices []*Device
-	// shapes holds small structures by their descriptions: most data objects have one of a few.
-	shapes  map[string][]mmstype.Type
+	shapes  shapes
 	isTASE2 bool
 	wasFull bool
 }
@@ -40,7 +40,7 @@ type memory struct {
 func (m *memory) Size() int { return m.size }
 
 func (m *memory) take(octets int) bool {
-	if !m.quota.Take(octets) {
+	if !m.budget.Names.Take(octets) {
 		m.wasFull = true
 		return false
 	}
@@ -49,7 +49,7 @@ func (m *memory) take(octets int) bool {
 }
 
 func (m *memory) free(octets int) {
-	m.quota.Return(octets)
+	m.budget.Names.Return(octets)
 	m.size -= octets
 }
 
@@ -59,7 +59,7 @@ type Device struct {
 	address string
 	port    uint16
 
-	types    map[string]learnedType
+	types    map[string]*mmstype.Type
 	dataSets map[string]*DataSet
 	blocks   []*Block
 	// marks holds the names about which something has been said once.
@@ -111,7 +111,7 @@ func Open(flow *proto.Flow, side record.Side) *Device {
 		flow.Pair = new(proto.Pair) // pasted hex has no hosts
 	}
 	known := memoryOf(flow)
-	known.quota = &flow.Memory.Names
+	known.budget = flow.Memory
 	if len(known.devices) == maxDevices || !known.take(deviceCost) {
 		return nil
 	}

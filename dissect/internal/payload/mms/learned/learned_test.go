@@ -108,6 +108,36 @@ func TestLearningTheSameAgainTakesNoRoom(t *testing.T) {
 	}
 }
 
+func TestPairsShareShapesButNotNames(t *testing.T) {
+	first := newFlow()
+	second := &proto.Flow{Memory: first.Memory}
+	name := []byte("LD/A")
+	Open(first, record.Server).LearnType(name, element(harmonics))
+	device := Open(second, record.Server)
+	if device.Type(name) != nil {
+		t.Fatal("one pair knows the names of another")
+	}
+	device.LearnType(name, element(harmonics))
+	if &device.Type(name).Parts[0] != &Find(first, record.Server).Type(name).Parts[0] {
+		t.Error("the shape is kept twice")
+	}
+}
+
+func TestShapesBeyondTheCommonOnesAreThePairsOwn(t *testing.T) {
+	flow := newFlow()
+	device := Open(flow, record.Server)
+	for i := 0; !RanOutOfRoom(flow); i++ {
+		name := fmt.Sprint("part", i)
+		device.LearnType([]byte("LD/A"), element(structureOf(component(name, harmonics))))
+		if !RanOutOfRoom(flow) && device.Type([]byte("LD/A$"+name+"$har")) == nil {
+			t.Fatalf("shape %d is lost", i)
+		}
+	}
+	if len(device.memory.shapes) == 0 || flow.Memory.Shapes.Size() > maxCommonShapes {
+		t.Errorf("%d own shapes, and %d octets of common ones", len(device.memory.shapes), flow.Memory.Shapes.Size())
+	}
+}
+
 func TestAllRoomComesBack(t *testing.T) {
 	flow := newFlow()
 	room := roomLeft(flow)
