@@ -17,10 +17,10 @@ type Ladders struct {
 	excerpts map[*report.Problem]*excerpt
 	// byFlow and byProof find the excerpts by their flow, and by their proving frames.
 	byFlow, byProof map[uint64][]*excerpt
-	// ports and hosts are those of their flows.
+	// ports holds the clients' ports of their flows, and hosts both ends.
 	ports     map[uint16]bool
-	hosts     map[[2]string]bool
-	pairs     map[[2]reassembly.Address]bool // what hosts has said so far
+	hosts     map[string]bool
+	lookedUp  map[reassembly.Address]bool // spares wording an address for each packet
 	lastFrame uint64
 	decoder   reassembly.Decoder
 }
@@ -32,8 +32,8 @@ func NewLadders(r *report.Report) *Ladders {
 		byFlow:   map[uint64][]*excerpt{},
 		byProof:  map[uint64][]*excerpt{},
 		ports:    map[uint16]bool{},
-		hosts:    map[[2]string]bool{},
-		pairs:    map[[2]reassembly.Address]bool{},
+		hosts:    map[string]bool{},
+		lookedUp: map[reassembly.Address]bool{},
 	}
 	l.decoder.Extended = true
 	for _, p := range featured(r) {
@@ -58,8 +58,8 @@ func (l *Ladders) add(p *report.Problem) {
 	client, server := &p.Proof.Side[record.Client], &p.Proof.Side[record.Server]
 	l.byFlow[p.Proof.Flow] = append(l.byFlow[p.Proof.Flow], e)
 	l.ports[client.Port] = true
-	l.hosts[[2]string{string(client.Address), string(server.Address)}] = true
-	l.hosts[[2]string{string(server.Address), string(client.Address)}] = true
+	l.hosts[string(client.Address)] = true
+	l.hosts[string(server.Address)] = true
 }
 
 // LastFrame is the last frame that the second pass must read; 0 if it needs none.
@@ -67,21 +67,25 @@ func (l *Ladders) LastFrame() uint64 { return l.lastFrame }
 
 // Wants reports whether a packet can belong to a flow that has a ladder.
 func (l *Ladders) Wants(p *reassembly.Packet) bool {
+	if p.Carrier != reassembly.TCP {
+		return l.isHost(p.Src) // a LAPB line on Ethernet may send to all
+	}
+	knownPort := l.ports[p.SrcPort] || l.ports[p.DstPort]
+	return knownPort && l.isHost(p.Src) && l.isHost(p.Dst)
+}
+
+func (l *Ladders) isHost(address reassembly.Address) bool {
 	const maxRemembered = 1 << 14
-	if p.Carrier == reassembly.TCP && !l.ports[p.SrcPort] && !l.ports[p.DstPort] {
-		return false
+	found, ok := l.lookedUp[address]
+	if ok {
+		return found
 	}
-	pair := [2]reassembly.Address{p.Src, p.Dst}
-	wanted, known := l.pairs[pair]
-	if known {
-		return wanted
+	if len(l.lookedUp) == maxRemembered {
+		clear(l.lookedUp)
 	}
-	if len(l.pairs) == maxRemembered {
-		clear(l.pairs)
-	}
-	wanted = l.hosts[[2]string{p.Src.String(), p.Dst.String()}]
-	l.pairs[pair] = wanted
-	return wanted
+	found = l.hosts[address.String()]
+	l.lookedUp[address] = found
+	return found
 }
 
 // Record takes the next record.

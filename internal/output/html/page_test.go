@@ -134,6 +134,10 @@ func TestLadderShowsWindowsKeepAlivesAndICMP(t *testing.T) {
 	wantRungs(t, pageOf(t, "-", c.Pcap()), "*TCP SYN", "*<ICMP type 3 code 13 from 192.0.2.1")
 }
 
+func TestLadderOfALineWithoutIP(t *testing.T) {
+	wantRungs(t, pageOf(t, "../../../pcaps/x25-line.pcap", nil), "*X.25 CALL", "*<X.25 CLEAR")
+}
+
 func TestWithoutASecondPassTheLadderHasTCP(t *testing.T) {
 	var c traffic.Capture
 	pulledCable(&c, client, server)
