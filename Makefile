@@ -27,7 +27,8 @@ test:
 	CGO_ENABLED=0 go test -pgo off ./...
 
 race: ## the concurrent parts under the race detector, which needs a C compiler
-	go test -race . ./tui/... ./internal/pipeline/... ./internal/input/... ./internal/output/... ./internal/command/...
+	CGO_ENABLED=1 go test -race . ./tui/... ./internal/pipeline/... ./internal/command/... \
+		./internal/input/capture ./internal/input/spool ./internal/output/...
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "not formatted: $$unformatted"; exit 1; }
@@ -39,8 +40,9 @@ fuzz: ## every fuzz target, for FUZZTIME each, FUZZJOBS at a time
 generate: ## samples, the reference pages, the manual page and the completions
 	go generate ./...
 
-picture: ## the terminal interface, for the README
+picture: ## the terminal interface and the page, for the manual; needs chromium
 	go test ./tui -run '^TestPicture$$' -picture $(CURDIR)/docs/tui.svg
+	go test ./internal/output/html -run '^TestPicture$$' -picture $(CURDIR)/docs/report.png
 
 pgo: ## the profile that guides every build
 	scripts/pgo.sh $(FILES)

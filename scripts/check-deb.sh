@@ -20,6 +20,7 @@ expect() {
 
 expect '^tpktdump [^ ]' tpktdump --version
 expect '^refused$' tpktdump --flows -e outcome tpktdump/pcaps/s7-refused.pcap
+expect 'Pos.stVal' tpktdump --values --scl tpktdump/pcaps/substation.cid tpktdump/pcaps/substation.pcap
 expect 'gopacket' cat doc/tpktdump/copyright
 expect '^\.TH TPKTDUMP' gzip -dc man/man1/tpktdump.1.gz
 # shellcheck disable=SC2016 # the inner shell expands it

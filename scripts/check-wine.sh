@@ -13,7 +13,8 @@ trap 'wineserver --kill 2>/dev/null || true; wineserver --wait; rm -rf "$work"' 
 
 linux=$work/tpktdump
 if (($#)); then cp "$1" "$linux"; else scripts/build.sh check "$linux"; fi
-GOOS=windows GOARCH=amd64 scripts/build.sh check "$work/tpktdump.exe"
+read -r _ version < <("$linux" --version) # the HTML page shows it
+GOOS=windows GOARCH=amd64 scripts/build.sh "$version" "$work/tpktdump.exe"
 
 mkdir "$WINEPREFIX"
 wineserver --persistent
@@ -27,6 +28,7 @@ dll -o "$work/complete.dll" packaging/wine/wpcap.c
 folder="$work/Störung [1] am Tor"
 mkdir "$folder" "$system/Npcap"
 cp pcaps/*.pcap "$folder"
+cp pcaps/substation.cid pcaps/s7-tank.csv "$work"
 cd "$work"
 
 windows() { wine tpktdump.exe "$@"; }
@@ -69,6 +71,11 @@ session=$folder/s7-session.pcap
 same --color always -V "$session"
 same --ladder "$session"
 same --flows --csv "$session"
+same --report "$folder/plant.pcap"
+same --html - "$folder/plant.pcap"
+same --tz Europe/Berlin --values --spreadsheet semicolon --tags s7-tank.csv "$folder/s7-tank.pcap"
+same --values --scl substation.cid "$folder/substation.pcap"
+same --mask --json "$session"
 input=$session same --json -
 same -w - "$session"
 windows -w "$folder/out.pcapng" "$session" </dev/null >/dev/null 2>windows.err || fail "-w fails"

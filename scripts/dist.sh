@@ -21,11 +21,11 @@ for target; do
 	export GOOS=${target%/*} GOARCH=${target#*/}
 	name=tpktdump-$version-$GOOS-$GOARCH
 	tree=$work/$name
-	mkdir -p "$tree/pcaps"
+	mkdir -p "$tree"
 	scripts/build.sh "$version" "$tree/tpktdump$(go env GOEXE)"
 	scripts/licences.sh >"$tree/LICENSE"
-	cp -R -- *.md docs recipes packaging/{tpktdump.1,completions} "$tree"
-	cp pcaps/*.pcap "$tree/pcaps"
+	cp -R -- *.md docs pcaps recipes packaging/{tpktdump.1,completions} "$tree"
+	rm "$tree"/pcaps/*.go
 	[[ $GOOS != linux ]] || cp packaging/tpktdump@.service "$tree"
 	chmod -R u=rwX,go=rX "$tree"
 	find "$tree" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +

@@ -16,7 +16,7 @@ manifest() {
 	echo packaging/completions/tpktdump.zsh share/zsh/site-functions/_tpktdump
 	echo packaging/completions/tpktdump.fish share/fish/vendor_completions.d/tpktdump.fish
 	echo packaging/tpktdump@.service $unit
-	find pcaps/*.pcap recipes -type f | sed 's|.*|& share/tpktdump/&|'
+	find pcaps recipes -type f ! -name '*.go' | sed 's|.*|& share/tpktdump/&|'
 	find LICENSE ./*.md docs -type f | sed 's|^\./||; s|.*|& share/doc/tpktdump/&|'
 }
 

@@ -193,7 +193,7 @@ func TestFileOnStandardInput(t *testing.T) {
 // TestStalledPipeWithABadHeader would hang if the refusal waited for the pipe's end.
 func TestStalledPipeWithABadHeader(t *testing.T) {
 	for sent, want := range map[string]string{
-		"Password: ":                          "is text",
+		"Password:":                           "is text",
 		netmonMagic + strings.Repeat("x", 28): "another version",
 		"x":                                   "is text",
 		"\x7fELF\x02":                         "starts with 7f 45 4c 46",

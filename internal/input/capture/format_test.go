@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -210,8 +211,11 @@ func readsSafely(t *testing.T, content []byte) {
 	var frame reassembly.Frame
 	for last := uint64(0); last < 10_000; last = frame.Number {
 		if err := files.Next(&frame); err != nil {
-			if strings.Contains(err.Error(), "\n") {
-				t.Errorf("an error of several lines: %q", err)
+			// An archive has a line for each member at fault.
+			for line := range strings.Lines(err.Error()) {
+				if !errors.Is(err, io.EOF) && !strings.HasPrefix(line, "standard input") {
+					t.Errorf("a line of the error names no input: %q", err)
+				}
 			}
 			return
 		}

@@ -161,7 +161,7 @@ func TestLongLines(t *testing.T) {
 		"brackets": "[" + strings.ReplaceAll(spaced, " ", "][") + "]",
 		"casts":    "{(byte) 0x" + strings.ReplaceAll(spaced, " ", ", (byte) 0x") + "}",
 		"run":      fmt.Sprintf("08:00:01 RX: %x", want),
-		"decimal":  fmt.Sprint(want),
+		"decimal":  fmt.Sprintf("%d", want),
 	} {
 		if got, err := parse([]byte(text)); err != nil || !bytes.Equal(got, want) {
 			t.Errorf("%s: got %d octets, %v", name, len(got), err)
