@@ -81,7 +81,7 @@ func (a *app) memoryWarning() string {
 	if dropped == nil {
 		return ""
 	}
-	return fmt.Sprintf("Dropped at the limit of %d MiB (--memory): %s.", a.config.Memory>>20, strings.Join(dropped, ", "))
+	return fmt.Sprintf("Dropped at the limit of %d MiB (raise --memory): %s.", a.config.Memory>>20, strings.Join(dropped, ", "))
 }
 
 // hintGap is the cells that a hint takes besides its key and its word.

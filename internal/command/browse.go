@@ -65,7 +65,7 @@ func (r *run) browse() (pipeline.Result, error) {
 		Catalogue:  dissect.Catalogue(),
 		Filter:     r.FilterText,
 		Inputs:     r.inputPaths(),
-		Memory:     r.Memory,
+		Memory:     r.browserMemory(),
 		Live:       r.isLive(),
 		Monochrome: r.Color == ColorNever,
 		Zone:       r.Times.Zone,

@@ -17,11 +17,18 @@ func (s *Settings) outputMemory() int {
 	return memory
 }
 
+// browserMemory is for the records that the terminal interface keeps, on top of
+// the budget. By default that holds a million frames of plant traffic.
+func (s *Settings) browserMemory() int {
+	const budgets = 3
+	return budgets * s.Memory
+}
+
 // limitMemory holds the collector to the budget, unless the environment tells it otherwise.
 func (s *Settings) limitMemory() {
 	limit := int64(pipeline.ShareMemory(s.Memory).Heap)
 	if s.Layout == Browser {
-		limit += int64(s.Memory) // for the records that it keeps
+		limit += int64(s.browserMemory())
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(limit)
