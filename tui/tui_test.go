@@ -84,7 +84,7 @@ func TestDropsAtTheMemoryLimitAreStated(t *testing.T) {
 			}
 		}
 		u.pass(lookEvery).press("3").misses("number").press("p")
-		u.sees("Dropped at the limit of 1 MiB (--memory): the oldest", "PDUs,", "old").highlights("number 39999")
+		u.sees("Dropped at the limit of 1 MiB (raise --memory): the oldest", "PDUs,", "old").highlights("number 39999")
 		u.press("Home").misses("oldest 1 ", "ASK oldest")
 	})
 }
