@@ -20,6 +20,7 @@ func (r *run) prepareMask() {
 		r.Pipeline.Dissect.Extras.Mask = true
 		return
 	}
+	// An SCL file has the real addresses, so reports that only their server tells apart stay unnamed.
 	// The frames are decoded twice, so each side gets half of the memory.
 	r.Pipeline.Dissect.Memory /= 2
 	r.masking = mask.Options{Dissect: r.Pipeline.Dissect, Capture: r.Pipeline.Capture}
