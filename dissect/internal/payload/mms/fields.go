@@ -28,7 +28,7 @@ var (
 	vendorField     = layer.Text("vendor", "Vendor, in the response to identify", proto.Wireshark("mms.vendorName"), proto.Brief("%"))
 	modelField      = layer.Text("model", "Model, likewise", proto.Wireshark("mms.modelName"), proto.Brief("%"))
 	revisionField   = layer.Text("revision", "Revision, likewise", proto.Brief("%"))
-	namesField      = layer.Number("names", "Number of names in the response to getNameList", proto.Brief("(% names)"))
+	namesField      = layer.Number("names", "Number of names in the response to getNameList", proto.Brief("(names: %)"))
 	listedField     = layer.List("listed", "Those names; with -V, -x or --tui, or when a filter or -e asks for them", proto.Brief("[%]"))
 	listedNameField = listedField.Text("", "One name", proto.Wireshark("mms.Identifier"), proto.Brief("%"))
 	moreField       = layer.Flag("more_follows", "The server has more names", proto.Brief("more follow"))

@@ -38,7 +38,7 @@ var dialogue = []struct {
 	{data(traffic.MMSRequest(4, ber(0xa1, ber(0xa0, traffic.BERInt(0x80, 0)), ber(0xa1, text(0x81, "LD"))))), "MMS confirmed_request getNameList LD"},
 	{
 		data(traffic.MMSResponse(4, ber(0xa1, ber(0xa0, text(0x1a, "A"), text(0x1a, "B"))))),
-		"MMS confirmed_response getNameList LD (2 names) [A, B] more follow in 1 ms",
+		"MMS confirmed_response getNameList LD (names: 2) [A, B] more follow in 1 ms",
 	},
 	{data(traffic.MMSRequest(5, ber(0xbf4c, text(0x19, "a.cfg")))), "MMS confirmed_request fileDelete a.cfg  [changes device]"},
 	{data(traffic.MMSResponse(5, ber(0x9f4c))), "MMS confirmed_response fileDelete a.cfg in 1 ms"},
