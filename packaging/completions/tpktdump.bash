@@ -38,7 +38,7 @@ _tpktdump() {
 			compopt -o default
 			return
 		fi
-		words='--report --html --flows --values --ladder --tui -r --read -i --interface -D --list-interfaces -p --no-promiscuous-mode -B --buffer-size -s --snapshot-length -Z --user --hex --scl --tags -Y --display-filter -f --capture-filter -d --decode-as --profile --shard -c --count --duration -V --verbose -x --hex-dump --json -e --field --csv --spreadsheet -w --write --time --tz --color --fail-on --memory -t --timestamps -v --more -X --hex-and-text -T --output-format -E --field-option -z --statistics -a --autostop -n --no-names -l --line-buffered -U --packet-buffered -q --quiet --fields --schema --version -h --help'
+		words='--report --html --flows --values --ladder --tui -r --read -i --interface -D --list-interfaces -p --no-promiscuous-mode -B --buffer-size -s --snapshot-length -Z --user --hex --scl --tags -Y --display-filter -f --capture-filter -d --decode-as --profile --shard -c --count --duration -V --verbose -x --hex-dump --json -e --field --csv --spreadsheet -w --write --mask --time --tz --color --fail-on --memory -t --timestamps -v --more -X --hex-and-text -T --output-format -E --field-option -z --statistics -a --autostop -n --no-names -l --line-buffered -U --packet-buffered -q --quiet --fields --schema --version -h --help'
 		;;
 	esac
 	mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")

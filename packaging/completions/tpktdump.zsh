@@ -48,8 +48,9 @@ _arguments -s -S \
 	'*--field=[print FIELD, tab-separated; repeat it for more]:FIELD:_tpktdump_fields' \
 	'(--csv)--csv[print CSV with a header\: the -e fields, or a usual set]' \
 	'(--spreadsheet)--spreadsheet=[print CSV that opens with a double click; SEPARATOR is comma, or semicolon where numbers have a decimal comma]:SEPARATOR:(comma semicolon)' \
-	'(-w --write)-w+[write the frames of each matching flow to a pcapng FILE]:FILE:_files' \
-	'(-w --write)--write=[write the frames of each matching flow to a pcapng FILE]:FILE:_files' \
+	'(-w --write)-w+[write the frames of each matching flow to a pcapng FILE; - is standard output]:FILE:_files' \
+	'(-w --write)--write=[write the frames of each matching flow to a pcapng FILE; - is standard output]:FILE:_files' \
+	'(--mask)--mask[replace IP and MAC addresses and blank known secrets, in all output and in -w]' \
 	'(--time)--time=[FORM of times\: clock, date, epoch, relative, delta or none]:FORM:(clock date epoch relative delta none)' \
 	'(--tz)--tz=[show times in ZONE, not in UTC\: local, Europe/Berlin, +05\:30]:ZONE:(local UTC)' \
 	'(--color)--color=[WHEN to use colour\: auto (the default), always or never]:WHEN:(auto always never)' \
