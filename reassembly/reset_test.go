@@ -102,3 +102,15 @@ func TestAResetAfterTheAnswerEndsSoon(t *testing.T) {
 		t.Errorf("ended %t, with cause %d", stream.ended, stream.cause)
 	}
 }
+
+func TestAResetOfTheSameEndOrWithoutACKFollowsTheFINToo(t *testing.T) {
+	r, client, _ := connected(t, false)
+	fin := client.send(FIN|ACK, 0)
+	r.add(client.send(RST|ACK, 0), fin)
+	r.only().wantEnding("FIN0 RST0")
+
+	r, client, server := connected(t, false)
+	fin = client.send(FIN|ACK, 0)
+	r.add(server.send(RST, 0), fin)
+	r.only().wantEnding("FIN0 RST1")
+}

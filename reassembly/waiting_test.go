@@ -234,3 +234,30 @@ func TestAWindowOfSmallSegmentsCanWait(t *testing.T) {
 	r.add(first)
 	r.only().want((segments+1)*size, 0)
 }
+
+func TestOnlyTheLastPartOfASegmentHasItsPush(t *testing.T) {
+	r, client, _ := connected(t, false)
+	start := client.seq
+	r.add(client.at(start+10, ACK, 10), client.at(start, ACK|PSH, 30))
+	var pushed []bool
+	for _, chunk := range r.only().chunks {
+		pushed = append(pushed, chunk.Flags&PSH != 0)
+	}
+	if !slices.Equal(pushed, []bool{false, false, true}) {
+		t.Errorf("PSH is %v", pushed)
+	}
+}
+
+func TestAnAnswerThatOvertakesItsRequestIsAhead(t *testing.T) {
+	r, client, server := connected(t, false)
+	r.add(client.polls(1)...)
+	request := client.data(10)
+	r.add(server.data(20), request)
+	var ahead []bool
+	for _, chunk := range r.only().chunks {
+		ahead = append(ahead, chunk.Ahead)
+	}
+	if !slices.Equal(ahead, []bool{false, false, true, false}) {
+		t.Errorf("Ahead is %v", ahead)
+	}
+}

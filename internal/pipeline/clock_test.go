@@ -168,3 +168,27 @@ func TestAClockStepIsReportedOnceAndEndsNoFlow(t *testing.T) {
 		t.Errorf("%d flows, and findings %q", flows, texts)
 	}
 }
+
+func TestAClockThatKeepsJumpingIsReportedOnlySoOften(t *testing.T) {
+	var capture traffic.Capture
+	conn := capture.Join("10.0.0.1:2000", "10.0.1.1:102")
+	for i := range 3 * maxJumpReports {
+		conn.Client.Send(data([]byte("data")))
+		capture.Frames[i].Time -= int64(i) * int64(time.Hour)
+	}
+	result, err := New(Config{}).Print(newReplay(&capture), jsonJob(io.Discard, 1))
+	noError(t, err)
+	if result.Totals.Findings[record.Warning] != maxJumpReports || result.Totals.Flows != 1 {
+		t.Errorf("got %+v", result.Totals)
+	}
+}
+
+func TestADurationIsMeasuredOnTheSteadyClock(t *testing.T) {
+	const year = 365 * 86400
+	source := framesAt(100, 101, year, 102, 104, 105)
+	result, err := New(Config{Duration: 3 * time.Second}).Print(source, jsonJob(io.Discard, 1))
+	noError(t, err)
+	if result.Totals.Frames != 4 || !result.Stopped {
+		t.Errorf("%d frames were read, and stopped is %v", result.Totals.Frames, result.Stopped)
+	}
+}
