@@ -108,7 +108,7 @@ func TestAStreamMayBeCutAnywhere(t *testing.T) {
 func TestTheSearchChecksTheHeaderAfterACandidate(t *testing.T) {
 	for name, test := range map[string]struct{ afterDecoy, want string }{
 		"no header follows":            {"....", "skip:14 real"},
-		"an unlike header follows":     {onChannel(2, "other") + ".", "skip:20 real"},
+		"an unlike header follows":     {onChannel(2, "other"), "skip:19 real"},
 		"a header like itself follows": {pdu("next"), "skip:1 decoy next real"},
 	} {
 		t.Run(name, func(t *testing.T) {
