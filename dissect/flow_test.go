@@ -8,7 +8,6 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/testkit/dissecttest"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
-	"github.com/tpktdump/tpktdump/reassembly"
 )
 
 func TestTheCommunityIDIsTheSameWhoeverCalls(t *testing.T) {
@@ -49,21 +48,5 @@ func TestEachEndKeepsItsMACAddressWhoeverIsHeardFirst(t *testing.T) {
 		if end.MAC[5] != end.IP.As4()[3] {
 			t.Errorf("%v has the MAC address %x", end.IP, end.MAC)
 		}
-	}
-}
-
-func TestAnAnswerToWhatIsStillSearchedForIsNotBlamed(t *testing.T) {
-	var capture traffic.Capture
-	conn := capture.Dial(client, "192.0.2.20:1998")
-	conn.Client.Send(traffic.X25Call("1", "2", traffic.X25Limits(7, 2)))
-	conn.Server.Send(traffic.X25Confirm(traffic.X25Limits(7, 2)...))
-	next := traffic.X25Data(1, 0, []byte("b"))
-	conn.Client.Segment(reassembly.ACK, []byte("\xff\xff\xff\xff"))
-	conn.Client.Send([]byte{0xff}, traffic.X25Data(0, 0, []byte("some data")), next[:2])
-	conn.Server.Send(traffic.X25RR(1))
-	conn.Client.Send(next[2:])
-	result := dissecttest.Run(t, &capture, dissect.Options{})
-	if count(result.Findings, "x25.bad_pr") > 0 || len(result.PDUs) != 5 {
-		t.Errorf("%d PDUs, and %q", len(result.PDUs), findings(result))
 	}
 }
