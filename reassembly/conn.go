@@ -116,13 +116,17 @@ func (c *Conn) silence(p *Packet) time.Duration {
 	return time.Duration(p.steadyTime() - (c.LastTime - c.LastClockStep))
 }
 
-// note records the time and the control bits of a segment that counts.
-func (c *Conn) note(p *Packet, from int) {
+func (c *Conn) noteTime(p *Packet) {
 	c.LastFrame = max(c.LastFrame, p.Frame)
 	if c.silence(p) >= 0 {
 		c.LastTime = p.Time
 		c.LastClockStep = p.ClockStep
 	}
+}
+
+// note records the time and the control bits of a segment that counts.
+func (c *Conn) note(p *Packet, from int) {
+	c.noteTime(p)
 	own := &c.halves[from]
 	if !own.seen {
 		own.begin(p)

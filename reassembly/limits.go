@@ -146,6 +146,14 @@ func (c *Conn) stage() stage {
 		return abandoned
 	case c.closing():
 		return closing
+	default:
+		return c.openStage()
+	}
+}
+
+// openStage is the stage of a connection that nobody has begun to close.
+func (c *Conn) openStage() stage {
+	switch {
 	case c.claimed:
 		return claimed
 	case c.Established:

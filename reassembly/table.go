@@ -35,6 +35,14 @@ func NewTable(open func(*Conn) Stream, live bool) *Table {
 // Add takes a TCP segment, and returns its connection's Stream, or nil if it has none.
 func (t *Table) Add(p *Packet) Stream {
 	c, from := t.index.find(p)
+	if c != nil && c.isPredicted(p, from) {
+		return t.takePredicted(c, p, from)
+	}
+	return t.addAny(c, p, from)
+}
+
+// addAny takes a segment whose connection is c, or nil if it has none yet.
+func (t *Table) addAny(c *Conn, p *Packet, from int) Stream {
 	switch {
 	case c == nil:
 		return t.start(p, false)
@@ -176,8 +184,10 @@ func (t *Table) Quoted(p *Packet) (stream Stream, from int) {
 }
 
 // file marks a connection as just used, and keeps the table within its limits.
-func (t *Table) file(c *Conn) {
-	queue := &t.stages[c.stage()]
+func (t *Table) file(c *Conn) { t.fileAs(c, c.stage()) }
+
+func (t *Table) fileAs(c *Conn, stage stage) {
+	queue := &t.stages[stage]
 	length := queue.Len()
 	queue.Touch(&c.entry, int64(t.now))
 	if queue.Len() > length {
