@@ -26,6 +26,8 @@ type Observer struct {
 	latest        uint8     // the end that sent the latest frame
 	latestWasData bool      // or a keep-alive: something that asks for an answer
 	opened        bool
+	// unsettled is set while rare holds something that the next segment may end. Else it stays out of the cache.
+	unsettled bool
 }
 
 // end is what every connection keeps of one end.
@@ -85,7 +87,12 @@ func (o *Observer) trouble(index int) *rareEnd {
 	if o.rare == nil {
 		o.rare = new(rare)
 	}
+	o.unsettled = true
 	return &o.rare.ends[index]
+}
+
+func (t *Trouble) isUnsettled() bool {
+	return t.Unanswered.Repeats.Count > 0 || t.Stuck.Repeats.Count > 0 || t.Hole.Size > 0 || t.Window.Closed.Count > 0
 }
 
 // Last returns the connection's latest frame, resets aside.
@@ -124,8 +131,9 @@ func (o *Observer) Observe(p *reassembly.Packet, from int) {
 	own.heard = now
 	own.copied = false
 	o.latest = uint8(from)
-	if o.rare != nil {
+	if o.unsettled {
 		o.rare.ends[from^1].Unanswered = Unanswered{}
+		o.unsettled = o.rare.ends[0].isUnsettled() || o.rare.ends[1].isUnsettled()
 	}
 }
 
@@ -203,7 +211,7 @@ func (o *Observer) noteAck(p *reassembly.Packet, from int, now proto.Event) {
 	if !after(peer.largestEnd, p.Ack) {
 		peer.passed = peer.largest
 	}
-	if o.rare != nil {
+	if o.unsettled {
 		o.rare.ends[from^1].acknowledged(p.Ack)
 		o.rare.ends[from].Unanswered = Unanswered{} // it hears its peer, even if the capture does not
 	}
@@ -251,7 +259,7 @@ func (o *Observer) noteWindow(p *reassembly.Packet, from int, now proto.Event) {
 	own := &o.ends[from]
 	own.window = p.Window
 	closed := p.Window == 0 && !own.sentFIN && p.Flags&reassembly.FIN == 0
-	if !closed && o.rare == nil {
+	if !closed && !o.unsettled {
 		return
 	}
 	window := &o.trouble(from).Window
