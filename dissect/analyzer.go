@@ -130,8 +130,10 @@ func (a *Analyzer) addSegment(p *reassembly.Packet) Membership {
 func (a *Analyzer) Advance(elapsed time.Duration) {
 	a.elapsed = elapsed
 	a.tcp.Advance(elapsed)
-	a.expireDatagramFlows()
-	a.expireCircuits()
+	if a.datagrams.released.Len() > 0 || a.lines.cleared.Len() > 0 {
+		a.expireDatagramFlows()
+		a.expireCircuits()
+	}
 	if a.options.Live {
 		a.warnOfTrouble()
 	}

@@ -1,6 +1,7 @@
 package reassembly
 
 import (
+	"math"
 	"time"
 
 	"github.com/tpktdump/tpktdump/internal/container/aging"
@@ -14,6 +15,8 @@ type Table struct {
 	limits limits
 	timing *timing
 	now    time.Duration
+	// nextExpiry is the earliest time at which a connection can have been silent for too long.
+	nextExpiry time.Duration
 
 	assembler assembler
 	holes     aging.Queue[*waiting]
@@ -221,12 +224,31 @@ func (t *Table) drop(c *Conn, cause Cause) {
 // releases the holes and connections whose time is up.
 func (t *Table) Advance(now time.Duration) {
 	t.now = now
-	t.skipStaleHoles()
+	if t.holes.Len() > 0 {
+		t.skipStaleHoles()
+	}
+	// In a slow capture the clock moves with every frame, and mostly nothing is due.
+	if now >= t.nextExpiry {
+		t.expireSilent()
+	}
+}
+
+// expireSilent ends the connections that have been silent for too long, and works out when the next can be.
+func (t *Table) expireSilent() {
+	t.nextExpiry = math.MaxInt64
 	for stage, idle := range t.timing.idle {
+		if idle == 0 {
+			continue
+		}
 		queue := &t.stages[stage]
-		for idle != 0 && queue.IdleSince(int64(now-idle)) {
+		for queue.IdleSince(int64(t.now - idle)) {
 			t.expire(queue.Oldest())
 		}
+		earliest := t.now // a connection may yet come to this stage
+		if queue.Len() > 0 {
+			earliest = time.Duration(queue.OldestTouch())
+		}
+		t.nextExpiry = min(t.nextExpiry, earliest+idle)
 	}
 }
 

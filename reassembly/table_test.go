@@ -215,3 +215,27 @@ type discard struct{}
 
 func (discard) Receive(*Chunk) {}
 func (discard) End(Cause)      {}
+
+func TestEachStageEndsOnTimeHoweverOftenTheClockMoves(t *testing.T) {
+	const step = 100 * time.Millisecond
+	r, client, server := connected(t, false)
+	r.add(client.polls(1)...)
+	caller, _ := newHosts(1000)
+	caller.end.Port++
+	r.add(caller.send(SYN, 0))
+	var endedAt [2]time.Duration
+	for now := step; now < 3*time.Minute; now += step {
+		r.Advance(now)
+		if now == 10*time.Second+3*step {
+			r.add(server.send(RST|ACK, 0))
+		}
+		for i, stream := range r.streams {
+			if stream.ended && endedAt[i] == 0 {
+				endedAt[i] = now
+			}
+		}
+	}
+	if endedAt != [...]time.Duration{12*time.Second + 3*step, 125 * time.Second} {
+		t.Errorf("the reset and the unanswered one ended at %v", endedAt)
+	}
+}

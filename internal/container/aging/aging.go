@@ -68,6 +68,9 @@ func (q *Queue[T]) Oldest() T { return q.first.Item }
 // IdleSince reports whether the oldest item was last touched at or before then.
 func (q *Queue[T]) IdleSince(then int64) bool { return q.first != nil && q.first.touched <= then }
 
+// OldestTouch returns when the oldest item was last touched. The queue must not be empty.
+func (q *Queue[T]) OldestTouch() int64 { return q.first.touched }
+
 // All yields the items, oldest first. The loop may remove the item it was given.
 func (q *Queue[T]) All(yield func(T) bool) {
 	for e := q.first; e != nil; {

@@ -134,7 +134,9 @@ func FuzzJoiner(f *testing.F) {
 		}
 		var joiner Joiner[byte]
 		for ; len(script) >= 3; script = script[3:] {
-			offset, size, flags := int(script[0]), int(script[1]), script[2]
+			offset := int(script[0])
+			size := int(script[1])
+			flags := script[2]
 			piece := Piece{Offset: offset, Data: sent[offset : offset+size], Missing: int(flags >> 4), Last: flags&1 != 0}
 			if whole, _ := joiner.Add(flags&2, piece); !bytes.HasPrefix(sent[:], whole) || joiner.Missing() < 0 {
 				t.Fatalf("joined %x with %d missing", whole, joiner.Missing())
