@@ -79,13 +79,18 @@ func (p *Parser) Next(octets []byte) (e Element, rest []byte) {
 	identifier := octets[0]
 	length := octets[1]
 	end := shortHeaderSize + int(length)
-	shortForm := identifier&numberMask != numberMask && length&longLengthBit == 0
-	if !shortForm || end > len(octets) {
+	if !isShortForm(identifier, length) || end > len(octets) {
 		return p.nextLong(octets)
 	}
-	tag := classOf(identifier) | Tag(identifier&numberMask)
-	return Element{tag, octets[shortHeaderSize:end]}, octets[end:]
+	return Element{shortTag(identifier), octets[shortHeaderSize:end]}, octets[end:]
 }
+
+// isShortForm reports whether the tag and the length take one octet each.
+func isShortForm(identifier, length byte) bool {
+	return identifier&numberMask != numberMask && length&longLengthBit == 0
+}
+
+func shortTag(identifier byte) Tag { return classOf(identifier) | Tag(identifier&numberMask) }
 
 // nextLong is the general case of Next.
 func (p *Parser) nextLong(octets []byte) (e Element, rest []byte) {
@@ -198,11 +203,29 @@ func (p *Parser) Each(octets []byte) iter.Seq2[int, Element] {
 
 // Count returns the number of elements in octets.
 func (p *Parser) Count(octets []byte) int {
-	count := 0
-	for range p.Each(octets) {
-		count++
+	all, _ := p.CountTagged(octets, None)
+	return all
+}
+
+// CountTagged returns the number of elements in octets, and of those that have a tag.
+// Lists of results are long and seldom hold a failure, so it steps over short elements itself.
+func (p *Parser) CountTagged(octets []byte, tag Tag) (all, tagged int) {
+	for at := 0; at < len(octets); all++ {
+		var found Tag
+		if at+1 < len(octets) && isShortForm(octets[at], octets[at+1]) {
+			found = shortTag(octets[at])
+			at += shortHeaderSize + int(octets[at+1])
+			p.Damaged = p.Damaged || at > len(octets)
+		} else {
+			e, rest := p.nextLong(octets[at:])
+			found = e.Tag
+			at = len(octets) - len(rest)
+		}
+		if found == tag {
+			tagged++
+		}
 	}
-	return count
+	return all, tagged
 }
 
 // Find returns the content of the first element in octets that has the tag, or nil.

@@ -168,6 +168,11 @@ func (m *Message) describeFailures() {
 	out := m.Out
 	var p ber.Parser
 	results := m.Results(&p)
+	count, tagged := p.CountTagged(results, pdu.FailureTag)
+	if tagged == 0 {
+		return
+	}
+
 	var variables pdu.Variables
 	named := 0 // how many variables have been stepped over
 	listed := false
@@ -188,7 +193,7 @@ func (m *Message) describeFailures() {
 
 		out.Open(failureField, result.Content)
 		out.Number(positionField, position+1, nil)
-		if position == 0 && p.Count(results) == 1 {
+		if count == 1 {
 			out.Quiet()
 		}
 		if !variable.IsEmpty() {

@@ -91,14 +91,15 @@ func (m *Message) requestFailure() failure {
 // variableFailure returns the first result that failed and is no routine probe, or else the first that failed.
 func (m *Message) variableFailure() failure {
 	var f failure
+	results, tagged := m.CountTagged(m.results(), pdu.FailureTag)
+	if tagged == 0 {
+		return f
+	}
+	f.results = results
 	for _, result := range m.Each(m.results()) {
-		f.results++
 		if pdu.ProblemOf(result).Exists() {
 			f.failed++
 		}
-	}
-	if f.failed == 0 {
-		return f
 	}
 
 	variables := m.answeredVariables()
