@@ -13,11 +13,11 @@ import (
 // small enough to stay in a core's cache.
 const (
 	minEvents   = 8
-	maxEvents   = 1536
-	maxPayloads = 384 << 10
+	maxEvents   = 768
+	maxPayloads = 192 << 10
 	// usualText is what a batch should print, and maxText what it may hold.
-	usualText = 512 << 10
-	maxText   = 768 << 10
+	usualText = 256 << 10
+	maxText   = 512 << 10
 	// maxKeptText is the largest buffer that is used again. One tick can end thousands of flows.
 	maxKeptText = 2 << 20
 )
