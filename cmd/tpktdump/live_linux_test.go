@@ -204,6 +204,7 @@ func testLiveSignal(t *testing.T) {
 }
 
 func testLiveTrouble(t *testing.T) {
+	allowHangups(t)
 	hosts := newLiveHosts(t)
 	program := startLive(t, hosts.client, "-i", "wire", "-z", "expert", "-Z", "65534")
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", program.process.Process.Pid))

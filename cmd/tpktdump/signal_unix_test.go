@@ -7,16 +7,25 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
 )
 
+// allowHangups keeps the programs that a test starts from ignoring SIGHUP, as they would under nohup.
+func allowHangups(t *testing.T) {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	t.Cleanup(func() { signal.Stop(hangups) })
+}
+
 // interrupt sends signals to the program once it has begun to print. Nothing
 // more is read from it until then, so it cannot get to the end of a long output.
 func interrupt(t *testing.T, args []string, signals ...syscall.Signal) (status int, stdout, stderr string) {
 	t.Helper()
+	allowHangups(t)
 	program := exec.CommandContext(t.Context(), "tpktdump", args...)
 	program.Env = append(os.Environ(), "GOMAXPROCS=2") // more workers would read further ahead
 	var complaints strings.Builder
@@ -28,8 +37,8 @@ func interrupt(t *testing.T, args []string, signals ...syscall.Signal) (status i
 	output := bufio.NewReader(pipe)
 	_, err = output.Peek(1)
 	noError(t, err)
-	for _, signal := range signals {
-		noError(t, program.Process.Signal(signal))
+	for _, sent := range signals {
+		noError(t, program.Process.Signal(sent))
 	}
 	printed, err := io.ReadAll(output)
 	noError(t, err)

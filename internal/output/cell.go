@@ -2,6 +2,7 @@ package output
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strings"
 
@@ -12,8 +13,8 @@ import (
 type cellWriter struct {
 	dialect Dialect
 	quoteAt [256]bool
-	// leavesNumbersBare and leavesTimesBare say that the dialect changes nothing in a whole number, and in a time.
-	leavesNumbersBare, leavesTimesBare bool
+	// These say that the dialect changes nothing in a whole number, a real one, and a time.
+	leavesNumbersBare, leavesRealsBare, leavesTimesBare bool
 	bare                               bareTest
 	clock                              Clock
 
@@ -34,6 +35,7 @@ func newCellWriter(dialect Dialect, times TimeStyle) cellWriter {
 	c := cellWriter{dialect: dialect, clock: Clock{Style: times}}
 	c.leavesNumbersBare = !dialect.QuoteAll && !strings.ContainsAny(dialect.QuoteAt, digits)
 	c.leavesTimesBare = c.leavesNumbersBare && !dialect.DecimalComma && !strings.ContainsAny(dialect.QuoteAt, timeMarks)
+	c.leavesRealsBare = c.leavesTimesBare && !strings.Contains(dialect.QuoteAt, "e")
 	for _, character := range []byte(dialect.QuoteAt) {
 		c.quoteAt[character] = true
 	}
@@ -64,6 +66,9 @@ func (c *cellWriter) appendLoneValue(dst []byte, r *record.Record, v *record.Val
 	switch {
 	case f.Type == record.Number && c.leavesNumbersBare:
 		dst = appendUint(dst, v.Num)
+		return append(dst, c.dialect.Separator)
+	case f.Type == record.Real && c.leavesRealsBare:
+		dst = appendReal(dst, math.Float64frombits(v.Num))
 		return append(dst, c.dialect.Separator)
 	case f.Type == record.Text && c.bare.passes(r.Bytes(v)):
 		dst = append(dst, r.Bytes(v)...)

@@ -26,6 +26,7 @@ type Columns struct {
 	// sightings has one for each field that a span waits for, and sightingOf finds it by the field's Index.
 	sightings  []*sighting
 	sightingOf []*sighting
+	valueRows  *valueRows // may be nil
 	cellWriter
 }
 
@@ -49,6 +50,9 @@ var routePaths = []string{"flow", "dir", "src", "sport", "dst", "dport", "client
 // NewColumns returns a format with a row for each record of a kind.
 func NewColumns(kind record.Kind, columns []Column, dialect Dialect, times TimeStyle) *Columns {
 	c := &Columns{kind: kind, columns: columns, cellWriter: newCellWriter(dialect, times)}
+	if kind == record.ProcessValue {
+		c.valueRows = newValueRows(columns, dialect)
+	}
 	repeatsRoutes := kind == record.PDU || kind == record.ProcessValue
 	for len(columns) > 0 {
 		next := span{columns: columns[:1]}
@@ -122,6 +126,9 @@ func (c *Columns) AppendHeader(dst []byte) []byte {
 func (c *Columns) Append(dst []byte, r *record.Record) []byte {
 	if r.Kind != c.kind {
 		return dst
+	}
+	if c.valueRows != nil && c.valueRows.takes(r) {
+		return c.valueRows.append(dst, r, &c.cellWriter)
 	}
 	c.sight(r.Values)
 	hasPlace := r.Ends != nil

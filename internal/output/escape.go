@@ -34,22 +34,24 @@ func isPlain(text []byte) bool {
 		}
 		return true
 	}
-	for next := 0; next < len(text); next += wordSize {
-		start := min(next, len(text)-wordSize) // the last word overlaps the one before
-		if !isPlainWord(binary.LittleEndian.Uint64(text[start:])) {
-			return false
-		}
+	// The last word overlaps the one before.
+	objections := objectionsTo(binary.LittleEndian.Uint64(text[len(text)-wordSize:]))
+	for len(text) > wordSize {
+		objections |= objectionsTo(binary.LittleEndian.Uint64(text))
+		text = text[wordSize:]
 	}
-	return true
+	return objections&topBits == 0
 }
 
-// isPlainWord tests eight octets at once. Each term sets the top bit of an octet that it objects to.
-func isPlainWord(word uint64) bool {
+func isPlainWord(word uint64) bool { return objectionsTo(word)&topBits == 0 }
+
+// objectionsTo tests eight octets at once. Each term sets the top bit of an octet that is not plain.
+func objectionsTo(word uint64) uint64 {
 	aboveTilde := word | (word + ones)
 	control := word - ' '*ones
 	quote := (word ^ '"'*ones) - ones
 	backslash := (word ^ '\\'*ones) - ones
-	return (aboveTilde|control|quote|backslash)&topBits == 0
+	return aboveTilde | control | quote | backslash
 }
 
 // AppendEscaped adds text so that it cannot act on a terminal: control and

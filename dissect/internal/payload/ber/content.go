@@ -1,7 +1,9 @@
 package ber
 
 import (
+	"fmt"
 	"math"
+	"math/bits"
 	"strconv"
 )
 
@@ -87,9 +89,11 @@ func (b Bits) Len() int {
 	return 8*(len(b)-1) - int(b[0])
 }
 
+// firstBit is the one that comes first in an octet.
+const firstBit = 0x80
+
 // Has reports whether a bit is set; the first is 0.
 func (b Bits) Has(bit int) bool {
-	const firstBit = 0x80
 	return bit < b.Len() && b[1+bit/8]&(firstBit>>(bit%8)) != 0
 }
 
@@ -116,25 +120,43 @@ func (b Bits) Count() int {
 	return count
 }
 
+// digitsOf holds each octet in binary.
+var digitsOf = func() (table [256][8]byte) {
+	for octet := range table {
+		copy(table[octet][:], fmt.Sprintf("%08b", octet))
+	}
+	return table
+}()
+
 // AppendDigits appends a 0 or a 1 for each bit, the first bit first.
 func (b Bits) AppendDigits(text []byte) []byte {
-	for bit := range b.Len() {
-		text = append(text, '0'+b[1+bit/8]>>(7-bit%8)&1)
+	if !b.Valid() {
+		return text
 	}
-	return text
+	end := len(text) + b.Len()
+	for _, octet := range b[1:] {
+		text = append(text, digitsOf[octet][:]...)
+	}
+	return text[:end]
 }
 
 // AppendNames appends the names of the bits that are set, with commas between
 // them and after any text that is there.
 func (b Bits) AppendNames(text []byte, names []string) []byte {
-	for bit, name := range names {
-		if name == "" || !b.Has(bit) {
-			continue
+	named := min(len(names), b.Len())
+	for first := 0; first < named; first += 8 {
+		for octet := b[1+first/8]; octet != 0; {
+			skipped := bits.LeadingZeros8(octet)
+			octet &^= firstBit >> skipped
+			bit := first + skipped
+			if bit >= named || names[bit] == "" {
+				continue
+			}
+			if len(text) > 0 {
+				text = append(text, ", "...)
+			}
+			text = append(text, names[bit]...)
 		}
-		if len(text) > 0 {
-			text = append(text, ", "...)
-		}
-		text = append(text, name...)
 	}
 	return text
 }

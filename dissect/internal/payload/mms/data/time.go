@@ -3,6 +3,7 @@ package data
 import (
 	"bytes"
 	"encoding/binary"
+	"strconv"
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
@@ -60,10 +61,10 @@ func (t UTCTime) ClockFault() string {
 // appendInstant appends a time with a fraction of a second in so many parts, a power of ten.
 func appendInstant(text []byte, seconds int64, fraction, parts int) []byte {
 	text = time.Unix(seconds, 0).UTC().AppendFormat(text, time.RFC3339) // the one layout that is fast
-	text[len(text)-1] = '.'
-	for place := parts / 10; place > 0; place /= 10 {
-		text = append(text, '0'+byte(fraction/place%10))
-	}
+	// With parts added it has its leading zeros, behind a 1 that the point replaces.
+	point := len(text) - 1
+	text = strconv.AppendInt(text[:point], int64(parts+fraction), 10)
+	text[point] = '.'
 	return append(text, 'Z')
 }
 
