@@ -15,8 +15,8 @@ type cellWriter struct {
 	quoteAt [256]bool
 	// These say that the dialect changes nothing in a whole number, a real one, and a time.
 	leavesNumbersBare, leavesRealsBare, leavesTimesBare bool
-	bare                               bareTest
-	clock                              Clock
+	bare                                                bareTest
+	clock                                               Clock
 
 	scalars []record.Scalar
 	cell    cell

@@ -47,7 +47,10 @@ func newValueRows(columns []Column, dialect Dialect) *valueRows {
 
 func (c Column) isPlace() bool {
 	f := c.onlyField()
-	return f != nil && (c.isRoute() || f.Path == "time" || f.Path == "frame")
+	if f == nil {
+		return false
+	}
+	return c.isRoute() || f.Path == "time" || f.Path == "frame"
 }
 
 // takes reports whether a record has no text that needs more than quotes for a comma.

@@ -10,7 +10,8 @@ func (o *Observer) Segments() int { return int(o.ends[0].segments) + int(o.ends[
 
 // Established reports whether both ends have been heard, and one has acknowledged the other.
 func (o *Observer) Established() bool {
-	return o.ends[0].heard.Happened() && o.ends[1].heard.Happened() && (o.ends[0].acking || o.ends[1].acking)
+	bothHeard := o.ends[0].heard.Happened() && o.ends[1].heard.Happened()
+	return bothHeard && (o.ends[0].acking || o.ends[1].acking)
 }
 
 // Filtered reports whether both ends were captured, but only frames with data, as after a filter on one protocol.
@@ -36,7 +37,8 @@ func (o *Observer) Stalled() (since int64, stalled bool) {
 		return 0, false
 	}
 	for i := range o.rare.ends {
-		if repeats := &o.rare.ends[i].Unanswered.Repeats; repeats.Count > 0 {
+		repeats := &o.rare.ends[i].Unanswered.Repeats
+		if repeats.Count > 0 {
 			return repeats.Last.Time, true
 		}
 	}

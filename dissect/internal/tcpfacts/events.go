@@ -54,7 +54,8 @@ func (o *Observer) Events(client int, clockStep int64) []record.Control {
 		return nil
 	}
 	var controls []record.Control
-	if silence := &o.rare.silence; silence.To.Happened() {
+	silence := &o.rare.silence
+	if silence.To.Happened() {
 		name := "silence of " + cause.Span(silence.Lasted())
 		controls = append(controls, record.Control{Name: name, Frame: silence.To.Frame, Time: silence.To.Time + clockStep})
 	}

@@ -147,7 +147,8 @@ func (r *TTLRange) add(ttl uint8) {
 
 // Excludes reports whether the range is known, and a TTL lies outside it.
 func (r TTLRange) Excludes(ttl uint8) bool {
-	return r.High != 0 && ttl != 0 && (ttl < r.Low || ttl > r.High)
+	known := r.High != 0 && ttl != 0
+	return known && (ttl < r.Low || ttl > r.High)
 }
 
 // Close is the circumstances of a FIN or RST.

@@ -2,8 +2,6 @@
 
 package console
 
-import "errors"
-
 // Prepare has nothing to do: terminals take escape sequences and UTF-8.
 func Prepare() (restore func()) { return func() {} }
 
@@ -12,6 +10,3 @@ func ShowsColor() bool { return true }
 
 // Owned reports whether the program's window closes when it exits.
 func Owned() bool { return false }
-
-// OpenInBrowser is only for a program that is Owned.
-func OpenInBrowser(string) error { return errors.ErrUnsupported }

@@ -67,12 +67,3 @@ func isConsole(file *os.File) bool {
 	var mode uint32
 	return windows.GetConsoleMode(windows.Handle(file.Fd()), &mode) == nil
 }
-
-// OpenInBrowser opens an HTML file as a double click does.
-func OpenInBrowser(path string) error {
-	file, err := windows.UTF16PtrFromString(path)
-	if err != nil {
-		return err
-	}
-	return windows.ShellExecute(0, nil, file, nil, nil, windows.SW_SHOWNORMAL)
-}

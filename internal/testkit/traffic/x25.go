@@ -65,9 +65,6 @@ func X25RNR(pr byte) []byte { return X25(pr<<5 | 5) }
 // X25Interrupt is an Interrupt.
 func X25Interrupt() []byte { return X25(0x23, 0) }
 
-// X25InterruptConfirm is an Interrupt Confirm.
-func X25InterruptConfirm() []byte { return X25(0x27) }
-
 // X25Restart is a Restart, on channel 0.
 func X25Restart(cause byte) []byte { return XOT([]byte{0x10, 0, 0xfb, cause, 0}) }
 
