@@ -107,7 +107,8 @@ func (f *tcpFlow) newCase(stopped reassembly.Cause, provisional bool) *diagnose.
 	c.Last = f.observer.Latest()
 	c.Watched = c.Last.Time + int64(f.analyzer.elapsed-f.lastSeen)
 	c.OneWay = !f.conn.Seen(0) || !f.conn.Seen(1)
-	c.AnswerMissed = f.conn.Missed(f.end(record.Server))
+	leftAfterGap := c.Ending.By == record.Client && c.TCP.Close.AfterGap && !c.TCP.Close.PeerClosedFirst
+	c.AnswerMissed = f.conn.Missed(f.end(record.Server)) || leftAfterGap
 	if c.NeedsHistory() {
 		c.History = f.history(c)
 	}

@@ -66,6 +66,19 @@ func TestWhatOnlyLooksLikeAFault(t *testing.T) {
 			c.Wait(time.Minute)
 			p.Client.Reset()
 		}, "ok", nil},
+		{"only the client's reset shows that its CR was answered", func(c *traffic.Capture) {
+			conn := c.Dial(hmi, plc)
+			sendCR(conn)
+			conn.Server.Lose(make([]byte, 22))
+			c.Wait(7 * sec)
+			conn.Client.Reset()
+		}, "ok", nil},
+		{"a reset with a made-up acknowledgement hides no fault", func(c *traffic.Capture) {
+			p := polling(c)
+			p.Ask()
+			p.Client.Seq += 1 << 30
+			p.Server.Reset()
+		}, "failed peer.hung_up server", nil},
 		{"the two FINs cross", func(c *traffic.Capture) {
 			p := polling(c)
 			p.Server.Segment(fin, nil)

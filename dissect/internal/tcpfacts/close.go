@@ -52,15 +52,21 @@ func (o *Observer) noteClose(p *reassembly.Packet, from int, now proto.Event) {
 	}
 	peerKnown := peer.segments > 0 || peer.sentSYN()
 	c.PeerClosedFirst = hasAck && peerKnown && p.Ack == peer.next+1
-	acksUnseen := hasAck && after(p.Ack, peer.next)
+	acksUnseen := hasAck && shortlyAfter(p.Ack, peer.next)
 	ackedUnseen := peer.peerAcking && after(peer.acked, peer.next)
 	missedPeer := peerKnown && (acksUnseen || ackedUnseen)
-	missedOwn := own.segments > 0 && after(p.Seq, own.next)
+	missedOwn := own.segments > 0 && shortlyAfter(p.Seq, own.next)
 	c.AfterGap = missedPeer || missedOwn
 	c.BeforeData = o.opened && peer.sentSYN() && !peer.hasDelivered(p)
 	wentNoFurther := c.AnswersPeer && peer.everCopied && !peer.copied
 	c.BetweenTaps = reset && own.copied && wentNoFurther
 	o.close = c
+}
+
+// shortlyAfter is after, but for the made-up numbers that some resets have.
+func shortlyAfter(a, b uint32) bool {
+	const farthest = 1 << 20
+	return after(a, b) && a-b <= farthest
 }
 
 // hasDelivered reports whether any of this end's data had reached the sender of a FIN or RST.
