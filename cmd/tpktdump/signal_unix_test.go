@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // allowHangups keeps the programs that a test starts from ignoring SIGHUP, as they would under nohup.
@@ -40,6 +41,9 @@ func interrupt(t *testing.T, args []string, signals ...syscall.Signal) (status i
 	for _, sent := range signals {
 		noError(t, program.Process.Signal(sent))
 	}
+	// Nothing shows that a signal has been taken, and the rest of the output needs only milliseconds.
+	// So the program stays blocked on its pipe for a moment.
+	time.Sleep(300 * time.Millisecond)
 	printed, err := io.ReadAll(output)
 	noError(t, err)
 	_ = program.Wait() // the status tells
