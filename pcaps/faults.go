@@ -80,9 +80,7 @@ func changeSetpoint(c *traffic.Capture) {
 	c.Wait(11 * time.Minute)
 	client := dialPLC(c, engineeringHost+":51877", fillerPLC)
 	setpoint := traffic.S7Item(traffic.S7DataBlock, 10, 4, 0, traffic.S7Int, 1)
-	sendData(client.Client, traffic.S7Write(reference, setpoint, 0x01, 0xf4))
-	c.Wait(5 * time.Millisecond)
-	sendData(client.Server, traffic.S7WriteAnswer(reference, success))
+	ask(c, client.Conn, traffic.S7Write(reference, setpoint, 0x01, 0xf4), 6, traffic.S7WriteAnswer(reference, success))
 	client.Client.Close()
 }
 
@@ -138,10 +136,9 @@ func (p plcClient) readStatusList(list uint16, entry []byte) {
 
 	reference := 0x100 + int(list)
 	listAndIndex := binary.BigEndian.AppendUint32(nil, uint32(list)<<16)
-	sendData(p.Client, traffic.S7UserRequest(reference, cpuFunctions, readList, listAndIndex))
+	request := traffic.S7UserRequest(reference, cpuFunctions, readList, listAndIndex)
 
 	sizeAndCount := []byte{0, byte(len(entry)), 0, 1}
-	answer := slices.Concat(listAndIndex, sizeAndCount, entry)
-	p.capture.Wait(3 * time.Millisecond)
-	sendData(p.Server, traffic.S7UserAnswer(reference, cpuFunctions, readList, 0, answer))
+	answer := traffic.S7UserAnswer(reference, cpuFunctions, readList, 0, slices.Concat(listAndIndex, sizeAndCount, entry))
+	ask(p.capture, p.Conn, request, 4, answer)
 }

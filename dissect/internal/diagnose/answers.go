@@ -152,14 +152,14 @@ func hungUp(c *Case) {
 
 // addSilenceBeforeReset names the other cause that a reset has after a long silence.
 func (c *Case) addSilenceBeforeReset(d *record.Diagnosis) {
-	if !c.Ending.Reset || c.fatalSilence() == nil {
+	silence := c.fatalSilence()
+	if !c.Ending.Reset || silence == nil {
 		return
 	}
-	silence := c.fatalSilence()
 	d.Suspect = record.NoSuspect
 	d.Text += fmt.Sprintf(" That followed %s of silence, so the %v, or a firewall in its name, had most likely dropped the idle connection.",
 		span(silence.Lasted()), c.Ending.By)
-	d.Advice = "Send keep-alives more often than that; a capture at the other end would show who resets."
+	d.Advice = idleResetAdvice
 	d.Frames = append(d.Frames, silence.From.Frame)
 }
 

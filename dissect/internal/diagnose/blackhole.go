@@ -3,6 +3,7 @@ package diagnose
 import (
 	"fmt"
 
+	"github.com/tpktdump/tpktdump/dissect/internal/tcpfacts"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
@@ -92,7 +93,7 @@ func (c *Case) blackHoleAtReceiver(side record.Side) {
 	sender, receiver := &c.TCP.Side[side], &c.TCP.Side[side.Peer()]
 	hole := &sender.Hole
 	segment, whole := c.segmentSizeOf(hole.Size)
-	if segment <= max(sender.Largest, alwaysFits) || hole.Size > maxHole {
+	if segment <= max(sender.Largest, alwaysFits) || hole.Size > tcpfacts.MaxInFlight {
 		return
 	}
 	stillLacks := receiver.Heard.Frame > hole.Seen.Frame && c.Watched-hole.Seen.Time >= holePatience
@@ -129,15 +130,12 @@ func (c *Case) segmentSizeOf(hole int) (segment int, whole bool) {
 	return min(hole, nearFullSize), false
 }
 
-// maxHole is more than an end has in flight. A larger hole comes from a device that renumbers the stream.
-const maxHole = 1 << 20
-
 // holeStays reports whether the receiver's own acknowledgements show that it
 // lacks what the capture lacks, for longer than a retransmission takes.
 func (c *Case) holeStays(sender record.Side) bool {
 	hole := &c.TCP.Side[sender].Hole
 	heard := c.TCP.Side[sender.Peer()].Heard
-	return hole.Size > 0 && hole.Size <= maxHole && heard.Time-hole.Seen.Time >= holePatience
+	return hole.Size > 0 && hole.Size <= tcpfacts.MaxInFlight && heard.Time-hole.Seen.Time >= holePatience
 }
 
 // dropped: a small segment never arrives, while both ends are still heard.

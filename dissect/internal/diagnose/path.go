@@ -67,6 +67,9 @@ func foreignReset(c *Case) {
 	})
 }
 
+// idleResetAdvice is for a reset after a silence, where the trace cannot tell an end from a firewall.
+const idleResetAdvice = "Send keep-alives more often than that; a capture at the other end would show who resets."
+
 // idleTimeout: after a long silence, a reset that is not the peer's; or this connection alone is
 // dead while a new one works; or a reset that nothing asked for after a round number of minutes.
 func idleTimeout(c *Case) {
@@ -86,7 +89,7 @@ func idleTimeout(c *Case) {
 		d.Frames = slices.Concat(d.Frames, repeats.Repeats.Frames()[:2], frames(c.History.Replacement))
 	case c.Ending.Reset && c.Ending.At == silence.To && c.isRoundTime(silence.Lasted()):
 		d.Text = fmt.Sprintf("After exactly %s of silence came a reset in the %v's name. Most likely a firewall's idle timer ran out, or else the %[2]v's own.", lasted, c.Ending.By)
-		d.Advice = "Send keep-alives more often than that; a capture at the other end would show who resets."
+		d.Advice = idleResetAdvice
 	default:
 		return
 	}

@@ -65,8 +65,7 @@ func (o *Observer) noteClose(p *reassembly.Packet, from int, now proto.Event) {
 
 // shortlyAfter is after, but for the made-up numbers that some resets have.
 func shortlyAfter(a, b uint32) bool {
-	const farthest = 1 << 20
-	return after(a, b) && a-b <= farthest
+	return after(a, b) && a-b <= MaxInFlight
 }
 
 // hasDelivered reports whether any of this end's data had reached the sender of a FIN or RST.

@@ -12,6 +12,9 @@ const (
 	LongSilence = int64(30 * time.Second)
 	// TimeoutDelay parts the retransmissions that a timer caused from tail-loss probes and other quick repeats.
 	TimeoutDelay = int64(100 * time.Millisecond)
+	// MaxInFlight is more octets than an end sends ahead. A number that lies
+	// further on is made up, or comes from a device that renumbers the stream.
+	MaxInFlight = 1 << 20
 )
 
 // Observer watches the segments of one connection.

@@ -1,7 +1,6 @@
 package ber
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
 	"strconv"
@@ -123,7 +122,9 @@ func (b Bits) Count() int {
 // digitsOf holds each octet in binary.
 var digitsOf = func() (table [256][8]byte) {
 	for octet := range table {
-		copy(table[octet][:], fmt.Sprintf("%08b", octet))
+		for bit := range table[octet] {
+			table[octet][bit] = '0' + byte(octet>>(7-bit)&1)
+		}
 	}
 	return table
 }()
