@@ -15,6 +15,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/x25/xot"
 	"github.com/tpktdump/tpktdump/dissect/internal/yellowbook"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/process"
 	"github.com/tpktdump/tpktdump/internal/report"
 	"github.com/tpktdump/tpktdump/internal/report/cause"
 )
@@ -42,7 +43,7 @@ func Catalogue() record.Catalogue {
 			record.Flow:    append(record.Envelope(record.Flow), all.Flow...),
 			record.Summary: record.Envelope(record.Summary),
 
-			record.ProcessValue: append(record.Envelope(record.ProcessValue), proto.ValueFields()...),
+			record.ProcessValue: append(record.Envelope(record.ProcessValue), process.Fields()...),
 			record.Problem:      append(record.Envelope(record.Problem), report.ProblemFields()...),
 			record.Device:       append(record.Envelope(record.Device), report.DeviceFields()...),
 		},

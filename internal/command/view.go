@@ -12,6 +12,7 @@ import (
 	"github.com/tpktdump/tpktdump/internal/output/cells"
 	"github.com/tpktdump/tpktdump/internal/output/ladder"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
+	"github.com/tpktdump/tpktdump/internal/process"
 	"github.com/tpktdump/tpktdump/internal/report"
 )
 
@@ -21,6 +22,8 @@ type view struct {
 	// One of format and ladders is set, unless nothing is printed.
 	format  output.Format
 	ladders *ladder.Printer
+	// valueRows is set only where nothing else needs the records of values.
+	valueRows *output.ValueRows
 	// flowFilter is set where -Y picks whole flows.
 	flowFilter *filter.FlowSelector
 	selector   flowSelector // for -w, or nil
@@ -53,6 +56,10 @@ func (r *run) newView(memory int, taps taps, inOrder pipeline.InOrder) *view {
 	}
 	if taps.newSelector != nil {
 		v.selector = taps.newSelector(memory)
+	}
+	columns, hasColumns := v.format.(*output.Columns)
+	if hasColumns && r.Filter == nil && v.selector == nil {
+		v.valueRows = columns.ValueRows()
 	}
 	return v
 }
@@ -115,6 +122,15 @@ func (v *view) Append(dst []byte, r *record.Record) []byte {
 	default:
 		return dst
 	}
+}
+
+// TakesValues implements pipeline.ValueFormat.
+func (v *view) TakesValues() bool { return v.valueRows != nil }
+
+// AppendValue implements pipeline.ValueFormat.
+func (v *view) AppendValue(dst []byte, value *process.Value, at process.Place) []byte {
+	set(&v.run.showedRow)
+	return v.valueRows.Append(dst, value, at)
 }
 
 // matches applies -Y: as the rows and -w need it, and to the whole flow that the record may end.

@@ -2,55 +2,78 @@ package output
 
 import "encoding/binary"
 
-// bareTest tells the text that is a cell as it stands: with no escape, quotes, apostrophe or decimal comma.
-// It may fail some that is.
+// treatment is what a text needs to be a cell. Where it has several needs, they are joined by OR.
+type treatment uint8
+
+const (
+	asItStands treatment = iota
+	onlyQuotes
+	// fullCare may be an escape, doubled quotes, an apostrophe or a decimal comma.
+	fullCare
+)
+
+// bareTest finds a text's treatment quickly. It may give fullCare to some that needs less.
 type bareTest struct {
-	isBare [256]bool
-	// byWords is set if the dialect objects only to what isPlainWord does, and to two marks.
+	ofOctet [256]treatment
+	// byWords is set if the dialect objects only to what isPlain does, and to two marks.
 	byWords bool
 	marks   [2]uint64 // each in every octet of a word
+	ofMark  treatment
 }
 
-func newBareTest(dialect Dialect) (t bareTest) {
-	if dialect.QuoteAll {
-		return t
-	}
+func newBareTest(dialect Dialect) bareTest {
+	t := bareTest{ofMark: onlyQuotes}
 	special := dialect.QuoteAt
 	if dialect.DecimalComma {
 		special += "."
 	}
-	t.isBare = plainInJSON
+	if dialect.DecimalComma || dialect.Quote != '"' {
+		t.ofMark = fullCare
+	}
+	for octet, isPlain := range plainInJSON {
+		if !isPlain || dialect.QuoteAll {
+			t.ofOctet[octet] = fullCare
+		}
+	}
 	var marks []uint64
 	for _, mark := range []byte(special) {
-		if t.isBare[mark] {
+		if t.ofOctet[mark] == asItStands {
 			marks = append(marks, uint64(mark)*ones)
+			t.ofOctet[mark] = t.ofMark
 		}
-		t.isBare[mark] = false
 	}
-	t.byWords = copy(t.marks[:], marks) == len(marks)
+	t.byWords = copy(t.marks[:], marks) == len(marks) && !dialect.QuoteAll
 	return t
 }
 
-func (t *bareTest) passes(text []byte) bool {
+func (t *bareTest) treatmentOf(text []byte) treatment {
+	if startsFormula(text) {
+		return fullCare
+	}
 	if len(text) < wordSize || !t.byWords {
-		return t.passesOctets(text)
-	}
-	for next := 0; next < len(text); next += wordSize {
-		start := min(next, len(text)-wordSize) // the last word overlaps the one before
-		word := binary.LittleEndian.Uint64(text[start:])
-		marked := ((word ^ t.marks[0]) - ones) | ((word ^ t.marks[1]) - ones)
-		if !isPlainWord(word) || marked&topBits != 0 {
-			return false
+		needs := asItStands
+		for _, octet := range text {
+			needs |= t.ofOctet[octet]
 		}
+		return needs
 	}
-	return !startsFormula(text)
-}
 
-func (t *bareTest) passesOctets(text []byte) bool {
-	for _, octet := range text {
-		if !t.isBare[octet] {
-			return false
+	var objections, marked uint64
+	word := binary.LittleEndian.Uint64(text[len(text)-wordSize:]) // it overlaps the one before
+	for {
+		objections |= objectionsTo(word)
+		marked |= ((word ^ t.marks[0]) - ones) | ((word ^ t.marks[1]) - ones)
+		if len(text) <= wordSize {
+			break
 		}
+		word = binary.LittleEndian.Uint64(text)
+		text = text[wordSize:]
 	}
-	return !startsFormula(text)
+	switch {
+	case objections&topBits != 0:
+		return fullCare
+	case marked&topBits != 0:
+		return t.ofMark
+	}
+	return asItStands
 }

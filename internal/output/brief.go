@@ -4,6 +4,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 )
 
 // The one-line summary cuts what is longer than this; the tree has it all.
@@ -178,7 +179,7 @@ func (b *brief) addElements(elements []record.Value) {
 	more := countShown(elements)
 	if more > 0 {
 		b.text = append(b.text, " and "...)
-		b.text = appendUint(b.text, more)
+		b.text = digits.Append(b.text, more)
 		b.text = append(b.text, " more"...)
 	}
 }

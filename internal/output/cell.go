@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 )
 
 // cellWriter writes cells in a dialect, each with the separator after it.
@@ -31,9 +32,9 @@ type cell struct {
 }
 
 func newCellWriter(dialect Dialect, times TimeStyle) cellWriter {
-	const digits, timeMarks = "0123456789", "-:.+TZ "
+	const numerals, timeMarks = "0123456789", "-:.+TZ "
 	c := cellWriter{dialect: dialect, clock: Clock{Style: times}}
-	c.leavesNumbersBare = !dialect.QuoteAll && !strings.ContainsAny(dialect.QuoteAt, digits)
+	c.leavesNumbersBare = !dialect.QuoteAll && !strings.ContainsAny(dialect.QuoteAt, numerals)
 	c.leavesTimesBare = c.leavesNumbersBare && !dialect.DecimalComma && !strings.ContainsAny(dialect.QuoteAt, timeMarks)
 	c.leavesRealsBare = c.leavesTimesBare && !strings.Contains(dialect.QuoteAt, "e")
 	for _, character := range []byte(dialect.QuoteAt) {
@@ -65,26 +66,37 @@ func (c *cellWriter) appendLoneValue(dst []byte, r *record.Record, v *record.Val
 	f := v.Field
 	switch {
 	case f.Type == record.Number && c.leavesNumbersBare:
-		dst = appendUint(dst, v.Num)
+		dst = digits.Append(dst, v.Num)
 		return append(dst, c.dialect.Separator)
 	case f.Type == record.Real && c.leavesRealsBare:
-		dst = appendReal(dst, math.Float64frombits(v.Num))
+		dst = digits.AppendReal(dst, math.Float64frombits(v.Num), 64)
 		return append(dst, c.dialect.Separator)
-	case f.Type == record.Text && c.bare.passes(r.Bytes(v)):
-		dst = append(dst, r.Bytes(v)...)
-		return append(dst, c.dialect.Separator)
+	case f.Type == record.Text:
+		return c.appendTextCell(dst, r.Bytes(v))
 	case f.Type == record.Enum:
-		start := len(dst)
-		dst = append(dst, f.NameOf(v.Num)...)
-		if c.bare.passesOctets(dst[start:]) {
-			return append(dst, c.dialect.Separator)
-		}
-		dst = dst[:start]
+		return c.appendTextCell(dst, []byte(f.NameOf(v.Num)))
 	}
 	c.cell = cell{start: len(dst)}
 	value := r.Scalar(v)
 	dst = c.appendValue(dst, r, f, &value)
 	return c.endCell(dst)
+}
+
+// appendTextCell writes a cell of one text.
+func (c *cellWriter) appendTextCell(dst, text []byte) []byte {
+	switch c.bare.treatmentOf(text) {
+	case asItStands:
+		dst = append(dst, text...)
+		return append(dst, c.dialect.Separator)
+	case onlyQuotes:
+		dst = append(dst, '"')
+		dst = append(dst, text...)
+		return append(dst, '"', c.dialect.Separator)
+	default:
+		c.cell = cell{start: len(dst), values: 1}
+		dst = c.appendText(dst, text)
+		return c.endCell(dst)
+	}
 }
 
 func (c *cellWriter) appendFields(dst []byte, r *record.Record, column *Column) []byte {
@@ -154,10 +166,7 @@ func (c *cellWriter) appendValue(dst []byte, r *record.Record, f *record.Field, 
 	start := len(dst)
 	switch f.Type {
 	case record.Text:
-		if !isNumeral(value.Bytes) {
-			return c.appendText(dst, value.Bytes)
-		}
-		dst = append(dst, value.Bytes...)
+		return c.appendText(dst, value.Bytes)
 	case record.Time:
 		dst = c.appendTime(dst, r, int64(value.Num))
 	case record.Real, record.Duration:
@@ -165,21 +174,29 @@ func (c *cellWriter) appendValue(dst []byte, r *record.Record, f *record.Field, 
 	default:
 		return appendPlain(dst, f, value)
 	}
-	if c.dialect.DecimalComma {
-		useDecimalComma(dst[start:])
-	}
+	c.localise(dst[start:])
 	return dst
 }
 
-func useDecimalComma(number []byte) {
+// localise gives a number the dialect's decimal mark.
+func (c *cellWriter) localise(number []byte) {
+	if !c.dialect.DecimalComma {
+		return
+	}
 	point := bytes.IndexByte(number, '.')
 	if point >= 0 {
 		number[point] = ','
 	}
 }
 
-// appendText puts an apostrophe before a text that a spreadsheet would run as a formula.
+// appendText leaves a number a number, and puts an apostrophe before other text that a spreadsheet would run as a formula.
 func (c *cellWriter) appendText(dst, text []byte) []byte {
+	if isNumeral(text) {
+		start := len(dst)
+		dst = append(dst, text...)
+		c.localise(dst[start:])
+		return dst
+	}
 	c.cell.hasText = true
 	if startsFormula(text) {
 		dst = append(dst, '\'')

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 )
 
 // Column is one -e argument.
@@ -26,7 +27,6 @@ type Columns struct {
 	// sightings has one for each field that a span waits for, and sightingOf finds it by the field's Index.
 	sightings  []*sighting
 	sightingOf []*sighting
-	valueRows  *valueRows // may be nil
 	cellWriter
 }
 
@@ -50,9 +50,6 @@ var routePaths = []string{"flow", "dir", "src", "sport", "dst", "dport", "client
 // NewColumns returns a format with a row for each record of a kind.
 func NewColumns(kind record.Kind, columns []Column, dialect Dialect, times TimeStyle) *Columns {
 	c := &Columns{kind: kind, columns: columns, cellWriter: newCellWriter(dialect, times)}
-	if kind == record.ProcessValue {
-		c.valueRows = newValueRows(columns, dialect)
-	}
 	repeatsRoutes := kind == record.PDU || kind == record.ProcessValue
 	for len(columns) > 0 {
 		next := span{columns: columns[:1]}
@@ -127,9 +124,6 @@ func (c *Columns) Append(dst []byte, r *record.Record) []byte {
 	if r.Kind != c.kind {
 		return dst
 	}
-	if c.valueRows != nil && c.valueRows.takes(r) {
-		return c.valueRows.append(dst, r, &c.cellWriter)
-	}
 	c.sight(r.Values)
 	hasPlace := r.Ends != nil
 	for i := range c.spans {
@@ -146,7 +140,7 @@ func (c *Columns) Append(dst []byte, r *record.Record) []byte {
 			dst = c.appendTime(dst, r, r.Time)
 			dst = append(dst, c.dialect.Separator)
 		case s.isFrame && hasPlace:
-			dst = appendUint(dst, r.Frame)
+			dst = digits.Append(dst, r.Frame)
 			dst = append(dst, c.dialect.Separator)
 		default:
 			dst = c.appendCells(dst, r, s.columns)

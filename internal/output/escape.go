@@ -43,8 +43,6 @@ func isPlain(text []byte) bool {
 	return objections&topBits == 0
 }
 
-func isPlainWord(word uint64) bool { return objectionsTo(word)&topBits == 0 }
-
 // objectionsTo tests eight octets at once. Each term sets the top bit of an octet that is not plain.
 func objectionsTo(word uint64) uint64 {
 	aboveTilde := word | (word + ones)
@@ -126,12 +124,12 @@ func appendIfPrintable(dst []byte, r rune) []byte {
 }
 
 func appendUnicodeEscape(dst []byte, r rune) []byte {
-	const digits = 4
+	const width = 4
 	if utf16.RuneLen(r) == 2 {
 		high, low := utf16.EncodeRune(r)
 		dst = appendUnicodeEscape(dst, high)
 		return appendUnicodeEscape(dst, low)
 	}
 	dst = append(dst, '\\', 'u')
-	return appendHexNumber(dst, uint64(r), digits)
+	return appendHexNumber(dst, uint64(r), width)
 }

@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 )
 
 // FlowTable prints flows as a table. Which columns show depends on the terminal's width.
@@ -53,7 +54,7 @@ func (t *FlowTable) allColumns() []flowColumn {
 	}
 }
 
-func flowNumberCell(dst []byte, r *record.Record) []byte { return appendUint(dst, r.Ends.Flow) }
+func flowNumberCell(dst []byte, r *record.Record) []byte { return digits.Append(dst, r.Ends.Flow) }
 
 func (t *FlowTable) startCell(dst []byte, r *record.Record) []byte {
 	return t.clock.appendToSecond(dst, r.Time)
@@ -72,7 +73,7 @@ func serverCell(dst []byte, r *record.Record) []byte {
 func protocolCell(dst []byte, r *record.Record) []byte { return AppendProtocol(dst, r.Report) }
 
 func pdusCell(dst []byte, r *record.Record) []byte {
-	return appendUint(dst, r.Report.PDUs[record.Client]+r.Report.PDUs[record.Server])
+	return digits.Append(dst, r.Report.PDUs[record.Client]+r.Report.PDUs[record.Server])
 }
 
 func outcomeCell(dst []byte, r *record.Record) []byte {
@@ -160,7 +161,7 @@ func (t *FlowTable) verdictCell(dst []byte, r *record.Record) []byte {
 		dst = append(dst, tally.Rule.ID...)
 		if tally.Count > 1 {
 			dst = append(dst, " ("...)
-			dst = appendUint(dst, tally.Count)
+			dst = digits.Append(dst, tally.Count)
 			dst = append(dst, ')')
 		}
 		separator = ", "

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 )
 
 // JSON prints one object per line.
@@ -54,7 +55,7 @@ func (j *JSON) appendPDUEnvelope(dst []byte, r *record.Record) []byte {
 		dst = append(dst, `"time":"`...)
 		dst = j.clock.appendRFC3339(dst, r.Time)
 		dst = append(dst, `","frame":`...)
-		dst = appendUint(dst, r.Frame)
+		dst = digits.Append(dst, r.Frame)
 		dst = append(dst, ',')
 		dst = append(dst, j.routes.of(r, j.appendRoute)...)
 	}
@@ -96,7 +97,7 @@ func appendCounts(dst []byte, counts []record.Scalar) []byte {
 	for _, count := range counts {
 		dst = appendJSONString(dst, count.Bytes)
 		dst = append(dst, ':')
-		dst = appendUint(dst, count.Num)
+		dst = digits.Append(dst, count.Num)
 		dst = append(dst, ',')
 	}
 	return closeWith(dst, '}')
@@ -112,7 +113,7 @@ func (j *JSON) appendValues(dst []byte, r *record.Record, values []record.Value)
 		dst = j.keys.append(dst, f)
 		switch f.Type {
 		case record.Number:
-			dst = appendUint(dst, v.Num)
+			dst = digits.Append(dst, v.Num)
 		case record.Text:
 			dst = appendJSONString(dst, r.Bytes(v))
 		case record.Flag:

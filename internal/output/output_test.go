@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 	"github.com/tpktdump/tpktdump/internal/testkit/recordtest"
 )
 
@@ -29,7 +30,7 @@ func TestNumbersAndTimes(t *testing.T) {
 	var times Clock
 	for range 5000 {
 		n := random.Uint64() >> random.IntN(64)
-		wantText(t, appendUint(nil, n), strconv.FormatUint(n, 10))
+		wantText(t, digits.Append(nil, n), strconv.FormatUint(n, 10))
 		wantText(t, appendRightAligned(nil, n, 6), fmt.Sprintf("%6d", n))
 		at := int64(n) - int64(time.Hour)
 		wantText(t, times.appendRFC3339(nil, at), time.Unix(0, at).UTC().Format("2006-01-02T15:04:05.000000000Z"))

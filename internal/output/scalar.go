@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 )
 
 // appendValue is AppendScalar for one of a record's values. It spares the common types the making of a Scalar.
@@ -14,7 +15,7 @@ func appendValue(dst []byte, r *record.Record, v *record.Value) []byte {
 	f := v.Field
 	switch {
 	case f.Type == record.Number && f.HexDigits == 0:
-		return appendUint(dst, v.Num)
+		return digits.Append(dst, v.Num)
 	case f.Type == record.Enum:
 		return append(dst, f.NameOf(v.Num)...)
 	case f.Type == record.Text:
@@ -45,11 +46,11 @@ func AppendScalar(dst []byte, f *record.Field, value record.Scalar) []byte {
 func appendPlain(dst []byte, f *record.Field, value *record.Scalar) []byte {
 	switch f.Type {
 	case record.Number:
-		return appendUint(dst, value.Num)
+		return digits.Append(dst, value.Num)
 	case record.Signed:
-		return strconv.AppendInt(dst, int64(value.Num), 10)
+		return digits.AppendSigned(dst, int64(value.Num))
 	case record.Real:
-		return appendReal(dst, math.Float64frombits(value.Num))
+		return digits.AppendReal(dst, math.Float64frombits(value.Num), 64)
 	case record.Flag:
 		return strconv.AppendBool(dst, value.Num != 0)
 	case record.Enum:
@@ -61,7 +62,7 @@ func appendPlain(dst []byte, f *record.Field, value *record.Scalar) []byte {
 	case record.Counts:
 		dst = append(dst, value.Bytes...)
 		dst = append(dst, '=')
-		return appendUint(dst, value.Num)
+		return digits.Append(dst, value.Num)
 	case record.Object, record.List:
 		return append(dst, f.Path...) // says that it is there, as tshark does
 	default:
@@ -83,7 +84,7 @@ func AppendEndpoint(dst []byte, ends *record.Ends, side record.Side) []byte {
 		dst = append(dst, end.Address...)
 	}
 	dst = append(dst, ':')
-	return appendUint(dst, uint64(end.Port))
+	return digits.Append(dst, uint64(end.Port))
 }
 
 // AppendProtocol adds a flow's protocol and payload, as in "cotp/s7".

@@ -1,6 +1,9 @@
 package output
 
-import "github.com/tpktdump/tpktdump/dissect/record"
+import (
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
+)
 
 // TextOptions adjusts the formats that people read.
 type TextOptions struct {
@@ -138,7 +141,7 @@ func (t *Text) appendFlow(dst []byte, r *record.Record) []byte {
 	dst = append(dst, ' ')
 	dst = AppendEscaped(dst, []byte(report.Verdict))
 	dst = append(dst, " (flow "...)
-	dst = appendUint(dst, r.Ends.Flow)
+	dst = digits.Append(dst, r.Ends.Flow)
 	if len(report.Diagnoses) > 0 {
 		dst = appendProof(dst, report.Diagnoses[0].Frames)
 	}
@@ -157,7 +160,7 @@ func appendProof(dst []byte, frames []uint64) []byte {
 	}
 	for _, frame := range frames {
 		dst = append(dst, separator...)
-		dst = appendUint(dst, frame)
+		dst = digits.Append(dst, frame)
 		separator = ", "
 	}
 	return dst

@@ -2,6 +2,7 @@ package output
 
 import (
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 )
 
 // layerDepth is the depth of a PDU's layers in the tree.
@@ -58,6 +59,6 @@ func appendIndent(dst []byte, depth int) []byte {
 
 func appendPosition(dst []byte, position uint64) []byte {
 	dst = append(dst, '[')
-	dst = appendUint(dst, position)
+	dst = digits.Append(dst, position)
 	return append(dst, ']')
 }

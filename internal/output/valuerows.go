@@ -2,47 +2,81 @@ package output
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
+	"github.com/tpktdump/tpktdump/internal/fields"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
-// valueRows is the fast path of Columns for process values, of which one frame has dozens.
-// It takes columns that say where a value was sent, followed by the value's own in their order.
-type valueRows struct {
-	place  []Column
-	fields []*record.Field
-	// quotes is set if a comma in a cell needs them.
-	quotes bool
+// ValueRows writes the rows of Columns straight from process values. One frame has
+// dozens, and to make a record of each would take longer than all the rest.
+type ValueRows struct {
+	cells *cellWriter
+	// place holds the first columns, which say where a value was sent. The value's own follow, in their usual order.
+	place []Column
+	has   ownColumns
 
-	// placeText holds the cells of place for the latest frame.
-	placeText []byte
-	ends      *record.Ends
-	frame     uint64
-	from      record.Side
+	// head holds the cells up to the operation, which the values of a PDU share.
+	head      []byte
+	at        process.Place
+	operation process.Operation
+	envelope  record.Record
+
+	// tail holds the cells from the reason on, which most of them share.
+	tail           []byte
+	reason, report []byte
+	refusal        string
 }
 
-// newValueRows returns nil if the columns or the dialect need the general way.
-func newValueRows(columns []Column, dialect Dialect) *valueRows {
-	v := &valueRows{quotes: strings.Contains(dialect.QuoteAt, ",")}
-	usualQuoting := dialect.Quote == '"' && strings.Trim(dialect.QuoteAt, CSV.QuoteAt+"\t") == ""
-	if !usualQuoting || dialect.QuoteAll || dialect.DecimalComma {
+// ownColumns says which fields of a value have a column.
+type ownColumns struct {
+	operation, name, dataType, tag, value, number, meaning, reason, report, refusal bool
+}
+
+func ownColumnsOf(shown []*record.Field) ownColumns {
+	has := func(f fields.Field) bool { return slices.Contains(shown, f.Field) }
+	return ownColumns{
+		operation: has(process.OperationField),
+		name:      has(process.NameField),
+		dataType:  has(process.DataTypeField),
+		tag:       has(process.TagField),
+		value:     has(process.ValueField),
+		number:    has(process.NumberField),
+		meaning:   has(process.MeaningField),
+		reason:    has(process.ReasonField),
+		report:    has(process.ReportField),
+		refusal:   has(process.ErrorField),
+	}
+}
+
+// ValueRows returns nil if the columns, the dialect or the form of times need records.
+func (c *Columns) ValueRows() *ValueRows {
+	usualQuoting := strings.Trim(c.dialect.QuoteAt, CSV.QuoteAt+"\t") == "" && c.leavesRealsBare
+	needsOtherFrames := c.clock.Style.Form == RelativeTime || c.clock.Style.Form == DeltaTime
+	if c.kind != record.ProcessValue || !usualQuoting || needsOtherFrames {
 		return nil
 	}
-	for len(columns) > 0 && columns[0].isPlace() {
-		v.place = append(v.place, columns[0])
-		columns = columns[1:]
-	}
-	previous := 0
-	for _, column := range columns {
-		f := column.onlyField()
-		if f == nil || f.Index <= previous {
+	rows := &ValueRows{cells: &c.cellWriter}
+	var own []*record.Field
+	mayFollow := process.Fields()
+	for _, column := range c.columns {
+		if column.isPlace() && len(own) == 0 {
+			rows.place = append(rows.place, column)
+			continue
+		}
+		index := slices.Index(mayFollow, column.onlyField())
+		if index < 0 {
 			return nil
 		}
-		v.fields = append(v.fields, f)
-		previous = f.Index
+		own = append(own, mayFollow[index])
+		mayFollow = mayFollow[index+1:]
 	}
-	return v
+	rows.has = ownColumnsOf(own)
+	rows.writeTail(&process.Value{})
+	return rows
 }
 
 func (c Column) isPlace() bool {
@@ -53,46 +87,94 @@ func (c Column) isPlace() bool {
 	return c.isRoute() || f.Path == "time" || f.Path == "frame"
 }
 
-// takes reports whether a record has no text that needs more than quotes for a comma.
-func (v *valueRows) takes(r *record.Record) bool {
-	texts := r.Buffers[record.Strings]
-	return r.Ends != nil && isPlain(texts) && bytes.IndexByte(texts, ';') < 0
+// Append adds the row of a value.
+func (rows *ValueRows) Append(dst []byte, v *process.Value, at process.Place) []byte {
+	if at != rows.at || v.Operation != rows.operation {
+		rows.writeHead(v.Operation, at)
+	}
+	sameTail := bytes.Equal(v.Reason, rows.reason) && bytes.Equal(v.Report, rows.report) && v.Error == rows.refusal
+	if !sameTail {
+		rows.writeTail(v)
+	}
+
+	cells := rows.cells
+	separator := cells.dialect.Separator
+	dst = append(dst, rows.head...)
+	if rows.has.name {
+		dst = cells.appendTextCell(dst, v.Name)
+	}
+	if rows.has.dataType {
+		dst = append(dst, v.DataType...)
+		dst = append(dst, separator)
+	}
+	if rows.has.tag {
+		dst = rows.appendRare(dst, []byte(v.Tag))
+	}
+	if rows.has.value {
+		dst = rows.appendValue(dst, v)
+	}
+	if rows.has.number {
+		dst = appendNumberOf(dst, v)
+		dst = append(dst, separator)
+	}
+	if rows.has.meaning {
+		dst = rows.appendRare(dst, v.Meaning)
+	}
+	dst = append(dst, rows.tail...)
+	return endRow(dst)
 }
 
-func (v *valueRows) append(dst []byte, r *record.Record, cells *cellWriter) []byte {
-	if r.Frame != v.frame || r.Ends != v.ends || r.From != v.from {
-		v.placeText = cells.appendCells(v.placeText[:0], r, v.place)
-		v.frame = r.Frame
-		v.ends = r.Ends
-		v.from = r.From
+func (rows *ValueRows) writeHead(operation process.Operation, at process.Place) {
+	rows.at = at
+	rows.operation = operation
+	at.FillEnvelope(&rows.envelope)
+	rows.head = rows.cells.appendCells(rows.head[:0], &rows.envelope, rows.place)
+	if rows.has.operation {
+		rows.head = rows.cells.appendTextCell(rows.head, []byte(operation.String()))
 	}
-	dst = append(dst, v.placeText...)
+}
 
-	separator := cells.dialect.Separator
-	anyComma := v.quotes && bytes.IndexByte(r.Buffers[record.Strings], ',') >= 0
-	values := r.Values
-	for _, f := range v.fields {
-		for len(values) > 0 && values[0].Field.Index < f.Index {
-			values = values[1:]
-		}
-		if len(values) == 0 || values[0].Field != f {
-			dst = append(dst, separator)
-			continue
-		}
-		value := &values[0]
-		values = values[1:]
-		if f.Type != record.Text || startsFormula(r.Bytes(value)) {
-			dst = cells.appendLoneValue(dst, r, value)
-			continue
-		}
-
-		text := r.Bytes(value)
-		if anyComma && bytes.IndexByte(text, ',') >= 0 {
-			dst = append(append(dst, '"'), text...)
-			dst = append(dst, '"', separator)
-		} else {
-			dst = append(append(dst, text...), separator)
-		}
+func (rows *ValueRows) writeTail(v *process.Value) {
+	rows.reason = append(rows.reason[:0], v.Reason...)
+	rows.report = append(rows.report[:0], v.Report...)
+	rows.refusal = v.Error
+	rows.tail = rows.tail[:0]
+	if rows.has.reason {
+		rows.tail = rows.cells.appendTextCell(rows.tail, v.Reason)
 	}
-	return endRow(dst)
+	if rows.has.report {
+		rows.tail = rows.cells.appendTextCell(rows.tail, v.Report)
+	}
+	if rows.has.refusal {
+		rows.tail = rows.cells.appendTextCell(rows.tail, []byte(v.Error))
+	}
+}
+
+// appendRare adds a cell that is often empty.
+func (rows *ValueRows) appendRare(dst, text []byte) []byte {
+	if len(text) == 0 {
+		return append(dst, rows.cells.dialect.Separator)
+	}
+	return rows.cells.appendTextCell(dst, text)
+}
+
+func (rows *ValueRows) appendValue(dst []byte, v *process.Value) []byte {
+	text, _ := v.Text()
+	if !v.IsBare() {
+		return rows.cells.appendTextCell(dst, text)
+	}
+	dst = append(dst, text...)
+	return append(dst, rows.cells.dialect.Separator)
+}
+
+func appendNumberOf(dst []byte, v *process.Value) []byte {
+	if v.IsPlainNumber() {
+		text, _ := v.Text()
+		return append(dst, text...)
+	}
+	number, ok := v.Number()
+	if !ok {
+		return dst
+	}
+	return digits.AppendReal(dst, number, 64)
 }

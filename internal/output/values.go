@@ -1,6 +1,9 @@
 package output
 
-import "github.com/tpktdump/tpktdump/dissect/record"
+import (
+	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
+)
 
 // ValueTable prints a row for each process value. Nothing is cut: a long name pushes the value to the right.
 type ValueTable struct {
@@ -120,7 +123,7 @@ func (t *ValueTable) appendPlace(dst []byte, row *tableRow, r *record.Record) []
 		t.cell = t.clock.appendStyled(t.cell[:0], r, r.Time, 0)
 		dst = row.add(dst, t.cell, t.time, t.colors.faint)
 	}
-	t.cell = appendUint(t.cell[:0], r.Frame)
+	t.cell = digits.Append(t.cell[:0], r.Frame)
 	dst = row.add(dst, t.cell, frameColumn, t.colors.faint)
 	return row.add(dst, r.Ends.Side[record.Server].Address, serverColumn, "")
 }

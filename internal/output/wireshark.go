@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 )
 
 // derivation adds the text of a column that is no field of ours, or nothing if the record has none.
@@ -54,7 +55,7 @@ func appendVLAN(dst []byte, r *record.Record) []byte {
 	if r.Ends == nil || r.Ends.VLAN == 0 {
 		return dst
 	}
-	return appendUint(dst, uint64(r.Ends.VLAN))
+	return digits.Append(dst, uint64(r.Ends.VLAN))
 }
 
 // appendTopLayer adds the innermost layer of a PDU, or the protocols of a flow.

@@ -11,6 +11,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/input/capture"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/process"
 	"github.com/tpktdump/tpktdump/reassembly"
 )
 
@@ -25,6 +26,12 @@ const (
 // when that record's text is written, so the tasks of all Formats run one at a
 // time, in the order of the input. The record is no longer valid then.
 type InOrder func(task func())
+
+// ValueFormat is a Format that may have a quicker way for process values, which then get no records.
+type ValueFormat interface {
+	TakesValues() bool
+	AppendValue(dst []byte, v *process.Value, at process.Place) []byte
+}
 
 // Job says what Print makes of the records.
 type Job struct {

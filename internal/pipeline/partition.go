@@ -7,12 +7,14 @@ import (
 	"github.com/tpktdump/tpktdump/dissect"
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/output"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // partition is an analyzer with the Format of its records. One worker at a time has it.
 type partition struct {
 	analyzer *dissect.Analyzer
 	format   output.Format
+	values   ValueFormat // may be nil
 	at       position
 	// batch is the one being worked on, and place that of the current event in it.
 	batch *batch
@@ -29,6 +31,10 @@ type directOutput struct {
 func newPartition(options dissect.Options, newFormat func(InOrder) output.Format) *partition {
 	p := &partition{}
 	p.format = newFormat(p.inOrder)
+	if values, ok := p.format.(ValueFormat); ok && values.TakesValues() {
+		p.values = values
+		options.Extras.OnValue = p.emitValue
+	}
 	p.analyzer = dissect.New(options, p.emit)
 	return p
 }
@@ -40,6 +46,15 @@ func (p *partition) emit(r *record.Record) {
 		return
 	}
 	p.direct.text = p.format.Append(p.direct.text[:0], r)
+	_, _ = p.direct.out.Write(p.direct.text) // it keeps the error for Flush
+}
+
+func (p *partition) emitValue(v *process.Value, at process.Place) {
+	if p.direct == nil {
+		p.batch.text = p.values.AppendValue(p.batch.text, v, at)
+		return
+	}
+	p.direct.text = p.values.AppendValue(p.direct.text[:0], v, at)
 	_, _ = p.direct.out.Write(p.direct.text) // it keeps the error for Flush
 }
 

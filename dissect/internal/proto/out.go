@@ -4,6 +4,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/fields"
 	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+	"github.com/tpktdump/tpktdump/internal/process"
 	"github.com/tpktdump/tpktdump/internal/report/activity"
 )
 
@@ -30,7 +31,7 @@ type Out struct {
 	// WantValues is set if process values are printed.
 	WantValues bool
 	// Value is room for a layer to fill and pass to EmitValue.
-	Value  ProcessValue
+	Value  process.Value
 	Extras extras.Options
 	Totals record.Totals
 
@@ -122,6 +123,19 @@ func (o *Out) EmitFlow(report *record.Report, start int64, describe func(*Out)) 
 
 	r.Report = nil
 	o.Detailed = o.wantPDUs
+}
+
+// EmitValue emits a process value. Call it only if WantValues is set.
+func (o *Out) EmitValue(v *process.Value) {
+	at := process.Place{Ends: o.Flow.Ends, Frame: o.Frame, Time: o.Time, From: o.From}
+	if v.Frame != 0 {
+		at = process.Place{Ends: o.Flow.Ends, Frame: v.Frame, Time: v.Time, From: v.From}
+	}
+	if o.Extras.OnValue != nil {
+		o.Extras.OnValue(v, at)
+		return
+	}
+	o.emit(v.Record(&o.values, at))
 }
 
 // Activity returns the current flow's, for a layer to add to.

@@ -5,9 +5,10 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/names/scl"
 	"github.com/tpktdump/tpktdump/internal/names/tags"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
-// Options is shared by all analyzers, which only read it. The zero value turns all off.
+// Options is only read by the analyzers, which share what it points to. The zero value turns all off.
 type Options struct {
 	SCL  *scl.Model
 	Tags *tags.List
@@ -19,6 +20,8 @@ type Options struct {
 	Report bool
 	// PDUValues says how many process values and names a PDU record lists.
 	PDUValues Detail
+	// OnValue, if set, takes each process value, and no record is made of it.
+	OnValue func(*process.Value, process.Place)
 }
 
 // Blank takes the place of each octet of a secret.

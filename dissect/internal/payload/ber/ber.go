@@ -228,6 +228,21 @@ func (p *Parser) CountTagged(octets []byte, tag Tag) (all, tagged int) {
 	return all, tagged
 }
 
+// Skip returns what follows the first count elements in octets, and whether there are so many.
+func (p *Parser) Skip(octets []byte, count int) (rest []byte, ok bool) {
+	at := 0
+	for ; count > 0 && at < len(octets); count-- {
+		if at+1 < len(octets) && isShortForm(octets[at], octets[at+1]) {
+			at += shortHeaderSize + int(octets[at+1])
+		} else {
+			_, rest = p.nextLong(octets[at:])
+			at = len(octets) - len(rest)
+		}
+	}
+	p.Damaged = p.Damaged || at > len(octets)
+	return octets[min(at, len(octets)):], count == 0
+}
+
 // Find returns the content of the first element in octets that has the tag, or nil.
 func (p *Parser) Find(octets []byte, tag Tag) []byte {
 	for _, e := range p.Each(octets) {

@@ -96,25 +96,21 @@ func (b Bits) Has(bit int) bool {
 	return bit < b.Len() && b[1+bit/8]&(firstBit>>(bit%8)) != 0
 }
 
-// Pair returns two bits as a number, the first of them high.
+// Pair returns two bits of the first octet as a number, the first of them high. The string must have them.
 func (b Bits) Pair(first int) int {
-	n := 0
-	if b.Has(first) {
-		n += 2
-	}
-	if b.Has(first + 1) {
-		n++
-	}
-	return n
+	const lastPair, mask = 6, 3
+	return int(b[1] >> (lastPair - first) & mask)
 }
 
 // Count returns the number of bits that are set.
 func (b Bits) Count() int {
-	count := 0
-	for bit := range b.Len() {
-		if b.Has(bit) {
-			count++
-		}
+	if b.Len() == 0 {
+		return 0
+	}
+	last := len(b) - 1
+	count := bits.OnesCount8(b[last] >> b[0])
+	for _, octet := range b[1:last] {
+		count += bits.OnesCount8(octet)
 	}
 	return count
 }

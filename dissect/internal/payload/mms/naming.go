@@ -11,9 +11,9 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/iec61850"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/learned"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
-	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/names/mmstype"
 	"github.com/tpktdump/tpktdump/internal/names/scl"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // memberNames names the members of a data set: from the traffic, or else from an SCL file, or else by position.
@@ -235,7 +235,7 @@ func (w *walker) configuredType(name []byte, value ber.Element) *mmstype.Type {
 		w.checkDevice(name)
 	case data.Fits(form, value):
 		return form
-	case !w.device.Marked(name) && w.operation != proto.Write:
+	case !w.device.Marked(name) && w.operation != process.Write:
 		// What a client writes may be of the wrong type by its own fault.
 		w.mark(name)
 		w.out.Report(sclMismatch, "the SCL file does not fit, and its names are not used: %s has another type in the file than in the traffic",

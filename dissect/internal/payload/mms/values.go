@@ -10,6 +10,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // wantsNames reports whether any output shows values, or an SCL file is to be checked against them.
@@ -101,7 +102,7 @@ func namesWanted(out *proto.Out, list *pdu.Object) int {
 
 func (m *Message) walkRead() {
 	var p ber.Parser
-	w := newWalker(m.Out, m.Out.From, proto.Read)
+	w := newWalker(m.Out, m.Out.From, process.Read)
 	w.emits = m.Out.WantValues
 	w.listIn(m)
 	results := m.Results(&p)
@@ -112,7 +113,7 @@ func (m *Message) walkRead() {
 
 func (m *Message) walkReport() {
 	var p ber.Parser
-	w := newWalker(m.Out, m.Out.From, proto.Reported)
+	w := newWalker(m.Out, m.Out.From, process.Reported)
 	w.emits = m.Out.WantValues
 	w.listIn(m)
 	values := m.Results(&p)
@@ -129,7 +130,7 @@ func (m *Message) walkReport() {
 // walkWriteRequest lists the values in the request's record. Their rows wait for the answer.
 func (m *Message) walkWriteRequest() {
 	var p ber.Parser
-	w := newWalker(m.Out, m.Out.From.Peer(), proto.Write)
+	w := newWalker(m.Out, m.Out.From.Peer(), process.Write)
 	w.listIn(m)
 	values := pdu.ListOfData(&p, m.Service.Content)
 	w.cutShort = w.cutShort || p.Damaged
@@ -188,7 +189,7 @@ func errorText(problem pdu.Problem) string {
 
 func emitWrittenValues(out *proto.Out, request *exchange.Request, outcome writeOutcome) {
 	var p ber.Parser
-	w := newWalker(out, request.From.Peer(), proto.Write)
+	w := newWalker(out, request.From.Peer(), process.Write)
 	w.emits = true
 	w.row.Frame = request.Asked.Frame
 	w.row.Time = request.Time
@@ -205,7 +206,7 @@ func (m *Message) emitRefusedRead() {
 	if !m.Out.WantValues {
 		return
 	}
-	w := newWalker(m.Out, m.Out.From, proto.Read)
+	w := newWalker(m.Out, m.Out.From, process.Read)
 	w.emits = true
 	variables := m.answeredVariables()
 	if !variables.List.IsEmpty() {

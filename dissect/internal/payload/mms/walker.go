@@ -1,9 +1,6 @@
 package mms
 
 import (
-	"slices"
-	"strconv"
-
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/data"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/iec61850"
@@ -11,9 +8,11 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/digits"
 	"github.com/tpktdump/tpktdump/internal/names/mmstype"
 	"github.com/tpktdump/tpktdump/internal/names/scl"
 	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // Limits on the values of one PDU.
@@ -23,9 +22,6 @@ const (
 	maxListed   = 1 << 13
 	firstListed = 3
 )
-
-// spareSize holds the text of a time, and of all but unusually long bit strings.
-const spareSize = 256
 
 // listRoom returns how many values or names a PDU's record is to list.
 func listRoom(out *proto.Out) int {
@@ -43,8 +39,8 @@ func listRoom(out *proto.Out) int {
 type walker struct {
 	out *proto.Out
 	// row holds the name of the current value, and what its variable's values have in common.
-	row       *proto.ProcessValue
-	operation proto.Operation
+	row       *process.Value
+	operation process.Operation
 
 	// server is the end that has the variables.
 	server record.Side
@@ -68,7 +64,7 @@ type walker struct {
 	lineHasNames bool
 }
 
-func newWalker(out *proto.Out, server record.Side, operation proto.Operation) walker {
+func newWalker(out *proto.Out, server record.Side, operation process.Operation) walker {
 	row := &out.Value
 	row.Frame = 0
 	row.Operation = operation
@@ -76,7 +72,7 @@ func newWalker(out *proto.Out, server record.Side, operation proto.Operation) wa
 	row.Error = ""
 	row.Reason = row.Reason[:0]
 	row.Report = row.Report[:0]
-	row.Meaning = slices.Grow(row.Meaning[:0], spareSize)
+	row.Meaning = row.Meaning[:0]
 	return walker{
 		out:       out,
 		row:       row,
@@ -177,11 +173,11 @@ func (w *walker) variable(value ber.Element, cut bool) {
 		return
 	}
 
-	if w.operation == proto.Write {
-		row.Operation = proto.Write
+	if w.operation == process.Write {
+		row.Operation = process.Write
 		step, _ := iec61850.ParseControl(row.Name)
 		if step != iec61850.NoStep || iec61850.ParseItem(row.Name).IsControl() {
-			row.Operation = proto.Control
+			row.Operation = process.Control
 		}
 	}
 	if !w.tase2 && iec61850.IsTASE2Name(row.Name) {
@@ -247,7 +243,7 @@ func appendPart(name []byte, form *mmstype.Type, position int) []byte {
 }
 
 func appendPosition(name []byte, position int) []byte {
-	name = strconv.AppendInt(append(name, '['), int64(position), 10)
+	name = digits.Append(append(name, '['), uint64(position))
 	return append(name, ']')
 }
 
@@ -261,7 +257,7 @@ func (w *walker) leaf(value ber.Element, form *mmstype.Type, context iec61850.Co
 	}
 
 	row := w.row
-	legal := data.Set(row, value, row.Meaning[:0])
+	legal := data.Set(row, value)
 	row.Meaning = row.Meaning[:0]
 	if legal {
 		context.Name = row.Name

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/names/tags"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // The layouts of RFC 3339. A CPU's clock has no zone, so its reading is given as if it were UTC.
@@ -54,7 +54,7 @@ func typeOfTransport(transportSize byte, length int) tags.Type {
 }
 
 // setValue reads one element, whose octets have the type's size. Those that are no valid value are shown in hex.
-func setValue(v *proto.ProcessValue, kind tags.Type, octets []byte) {
+func setValue(v *process.Value, kind tags.Type, octets []byte) {
 	v.Meaning = v.Meaning[:0]
 	switch kind {
 	case tags.Bool:
@@ -90,7 +90,7 @@ func signed(octets []byte) int64 {
 // textRoom holds the longest STRING without an allocation.
 const textRoom = 1 << 10
 
-func setTextOrTime(v *proto.ProcessValue, kind tags.Type, octets []byte) bool {
+func setTextOrTime(v *process.Value, kind tags.Type, octets []byte) bool {
 	var room [textRoom]byte
 	text := room[:0]
 	switch kind {
@@ -187,7 +187,7 @@ const (
 var timeBaseMilliseconds = [timeBaseMask + 1]int64{10, 100, 1000, 10_000}
 
 // setCount reads a counter, or a span of time as a number with its unit.
-func setCount(v *proto.ProcessValue, kind tags.Type, octets []byte) bool {
+func setCount(v *process.Value, kind tags.Type, octets []byte) bool {
 	unit := "ms"
 	switch kind {
 	case tags.LTime:

@@ -6,6 +6,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/names/tags"
 	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 const (
@@ -111,7 +112,7 @@ func (v *variable) describeLongValue(out *proto.Out) {
 // appendValue writes a value as the PDU's record shows it: bits as 0 or 1, bytes
 // and words in STEP 7's hex notation, and other elements one after the other.
 // It leaves a number in scratch if the value is just that.
-func appendValue(text []byte, scratch *proto.ProcessValue, kind tags.Type, value []byte) []byte {
+func appendValue(text []byte, scratch *process.Value, kind tags.Type, value []byte) []byte {
 	scratch.Clear()
 	single := len(value) == kind.Size()
 	switch {

@@ -4,6 +4,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/names/tags"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // emitValues emits the rows of --values that an answer or cyclic data gives.
@@ -18,9 +19,9 @@ func (m *message) emitValues(out *proto.Out) {
 }
 
 func (m *message) emitRead(out *proto.Out) {
-	operation := proto.Read
+	operation := process.Read
 	if m.role == push {
-		operation = proto.Reported
+		operation = process.Reported
 	}
 	refusal := m.refusal()
 	for variables := m.variables(); variables.next(); {
@@ -52,7 +53,7 @@ func emitWrite(out *proto.Out, r *exchange.Request, answer *message) {
 		refusal = answer.refusal()
 	}
 	for variables := written.variables(); variables.next(); {
-		row := startRow(out, proto.Write)
+		row := startRow(out, process.Write)
 		row.Frame = r.Asked.Frame
 		row.Time = r.Time
 		row.From = r.From
@@ -86,14 +87,14 @@ func returnCodeText(code byte) string {
 }
 
 // startRow returns the analyzer's row, blank but for its buffers.
-func startRow(out *proto.Out, operation proto.Operation) *proto.ProcessValue {
+func startRow(out *proto.Out, operation process.Operation) *process.Value {
 	row := &out.Value
 	row.Reset(operation)
 	return row
 }
 
 // emit emits a row for each tag inside the variable, or else for the variable itself or each of its elements.
-func (v *variable) emit(out *proto.Out, row *proto.ProcessValue) {
+func (v *variable) emit(out *proto.Out, row *process.Value) {
 	if v.emitTags(out, row) {
 		return
 	}
@@ -120,7 +121,7 @@ func (v *variable) emit(out *proto.Out, row *proto.ProcessValue) {
 }
 
 // setCharacters sets a run of CHARs. Drivers read a STRING that way, so if it looks like one, its text is the meaning.
-func setCharacters(row *proto.ProcessValue, characters []byte) {
+func setCharacters(row *process.Value, characters []byte) {
 	setValue(row, tags.Char, characters)
 	content, ok := stringContent(tags.String, characters)
 	if ok && !isPrintable(characters) && isPrintable(content) {
@@ -128,7 +129,7 @@ func setCharacters(row *proto.ProcessValue, characters []byte) {
 	}
 }
 
-func (v *variable) emitElements(out *proto.Out, row *proto.ProcessValue, kind tags.Type) {
+func (v *variable) emitElements(out *proto.Out, row *process.Value, kind tags.Type) {
 	size := kind.Size()
 	for index := range len(v.value) / size {
 		if v.located {
@@ -141,7 +142,7 @@ func (v *variable) emitElements(out *proto.Out, row *proto.ProcessValue, kind ta
 }
 
 // extent returns where the variable starts, as a tag list has it, and how many bits it covers.
-func (v *variable) extent(operation proto.Operation) (start tags.Address, bits int) {
+func (v *variable) extent(operation process.Operation) (start tags.Address, bits int) {
 	start = tags.Address{Area: tags.Area(v.area), Bit: v.position}
 	switch {
 	case v.inBlock():
@@ -149,7 +150,7 @@ func (v *variable) extent(operation proto.Operation) (start tags.Address, bits i
 		start.DB = v.db
 	case v.numbered():
 		start.Bit = v.position * tags.BitsPerTimer
-	case v.area == peripheral && operation == proto.Write:
+	case v.area == peripheral && operation == process.Write:
 		start.Area = tags.PeripheralOutputs
 	}
 	switch {
@@ -165,7 +166,7 @@ func (v *variable) extent(operation proto.Operation) (start tags.Address, bits i
 }
 
 // emitTags emits a row for each tag that lies inside the variable, and reports whether there was any.
-func (v *variable) emitTags(out *proto.Out, row *proto.ProcessValue) bool {
+func (v *variable) emitTags(out *proto.Out, row *process.Value) bool {
 	if out.Extras.Tags == nil || !v.located {
 		return false
 	}
@@ -207,7 +208,7 @@ func (v *variable) holds(tag *tags.Tag, offset, bits int) bool {
 	return ok
 }
 
-func (v *variable) setTagValue(row *proto.ProcessValue, tag *tags.Tag, offset int) {
+func (v *variable) setTagValue(row *process.Value, tag *tags.Tag, offset int) {
 	octets := v.value[offset/8:]
 	if tag.Type == tags.Bool && v.elementType() != tags.Bool {
 		row.Meaning = row.Meaning[:0]

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/exchange"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // describeItems adds the items. withValues is false for the response to a write, which does not carry them.
@@ -64,15 +65,15 @@ func emitValues(out *proto.Out, r *exchange.Request, answer data) {
 			continue
 		}
 		row := &out.Value
-		row.Reset(proto.Read)
+		row.Reset(process.Read)
 		if r.Service == setMultiVariables {
-			row.Operation = proto.Write
+			row.Operation = process.Write
 			row.Frame = r.Asked.Frame
 			row.Time = r.Time
 			row.From = r.From
 		}
 		row.Name = all.address.appendName(row.Name)
-		wasRead := row.Operation == proto.Read && all.hasValue
+		wasRead := row.Operation == process.Read && all.hasValue
 		switch {
 		case all.result.errorCode() != 0:
 			row.Error = string(all.result.appendReason(nil))
@@ -87,7 +88,7 @@ func emitValues(out *proto.Out, r *exchange.Request, answer data) {
 	}
 }
 
-func emitElements(out *proto.Out, row *proto.ProcessValue, v *value) {
+func emitElements(out *proto.Out, row *process.Value, v *value) {
 	row.DataType = typeNames[v.kind]
 	if v.isOctets() {
 		row.SetOctets(v.octets)

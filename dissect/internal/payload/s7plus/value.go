@@ -3,7 +3,7 @@ package s7plus
 import (
 	"math"
 
-	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // The data types whose values can be read.
@@ -96,7 +96,7 @@ func (c *cursor) nextElement(kind uint64) []byte {
 // isOctets reports whether the value is an array of octets, which is shown as one.
 func (v *value) isOctets() bool { return v.isArray && (v.kind == typeByte || v.kind == typeUSInt) }
 
-func setElement(row *proto.ProcessValue, kind uint64, octets []byte) {
+func setElement(row *process.Value, kind uint64, octets []byte) {
 	element := cursor{rest: octets}
 	size := fixedSizes[kind]
 	switch kind {

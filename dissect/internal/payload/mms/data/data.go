@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
-	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/names/mmstype"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // MaxDepth is how deeply structures and arrays may nest.
@@ -44,7 +44,11 @@ func Fits(t *mmstype.Type, value ber.Element) bool {
 			}
 		}
 	case mmstype.Structure:
+		const smallestComponent = 2
 		rest := value.Content
+		if len(rest) < smallestComponent*len(t.Parts) {
+			return false
+		}
 		for i := range t.Parts {
 			var component ber.Element
 			component, rest = p.Next(rest)
@@ -58,24 +62,24 @@ func Fits(t *mmstype.Type, value ber.Element) bool {
 }
 
 // Set puts a value that has no parts into v. It sets the octets themselves, and
-// returns false, if they are no legal value of their kind. room is a spare buffer.
-func Set(v *proto.ProcessValue, value ber.Element, room []byte) bool {
+// returns false, if they are no legal value of their kind.
+func Set(v *process.Value, value ber.Element) bool {
 	kind := KindOf(value)
 	v.DataType = kind.String()
-	if setKind(v, kind, value.Content, room) {
+	if setKind(v, kind, value.Content) {
 		return true
 	}
 	v.SetOctets(value.Content)
 	return false
 }
 
-func setKind(v *proto.ProcessValue, kind mmstype.Kind, content, room []byte) bool {
+func setKind(v *process.Value, kind mmstype.Kind, content []byte) bool {
 	switch kind {
 	case mmstype.Boolean:
 		v.SetBool(ber.IsTrue(content))
 		return len(content) == 1
 	case mmstype.BitString, mmstype.BooleanArray:
-		v.SetText(ber.Bits(content).AppendDigits(room))
+		v.SetCode(ber.Bits(content).AppendDigits(v.Room()))
 		return ber.Bits(content).Valid()
 	case mmstype.Integer:
 		return setInteger(v, content)
@@ -94,17 +98,17 @@ func setKind(v *proto.ProcessValue, kind mmstype.Kind, content, room []byte) boo
 		v.SetText(content)
 		return true
 	case mmstype.ObjectID:
-		v.SetText(ber.AppendOID(room, content))
+		v.SetCode(ber.AppendOID(v.Room(), content))
 		return len(content) > 0
 	case mmstype.UTCTime:
-		v.SetText(UTCTime(content).Append(room))
+		v.SetCode(UTCTime(content).Append(v.Room()))
 		return UTCTime(content).Valid()
 	case mmstype.BinaryTime:
-		text, ok := appendBinaryTime(room, content)
-		v.SetText(text)
+		text, ok := appendBinaryTime(v.Room(), content)
+		v.SetCode(text)
 		return ok
 	case mmstype.GeneralizedTime:
-		v.SetText(appendGeneralizedTime(room, content))
+		v.SetText(appendGeneralizedTime(v.Room(), content))
 		return true
 	}
 	return false
@@ -113,7 +117,7 @@ func setKind(v *proto.ProcessValue, kind mmstype.Kind, content, room []byte) boo
 // maxIntegerSize holds the largest integer of IEC 61850, of 128 bits, and a leading zero.
 const maxIntegerSize = 17
 
-func setInteger(v *proto.ProcessValue, content []byte) bool {
+func setInteger(v *process.Value, content []byte) bool {
 	if n, ok := ber.Int(content); ok {
 		v.SetInt(n)
 		return true
@@ -126,11 +130,11 @@ func setInteger(v *proto.ProcessValue, content []byte) bool {
 	if negative {
 		n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(content))))
 	}
-	v.SetText(n.Append(nil, 10))
+	v.SetText(n.Append(v.Room(), 10))
 	return true
 }
 
-func setUnsigned(v *proto.ProcessValue, content []byte) bool {
+func setUnsigned(v *process.Value, content []byte) bool {
 	n, ok := ber.Uint64(content)
 	if !ok {
 		return setInteger(v, content)
@@ -140,7 +144,7 @@ func setUnsigned(v *proto.ProcessValue, content []byte) bool {
 }
 
 // setFloat reads the width of the exponent, and then a number of IEEE 754.
-func setFloat(v *proto.ProcessValue, content []byte) bool {
+func setFloat(v *process.Value, content []byte) bool {
 	const singleExponent, singleSize = 8, 1 + 4
 	const doubleExponent, doubleSize = 11, 1 + 8
 	switch {

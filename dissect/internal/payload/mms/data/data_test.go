@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
-	"github.com/tpktdump/tpktdump/dissect/internal/proto"
 	"github.com/tpktdump/tpktdump/internal/names/mmstype"
+	"github.com/tpktdump/tpktdump/internal/process"
 	"github.com/tpktdump/tpktdump/internal/testkit/traffic"
 )
 
@@ -32,13 +32,13 @@ var legalValues = []struct {
 	{"86 09 00ffffffffffffffff", "unsigned", "18446744073709551615", true},
 	{"87 05 08 4247a8f6", "floating-point", "49.915", true},
 	{"87 05 08 00000001", "floating-point", "1e-45", true},
-	{"87 05 08 7fc00000", "floating-point", "NaN", true},
+	{"87 05 08 7fc00000", "floating-point", "NaN", false},
 	{"87 09 0b bff8000000000000", "floating-point", "-1.5", true},
 	{"88 00", "real", "0", true},
 	{"88 03 80 fb 05", "real", "0.15625", true},
 	{"88 03 e4 01 03", "real", "-96", true}, // 3 × 2 × 16
 	{"88 05 02 2d312c35", "real", "-1.5", true},
-	{"88 01 41", "real", "-Inf", true},
+	{"88 01 41", "real", "-Inf", false},
 	{"89 02 0aff", "octet-string", "0aff", false},
 	{"8a 03 426179", "visible-string", "Bay", false},
 	{"8b 13 32303234303330313133303030302b30313030", "generalized-time", "2024-03-01T12:00:00Z", false},
@@ -56,8 +56,8 @@ var legalValues = []struct {
 func TestEveryType(t *testing.T) {
 	tested := map[string]bool{}
 	for _, test := range legalValues {
-		var v proto.ProcessValue
-		legal := Set(&v, element(traffic.Hex(test.octets)), nil)
+		var v process.Value
+		legal := Set(&v, element(traffic.Hex(test.octets)))
 		text, _ := v.Text()
 		_, isNumber := v.Number()
 		if !legal || v.DataType != test.kind || string(text) != test.text || isNumber != test.isNumber {
@@ -84,8 +84,8 @@ func TestAnIllegalValueIsShownInHex(t *testing.T) {
 		"91 07 65e1c340000000": "65e1c340000000",
 		"92 01 07":             "07",
 	} {
-		var v proto.ProcessValue
-		legal := Set(&v, element(traffic.Hex(octets)), nil)
+		var v process.Value
+		legal := Set(&v, element(traffic.Hex(octets)))
 		text, _ := v.Text()
 		_, isNumber := v.Number()
 		if legal || isNumber || string(text) != want {
@@ -137,9 +137,9 @@ func FuzzSet(f *testing.F) {
 		f.Add(traffic.Hex(test.octets))
 	}
 	f.Fuzz(func(t *testing.T, octets []byte) {
-		var v proto.ProcessValue
+		var v process.Value
 		value := element(octets)
-		legal := Set(&v, value, nil)
+		legal := Set(&v, value)
 		text, hasText := v.Text()
 		number, isNumber := v.Number()
 		if !hasText || !legal && len(text) != 2*len(value.Content) {

@@ -3,10 +3,10 @@ package data
 import (
 	"bytes"
 	"encoding/binary"
-	"strconv"
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
+	"github.com/tpktdump/tpktdump/internal/digits"
 	"github.com/tpktdump/tpktdump/internal/names/mmstype"
 )
 
@@ -38,8 +38,11 @@ func (t UTCTime) Append(text []byte) []byte {
 		return text
 	}
 	fraction := uint64(binary.BigEndian.Uint32(t[utcFractionAt:]) >> 8)
-	microseconds := min((fraction*million+half)>>utcFractionBits, million-1)
-	return appendInstant(text, t.seconds(), int(microseconds), million)
+	microseconds := uint32(min((fraction*million+half)>>utcFractionBits, million-1))
+	text = appendToSecond(text, t.seconds())
+	text = digits.AppendTriple(text, microseconds/1000)
+	text = digits.AppendTriple(text, microseconds%1000)
+	return append(text, 'Z')
 }
 
 // ClockFault returns what the device says is wrong with its clock, or "".
@@ -58,14 +61,19 @@ func (t UTCTime) ClockFault() string {
 	return ""
 }
 
-// appendInstant appends a time with a fraction of a second in so many parts, a power of ten.
-func appendInstant(text []byte, seconds int64, fraction, parts int) []byte {
-	text = time.Unix(seconds, 0).UTC().AppendFormat(text, time.RFC3339) // the one layout that is fast
-	// With parts added it has its leading zeros, behind a 1 that the point replaces.
-	point := len(text) - 1
-	text = strconv.AppendInt(text[:point], int64(parts+fraction), 10)
-	text[point] = '.'
-	return append(text, 'Z')
+// appendToSecond appends a time in RFC 3339, up to the point after its seconds.
+func appendToSecond(text []byte, seconds int64) []byte {
+	instant := time.Unix(seconds, 0).UTC()
+	year, month, day := instant.Date()
+	hour, minute, second := instant.Clock()
+	text = digits.AppendPair(text, uint64(year/100))
+	text = digits.AppendPair(text, uint64(year%100))
+	text = digits.AppendPair(append(text, '-'), uint64(month))
+	text = digits.AppendPair(append(text, '-'), uint64(day))
+	text = digits.AppendPair(append(text, 'T'), uint64(hour))
+	text = digits.AppendPair(append(text, ':'), uint64(minute))
+	text = digits.AppendPair(append(text, ':'), uint64(second))
+	return append(text, '.')
 }
 
 // FindClockFault returns the first time stamp in a list of values that tells of
@@ -141,7 +149,9 @@ func appendBinaryTime(text, content []byte) ([]byte, bool) {
 	if !ok {
 		return text, false
 	}
-	return appendInstant(text, instant.Unix(), instant.Nanosecond()/int(time.Millisecond), 1000), true
+	text = appendToSecond(text, instant.Unix())
+	text = digits.AppendTriple(text, uint32(instant.Nanosecond()/int(time.Millisecond)))
+	return append(text, 'Z'), true
 }
 
 // appendGeneralizedTime leaves a time as it was sent unless it has seconds and a zone.

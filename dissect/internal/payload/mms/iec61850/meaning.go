@@ -2,6 +2,7 @@ package iec61850
 
 import (
 	"bytes"
+	"sync"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/ber"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/data"
@@ -117,7 +118,7 @@ func appendBitsMeaning(text []byte, value ber.Bits, c *Context) []byte {
 
 	switch {
 	case c.TASE2 && value.Len() == tase2FlagsBits:
-		return appendTASE2Flags(text, value, c.Alone)
+		return append(text, tase2FlagsText(value, c.Alone)...)
 	case !c.TASE2 && value.Len() == qualityBits:
 		return appendQuality(text, value) // no other string has that size
 	case value.Len() == positionBits && isStatus(last, c.Following):
@@ -146,6 +147,9 @@ var (
 )
 
 func appendQuality(text []byte, quality ber.Bits) []byte {
+	if quality.Len() < positionBits {
+		return text
+	}
 	text = append(text, validityNames[quality.Pair(0)]...)
 	isPlain := len(quality) == 3 && quality[1] == 0 && quality[2] == 0 // as nearly all are
 	if isPlain {
@@ -161,6 +165,25 @@ var (
 	sourceNames        = []string{"telemetered", "calculated", "entered", "estimated"}
 	tase2FlagNames     = []string{6: "abnormal", "time stamp invalid"}
 )
+
+// tase2Texts holds the words for each octet of flags: within a structure, and alone.
+var tase2Texts = sync.OnceValue(func() *[256][2]string {
+	var texts [256][2]string
+	for octet := range texts {
+		flags := ber.Bits{0, byte(octet)}
+		texts[octet][0] = string(appendTASE2Flags(nil, flags, false))
+		texts[octet][1] = string(appendTASE2Flags(nil, flags, true))
+	}
+	return &texts
+})
+
+func tase2FlagsText(flags ber.Bits, alone bool) string {
+	texts := &tase2Texts()[flags[1]]
+	if alone {
+		return texts[1]
+	}
+	return texts[0]
+}
 
 // appendTASE2Flags tells the state only where it is surely one: other points leave its two bits clear.
 func appendTASE2Flags(text []byte, flags ber.Bits, alone bool) []byte {

@@ -131,10 +131,9 @@ func (r *Report) Entries(cutShort bool) (Entries, bool) {
 	takeList := func() []byte {
 		var p ber.Parser
 		list := rest
-		for range count {
-			complete = complete && len(rest) > 0
-			_, rest = p.Next(rest)
-		}
+		var enough bool
+		rest, enough = p.Skip(list, count)
+		complete = complete && enough
 		return list[:len(list)-len(rest)]
 	}
 
