@@ -10,15 +10,18 @@ import (
 	"github.com/tpktdump/tpktdump/internal/process"
 )
 
+// stepText is how much an analyzer may print before the schedule is asked again.
+const stepText = 32 << 10
+
 // partition is an analyzer with the Format of its records. One worker at a time has it.
 type partition struct {
 	analyzer *dissect.Analyzer
 	format   output.Format
 	values   ValueFormat // may be nil
 	at       position
-	// batch is the one being worked on, and place that of the current event in it.
-	batch *batch
-	place int
+	// event is the one being analyzed, and text that of its worker's sheet.
+	event *event
+	text  []byte
 	// direct, once the workers have ended, takes each record's text at once.
 	direct *directOutput
 }
@@ -42,7 +45,7 @@ func newPartition(options dissect.Options, newFormat func(InOrder) output.Format
 func (p *partition) emit(r *record.Record) {
 	p.at.stamp(r)
 	if p.direct == nil {
-		p.batch.text = p.format.Append(p.batch.text, r)
+		p.text = p.format.Append(p.text, r)
 		return
 	}
 	p.direct.text = p.format.Append(p.direct.text[:0], r)
@@ -51,7 +54,7 @@ func (p *partition) emit(r *record.Record) {
 
 func (p *partition) emitValue(v *process.Value, at process.Place) {
 	if p.direct == nil {
-		p.batch.text = p.values.AppendValue(p.batch.text, v, at)
+		p.text = p.values.AppendValue(p.text, v, at)
 		return
 	}
 	p.direct.text = p.values.AppendValue(p.direct.text[:0], v, at)
@@ -63,30 +66,47 @@ func (p *partition) inOrder(run func()) {
 		run()
 		return
 	}
-	p.batch.tasks = append(p.batch.tasks, task{place: p.place, run: run})
+	p.event.tasks = append(p.event.tasks, run)
 }
 
-// analyze takes one event of a batch, and notes there what it printed.
-func (p *partition) analyze(b *batch, place int) {
-	e := &b.events[place]
-	p.batch = b
-	p.place = place
-	p.at = position{frame: e.packet.Frame, firstTime: b.firstTime, previousTime: e.previousTime}
+// analyze takes the events at some places, until they have printed stepText, and returns how many it took.
+func (p *partition) analyze(b *batch, places []uint16, sheet *sheet) (count int) {
+	p.text = sheet.text
+	p.at.firstTime = b.firstTime
+	enough := len(p.text) + stepText
+	for count < len(places) && len(p.text) < enough {
+		p.take(&b.events[places[count]])
+		count++
+	}
+	sheet.text = p.text
+	sheet.end = max(sheet.end, b.serial+uint64(places[count-1])+1)
+	return count
+}
 
-	e.textStart = len(b.text)
+// take analyzes one event, and notes there what it printed.
+func (p *partition) take(e *event) {
+	p.event = e
+	p.at.frame = e.packet.Frame
+	p.at.previousTime = e.previousTime
+
+	start := len(p.text)
 	if e.isTick() {
 		p.analyzer.Advance(time.Duration(e.packet.Time))
 	} else {
 		member := p.analyzer.Add(&e.packet)
 		e.member.Flow = member.Flow
-		e.member.Earlier = append(e.member.Earlier, member.Earlier...)
+		if len(member.Earlier) > 0 {
+			e.member.Earlier = append(e.member.Earlier, member.Earlier...)
+		}
 	}
-	e.textEnd = len(b.text)
-	e.analyzed = true
+	if len(p.text) > start {
+		e.text = p.text[start:]
+	}
 }
 
 func (p *partition) printDirectly(direct *directOutput, firstTime int64) {
-	p.batch = nil
+	p.event = nil
+	p.text = nil
 	p.direct = direct
 	p.at = position{firstTime: firstTime}
 }

@@ -154,24 +154,6 @@ func TestABurstOfTextKeepsItsOrder(t *testing.T) {
 	}
 }
 
-func TestABatchFollowsWhatItPrints(t *testing.T) {
-	b := newBatch()
-	settle := func(textOfEvent int) int {
-		for range 20 {
-			for !b.isFull() {
-				b.addTick(0, 1)
-				b.written += textOfEvent
-			}
-			b.reset()
-		}
-		return b.limit
-	}
-	got := []int{settle(0), settle(usualText / 100), settle(1)}
-	if !slices.Equal(got, []int{maxEvents, 100, maxEvents}) {
-		t.Errorf("the limits are %v", got)
-	}
-}
-
 func TestASmallBudgetGivesTheSameRecordsWithFewerAnalyzers(t *testing.T) {
 	capture := busyPlant()
 	var small, usual Config
