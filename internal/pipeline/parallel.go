@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"bufio"
 	"cmp"
 	"io"
 	"sync"
@@ -13,12 +12,8 @@ import (
 	"github.com/tpktdump/tpktdump/internal/process"
 )
 
-const (
-	// maxWorkers is where more stop paying: only one can read at a time.
-	maxWorkers = 8
-	// outputSize is the most that is written at once.
-	outputSize = 128 << 10
-)
+// maxWorkers is where more stop paying: only one can read at a time.
+const maxWorkers = 8
 
 // InOrder is for a Format to call while it takes a record. It has a task run
 // when that record's text is written, so the tasks of all Formats run one at a
@@ -56,8 +51,8 @@ type team struct {
 	waiting int
 	changed sync.Cond
 
-	readErr error         // for the worker that reads
-	out     *bufio.Writer // for the one that writes
+	readErr error   // for the worker that reads
+	out     *outlet // for the one that writes
 }
 
 // Print formats the records on several cores, and writes them in order. After
@@ -65,13 +60,14 @@ type team struct {
 func (p *Pipeline) Print(source capture.Source, job Job) (Result, error) {
 	release := p.connect(source)
 	defer release()
-	t := &team{pipeline: p, job: job, out: bufio.NewWriterSize(job.Out, outputSize)}
+	t := &team{pipeline: p, job: job, out: newOutlet(job.Out)}
 	for range p.config.Analyzers {
 		t.partitions = append(t.partitions, newPartition(p.config.Dissect, job.NewFormat))
 	}
 	t.work(min(job.Cores, maxWorkers, len(t.partitions)))
 	result := t.finish()
-	return result, cmp.Or(t.out.Flush(), t.readErr)
+	t.out.flush()
+	return result, cmp.Or(t.out.err, t.readErr)
 }
 
 // work returns once that many workers have written all that the input gives.
@@ -96,9 +92,8 @@ func (t *team) work(workers int) {
 // finish prints the flows that are still open, and the summary.
 func (t *team) finish() Result {
 	var analyzers []*dissect.Analyzer
-	direct := &directOutput{out: t.out}
 	for _, part := range t.partitions {
-		part.printDirectly(direct, t.pipeline.firstTime)
+		part.printDirectly(t.out, t.pipeline.firstTime)
 		analyzers = append(analyzers, part.analyzer)
 	}
 	result := t.pipeline.finish(analyzers)

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"bufio"
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect"
@@ -23,12 +22,7 @@ type partition struct {
 	event *event
 	text  []byte
 	// direct, once the workers have ended, takes each record's text at once.
-	direct *directOutput
-}
-
-type directOutput struct {
-	out  *bufio.Writer
-	text []byte // room for one record
+	direct *outlet
 }
 
 func newPartition(options dissect.Options, newFormat func(InOrder) output.Format) *partition {
@@ -44,21 +38,22 @@ func newPartition(options dissect.Options, newFormat func(InOrder) output.Format
 
 func (p *partition) emit(r *record.Record) {
 	p.at.stamp(r)
-	if p.direct == nil {
-		p.text = p.format.Append(p.text, r)
-		return
+	p.text = p.format.Append(p.text, r)
+	if p.direct != nil {
+		p.passOn()
 	}
-	p.direct.text = p.format.Append(p.direct.text[:0], r)
-	_, _ = p.direct.out.Write(p.direct.text) // it keeps the error for Flush
 }
 
 func (p *partition) emitValue(v *process.Value, at process.Place) {
-	if p.direct == nil {
-		p.text = p.values.AppendValue(p.text, v, at)
-		return
+	p.text = p.values.AppendValue(p.text, v, at)
+	if p.direct != nil {
+		p.passOn()
 	}
-	p.direct.text = p.values.AppendValue(p.direct.text[:0], v, at)
-	_, _ = p.direct.out.Write(p.direct.text) // it keeps the error for Flush
+}
+
+func (p *partition) passOn() {
+	p.direct.add(p.text)
+	p.text = p.text[:0]
 }
 
 func (p *partition) inOrder(run func()) {
@@ -104,7 +99,7 @@ func (p *partition) take(e *event) {
 	}
 }
 
-func (p *partition) printDirectly(direct *directOutput, firstTime int64) {
+func (p *partition) printDirectly(direct *outlet, firstTime int64) {
 	p.event = nil
 	p.text = nil
 	p.direct = direct

@@ -74,6 +74,7 @@ func (w *worker) write(next step) {
 	for i := range events {
 		w.writeEvent(&events[i])
 	}
+	w.stopIfWriteFailed()
 	w.lock.Lock()
 	w.schedule.endWriting(next)
 	if len(w.schedule.queue) == 0 {
@@ -92,15 +93,13 @@ func (w *worker) writeEvent(e *event) {
 		e.tasks = nil
 	}
 	if e.text != nil {
-		_, err := w.out.Write(e.text)
-		w.stopAfter(err)
+		w.out.add(e.text)
 		e.text = nil
 	}
 }
 
-// stopAfter ends the run if a write has failed. The writer keeps the error for the last Flush.
-func (w *worker) stopAfter(err error) {
-	if err != nil {
+func (w *worker) stopIfWriteFailed() {
+	if w.out.err != nil {
 		w.pipeline.Stop()
 	}
 }
@@ -127,5 +126,6 @@ func (w *worker) flush() {
 	}
 	w.schedule.begin(step{action: read, batch: w.batch})
 	w.lock.Unlock()
-	w.stopAfter(w.out.Flush()) // nobody writes while nothing is queued
+	w.out.flush() // nobody writes while nothing is queued
+	w.stopIfWriteFailed()
 }

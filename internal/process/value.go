@@ -100,10 +100,12 @@ func (v *Value) Number() (float64, bool) {
 
 // IsPlainNumber reports whether the text is a number without an exponent, and just what Number would be printed as.
 func (v *Value) IsPlainNumber() bool {
+	if v.form != double && v.form != single {
+		return false
+	}
 	const smallest, largest = 1e-5, 1e15 // well within what 64 bits hold, and what is printed without an exponent
 	size := math.Abs(v.number)
-	inRange := size == 0 || size > smallest && size < largest
-	return inRange && (v.form == double || v.form == single)
+	return size == 0 || size > smallest && size < largest
 }
 
 // IsBare reports whether the text is surely a number, or a word of our own making that no format needs to escape.
