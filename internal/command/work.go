@@ -18,6 +18,14 @@ func (s *Settings) chooseWork() {
 	options.Values = s.Rows == record.ProcessValue || s.Layout == Browser || s.filterUses(record.ProcessValue)
 	options.Extras.Report = s.needsReport() || s.Layout == Browser
 	options.Extras.PDUValues = s.valuesInPDUs()
+	options.Extras.OnlyLines = s.readsOnlyLines()
+}
+
+// readsOnlyLines reports whether PDU records serve only the default text.
+func (s *Settings) readsOnlyLines() bool {
+	showsFields := s.Tree || s.HexDump
+	hasOtherReader := s.Filter != nil || s.Write != "" || s.HTML != ""
+	return s.printsLines() && !showsFields && !hasOtherReader
 }
 
 // secondPassConfig is for reading the input again, to learn only which frames belong to which flows.

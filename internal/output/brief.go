@@ -1,18 +1,19 @@
 package output
 
 import (
+	"encoding/hex"
 	"unicode/utf8"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/digits"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
 )
 
 // The one-line summary cuts what is longer than this; the tree has it all.
 const (
-	briefElements = 3
-	briefText     = 80
-	briefValue    = 40 // a process value, of which a line may have several
-	briefOctets   = 16
+	briefText   = 80
+	briefValue  = 40 // a process value, of which a line may have several
+	briefOctets = 16
 )
 
 // AppendBrief adds the one-line summary of a PDU's layers, escaped for a terminal.
@@ -28,102 +29,127 @@ func AppendBriefLayers(dst []byte, r *record.Record) (text []byte, carriers int)
 }
 
 func appendBrief(dst []byte, r *record.Record, colors *palette) (text []byte, carriers int) {
-	line := brief{text: dst, start: len(dst), record: r}
-	for values := r.Values; len(values) > 0; {
-		shown := values[0].Field.Brief != nil && !values[0].Quiet
-		if shown && !line.isEmpty() {
-			line.separator = "  "
+	line := brief{start: len(dst), record: r}
+	for rest := r.Values; len(rest) > 0; {
+		var values []record.Value
+		values, rest = cutValue(rest)
+		first := &values[0]
+		if first.Quiet {
+			continue
+		}
+		if first.Field.Brief != nil {
+			line.gap = twoSpaces
 		}
 		line.color = colors.warning // a value outside the layers is a mark, such as changes_device
-		if isContainer(values[0].Field) {
+		if isContainer(first.Field) {
 			line.color = colors.layer
-			if shown {
-				carriers = len(line.text) - line.start
+			if first.Field.Brief != nil {
+				carriers = len(dst) - line.start
 			}
 		}
-		values = line.addNext(values)
+		dst = line.appendValues(dst, values)
 	}
 	if r.Partial {
-		line.separator = " "
+		line.gap = oneSpace
 		line.color = colors.warning
-		line.addWord("[partial]")
+		dst = line.appendWord(dst, "[partial]")
 	}
-	return line.text, carriers
+	return dst, carriers
+}
+
+// cutValue cuts off the first of values, with all that belongs to it.
+func cutValue(values []record.Value) (first, rest []record.Value) {
+	end := uint64(1)
+	switch {
+	case isContainer(values[0].Field):
+		end += values[0].Num
+	case explanation(values) != nil:
+		end++
+	}
+	return values[:end], values[end:]
 }
 
 // brief builds the summary word by word.
 type brief struct {
-	text      []byte
-	start     int
-	record    *record.Record
-	separator string // goes before the next word
-	color     color  // of the next word
+	start  int // in the output
+	record *record.Record
+	gap    gap   // goes before the next word
+	color  color // of the next word
 }
 
-func (b *brief) isEmpty() bool { return len(b.text) == b.start }
+type gap uint8
 
-func (b *brief) addWord(text string) {
+const (
+	oneSpace gap = iota
+	twoSpaces
+	commaAndSpace
+	noGap
+)
+
+func (b *brief) appendWord(dst []byte, text string) []byte {
 	switch {
-	case b.isEmpty():
-	case b.separator == " ": // by far the most common, and faster as one octet
-		b.text = append(b.text, ' ')
-	default:
-		b.text = append(b.text, b.separator...)
+	case len(dst) == b.start:
+	case b.gap == oneSpace:
+		dst = append(dst, ' ')
+	case b.gap == twoSpaces:
+		dst = append(dst, "  "...)
+	case b.gap == commaAndSpace:
+		dst = append(dst, ", "...)
 	}
+	b.gap = oneSpace
 	if text != "" {
-		b.text = b.color.paint(b.text, text)
+		dst = b.color.paint(dst, text)
 	}
-	b.separator = " "
 	b.color = ""
+	return dst
 }
 
-// addNext adds the first of values, with all that belongs to it, and returns the rest.
-func (b *brief) addNext(values []record.Value) []record.Value {
-	v := &values[0]
-	f := v.Field
-	if isContainer(f) {
-		inner, rest := inside(values)
-		if !v.Quiet && !isListOfUnshownScalars(f) {
-			b.addContainer(f, inner)
+func (b *brief) appendValues(dst []byte, values []record.Value) []byte {
+	for i := 0; i < len(values); i++ {
+		v := &values[i]
+		f := v.Field
+		if isContainer(f) {
+			count := int(v.Num)
+			if !v.Quiet {
+				dst = b.appendContainer(dst, f, values[i+1:i+1+count])
+			}
+			i += count
+			continue
 		}
-		return rest
+		// A NAME_text has no Brief of its own, so it is passed over here.
+		if f.Brief == nil || v.Quiet || f.Type == record.Flag && v.Num == 0 {
+			continue
+		}
+
+		dst = b.appendWord(dst, f.Brief.Before)
+		switch {
+		case f.Type == record.Flag:
+			continue
+		case f.Explained != nil:
+			dst = b.appendExplained(dst, v, explanation(values[i:]))
+		default:
+			dst = b.appendScalar(dst, v)
+		}
+		if f.Brief.After != "" {
+			dst = append(dst, f.Brief.After...)
+		}
 	}
-	isUnsetFlag := f.Type == record.Flag && v.Num == 0
-	if f.Brief == nil || v.Quiet || isUnsetFlag {
-		return values[1:] // a NAME_text has no Brief of its own, so it goes the same way
-	}
-	meaning := explanation(values)
-	b.addWord(f.Brief.Before)
-	if f.Type != record.Flag {
-		b.addExplained(v, meaning)
-		b.text = append(b.text, f.Brief.After...)
-	}
-	if meaning != nil {
-		return values[2:]
-	}
-	return values[1:]
+	return dst
 }
 
-func isListOfUnshownScalars(f *record.Field) bool {
-	if f.Type != record.List {
-		return false
+// appendExplained adds a value, its meaning in words, or both.
+func (b *brief) appendExplained(dst []byte, v, meaning *record.Value) []byte {
+	if meaning == nil || meaning.Quiet {
+		return b.appendScalar(dst, v)
 	}
-	element := f.Children[0]
-	return element.Brief == nil && !isContainer(element)
-}
-
-// addExplained adds a value, its meaning in words, or both.
-func (b *brief) addExplained(v, meaning *record.Value) {
+	words := b.record.Bytes(meaning)
 	switch {
-	case meaning == nil || meaning.Quiet:
-		b.addScalar(v)
 	case isIdentifier(v):
-		b.addScalar(v)
-		b.text = appendRemark(b.text, b.record.Bytes(meaning))
-	case string(b.record.Bytes(meaning)) == record.Unknown:
-		b.addScalar(v)
+		return appendRemark(b.appendScalar(dst, v), words)
+	case string(words) == record.Unknown:
+		return b.appendScalar(dst, v)
 	default:
-		b.addScalar(meaning)
+		return appendBriefText(dst, words, briefText)
 	}
 }
 
@@ -134,54 +160,61 @@ func isIdentifier(v *record.Value) bool {
 	return v.Field.Type == record.Octets && v.End-v.Start <= longestIdentifier
 }
 
-func (b *brief) addContainer(f *record.Field, inner []record.Value) {
+func (b *brief) appendContainer(dst []byte, f *record.Field, inner []record.Value) []byte {
+	if isListOfUnshownScalars(f) {
+		return dst
+	}
 	if f.Brief != nil && f.Brief.Before != "" {
-		b.addWord(f.Brief.Before)
+		dst = b.appendWord(dst, f.Brief.Before)
 		if f.Type == record.List || f.Brief.After != "" {
-			b.separator = "" // the pattern has its own spacing
+			b.gap = noGap // the pattern has its own spacing
 		}
 	}
 	b.color = ""
 	if f.Type == record.List {
-		b.addElements(inner)
+		dst = b.appendElements(dst, inner)
 	} else {
-		b.addMembers(inner)
+		dst = b.appendValues(dst, inner)
 	}
-	if f.Brief != nil {
-		b.text = append(b.text, f.Brief.After...)
+	if f.Brief != nil && f.Brief.After != "" {
+		dst = append(dst, f.Brief.After...)
 	}
-	b.separator = " "
+	b.gap = oneSpace
+	return dst
 }
 
-func (b *brief) addMembers(members []record.Value) {
-	for len(members) > 0 {
-		f := members[0].Field
-		if f.Brief == nil && !isContainer(f) {
-			members = members[1:] // most fields have no place in the summary
-			continue
-		}
-		members = b.addNext(members)
+func isListOfUnshownScalars(f *record.Field) bool {
+	if f.Type != record.List {
+		return false
 	}
+	element := f.Children[0]
+	return element.Brief == nil && !isContainer(element)
 }
 
-func (b *brief) addElements(elements []record.Value) {
+func (b *brief) appendElements(dst []byte, elements []record.Value) []byte {
 	shown := 0
-	for len(elements) > 0 && shown < briefElements {
+	for len(elements) > 0 && shown < extras.ElementsInLine {
 		if shown > 0 {
-			b.separator = ", "
+			b.gap = commaAndSpace
 		}
-		before := len(b.text)
-		elements = b.addNext(elements)
-		if len(b.text) > before {
+		var element []record.Value
+		element, elements = cutValue(elements)
+		before := len(dst)
+		dst = b.appendValues(dst, element)
+		if len(dst) > before {
 			shown++
 		}
 	}
+	if len(elements) == 0 {
+		return dst
+	}
 	more := countShown(elements)
 	if more > 0 {
-		b.text = append(b.text, " and "...)
-		b.text = digits.Append(b.text, more)
-		b.text = append(b.text, " more"...)
+		dst = append(dst, " and "...)
+		dst = digits.Append(dst, more)
+		dst = append(dst, " more"...)
 	}
+	return dst
 }
 
 // countShown counts the values that would add to the summary, without what is inside them.
@@ -209,33 +242,36 @@ func isShown(v *record.Value, inner []record.Value) bool {
 	return v.Field.Brief != nil || countShown(inner) > 0
 }
 
-// addScalar adds a value, cut short if it is long.
-func (b *brief) addScalar(v *record.Value) {
+// appendScalar adds a value, cut short if it is long.
+func (b *brief) appendScalar(dst []byte, v *record.Value) []byte {
 	f := v.Field
-	if f.Type != record.Text && f.Type != record.Octets {
-		b.text = appendValue(b.text, b.record, v)
-		return
+	switch {
+	case f.Type == record.Number && f.HexDigits == 0:
+		return digits.Append(dst, v.Num)
+	case f.Type == record.Enum:
+		return append(dst, f.NameOf(v.Num)...)
+	case f.Type == record.Duration:
+		return AppendDuration(dst, int64(v.Num))
+	case f.Type == record.Text && f.Name == "value":
+		return appendBriefText(dst, b.record.Bytes(v), briefValue)
+	case f.Type == record.Text:
+		return appendBriefText(dst, b.record.Bytes(v), briefText)
+	case f.Type == record.Octets && v.End-v.Start > briefOctets:
+		dst = hex.AppendEncode(dst, b.record.Bytes(v)[:briefOctets])
+		return append(dst, "..."...)
+	default:
+		return AppendScalar(dst, f, b.record.Scalar(v))
 	}
-	content := b.record.Bytes(v)
-	if len(content) <= briefOctets || len(content) <= briefLimit(f) {
-		b.text = appendValue(b.text, b.record, v)
-		return
-	}
-	end := briefLimit(f)
-	for f.Type == record.Text && end > briefOctets && !utf8.RuneStart(content[end]) {
-		end--
-	}
-	b.text = AppendScalar(b.text, f, record.Scalar{Bytes: content[:end]})
-	b.text = append(b.text, "..."...)
 }
 
-func briefLimit(f *record.Field) int {
-	switch {
-	case f.Type == record.Octets:
-		return briefOctets
-	case f.Name == "value":
-		return briefValue
-	default:
-		return briefText
+func appendBriefText(dst, text []byte, limit int) []byte {
+	if len(text) <= limit {
+		return AppendEscaped(dst, text)
 	}
+	end := limit
+	for end > limit-utf8.UTFMax && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	dst = AppendEscaped(dst, text[:end])
+	return append(dst, "..."...)
 }

@@ -13,7 +13,7 @@ type JSON struct {
 	Bulk bool
 
 	clock   Clock
-	keys    keyCache
+	members []*member // by the Index of their fields
 	routes  routeCache
 	scalars []record.Scalar
 }
@@ -103,52 +103,10 @@ func appendCounts(dst []byte, counts []record.Scalar) []byte {
 	return closeWith(dst, '}')
 }
 
-func (j *JSON) appendValues(dst []byte, r *record.Record, values []record.Value) []byte {
-	for i := 0; i < len(values); i++ {
-		v := &values[i]
-		f := v.Field
-		if f.Bulk && !j.Bulk {
-			continue
-		}
-		dst = j.keys.append(dst, f)
-		switch f.Type {
-		case record.Number:
-			dst = digits.Append(dst, v.Num)
-		case record.Text:
-			dst = appendJSONString(dst, r.Bytes(v))
-		case record.Flag:
-			dst = appendFlag(dst, v.Num)
-		case record.Enum:
-			dst = append(dst, '"')
-			dst = append(dst, f.NameOf(v.Num)...)
-			dst = append(dst, '"')
-		case record.Object, record.List:
-			opening, closing := brackets(f)
-			inner, _ := inside(values[i:])
-			dst = append(dst, opening)
-			dst = j.appendValues(dst, r, inner)
-			dst = closeWith(dst, closing)
-			i += len(inner)
-		default:
-			dst = j.appendScalar(dst, f, r.Scalar(v))
-		}
-		dst = append(dst, ',')
-	}
-	return dst
-}
-
-func brackets(container *record.Field) (opening, closing byte) {
-	if container.Type == record.List {
-		return '[', ']'
-	}
-	return '{', '}'
-}
-
-func appendFlag(dst []byte, set uint64) []byte {
-	if set != 0 {
-		return append(dst, "true"...)
-	}
-	return append(dst, "false"...)
+func appendKey(dst []byte, name string) []byte {
+	dst = append(dst, '"')
+	dst = append(dst, name...)
+	return append(dst, '"', ':')
 }
 
 func (j *JSON) appendScalar(dst []byte, f *record.Field, value record.Scalar) []byte {

@@ -54,6 +54,10 @@ func NewOut(emit func(*record.Record), wantPDUs bool) *Out {
 	return out
 }
 
+// WantsAllFields reports whether anybody reads the fields that the one-line summary leaves out. A
+// layer may add them regardless; asking pays only for the commonest PDUs.
+func (o *Out) WantsAllFields() bool { return o.Detailed && !o.Extras.OnlyLines }
+
 // Now returns the current frame as an Event.
 func (o *Out) Now() Event { return Event{Frame: o.Frame, Time: o.Time - o.ClockStep} }
 

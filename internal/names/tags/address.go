@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // Limits of an S7 address.
@@ -29,12 +30,17 @@ var areas = map[string]Address{
 // widths holds the type that each letter in an address implies.
 var widths = map[string]Type{"": Bool, "X": Bool, "B": Byte, "W": Word, "D": DWord}
 
+// pattern compiles an expression when it is first needed, so that a run without tags starts sooner.
+func pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
+
 // The patterns are for text in capitals, with no spaces. A spreadsheet may have turned the point into a comma.
 var (
-	operandPattern = regexp.MustCompile(`^(?:DB(?P<block>\d+)[.,]D[BI]|(?P<area>P[IEQA]|[IEQAMVTCZ]))` +
+	operandPattern = pattern(`^(?:DB(?P<block>\d+)[.,]D[BI]|(?P<area>P[IEQA]|[IEQAMVTCZ]))` +
 		`(?P<width>[XBWD]?)(?P<offset>\d+)(?:[.,](?P<bit>\d+))?(?P<direct>:P)?$`)
 	// blockPattern matches what a symbol table has besides values.
-	blockPattern = regexp.MustCompile(`^(OB|FB|FC|DB|SFB|SFC|SDB|UDT|VAT)\d+$`)
+	blockPattern = pattern(`^(OB|FB|FC|DB|SFB|SFC|SDB|UDT|VAT)\d+$`)
 )
 
 // errNoValue says that a line is in order, but names a block or the like.
@@ -54,19 +60,19 @@ func normalizeAddress(text string) string {
 // looksLikeAddress reports whether a cell can be in the column of addresses.
 func looksLikeAddress(text string) bool {
 	normal := normalizeAddress(text)
-	return operandPattern.MatchString(normal) || blockPattern.MatchString(normal)
+	return operandPattern().MatchString(normal) || blockPattern().MatchString(normal)
 }
 
 func parseOperand(text string) (operand, error) {
 	normal := normalizeAddress(text)
-	if blockPattern.MatchString(normal) {
+	if blockPattern().MatchString(normal) {
 		return operand{}, errNoValue
 	}
-	match := operandPattern.FindStringSubmatch(normal)
+	match := operandPattern().FindStringSubmatch(normal)
 	if match == nil {
 		return operand{}, fmt.Errorf("%q is no address such as DB7.DBW14, MD20 or I0.3", text)
 	}
-	part := func(name string) string { return match[operandPattern.SubexpIndex(name)] }
+	part := func(name string) string { return match[operandPattern().SubexpIndex(name)] }
 
 	o := operand{Address: areas[part("area")], width: widths[part("width")]}
 	if part("block") != "" {

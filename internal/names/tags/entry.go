@@ -3,7 +3,6 @@ package tags
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -29,8 +28,8 @@ var otherTypeNames = map[string]Type{
 
 // The patterns are for text in capitals, with no spaces.
 var (
-	arrayPattern = regexp.MustCompile(`^ARRAY\[(-?\d{1,9})\.\.(-?\d{1,9})\]OF(.+)$`)
-	typePattern  = regexp.MustCompile(`^([A-Z_5]+)(?:[\[(](\d{1,9})[\])])?$`)
+	arrayPattern = pattern(`^ARRAY\[(-?\d{1,9})\.\.(-?\d{1,9})\]OF(.+)$`)
+	typePattern  = pattern(`^([A-Z_5]+)(?:[\[(](\d{1,9})[\])])?$`)
 )
 
 // shape is a type, or an array of it.
@@ -53,7 +52,7 @@ func typeNamed(name string) Type {
 func parseShape(text string) (shape, error) {
 	var s shape
 	normal := strings.ToUpper(strings.Join(strings.Fields(text), ""))
-	array := arrayPattern.FindStringSubmatch(normal)
+	array := arrayPattern().FindStringSubmatch(normal)
 	if array != nil {
 		// The pattern has let through only numbers that fit.
 		s.first, _ = strconv.Atoi(array[1])
@@ -64,7 +63,7 @@ func parseShape(text string) (shape, error) {
 		}
 		normal = array[3]
 	}
-	match := typePattern.FindStringSubmatch(normal)
+	match := typePattern().FindStringSubmatch(normal)
 	if match != nil {
 		s.kind = typeNamed(match[1])
 	}

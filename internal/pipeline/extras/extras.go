@@ -20,9 +20,14 @@ type Options struct {
 	Report bool
 	// PDUValues says how many process values and names a PDU record lists.
 	PDUValues Detail
+	// OnlyLines says that nothing is read from a PDU record but its one-line summary.
+	OnlyLines bool
 	// OnValue, if set, takes each process value, and no record is made of it.
 	OnValue func(*process.Value, process.Place)
 }
+
+// ElementsInLine is how many elements of a list the one-line summary shows. It counts the others.
+const ElementsInLine = 3
 
 // Blank takes the place of each octet of a secret.
 const Blank = '*'

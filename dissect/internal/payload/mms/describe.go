@@ -6,6 +6,7 @@ import (
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/iec61850"
 	"github.com/tpktdump/tpktdump/dissect/internal/payload/mms/pdu"
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
 )
 
 // maxRepeated is how many octets of its request's names an answer repeats.
@@ -17,7 +18,7 @@ func (m *Message) describeStart() {
 	out := m.Out
 	out.Open(layer, m.Octets)
 	out.Number(pduField, int(m.Kind), m.Octets[:1])
-	if m.Invoke != nil {
+	if m.Invoke != nil && out.WantsAllFields() {
 		out.Number64(invokeField, uint64(m.ID), m.Invoke)
 	}
 	switch {
@@ -84,11 +85,15 @@ func (m *Message) describeConfirmed() {
 // describeObjects lists the names in a request, and reports whether they were
 // sound. current is false if the request is not the current PDU.
 func describeObjects(out *proto.Out, service int, content []byte, current bool) bool {
-	listed := false
+	count := 0
 	sound := pdu.EachObject(service, content, func(object pdu.Object) {
-		if !listed {
+		if count == 0 {
 			out.Open(objectsField, nil)
-			listed = true
+		}
+		count++
+		if count > extras.ElementsInLine && !out.WantsAllFields() {
+			out.Text(objectField, nil, nil) // the line only counts it
+			return
 		}
 		var at []byte
 		if current {
@@ -96,10 +101,10 @@ func describeObjects(out *proto.Out, service int, content []byte, current bool) 
 		}
 		out.Text(objectField, object.AppendName(out.Room()), at)
 	})
-	if listed {
+	if count > 0 {
 		out.Close()
 	}
-	if listed && !sound {
+	if count > 0 && !sound {
 		out.Flag(othersField, true, nil)
 	}
 	return sound
@@ -166,17 +171,16 @@ func describeReport(out *proto.Out, report *iec61850.Report) {
 
 func (m *Message) describeFailures() {
 	out := m.Out
-	var p ber.Parser
-	results := m.Results(&p)
-	count, tagged := p.CountTagged(results, pdu.FailureTag)
-	if tagged == 0 {
+	results := m.countedResults()
+	if results.Tagged == 0 {
 		return
 	}
 
+	var p ber.Parser
 	var variables pdu.Variables
 	named := 0 // how many variables have been stepped over
 	listed := false
-	for position, result := range p.Each(results) {
+	for position, result := range p.Each(results.List) {
 		problem := pdu.ProblemOf(result)
 		if !problem.Exists() {
 			continue
@@ -193,7 +197,7 @@ func (m *Message) describeFailures() {
 
 		out.Open(failureField, result.Content)
 		out.Number(positionField, position+1, nil)
-		if count == 1 {
+		if results.Count == 1 {
 			out.Quiet()
 		}
 		if !variable.IsEmpty() {

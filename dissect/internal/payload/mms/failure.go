@@ -91,12 +91,13 @@ func (m *Message) requestFailure() failure {
 // variableFailure returns the first result that failed and is no routine probe, or else the first that failed.
 func (m *Message) variableFailure() failure {
 	var f failure
-	results, tagged := m.CountTagged(m.results(), pdu.FailureTag)
-	if tagged == 0 {
+	results := m.countedResults()
+	m.Damaged = m.Damaged || results.Damaged
+	if results.Tagged == 0 {
 		return f
 	}
-	f.results = results
-	for _, result := range m.Each(m.results()) {
+	f.results = results.Count
+	for _, result := range m.Each(results.List) {
 		if pdu.ProblemOf(result).Exists() {
 			f.failed++
 		}
@@ -105,7 +106,7 @@ func (m *Message) variableFailure() failure {
 	variables := m.answeredVariables()
 	f.ofDataSet = !variables.List.IsEmpty()
 	inHeader := f.ofDataSet && f.failed < f.results
-	for position, result := range m.Each(m.results()) {
+	for position, result := range m.Each(results.List) {
 		object := variables.NextVariable()
 		problem := pdu.ProblemOf(result)
 		inHeader = inHeader && isTransferHeader(&variables.List, position, problem)

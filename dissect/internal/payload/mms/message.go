@@ -21,6 +21,9 @@ type Message struct {
 	// sent is the PDU itself as it waits, if it is a confirmed request.
 	sent         *exchange.Request
 	namesChecked bool
+	// counted is valid once isCounted is set.
+	counted   pdu.Results
+	isCounted bool
 	// A record has room for one mms layer, and one mark of a change.
 	hasLayer, hasChangeMark bool
 }
@@ -31,6 +34,7 @@ func (m *Message) Read(octets []byte) bool {
 	m.request = nil
 	m.sent = nil
 	m.namesChecked = false
+	m.isCounted = false
 	return m.Parse(&m.Parser, octets)
 }
 
@@ -92,6 +96,17 @@ func (m *Message) service() int {
 }
 
 func (m *Message) results() []byte { return m.Results(&m.Parser) }
+
+// countedResults goes through the results only once, for the values, the fields and the finding.
+func (m *Message) countedResults() pdu.Results {
+	if !m.isCounted {
+		var p ber.Parser
+		list := m.Results(&p)
+		m.counted = pdu.CountResults(list, p.Damaged)
+		m.isCounted = true
+	}
+	return m.counted
+}
 
 // asked returns when the request was sent, if that is known.
 func (m *Message) asked() proto.Event {

@@ -36,9 +36,10 @@ func (n *memberNames) appendName(text []byte, position int) []byte {
 }
 
 // membersOfList names the values of a data set that is read, written or reported whole.
-func (w *walker) membersOfList(name, values []byte) memberNames {
+func (w *walker) membersOfList(name []byte, results pdu.Results) memberNames {
 	var p ber.Parser
-	count := p.Count(values)
+	values := results.List
+	count := results.Count
 	names := memberNames{name: name, learned: w.device.DataSet(name)}
 	if names.learned != nil && !w.countFits(count, names.learned.Len()) {
 		names.learned = nil

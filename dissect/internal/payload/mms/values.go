@@ -101,23 +101,21 @@ func namesWanted(out *proto.Out, list *pdu.Object) int {
 }
 
 func (m *Message) walkRead() {
-	var p ber.Parser
 	w := newWalker(m.Out, m.Out.From, process.Read)
 	w.emits = m.Out.WantValues
 	w.listIn(m)
-	results := m.Results(&p)
-	w.cutShort = w.cutShort || p.Damaged
+	results := m.countedResults()
+	w.cutShort = w.cutShort || results.Cut
 	w.variables(m.answeredVariables(), results, nil)
 	w.finish()
 }
 
 func (m *Message) walkReport() {
-	var p ber.Parser
 	w := newWalker(m.Out, m.Out.From, process.Reported)
 	w.emits = m.Out.WantValues
 	w.listIn(m)
-	values := m.Results(&p)
-	w.cutShort = w.cutShort || p.Damaged
+	values := m.countedResults()
+	w.cutShort = w.cutShort || values.Cut
 
 	var report iec61850.Report
 	isReport := m.parseReport(&report) && w.report(&report)
@@ -134,7 +132,7 @@ func (m *Message) walkWriteRequest() {
 	w.listIn(m)
 	values := pdu.ListOfData(&p, m.Service.Content)
 	w.cutShort = w.cutShort || p.Damaged
-	w.variables(pdu.ParseVariables(m.Service.Content), values, nil)
+	w.variables(pdu.ParseVariables(m.Service.Content), pdu.CountResults(values, p.Damaged), nil)
 	w.finish()
 }
 
@@ -197,7 +195,7 @@ func emitWrittenValues(out *proto.Out, request *exchange.Request, outcome writeO
 	values := pdu.ListOfData(&p, request.Subject)
 	w.cutShort = p.Damaged
 	w.pastLimit = request.SubjectCut
-	w.variables(pdu.ParseVariables(request.Subject), values, &outcome)
+	w.variables(pdu.ParseVariables(request.Subject), pdu.CountResults(values, p.Damaged), &outcome)
 	w.finish()
 }
 

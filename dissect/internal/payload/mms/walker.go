@@ -18,9 +18,8 @@ import (
 // Limits on the values of one PDU.
 const (
 	maxRows = 1 << 16
-	// maxListed is how many values or names its record lists, and firstListed how many fit a line.
-	maxListed   = 1 << 13
-	firstListed = 3
+	// maxListed is how many values or names its record lists.
+	maxListed = 1 << 13
 )
 
 // listRoom returns how many values or names a PDU's record is to list.
@@ -29,7 +28,7 @@ func listRoom(out *proto.Out) int {
 	case extras.AllValues:
 		return maxListed
 	case extras.FirstValues:
-		return firstListed
+		return extras.ElementsInLine
 	}
 	return 0
 }
@@ -111,7 +110,7 @@ func (w *walker) finish() {
 
 // variables goes through values that belong to a list of variables, or to the
 // members of a data set. outcome is the answer, if they were written.
-func (w *walker) variables(variables pdu.Variables, values []byte, outcome *writeOutcome) {
+func (w *walker) variables(variables pdu.Variables, values pdu.Results, outcome *writeOutcome) {
 	var members memberNames
 	ofDataSet := !variables.List.IsEmpty()
 	if ofDataSet {
@@ -120,7 +119,7 @@ func (w *walker) variables(variables pdu.Variables, values []byte, outcome *writ
 	w.lineHasNames = !ofDataSet
 
 	var p ber.Parser
-	for position, value := range p.Each(values) {
+	for position, value := range p.Each(values.List) {
 		if !w.busy() {
 			break
 		}
@@ -317,7 +316,7 @@ func (w *walker) list(value ber.Element) {
 			out.Quiet()
 		}
 	}
-	if row.DataType != "" {
+	if row.DataType != "" && out.WantsAllFields() {
 		out.String(valueTypeField, row.DataType, nil)
 	}
 	text, _ := row.Text()
@@ -328,12 +327,18 @@ func (w *walker) list(value ber.Element) {
 			out.QuietText() // or it would stand in place of the time
 		}
 	}
-	number, isNumber := row.Number()
-	if isNumber {
-		out.Real(valueNumberField, number, value.Content)
-	}
-	if len(row.Reason) > 0 {
-		out.Text(valueReasonField, row.Reason, nil)
+	if out.WantsAllFields() {
+		w.listDetails(value)
 	}
 	out.Close()
+}
+
+func (w *walker) listDetails(value ber.Element) {
+	number, isNumber := w.row.Number()
+	if isNumber {
+		w.out.Real(valueNumberField, number, value.Content)
+	}
+	if len(w.row.Reason) > 0 {
+		w.out.Text(valueReasonField, w.row.Reason, nil)
+	}
 }

@@ -13,7 +13,9 @@ func (m *message) describe(out *proto.Out, tsdu []byte, list statusList) {
 	if m.kind() == userData && m.service != unknownService {
 		out.Quiet()
 	}
-	out.Number(refField, m.ref(), m.header[refOffset:][:2])
+	if out.WantsAllFields() {
+		out.Number(refField, m.ref(), m.header[refOffset:][:2])
+	}
 	switch {
 	case m.service == read || m.service == write:
 		m.describeJob(out)
@@ -56,7 +58,7 @@ func (m *message) describeJob(out *proto.Out) {
 			describeWord(out, pduSizeField, m.params[pduSizeOffset:])
 		}
 	case read, write:
-		if len(m.params) >= firstSpecOffset {
+		if len(m.params) >= firstSpecOffset && out.WantsAllFields() {
 			out.Number(itemCountField, int(m.params[itemCountOffset]), m.params[itemCountOffset:][:1])
 			out.Quiet()
 		}
@@ -210,7 +212,7 @@ func (m *message) describeMore(out *proto.Out) {
 
 func (m *message) describeError(out *proto.Out) {
 	octets := m.errorOctets()
-	if len(m.header) == ackHeaderSize {
+	if len(m.header) == ackHeaderSize && out.WantsAllFields() {
 		out.Coded(errorClassField, int(octets[0]), octets[:1])
 		out.Number(errorCodeField, int(octets[1]), octets[1:])
 	}

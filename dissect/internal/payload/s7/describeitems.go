@@ -29,17 +29,41 @@ func (m *message) describeVariables(out *proto.Out) {
 		return
 	}
 	out.Open(itemsField, nil)
+	shown := 0
 	for more := true; more; more = variables.next() {
-		m.describeVariable(out, &variables.variable)
+		v := &variables.variable
+		switch {
+		case out.WantsAllFields():
+			m.describeVariable(out, v)
+		case m.saysLittle(v):
+		case shown >= extras.ElementsInLine && v.located:
+			countVariable(out)
+		default:
+			m.describeVariable(out, v)
+		}
+		if v.located && !m.saysLittle(v) {
+			shown++
+		}
 	}
+	out.Close()
+}
+
+// saysLittle reports whether cyclic data has a value with no address, or an address with no change.
+func (m *message) saysLittle(v *variable) bool {
+	return m.role == push && (!v.located || len(v.value) == 0) && !v.failed()
+}
+
+// countVariable stands in for one that the line only counts.
+func countVariable(out *proto.Out) {
+	out.Open(itemField, nil)
+	out.Text(addressField, nil, nil)
 	out.Close()
 }
 
 func (m *message) describeVariable(out *proto.Out, v *variable) {
 	at := m.place(v.spec)
 	out.Open(itemField, at)
-	saysLittle := !v.located || len(v.value) == 0 // a value with no address, or an address with no change
-	if m.role == push && saysLittle && !v.failed() {
+	if m.saysLittle(v) {
 		out.Quiet()
 	}
 	switch {
@@ -48,7 +72,7 @@ func (m *message) describeVariable(out *proto.Out, v *variable) {
 	case len(v.spec) > 0:
 		out.Coded(syntaxField, int(v.spec[syntaxOffset]), at)
 	}
-	if len(v.code) > 0 {
+	if v.failed() || len(v.code) > 0 && out.WantsAllFields() {
 		out.Coded(returnCodeField, int(v.code[0]), v.code)
 		if !v.failed() {
 			out.Quiet()
@@ -56,6 +80,8 @@ func (m *message) describeVariable(out *proto.Out, v *variable) {
 	}
 	if len(v.value) > 0 {
 		v.describeValue(out)
+	}
+	if len(v.value) > 0 && out.WantsAllFields() {
 		out.Octets(dataField, v.value)
 	}
 	out.Close()
@@ -64,7 +90,8 @@ func (m *message) describeVariable(out *proto.Out, v *variable) {
 // describeAddress gives an answer, for which at is nil, only what the summary shows.
 func (v *variable) describeAddress(out *proto.Out, at []byte) {
 	out.Text(addressField, v.appendAddress(out.Room()), at)
-	if at != nil {
+	givesAll := at != nil && out.WantsAllFields()
+	if givesAll {
 		out.Coded(areaField, int(v.area), at)
 		if v.inBlock() {
 			out.Number(dbField, v.db, at)
@@ -76,7 +103,7 @@ func (v *variable) describeAddress(out *proto.Out, at []byte) {
 	if v.count != 1 {
 		out.Coded(typeField, int(v.typeCode), at)
 		out.Number(countField, v.count, at)
-	} else if at != nil {
+	} else if givesAll {
 		out.Coded(typeField, int(v.typeCode), at)
 		out.Quiet()
 		out.Number(countField, v.count, at)
@@ -97,9 +124,15 @@ func (v *variable) describeValue(out *proto.Out) {
 		v.describeLongValue(out)
 	default:
 		out.Text(valueField, appendValue(out.Room(), &out.Value, v.valueType(), v.value), v.value)
-		if number, ok := out.Value.Number(); ok {
-			out.Real(numberField, number, v.value)
+		if out.WantsAllFields() {
+			describeNumber(out, v.value)
 		}
+	}
+}
+
+func describeNumber(out *proto.Out, at []byte) {
+	if number, ok := out.Value.Number(); ok {
+		out.Real(numberField, number, at)
 	}
 }
 

@@ -1,8 +1,7 @@
 package s7
 
 import (
-	"strconv"
-
+	"github.com/tpktdump/tpktdump/internal/digits"
 	"github.com/tpktdump/tpktdump/internal/names/tags"
 )
 
@@ -156,7 +155,7 @@ func (it *item) element(index int) item {
 	return one
 }
 
-func appendInt(text []byte, n int) []byte { return strconv.AppendInt(text, int64(n), 10) }
+func appendInt(text []byte, n int) []byte { return digits.AppendSigned(text, int64(n)) }
 
 // appendAddress writes the address as STEP 7 does: MW20 for one element, and
 // the address of the first bit, M20.0, for a run of them.

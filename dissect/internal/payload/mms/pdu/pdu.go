@@ -180,6 +180,22 @@ func (m *PDU) Results(p *ber.Parser) []byte {
 	return nil
 }
 
+// Results is a list of values or results, counted.
+type Results struct {
+	List []byte
+	// Tagged counts those that have the FailureTag.
+	Count, Tagged int
+	// Cut is set if the list runs past its PDU, and Damaged also if anything in it is not sound.
+	Cut, Damaged bool
+}
+
+// CountResults counts a list.
+func CountResults(list []byte, cut bool) Results {
+	var p ber.Parser
+	count, tagged := p.CountTagged(list, FailureTag)
+	return Results{List: list, Count: count, Tagged: tagged, Cut: cut, Damaged: cut || p.Damaged}
+}
+
 // ListOfData returns the values in the content of a write request or an information report.
 func ListOfData(p *ber.Parser, content []byte) []byte {
 	_, afterNames := p.Next(content)

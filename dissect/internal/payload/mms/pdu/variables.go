@@ -113,6 +113,41 @@ func (v *Variables) Remaining() int { return v.Count(v.rest) }
 
 // NextVariable returns the next variable of the list. It is empty past the end, and where it is cut short.
 func (v *Variables) NextVariable() Object {
+	domain, item, size := usualVariable(v.rest)
+	if size == 0 {
+		return v.nextOfAnyForm()
+	}
+	v.rest = v.rest[size:]
+	return Object{Domain: domain, Item: item}
+}
+
+// usualVariable is the fast path of NextVariable, for nearly all: a domain and an item, in short
+// form, with nothing after them. It returns the size of the variable, or 0 if that is of another form.
+func usualVariable(list []byte) (domain, item []byte, size int) {
+	const (
+		sequence, byName, domainSpecific = 0x30, 0xa0, 0xa1
+		visibleString                    = 0x1a
+		headerSize, longestShortForm     = 2, 0x7f
+		domainAt                         = 4 * headerSize
+	)
+	if len(list) < domainAt {
+		return nil, nil, 0
+	}
+	length := list[1]
+	size = headerSize + int(length)
+	itemAt := domainAt + int(list[domainAt-1]) + headerSize
+	if length > longestShortForm || size > len(list) || itemAt > size {
+		return nil, nil, 0
+	}
+	headers := [...]byte{sequence, length, byName, length - headerSize, domainSpecific, length - 2*headerSize, visibleString}
+	itemHeader := [...]byte{visibleString, byte(size - itemAt)}
+	if [len(headers)]byte(list) != headers || [headerSize]byte(list[itemAt-headerSize:]) != itemHeader {
+		return nil, nil, 0
+	}
+	return list[domainAt : itemAt-headerSize], list[itemAt:size], size
+}
+
+func (v *Variables) nextOfAnyForm() Object {
 	const byNameTag, alternateAccessTag = ber.Context + 0, ber.Context + 5
 	variable, rest := v.Next(v.rest)
 	v.rest = rest
