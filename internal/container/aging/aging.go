@@ -2,6 +2,8 @@
 // and the oldest ones can be found without a search.
 package aging
 
+import "iter"
+
 // Entry is an item's place in at most one Queue. Embed it in the item.
 type Entry[T any] struct {
 	Item       T
@@ -70,6 +72,17 @@ func (q *Queue[T]) IdleSince(then int64) bool { return q.first != nil && q.first
 
 // OldestTouch returns when the oldest item was last touched. The queue must not be empty.
 func (q *Queue[T]) OldestTouch() int64 { return q.first.touched }
+
+// TouchedSince yields the items that were last touched at or after then, newest first.
+func (q *Queue[T]) TouchedSince(then int64) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for e := q.last; e != nil && e.touched >= then; e = e.prev {
+			if !yield(e.Item) {
+				return
+			}
+		}
+	}
+}
 
 // All yields the items, oldest first. The loop may remove the item it was given.
 func (q *Queue[T]) All(yield func(T) bool) {

@@ -19,6 +19,9 @@ func TestOrderOfLastUse(t *testing.T) {
 	if got := slices.Collect(queue.All); !slices.Equal(got, []int{1, 0}) || queue.Len() != 2 || queue.Oldest() != 1 || other.Oldest() != 2 {
 		t.Errorf("got %v and %v", got, slices.Collect(other.All))
 	}
+	if got := slices.Collect(queue.TouchedSince(2)); !slices.Equal(got, []int{0}) {
+		t.Errorf("touched since 2: %v", got)
+	}
 	if queue.IdleSince(0) || !queue.IdleSince(1) {
 		t.Error("the oldest was touched at 1")
 	}
