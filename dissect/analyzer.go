@@ -44,6 +44,7 @@ type Analyzer struct {
 	budget    proto.Budget
 	streams   stream.Pool
 	tcp       *reassembly.Table
+	packed    packedFlows
 	pairs     pairTable
 	datagrams datagramTable
 	lines     lineTable
@@ -61,9 +62,9 @@ const (
 	// streamsPercent of the memory is for unfinished PDUs.
 	streamsPercent = 13
 	// connectionsPercent of the memory is for TCP connections. The other parts are seldom all full.
-	connectionsPercent = 75
-	// idleFlowSize is what the layers above TCP hold for a connection that is idle.
-	idleFlowSize = 1350
+	connectionsPercent = 92
+	// unpackedFlowSize is what the layers above TCP hold for a connection that has nothing under way.
+	unpackedFlowSize = 1440
 )
 
 // New returns an Analyzer that passes each record to emit.
@@ -85,7 +86,9 @@ func New(options Options, emit func(*record.Record)) *Analyzer {
 		p.framing = stream.NewFraming(p.Protocol, &a.streams)
 	}
 	a.tcp = reassembly.NewTable(a.openTCP, options.Live)
-	a.tcp.SetMemory(memory/100*connectionsPercent, idleFlowSize)
+	a.tcp.SetMemory(memory/100*connectionsPercent, unpackedFlowSize)
+	a.packed = packedFlows{analyzer: a, byEnds: map[endsKey]*member{}}
+	a.tcp.SetStore(&a.packed)
 	return a
 }
 
@@ -145,6 +148,11 @@ func (a *Analyzer) StopReading() { a.restUnread = true }
 
 // Snapshot emits a provisional record for each open flow that has changed since the last call.
 func (a *Analyzer) Snapshot() {
+	for m := range a.packed.byAge.All {
+		if m.unshown {
+			a.packed.change(m, (*tcpFlow).snapshot)
+		}
+	}
 	for s := range a.tcp.Streams {
 		if f, ok := s.(*tcpFlow); ok {
 			f.snapshot()
@@ -169,6 +177,9 @@ func Close(analyzers ...*Analyzer) (totals record.Totals) {
 			if f, ok := s.(*tcpFlow); ok {
 				open = append(open, openFlow{f.conn.FirstFrame, func() { a.tcp.Close(f.conn) }})
 			}
+		}
+		for m := range a.packed.byAge.All {
+			open = append(open, openFlow{m.number, func() { a.tcp.Close(a.packed.take(m)) }})
 		}
 		for f := range a.datagrams.all {
 			open = append(open, openFlow{f.Ends.Flow, func() { a.endDatagramFlow(f, reassembly.CaptureEnded) }})

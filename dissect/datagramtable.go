@@ -95,7 +95,7 @@ func (a *Analyzer) startDatagramFlow(p *reassembly.Packet, from record.Side) *da
 	f.first = proto.Event{Frame: p.Frame, Time: p.Time - p.ClockStep}
 	f.last.Time = f.first.Time
 	f.flow = a.newFlow(p.Frame, reassembly.End{Address: pair[record.Client]}, reassembly.End{Address: pair[record.Server]}, false)
-	f.setLink(linkOf(p, from))
+	linkOf(p, from).addTo(f.Ends)
 	f.transport = a.transport.Open(&f.Flow, cotp.Datagram)
 	f.session = f.transport
 	f.entry.Item = f

@@ -53,20 +53,33 @@ func linkOf(p *reassembly.Packet, from record.Side) link {
 }
 
 func (a *Analyzer) newFlow(number uint64, client, server reassembly.End, tcp bool) *flow {
+	return a.flowOf(newEnds(number, client, server, tcp))
+}
+
+func (a *Analyzer) flowOf(ends *record.Ends) *flow {
+	return &flow{Flow: proto.Flow{Ends: ends, Memory: &a.budget}}
+}
+
+func newEnds(number uint64, client, server reassembly.End, tcp bool) *record.Ends {
 	ends := &record.Ends{Flow: number, TCP: tcp}
 	ends.Side[record.Client] = endpointOf(client)
 	ends.Side[record.Server] = endpointOf(server)
-	return &flow{Flow: proto.Flow{Ends: ends, Memory: &a.budget}}
+	return ends
 }
 
 func endpointOf(end reassembly.End) record.Endpoint {
 	return record.Endpoint{Address: []byte(end.Address.String()), IP: end.Address.IP(), Port: end.Port}
 }
 
-func (f *flow) setLink(l link) {
-	f.Ends.VLAN = l.vlan
-	f.Ends.Side[record.Client].MAC = l.macs[record.Client]
-	f.Ends.Side[record.Server].MAC = l.macs[record.Server]
+func (l link) addTo(ends *record.Ends) {
+	ends.VLAN = l.vlan
+	ends.Side[record.Client].MAC = l.macs[record.Client]
+	ends.Side[record.Server].MAC = l.macs[record.Server]
+}
+
+func (f *flow) link() link {
+	sides := &f.Ends.Side
+	return link{macs: [2][6]byte{sides[record.Client].MAC, sides[record.Server].MAC}, vlan: f.Ends.VLAN}
 }
 
 // turnTo makes what is reported next belong to a frame of the flow.

@@ -185,7 +185,7 @@ func (a *Analyzer) startCircuit(l *line, number uint16, client record.Side, p *r
 func (a *Analyzer) startLineFlow(f *lineFlow, l *line, client record.Side, p *reassembly.Packet) {
 	server := client.Peer()
 	f.flow = a.newFlow(p.Frame, reassembly.End{Address: l.addresses[client]}, reassembly.End{Address: l.addresses[server]}, false)
-	f.setLink(link{macs: [2][6]byte{l.macs[client], l.macs[server]}, vlan: p.VLAN})
+	link{macs: [2][6]byte{l.macs[client], l.macs[server]}, vlan: p.VLAN}.addTo(f.Ends)
 	f.line = l
 	f.client = client
 	f.start = p.Time

@@ -31,8 +31,8 @@ func bothWays(p *reassembly.Packet) [2]addressPair {
 // hostPair is what the TCP connections from one client to one server know of each other.
 type hostPair struct {
 	proto.Pair
-	newest *tcpFlow // the open flows are linked from here
-	past   *past    // nil until a flow has ended
+	newest *member // the open flows are linked from here
+	past   *past   // nil until a flow has ended
 }
 
 // past is what a pair's ended flows have shown.
@@ -89,11 +89,11 @@ func (f *tcpFlow) joinPair() {
 	table.leaveRoomToLearn(&f.analyzer.budget)
 
 	f.flow.Pair = &pair.Pair
-	f.older = pair.newest
-	if f.older != nil {
-		f.older.newer = f
+	f.member = &member{older: pair.newest, flow: f, serverPort: f.serverPort()}
+	if pair.newest != nil {
+		pair.newest.newer = f.member
 	}
-	pair.newest = f
+	pair.newest = f.member
 	if f.conn.Handshake && f.observer.Established() {
 		f.replaceStalled()
 	}
@@ -102,10 +102,12 @@ func (f *tcpFlow) joinPair() {
 // replaceStalled tells the pair's connections that get no answers that a new one works.
 func (f *tcpFlow) replaceStalled() {
 	now := f.observer.Last()
-	for other := range f.others(maxConsulted) {
-		lastTry, stalled := other.observer.Stalled()
+	packed := &f.analyzer.packed
+	var room tcpFlow
+	for m := range f.others(maxConsulted) {
+		lastTry, stalled := packed.readObserved(m, &room).observer.Stalled()
 		if stalled && now.Time-lastTry <= tcpfacts.LongSilence {
-			other.flow.needTrouble().replacement = now
+			packed.change(m, func(other *tcpFlow) { other.flow.needTrouble().replacement = now })
 		}
 	}
 }
@@ -113,13 +115,14 @@ func (f *tcpFlow) replaceStalled() {
 // leavePair keeps what an ended flow has shown, for the pair's later ones.
 func (f *tcpFlow) leavePair(c *diagnose.Case) {
 	pair := f.findPair()
-	if f.newer != nil {
-		f.newer.older = f.older
+	m := f.member
+	if m.newer != nil {
+		m.newer.older = m.older
 	} else {
-		pair.newest = f.older
+		pair.newest = m.older
 	}
-	if f.older != nil {
-		f.older.newer = f.newer
+	if m.older != nil {
+		m.older.newer = m.newer
 	}
 
 	if pair.past == nil {
@@ -180,15 +183,15 @@ func (t *pairTable) leaveRoomToLearn(budget *proto.Budget) {
 }
 
 // others yields the newest of the pair's other open flows to the same port.
-func (f *tcpFlow) others(limit int) func(yield func(*tcpFlow) bool) {
-	return func(yield func(*tcpFlow) bool) {
+func (f *tcpFlow) others(limit int) func(yield func(*member) bool) {
+	return func(yield func(*member) bool) {
 		pair := f.findPair()
 		if pair == nil {
 			return
 		}
 		for other := pair.newest; other != nil && limit > 0; other = other.older {
 			limit--
-			if other != f && other.serverPort() == f.serverPort() && !yield(other) {
+			if other != f.member && other.serverPort == f.serverPort() && !yield(other) {
 				return
 			}
 		}
@@ -197,7 +200,9 @@ func (f *tcpFlow) others(limit int) func(yield func(*tcpFlow) bool) {
 
 // countOthers notes how many connections the client holds just as this one is closed.
 func (f *tcpFlow) countOthers(now int64) {
-	for other := range f.others(maxCounted) {
+	var room tcpFlow
+	for m := range f.others(maxCounted) {
+		other := f.analyzer.packed.readObserved(m, &room)
 		if other.observer.Closed() {
 			continue
 		}
@@ -217,7 +222,8 @@ func (f *tcpFlow) history(c *diagnose.Case) diagnose.History {
 		known = *pair.past
 		known.accepted = slices.Clip(known.accepted)
 	}
-	for other := range f.others(maxConsulted) {
+	for m := range f.others(maxConsulted) {
+		other := f.analyzer.packed.read(m)
 		status := other.flow.status()
 		known.learn(other, &status)
 	}

@@ -22,8 +22,7 @@ type tcpFlow struct {
 	// recognition gives way to decoder once the protocol is known.
 	*recognition
 	decoder *decoder
-
-	newer, older *tcpFlow // the pair's other open flows that have a decoder
+	member  *member // set along with decoder
 
 	observer tcpfacts.Observer
 	started  int64         // the steady time of the first frame
@@ -44,6 +43,7 @@ type recognition struct {
 const firstUserPort = 1024
 
 func (a *Analyzer) openTCP(conn *reassembly.Conn) reassembly.Stream {
+	a.tcp.PackSilent(packAfter, sparedFlows)
 	f := &tcpFlow{analyzer: a, conn: conn, recognition: new(recognition), observer: tcpfacts.NewObserver()}
 	if !conn.Handshake && conn.Ends[0].Port < conn.Ends[1].Port {
 		f.client = 1
@@ -151,8 +151,16 @@ func (f *tcpFlow) becomeFlow() {
 		return
 	}
 	client, server := f.end(record.Client), f.end(record.Server)
-	f.flow = f.analyzer.newFlow(f.conn.FirstFrame, f.conn.Ends[client], f.conn.Ends[server], true)
-	f.flow.setLink(link{macs: [2][6]byte{f.link.macs[client], f.link.macs[server]}, vlan: f.link.vlan})
+	bySide := link{macs: [2][6]byte{f.link.macs[client], f.link.macs[server]}, vlan: f.link.vlan}
+	f.flow = f.analyzer.flowOf(f.newEnds(bySide))
+}
+
+func (f *tcpFlow) newEnds(l link) *record.Ends {
+	client := f.conn.Ends[f.end(record.Client)]
+	server := f.conn.Ends[f.end(record.Server)]
+	ends := newEnds(f.conn.FirstFrame, client, server, true)
+	l.addTo(ends)
+	return ends
 }
 
 func (f *tcpFlow) decodeAs(p *protocol) {

@@ -22,13 +22,12 @@ func (a *Analyzer) warnOfTrouble() {
 	}
 	a.lastWarning = a.elapsed
 	for stream := range a.tcp.Streams {
-		f, ok := stream.(*tcpFlow)
-		if !ok || a.elapsed-f.lastSeen > warnWithin || !f.isFlow() {
-			continue
+		if f, ok := stream.(*tcpFlow); ok {
+			f.warnOfTrouble()
 		}
-		if f.flow.announce(f.newCase(reassembly.CaptureEnded, true)) {
-			f.report(reassembly.CaptureEnded, true)
-		}
+	}
+	for m := range a.packed.byAge.TouchedSince(int64(a.elapsed - warnWithin)) {
+		a.packed.change(m, (*tcpFlow).warnOfTrouble)
 	}
 	for f := range a.datagrams.all {
 		if a.elapsed-f.lastSeen > warnWithin {
@@ -39,6 +38,15 @@ func (a *Analyzer) warnOfTrouble() {
 		}
 	}
 	a.warnOfLineTrouble()
+}
+
+func (f *tcpFlow) warnOfTrouble() {
+	if f.analyzer.elapsed-f.lastSeen > warnWithin || !f.isFlow() {
+		return
+	}
+	if f.flow.announce(f.newCase(reassembly.CaptureEnded, true)) {
+		f.report(reassembly.CaptureEnded, true)
+	}
 }
 
 // announce reports whether a flow is worse off than it was said to be, and notes that it is said now.

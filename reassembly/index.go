@@ -76,6 +76,23 @@ func (x *index) grow() {
 	}
 }
 
+// standsAlone reports whether a connection is the newest with its ends, and has replaced all the others.
+// Only then does each of its segments find nothing once it is gone, and is the order the same once it is back.
+func (x *index) standsAlone(c *Conn) bool {
+	reversed := [2]End{c.Ends[1], c.Ends[0]}
+	passed := false
+	for other := *x.headOf(c); other != nil; other = other.next {
+		sameEnds := other.Ends == c.Ends || other.Ends == reversed
+		replaced := passed && other.superseded
+		if other == c {
+			passed = true
+		} else if sameEnds && !replaced {
+			return false
+		}
+	}
+	return true
+}
+
 // neitherEnd is the sender of a segment between other ends.
 const neitherEnd = -1
 

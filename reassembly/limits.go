@@ -12,9 +12,10 @@ const (
 	opening   stage = iota // the SYN has no answer yet
 	unclaimed              // not known to matter
 	claimed
-	abandoned // reset by an end that waited for an answer
-	closing   // waits for late segments
-	ended     // kept so that a late segment does not start a new connection
+	unpackable // claimed and silent, but the store would not take it
+	abandoned  // reset by an end that waited for an answer
+	closing    // waits for late segments
+	ended      // kept so that a late segment does not start a new connection
 	stageCount
 )
 
@@ -48,7 +49,7 @@ func (t *Table) SetMemory(octets, streamSize int) {
 	const (
 		pagesPercent   = 20
 		endedPercent   = 8
-		claimedPercent = 85 // the rest is left for new connections to prove themselves
+		claimedPercent = 88 // the rest is left for new connections to prove themselves
 		fewestConns    = 100
 	)
 	percent := octets / 100
@@ -75,30 +76,32 @@ func (t *Table) hasPagesLeft(w *waiting) bool {
 		return true
 	}
 	growth := t.limits.pages + firstPages
-	unused := (t.limits.conns - t.index.count) * t.limits.connCost
+	unused := (t.limits.conns - t.index.count - t.packedConns()) * t.limits.connCost
 	if len(w.blocks) > t.limits.pages/2 && growth*pageCost <= unused {
 		t.assembler.enlarged = true
 	}
 	return t.assembler.enlarged && needed <= t.limits.pages+growth
 }
 
-// makeRoom evicts the connection that has been silent for longest, if there is one
-// too many. Only a claimed connection can push out a claimed one.
+// makeRoom packs or evicts the connections that have been silent for longest, while
+// there are too many. Only a claimed connection can push out a claimed one.
 func (t *Table) makeRoom() {
-	open := 0
+	for t.stages[claimed].Len()+t.stages[unpackable].Len()+t.packedConns() > t.limits.claimed {
+		t.freeClaimed()
+	}
+	open := t.packedConns()
 	fullest := &t.stages[opening]
 	for stage := range ended {
 		queue := &t.stages[stage]
 		open += queue.Len()
-		if stage != claimed && queue.Len() > fullest.Len() {
+		isClaimed := stage == claimed || stage == unpackable
+		if !isClaimed && queue.Len() > fullest.Len() {
 			fullest = queue
 		}
 	}
 	switch {
 	case t.stages[ended].Len() > t.limits.ended:
 		t.drop(t.stages[ended].Oldest(), Crowded)
-	case t.stages[claimed].Len() > t.limits.claimed:
-		t.drop(t.stages[claimed].Oldest(), Crowded)
 	case open > t.limits.conns:
 		t.drop(fullest.Oldest(), Crowded)
 	}

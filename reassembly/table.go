@@ -12,6 +12,7 @@ type Table struct {
 	open   func(*Conn) Stream
 	index  index
 	stages [stageCount]aging.Queue[*Conn]
+	store  store // may be nil
 	limits limits
 	timing *timing
 	now    time.Duration
@@ -47,6 +48,8 @@ func (t *Table) Add(p *Packet) Stream {
 // addAny takes a segment whose connection is c, or nil if it has none yet.
 func (t *Table) addAny(c *Conn, p *Packet, from int) Stream {
 	switch {
+	case c == nil && t.unpack(p):
+		return t.Add(p)
 	case c == nil:
 		return t.start(p, false)
 	case c.successor && c.belongsToPredecessor(p, from):
@@ -172,6 +175,7 @@ func (t *Table) endIfComplete(c *Conn) {
 // Quoted returns the Stream of the open connection that an ICMP error quotes, or that
 // a segment continues, and which of its Ends sent that segment. The Stream is nil if there is none.
 func (t *Table) Quoted(p *Packet) (stream Stream, from int) {
+	t.unpack(p)
 	for c := t.index.bucketOf(p); c != nil; c = c.next {
 		from = c.sender(p)
 		if from == neitherEnd || c.ended {

@@ -4,6 +4,7 @@ package proto
 
 import (
 	"net/netip"
+	"unsafe"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/report/activity"
@@ -127,28 +128,37 @@ type Flow struct {
 // Pair is what outlasts the connections between two hosts.
 type Pair struct {
 	// learned holds what each payload has learned from earlier connections.
-	learned []Learned
+	learned *learnedList
 }
+
+// learnedList is smaller than a slice, for a pair with one payload or none.
+type learnedList struct {
+	Learned
+	next *learnedList
+}
+
+// LearnedOverhead is what a Pair holds for each Learned, beside that itself.
+const LearnedOverhead = int(unsafe.Sizeof(learnedList{}))
 
 // LearnedBy returns what a payload keeps for a pair, which it makes if there is none yet.
 func LearnedBy[T any, P interface {
 	*T
 	Learned
 }](pair *Pair) P {
-	for _, learned := range pair.learned {
-		if own, ok := learned.(P); ok {
+	for l := pair.learned; l != nil; l = l.next {
+		if own, ok := l.Learned.(P); ok {
 			return own
 		}
 	}
 	own := P(new(T))
-	pair.learned = append(pair.learned, own)
+	pair.learned = &learnedList{Learned: own, next: pair.learned}
 	return own
 }
 
 // Size is how much all that was learned has taken from Budget.Names.
 func (p *Pair) Size() (octets int) {
-	for _, learned := range p.learned {
-		octets += learned.Size()
+	for l := p.learned; l != nil; l = l.next {
+		octets += l.Size()
 	}
 	return octets
 }

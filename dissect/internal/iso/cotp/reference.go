@@ -106,6 +106,7 @@ func (s *Session) assignRef(out *proto.Out, c *connection, t *tpdu.TPDU) {
 		history.uses = slices.Delete(history.uses, 0, 1)
 	}
 	history.uses = append(history.uses, use)
+	s.pinned = true
 }
 
 // checkRefs applies RFC 905 §6.5.4 a and §13.3.3 c, and reports whether the references are valid.

@@ -58,6 +58,7 @@ func (s *Session) expect(address netip.AddrPort) {
 		s.shared.expecting = map[expectedConnection]*Session{}
 	}
 	s.shared.expecting[s.expected()] = s
+	s.pinned = true
 }
 
 func (s *Session) stopExpecting() {

@@ -50,7 +50,9 @@ type Session struct {
 	// setupMissed is set once a CR or CC may have gone unseen.
 	setupMissed bool
 	sawUnitData bool
-	reported    reportedOnce
+	// pinned is set once a history or another session points to this one, which then cannot be packed.
+	pinned   bool
+	reported reportedOnce
 }
 
 // rareState is what few flows need.
