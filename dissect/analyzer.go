@@ -49,6 +49,8 @@ type Analyzer struct {
 	datagrams datagramTable
 	lines     lineTable
 	evidence  tcpEvidence
+	// spareProbe is blank, or nil.
+	spareProbe *probe
 
 	elapsed     time.Duration // as given to Advance
 	lastWarning time.Duration

@@ -36,5 +36,7 @@ func communityID(ends *record.Ends) string {
 		tuple = append(tuple, ipTransport, padding)
 	}
 	sum := sha1.Sum(tuple)
-	return "1:" + base64.StdEncoding.EncodeToString(sum[:])
+	const version, idSize = "1:", 30
+	id := append(make([]byte, 0, idSize), version...)
+	return string(base64.StdEncoding.AppendEncode(id, sum[:]))
 }

@@ -68,7 +68,14 @@ func newEnds(number uint64, client, server reassembly.End, tcp bool) *record.End
 }
 
 func endpointOf(end reassembly.End) record.Endpoint {
-	return record.Endpoint{Address: []byte(end.Address.String()), IP: end.Address.IP(), Port: end.Port}
+	endpoint := record.Endpoint{IP: end.Address.IP(), Port: end.Port}
+	if endpoint.IP.Is4() {
+		const longest = len("255.255.255.255")
+		endpoint.Address = endpoint.IP.AppendTo(make([]byte, 0, longest))
+	} else {
+		endpoint.Address = []byte(end.Address.String())
+	}
+	return endpoint
 }
 
 func (l link) addTo(ends *record.Ends) {

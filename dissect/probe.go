@@ -21,6 +21,9 @@ const (
 // maxKeptChunks bounds the chunks that a probe keeps, however small they are.
 const maxKeptChunks = 1 << 10
 
+// maxSpareChunks is the most room for chunks with which a probe is used again.
+const maxSpareChunks = 4
+
 // probe tries each protocol on a connection. It keeps the chunks that may hold
 // PDUs, to decode them once one protocol has proved itself.
 type probe struct {
@@ -42,7 +45,12 @@ type probe struct {
 }
 
 func newProbe(f *tcpFlow, first *reassembly.Chunk) *probe {
-	p := &probe{flow: f, trials: make([]trial, 0, len(f.analyzer.protocols))}
+	p := f.analyzer.spareProbe
+	f.analyzer.spareProbe = nil
+	if p == nil {
+		p = &probe{trials: make([]trial, 0, len(f.analyzer.protocols))}
+	}
+	p.flow = f
 	for _, protocol := range f.analyzer.protocols {
 		if !f.forced || protocol == f.expected {
 			p.trials = append(p.trials, trial{probe: p, protocol: protocol})
@@ -70,6 +78,7 @@ func (p *probe) receive(chunk *reassembly.Chunk) {
 	switch {
 	case p.winner != nil:
 		p.finish()
+		p.recycle()
 	case p.exhausted(hopeful):
 		p.finish()
 		p.flow.giveUp()
@@ -79,6 +88,18 @@ func (p *probe) receive(chunk *reassembly.Chunk) {
 			p.reportForeign()
 		}
 	}
+}
+
+// recycle leaves the probe to the next connection. Most need one for a single segment.
+func (p *probe) recycle() {
+	if cap(p.kept) > maxSpareChunks {
+		return
+	}
+	analyzer := p.flow.analyzer
+	clear(p.trials)
+	clear(p.kept)
+	*p = probe{trials: p.trials[:0], kept: p.kept[:0], heads: [2][]byte{p.heads[0][:0], p.heads[1][:0]}}
+	analyzer.spareProbe = p
 }
 
 func (p *probe) hideProxyPassword(password []byte) {

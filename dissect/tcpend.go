@@ -49,9 +49,11 @@ func (f *tcpFlow) endDirections() {
 	}
 }
 
-// lastChunk stands for the connection's last frame, in what only its end shows.
+// lastChunk stands for the connection's last frame, in what only its end shows. It is valid until the analyzer's next.
 func (f *tcpFlow) lastChunk(from int) *reassembly.Chunk {
-	return &reassembly.Chunk{From: from, Frame: f.conn.LastFrame, Time: f.conn.LastTime, ClockStep: f.conn.LastClockStep}
+	last := &f.analyzer.evidence.last
+	*last = reassembly.Chunk{From: from, Frame: f.conn.LastFrame, Time: f.conn.LastTime, ClockStep: f.conn.LastClockStep}
+	return last
 }
 
 // closingFlags says how TCP ended that end's stream: FIN, RST, or 0 if only the capture did.
@@ -93,6 +95,7 @@ type tcpEvidence struct {
 	current diagnose.Case
 	facts   tcpfacts.Facts
 	report  record.Report
+	last    reassembly.Chunk
 }
 
 // newCase returns a Case that is valid until the analyzer's next.
@@ -117,14 +120,13 @@ func (f *tcpFlow) newCase(stopped reassembly.Cause, provisional bool) *diagnose.
 
 func (f *tcpFlow) report(stopped reassembly.Cause, provisional bool) *diagnose.Case {
 	report := &f.analyzer.evidence.report
-	*report = record.Report{Frames: f.conn.Frames, Controls: f.controls(), Events: f.events()}
+	*report = record.Report{Frames: f.conn.Frames, Controls: f.appendControls(report.Controls[:0]), Events: f.events()}
 	c := f.newCase(stopped, provisional)
 	f.analyzer.emitFlow(f.flow, c, report, f.conn.FirstTime)
 	return c
 }
 
-func (f *tcpFlow) controls() []record.Control {
-	controls := make([]record.Control, 0, len(f.conn.Controls))
+func (f *tcpFlow) appendControls(controls []record.Control) []record.Control {
 	for _, control := range f.conn.Controls {
 		controls = append(controls, record.Control{
 			Name:  controlName(control.Flags),

@@ -45,8 +45,33 @@ const (
 	maxPieces = 32
 )
 
-func newBlock(owner *waiting, start int64, now time.Duration) *block {
-	b := &block{owner: owner, start: start, end: start, arrived: now}
+// spareBlocks holds a few blank blocks, since a lossy capture needs one for every segment.
+type spareBlocks []*block
+
+func (s *spareBlocks) get() *block {
+	last := len(*s) - 1
+	if last < 0 {
+		return new(block)
+	}
+	b := (*s)[last]
+	*s = (*s)[:last]
+	return b
+}
+
+func (s *spareBlocks) put(b *block) {
+	const most = 64
+	*b = block{} // the assembler points to it until its page is used again
+	if len(*s) < most {
+		*s = append(*s, b)
+	}
+}
+
+func (t *Table) newBlock(owner *waiting, start int64) *block {
+	b := t.spareBlocks.get()
+	b.owner = owner
+	b.start = start
+	b.end = start
+	b.arrived = t.now
 	b.pieces = b.firstPiece[:0]
 	b.self[0] = b
 	return b

@@ -19,9 +19,10 @@ type Table struct {
 	// nextExpiry is the earliest time at which a connection can have been silent for too long.
 	nextExpiry time.Duration
 
-	assembler assembler
-	holes     aging.Queue[*waiting]
-	chunk     Chunk
+	assembler   assembler
+	holes       aging.Queue[*waiting]
+	spareBlocks spareBlocks
+	chunk       Chunk
 }
 
 // NewTable returns a table that calls open for each new connection. A live

@@ -150,7 +150,8 @@ func (t *Table) insert(w *waiting, start int64, data []byte, cut int, o *origin)
 func (t *Table) addPiece(w *waiting, start int64, octets []byte, added piece) {
 	if w.growing == nil || !w.growing.hasRoomFor(start, octets) {
 		t.submit(w)
-		w.growing = w.addBlock(start, t.now)
+		w.growing = t.newBlock(w, start)
+		w.addBlock(w.growing)
 	}
 	b := w.growing
 	b.pieces = append(b.pieces, added)
@@ -168,14 +169,12 @@ func (t *Table) addPiece(w *waiting, start int64, octets []byte, added piece) {
 	}
 }
 
-func (w *waiting) addBlock(start int64, now time.Duration) *block {
-	b := newBlock(w, start, now)
+func (w *waiting) addBlock(b *block) {
 	b.place = len(w.blocks)
 	w.blocks = append(w.blocks, b)
-	if w.first != nil && start < w.first.start {
+	if w.first != nil && b.start < w.first.start {
 		w.first = b
 	}
-	return b
 }
 
 func (w *waiting) removeBlock(b *block) {
@@ -220,7 +219,7 @@ func (t *Table) release(b *block, octets []byte) {
 		at = end
 		gap = 0
 	}
-	*b = block{} // the assembler keeps it until its page is used again
+	t.spareBlocks.put(b)
 }
 
 // settle has all released that no hole holds back, and ends the spell if nothing is left.

@@ -111,13 +111,11 @@ func (c *Case) isRoundTime(lasted int64) bool {
 func loss(c *Case) {
 	const least, oneIn = 3, 100
 	var lost, segments int
-	var proof []uint64
 	for _, side := range bothSides {
 		sender := &c.TCP.Side[side]
 		// A run that is still going on tells of a silent peer, not of loss.
 		lost += sender.Timeouts.Count - sender.Stuck.Repeats.Count
 		segments += sender.Segments + sender.Retransmissions
-		proof = append(proof, sender.Timeouts.Frames()...)
 	}
 	if lost < least || lost*oneIn < segments {
 		return
@@ -126,5 +124,6 @@ func loss(c *Case) {
 	if c.Requests.Longest >= tcpfacts.TimeoutDelay {
 		text += ", so answers took up to " + span(c.Requests.Longest)
 	}
+	proof := append(c.TCP.Side[record.Client].Timeouts.Frames(), c.TCP.Side[record.Server].Timeouts.Frames()...)
 	c.add(record.Diagnosis{Cause: cause.Loss, Suspect: record.SuspectNetwork, Text: text + ".", Frames: proof})
 }

@@ -100,6 +100,9 @@ const briefStall = 2 * second
 func zeroWindow(c *Case) {
 	for _, side := range bothSides {
 		window := &c.TCP.Side[side].Window
+		if window.Closings == 0 {
+			continue
+		}
 		advice := fmt.Sprintf("Find out why the program on the %v does not read: it hangs, or cannot keep up.", side)
 		lasted := c.waitedSince(window.Closed.First)
 		hindered := window.Probes > 0 || window.Closed.Count > 1 || c.Ending.Closed

@@ -104,7 +104,8 @@ func (s *Session) Status() proto.Status {
 		status.By = c.ending.By
 	}
 
-	status.Layers = append(status.Layers, layer)
+	const usualLayers = 2 // the transport and its payload
+	status.Layers = append(make([]proto.LayerFacts, 0, usualLayers), layer)
 	s.Payload.Amend(&status)
 	return status
 }

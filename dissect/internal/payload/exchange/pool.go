@@ -29,7 +29,8 @@ type pool struct {
 	free [maxRoomBits + 1]*Request // lists, by the bits of their room
 	size int
 	// text is a buffer in which findings are worded.
-	text []byte
+	text    []byte
+	overdue overdueText
 }
 
 func poolOf(budget *proto.Budget) *pool {

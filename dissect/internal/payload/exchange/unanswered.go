@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/tpktdump/tpktdump/dissect/internal/proto"
@@ -34,9 +35,22 @@ func (l *Log) drop(out *proto.Out, link **Request) {
 	}
 	if expected && overdue {
 		l.counts().unanswered++
-		out.Report(r.key.Protocol.unanswered, "the request in frame %d got no answer in %v", r.Asked.Frame, roundedWait(r, out.Now()))
+		text := &poolOf(out.Flow.Memory).overdue
+		*text = overdueText{frame: r.Asked.Frame, wait: roundedWait(r, out.Now())}
+		out.Report(r.key.Protocol.unanswered, "%v", text)
 	}
 	r.key.Protocol.dropped(out, r)
+}
+
+// overdueText words a finding only if it gets a record. Numbers given to Report would cost an allocation each in any case.
+type overdueText struct {
+	frame uint64
+	wait  time.Duration
+}
+
+// Format implements fmt.Formatter.
+func (t *overdueText) Format(w fmt.State, _ rune) {
+	_, _ = fmt.Fprintf(w, "the request in frame %d got no answer in %v", t.frame, t.wait)
 }
 
 // stall is the requests that were dropped with no answer of any kind since they
