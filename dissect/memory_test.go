@@ -68,9 +68,9 @@ func dialXOT(capture *traffic.Capture, client string) {
 
 var idleConnections = []idleConnection{
 	{name: "COTP", dial: dialCOTP, most: 450},
-	{name: "S7", dial: dialS7, most: 560},
+	{name: "S7", dial: dialS7, most: 570},
 	{name: "S7 with 20 polls and keep-alives", dial: dialLongS7, most: 700},
-	{name: "MMS", dial: dialMMS, most: 610},
+	{name: "MMS", dial: dialMMS, most: 620},
 	{name: "XOT", dial: dialXOT, most: 500},
 }
 

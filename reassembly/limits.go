@@ -49,7 +49,7 @@ func (t *Table) SetMemory(octets, streamSize int) {
 	const (
 		pagesPercent   = 20
 		endedPercent   = 8
-		claimedPercent = 88 // the rest is left for new connections to prove themselves
+		claimedPercent = 87 // the rest is left for new connections to prove themselves
 		fewestConns    = 100
 	)
 	percent := octets / 100
