@@ -130,7 +130,7 @@ func (d *decoder) end(at *reassembly.Chunk, closed bool) {
 
 // PDU and the methods after it implement stream.Sink.
 func (d *decoder) PDU(octets []byte, partial bool, at *reassembly.Chunk) {
-	// What the peer sent may also be held up here, in a search or an unfinished PDU.
+	// What the peer sent may also be held up here in a search, or no longer be read.
 	peer := &d.cutters[at.From^1]
 	peerHeldUp := peer.Started() && !peer.Aligned()
 

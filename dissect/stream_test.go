@@ -249,3 +249,22 @@ func TestDataInSYN(t *testing.T) {
 		}
 	}
 }
+
+// While a header is sought, what the peer has answered may lie in the octets that are held up.
+func TestAnAnswerIsNotJudgedWhileItsPeerIsHeldUp(t *testing.T) {
+	const sizeCode, size1024, size2048 = 0xc0, 10, 11
+	for headerFound, want := range map[bool]int{false: 0, true: 1} {
+		var capture traffic.Capture
+		conn := capture.Dial(client, server)
+		conn.Client.Send(traffic.TPKT(traffic.CR(1, 0, 0, traffic.Param(sizeCode, size1024))))
+		conn.Client.Send([]byte("stray octets"))
+		if headerFound {
+			conn.Client.Send(dt("a"))
+		}
+		conn.Server.Send(traffic.TPKT(traffic.CC(1, 2, 0, 0, traffic.Param(sizeCode, size2048))))
+		result := dissecttest.Run(t, &capture, dissect.Options{})
+		if count(result.Findings, "cotp.size_increased") != want {
+			t.Errorf("with the header found %v: %q", headerFound, findings(result))
+		}
+	}
+}
