@@ -23,6 +23,10 @@ func quietIf(out *proto.Out, quiet bool) {
 
 // describe adds the cotp layer. tsduLength is negative unless the TPDU completes a TSDU.
 func describe(out *proto.Out, t *tpdu.TPDU, carrier Carrier, checksum checksumState, tsduLength int64) {
+	if isPlainDT(t) && !out.Partial && checksum == unchecked {
+		describePlainDT(out, t, tsduLength)
+		return
+	}
 	out.Open(layer, t.Octets)
 	switch t.Fault {
 	case tpdu.TooShort:
@@ -49,6 +53,34 @@ func describe(out *proto.Out, t *tpdu.TPDU, carrier Carrier, checksum checksumSt
 	if tsduLength >= 0 {
 		out.Number64(tsduLengthField, uint64(tsduLength), nil)
 		quietIf(out, tsduLength == int64(len(t.Data)))
+	}
+	out.Close()
+}
+
+// isPlainDT reports whether a TPDU is data as class 0 sends it, which nearly all are.
+func isPlainDT(t *tpdu.TPDU) bool {
+	return t.Type == tpdu.DT && t.Format == tpdu.Short && t.Number == 0 && t.HasFixedPart && len(t.Variable) == 0 && t.Data != nil
+}
+
+// describePlainDT is the fast path of describe.
+func describePlainDT(out *proto.Out, t *tpdu.TPDU, tsduLength int64) {
+	all := out.WantsAllFields()
+	number := octetAt(t, tpdu.ShortNumberAt)
+	out.Open(layer, t.Octets)
+	out.Number(typeField, int(tpdu.DT), octetAt(t, tpdu.CodeAt))
+	if all {
+		out.Number(numberField, 0, number)
+		out.Quiet()
+	}
+	out.Flag(eotField, t.EOT, number)
+	out.Number(dataLengthField, len(t.Data), t.Data)
+	if all {
+		out.Octets(dataField, t.Data)
+	}
+	isWhole := tsduLength == int64(len(t.Data))
+	if tsduLength >= 0 && (all || !isWhole) {
+		out.Number64(tsduLengthField, uint64(tsduLength), nil)
+		quietIf(out, isWhole)
 	}
 	out.Close()
 }

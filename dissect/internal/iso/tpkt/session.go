@@ -48,7 +48,7 @@ func (s *session) decodeCOTP(out *proto.Out, pdu []byte) {
 		return
 	}
 
-	if out.Detailed {
+	if out.WantsAllFields() {
 		out.Open(layer, pdu[:proto.HeaderSize])
 		out.Quiet()
 		describeHeader(out, pdu)
