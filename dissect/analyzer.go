@@ -170,29 +170,34 @@ func (a *Analyzer) Snapshot() {
 // began, and returns the counts of all their flows, PDUs and findings.
 func Close(analyzers ...*Analyzer) (totals record.Totals) {
 	type openFlow struct {
-		number uint64
-		end    func()
+		analyzer *Analyzer
+		number   uint64
+		end      func()
 	}
 	var open []openFlow
 	for _, a := range analyzers {
 		for s := range a.tcp.Streams {
 			if f, ok := s.(*tcpFlow); ok {
-				open = append(open, openFlow{f.conn.FirstFrame, func() { a.tcp.Close(f.conn) }})
+				open = append(open, openFlow{a, f.conn.FirstFrame, func() { a.tcp.Close(f.conn) }})
 			}
 		}
 		for m := range a.packed.byAge.All {
-			open = append(open, openFlow{m.number, func() { a.tcp.Close(a.packed.take(m)) }})
+			open = append(open, openFlow{a, m.number, func() { a.tcp.Close(a.packed.take(m)) }})
 		}
 		for f := range a.datagrams.all {
-			open = append(open, openFlow{f.Ends.Flow, func() { a.endDatagramFlow(f, reassembly.CaptureEnded) }})
+			open = append(open, openFlow{a, f.Ends.Flow, func() { a.endDatagramFlow(f, reassembly.CaptureEnded) }})
 		}
 		for f := range a.lines.all {
-			open = append(open, openFlow{f.Ends.Flow, func() { a.endLineFlow(f) }})
+			open = append(open, openFlow{a, f.Ends.Flow, func() { a.endLineFlow(f) }})
 		}
 	}
 	slices.SortStableFunc(open, func(x, y openFlow) int { return cmp.Compare(x.number, y.number) })
 	for i := range open {
-		open[i].end()
+		if putOff := open[i].analyzer.options.Extras.OnOpenFlow; putOff != nil {
+			putOff(open[i].end)
+		} else {
+			open[i].end()
+		}
 		open[i].end = nil // lets the flow be freed
 	}
 	for _, a := range analyzers {

@@ -31,23 +31,28 @@ type batch struct {
 	written    int
 }
 
+// chore is other work for an analyzer than packets and ticks.
+type chore struct {
+	analyzer int
+	run      func()
+}
+
 // analyzerSet has a bit for each analyzer.
 type analyzerSet uint16
 
 func only(analyzer int) analyzerSet { return 1 << analyzer }
 
-// event is a packet or, if that has no Carrier, a tick with the time in packet.Time.
+// event is a packet. If that has no Carrier, it is a chore or else a tick, with the time in packet.Time.
 type event struct {
 	packet       reassembly.Packet
 	previousTime int64
+	chore        func()
 
 	// What analysis leaves for the writing step.
 	text   []byte
 	tasks  []func()
 	member dissect.Membership
 }
-
-func (e *event) isTick() bool { return e.packet.Carrier == 0 }
 
 // newBatch makes room up front: growing the buffers would cost more, in page faults, than a short capture takes.
 func newBatch() *batch {
@@ -95,6 +100,11 @@ func (b *batch) addTick(elapsed time.Duration, analyzers int) {
 		*b.nextEvent() = event{packet: reassembly.Packet{Time: int64(elapsed)}}
 		b.addEvent(analyzer)
 	}
+}
+
+func (b *batch) addChore(c chore) {
+	*b.nextEvent() = event{chore: c.run}
+	b.addEvent(c.analyzer)
 }
 
 // waiting returns the places of the events that an analyzer has yet to take.

@@ -44,6 +44,7 @@ type team struct {
 	pipeline   *Pipeline
 	job        Job
 	partitions []*partition
+	workers    []*worker
 
 	lock     sync.Mutex
 	schedule schedule
@@ -51,8 +52,12 @@ type team struct {
 	waiting int
 	changed sync.Cond
 
-	readErr error   // for the worker that reads
-	out     *outlet // for the one that writes
+	// These are for the worker that reads,
+	fill    func(*worker) (ended bool)
+	chores  []chore
+	readErr error
+	// and this for the one that writes.
+	out *outlet
 }
 
 // Print formats the records on several cores, and writes them in order. After
@@ -60,43 +65,49 @@ type team struct {
 func (p *Pipeline) Print(source capture.Source, job Job) (Result, error) {
 	release := p.connect(source)
 	defer release()
-	t := &team{pipeline: p, job: job, out: newOutlet(job.Out)}
-	for range p.config.Analyzers {
-		t.partitions = append(t.partitions, newPartition(p.config.Dissect, job.NewFormat))
+	t := newTeam(p, job)
+	t.work((*worker).readFrames)
+	p.stage = nil
+
+	var analyzers []*dissect.Analyzer
+	for _, part := range t.partitions {
+		analyzers = append(analyzers, part.analyzer)
 	}
-	t.work(min(job.Cores, maxWorkers, len(t.partitions)))
-	result := t.finish()
+	p.endFlows(analyzers) // which leaves a chore for each
+	t.work((*worker).takeChores)
+
+	result := p.result(dissect.Close(analyzers...))
+	summary := &record.Record{Kind: record.Summary, Totals: &result.Totals}
+	t.chores = []chore{{analyzer: 0, run: func() { t.partitions[0].emit(summary) }}}
+	t.work((*worker).takeChores)
 	t.out.flush()
 	return result, cmp.Or(t.out.err, t.readErr)
 }
 
-// work returns once that many workers have written all that the input gives.
-func (t *team) work(workers int) {
+func newTeam(p *Pipeline, job Job) *team {
+	t := &team{pipeline: p, job: job, out: newOutlet(job.Out)}
 	t.changed.L = &t.lock
+	for analyzer := range p.config.Analyzers {
+		options := p.config.Dissect
+		options.Extras.OnOpenFlow = func(end func()) { t.chores = append(t.chores, chore{analyzer: analyzer, run: end}) }
+		t.partitions = append(t.partitions, newPartition(options, job.NewFormat))
+	}
 	// With one batch to spare, a worker that is done early need not wait for the others.
-	for range workers + 1 {
+	t.schedule.spare = []*batch{newBatch()}
+	for range min(job.Cores, maxWorkers, len(t.partitions)) {
+		t.workers = append(t.workers, &worker{team: t})
 		t.schedule.spare = append(t.schedule.spare, newBatch())
 	}
+	return t
+}
+
+// work returns once all that fill gives has been analyzed and written.
+func (t *team) work(fill func(*worker) (ended bool)) {
+	t.fill = fill
+	t.schedule.inputEnded = false
 	var running sync.WaitGroup
-	for range workers {
-		w := &worker{team: t}
+	for _, w := range t.workers {
 		running.Go(w.run)
 	}
 	running.Wait()
-
-	// The end of many flows needs the memory.
-	t.schedule = schedule{}
-	t.pipeline.stage = nil
-}
-
-// finish prints the flows that are still open, and the summary.
-func (t *team) finish() Result {
-	var analyzers []*dissect.Analyzer
-	for _, part := range t.partitions {
-		part.printDirectly(t.out, t.pipeline.firstTime)
-		analyzers = append(analyzers, part.analyzer)
-	}
-	result := t.pipeline.finish(analyzers)
-	t.partitions[0].emit(&record.Record{Kind: record.Summary, Totals: &result.Totals})
-	return result
 }

@@ -21,8 +21,6 @@ type partition struct {
 	// event is the one being analyzed, and text that of its worker's sheet.
 	event *event
 	text  []byte
-	// direct, once the workers have ended, takes each record's text at once.
-	direct *outlet
 }
 
 func newPartition(options dissect.Options, newFormat func(InOrder) output.Format) *partition {
@@ -39,30 +37,13 @@ func newPartition(options dissect.Options, newFormat func(InOrder) output.Format
 func (p *partition) emit(r *record.Record) {
 	p.at.stamp(r)
 	p.text = p.format.Append(p.text, r)
-	if p.direct != nil {
-		p.passOn()
-	}
 }
 
 func (p *partition) emitValue(v *process.Value, at process.Place) {
 	p.text = p.values.AppendValue(p.text, v, at)
-	if p.direct != nil {
-		p.passOn()
-	}
 }
 
-func (p *partition) passOn() {
-	p.direct.add(p.text)
-	p.text = p.text[:0]
-}
-
-func (p *partition) inOrder(run func()) {
-	if p.direct != nil {
-		run()
-		return
-	}
-	p.event.tasks = append(p.event.tasks, run)
-}
+func (p *partition) inOrder(run func()) { p.event.tasks = append(p.event.tasks, run) }
 
 // analyze takes the events at some places, until they have printed stepText, and returns how many it took.
 func (p *partition) analyze(b *batch, places []uint16, sheet *sheet) (count int) {
@@ -85,23 +66,19 @@ func (p *partition) take(e *event) {
 	p.at.previousTime = e.previousTime
 
 	start := len(p.text)
-	if e.isTick() {
-		p.analyzer.Advance(time.Duration(e.packet.Time))
-	} else {
+	switch {
+	case e.packet.Carrier != 0:
 		member := p.analyzer.Add(&e.packet)
 		e.member.Flow = member.Flow
 		if len(member.Earlier) > 0 {
 			e.member.Earlier = append(e.member.Earlier, member.Earlier...)
 		}
+	case e.chore != nil:
+		e.chore()
+	default:
+		p.analyzer.Advance(time.Duration(e.packet.Time))
 	}
 	if len(p.text) > start {
 		e.text = p.text[start:]
 	}
-}
-
-func (p *partition) printDirectly(direct *outlet, firstTime int64) {
-	p.event = nil
-	p.text = nil
-	p.direct = direct
-	p.at = position{firstTime: firstTime}
 }

@@ -228,14 +228,18 @@ func (at *position) stamp(r *record.Record) {
 	}
 }
 
-// finish ends the flows, and completes the totals.
-func (p *Pipeline) finish(analyzers []*dissect.Analyzer) Result {
+// endFlows ends those that are still open.
+func (p *Pipeline) endFlows(analyzers []*dissect.Analyzer) record.Totals {
 	if p.cutShort {
 		for _, analyzer := range analyzers {
 			analyzer.StopReading()
 		}
 	}
-	totals := dissect.Close(analyzers...)
+	return dissect.Close(analyzers...)
+}
+
+// result completes the totals of the analyzers.
+func (p *Pipeline) result(totals record.Totals) Result {
 	p.census.abandoned = p.decoder.Abandoned()
 	totals.Frames = p.census.frames
 	totals.Unreadable = p.census.unknownLinkFrames()

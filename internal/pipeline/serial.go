@@ -44,7 +44,7 @@ func (p *Pipeline) Each(source capture.Source, hooks Hooks) (Result, error) {
 	for ended := false; !ended; {
 		ended, readErr = p.step()
 	}
-	result := p.finish(s.analyzers)
+	result := p.result(p.endFlows(s.analyzers))
 	s.emit(&record.Record{Kind: record.Summary, Totals: &result.Totals})
 	if readErr == nil && s.hasFailed() {
 		return result, s.err

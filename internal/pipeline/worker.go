@@ -48,16 +48,31 @@ func (w *worker) takeStep() {
 func (w *worker) read(b *batch) {
 	w.batch = b
 	w.lock.Unlock()
-	w.pipeline.stage = w
-	ended := false
-	for !ended && !b.isFull() {
-		ended, w.readErr = w.pipeline.step()
-	}
+	ended := w.fill(w)
 	b.firstTime = w.pipeline.firstTime
 	w.lock.Lock()
 	w.schedule.add(b)
 	w.schedule.reading = false
 	w.schedule.inputEnded = ended
+}
+
+// readFrames fills the worker's batch from the source.
+func (w *worker) readFrames() (ended bool) {
+	w.pipeline.stage = w
+	for !ended && !w.batch.isFull() {
+		ended, w.readErr = w.pipeline.step()
+	}
+	return ended
+}
+
+// takeChores fills the worker's batch from the team's chores.
+func (w *worker) takeChores() (ended bool) {
+	for len(w.chores) > 0 && !w.batch.isFull() {
+		w.batch.addChore(w.chores[0])
+		w.chores[0] = chore{} // lets its flow be freed
+		w.chores = w.chores[1:]
+	}
+	return len(w.chores) == 0
 }
 
 func (w *worker) analyze(next step) {

@@ -22,6 +22,9 @@ type Options struct {
 	PDUValues Detail
 	// OnlyLines says that nothing is read from a PDU record but its one-line summary.
 	OnlyLines bool
+	// OnOpenFlow, if set, is given what ends each open flow, in place of Close doing so. Once
+	// all those have run, each analyzer's in the order given, a second Close has the totals.
+	OnOpenFlow func(end func())
 	// OnValue, if set, takes each process value, and no record is made of it.
 	OnValue func(*process.Value, process.Place)
 }
