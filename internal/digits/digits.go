@@ -33,6 +33,37 @@ func appendLarge(dst []byte, n uint64) []byte {
 	return AppendTriple(dst, uint32(n%1000))
 }
 
+// PutShort takes numbers below ShortLimit, and may overwrite all of ShortRoom.
+const (
+	ShortLimit = 1_000_000
+	ShortRoom  = 6
+)
+
+// group is a number below 1000 without its leading zeros.
+type group struct {
+	digits [3]byte
+	length uint8
+}
+
+var groups = func() (table [1000]group) {
+	for n := range table {
+		table[n].length = uint8(len(Append(table[n].digits[:0], uint64(n))))
+	}
+	return table
+}()
+
+// PutShort writes a number at the start of room, and returns its length. It is small enough to be inlined.
+func PutShort(room *[ShortRoom]byte, n uint64) uint8 {
+	if n < 1000 {
+		*(*[3]byte)(room[:]) = groups[n].digits
+		return groups[n].length
+	}
+	high := &groups[n/1000]
+	*(*[3]byte)(room[:]) = high.digits
+	*(*[3]byte)(room[high.length:]) = triples[n%1000]
+	return high.length + 3
+}
+
 // AppendSigned adds a whole number that may be negative.
 func AppendSigned(dst []byte, n int64) []byte {
 	if n < 0 {

@@ -14,6 +14,7 @@ type JSON struct {
 
 	clock   Clock
 	members []*member // by the Index of their fields
+	open    []container
 	routes  routeCache
 	scalars []record.Scalar
 }
@@ -36,7 +37,7 @@ func (j *JSON) Append(dst []byte, r *record.Record) []byte {
 		dst = append(dst, '{')
 		dst = j.appendEnvelope(dst, r, envelopes[r.Kind])
 	}
-	dst = j.appendValues(dst, r, r.Values)
+	dst = j.appendValues(dst, r)
 	dst = closeWith(dst, '}')
 	return append(dst, '\n')
 }
@@ -101,6 +102,21 @@ func appendCounts(dst []byte, counts []record.Scalar) []byte {
 		dst = append(dst, ',')
 	}
 	return closeWith(dst, '}')
+}
+
+// appendKeyOf adds nothing for the element of a List.
+func appendKeyOf(dst []byte, f *record.Field) []byte {
+	if f.Name == "" {
+		return dst
+	}
+	return appendKey(dst, f.Name)
+}
+
+func brackets(container *record.Field) (opening, closing byte) {
+	if container.Type == record.List {
+		return '[', ']'
+	}
+	return '{', '}'
 }
 
 func appendKey(dst []byte, name string) []byte {

@@ -1,158 +1,109 @@
 package output
 
-import (
-	"github.com/tpktdump/tpktdump/dissect/record"
-	"github.com/tpktdump/tpktdump/internal/digits"
-)
+import "github.com/tpktdump/tpktdump/dissect/record"
 
-// jsonForm is the way in which JSON writes the values of a field.
+// jsonForm is the way in which appendUsual writes the values of a field.
 type jsonForm uint8
 
 const (
-	asScalar jsonForm = iota // the general way
+	unusual jsonForm = iota // it leaves them to the general way
 	leftOut
 	asNumber
 	asText
-	asObject
-	asList
-	// asCode is for a Flag, an Enum, or a Number with a NAME_text. They take few values.
-	asCode
+	asWord // a Flag or an Enum
+	asContainer
 )
 
-// maxKeptCode is the highest code whose text is kept.
-const maxKeptCode = 255
+// A block is as many octets as one instruction copies. A constant number of them needs no call.
+const (
+	blockSize   = 16
+	snippetSize = 2 * blockSize
+)
+
+type block = [blockSize]byte
+
+// snippet is a short text that is copied in whole blocks.
+type snippet struct {
+	first, last block
+	size        uint8
+}
+
+func newSnippet(text []byte) (s snippet, fits bool) {
+	rest := text[copy(s.first[:], text):]
+	copy(s.last[:], rest)
+	s.size = uint8(len(text))
+	return s, len(text) <= snippetSize
+}
+
+// copyTo also overwrites what follows the text in room.
+func (s *snippet) copyTo(room []byte) {
+	*(*block)(room) = s.first
+	*(*block)(room[blockSize:]) = s.last
+}
 
 // member holds what JSON writes for a field again and again.
 type member struct {
 	field *record.Field
 	form  jsonForm
-	// key is the quoted name and its colon, or nothing for the element of a List.
-	key   snippet
-	codes []*codeText
+	// key is the quoted name and its colon, and then a container's opening bracket.
+	key     snippet
+	closing byte
+	// words holds each value of a Flag or an Enum, with its comma.
+	words []snippet
 }
 
-// codeText is a whole member with its comma, and the NAME_text after it if there is one.
-type codeText struct {
-	text    snippet
-	meaning string
-}
-
-// memberOf returns the member of a field. Fields that records never mix may share its place.
-func (j *JSON) memberOf(f *record.Field) *member {
+// learn makes the member of a field.
+func (j *JSON) learn(f *record.Field) {
 	for len(j.members) <= f.Index {
-		j.members = append(j.members, nil)
+		j.members = append(j.members, &member{})
 	}
-	m := &member{field: f, form: j.formOf(f)}
-	if f.Name != "" {
-		m.key.set(appendKey(nil, f.Name))
+	m := j.members[f.Index]
+	if m.field == f {
+		return
 	}
-	j.members[f.Index] = m
-	return m
+	*m = member{field: f, form: j.formOf(f)}
+	key := appendKeyOf(nil, f)
+	if isContainer(f) {
+		var opening byte
+		opening, m.closing = brackets(f)
+		key = append(key, opening)
+	}
+	var fits bool
+	m.key, fits = newSnippet(key)
+	if m.form == asWord {
+		m.words = j.wordsOf(f)
+	}
+	if !fits && m.form != leftOut {
+		m.form = unusual
+	}
 }
 
 func (j *JSON) formOf(f *record.Field) jsonForm {
 	switch {
 	case f.Bulk && !j.Bulk:
 		return leftOut
-	case f.Type == record.Flag, f.Type == record.Enum, f.Type == record.Number && f.Explained != nil:
-		return asCode
+	case f.Type == record.Flag || f.Type == record.Enum:
+		return asWord
 	case f.Type == record.Number:
 		return asNumber
 	case f.Type == record.Text:
 		return asText
-	case f.Type == record.Object:
-		return asObject
-	case f.Type == record.List:
-		return asList
+	case isContainer(f):
+		return asContainer
 	}
-	return asScalar
+	return unusual
 }
 
-// appendNewCode writes values[0] and its NAME_text, keeps what it wrote, and returns how many values that took.
-func (j *JSON) appendNewCode(dst []byte, r *record.Record, m *member, values []record.Value) (text []byte, taken int) {
-	start := len(dst)
-	code := values[0].Num
-	dst = m.key.appendTo(dst)
-	dst = j.appendScalar(dst, m.field, record.Scalar{Num: code})
-	dst = append(dst, ',')
-
-	meaning := explanation(values)
-	lacksMeaning := m.field.Explained != nil && meaning == nil
-	isKept := code < uint64(len(m.codes)) && m.codes[code] != nil
-	if code > maxKeptCode || lacksMeaning || isKept {
-		return dst, 1
-	}
-	kept := new(codeText)
-	taken = 1
-	if meaning != nil {
-		kept.meaning = string(r.Bytes(meaning))
-		dst = appendKey(dst, meaning.Field.Name)
-		dst = appendJSONString(dst, r.Bytes(meaning))
-		dst = append(dst, ',')
-		taken++
-	}
-	kept.text.set(dst[start:])
-	for uint64(len(m.codes)) <= code {
-		m.codes = append(m.codes, nil)
-	}
-	m.codes[code] = kept
-	return dst, taken
-}
-
-func (j *JSON) appendValues(dst []byte, r *record.Record, values []record.Value) []byte {
-	for i := 0; i < len(values); i++ {
-		v := &values[i]
-		var m *member
-		if index := uint(v.Field.Index); index < uint(len(j.members)) {
-			m = j.members[index]
+// wordsOf stops at a word that does not fit a snippet.
+func (j *JSON) wordsOf(f *record.Field) (words []snippet) {
+	const flagValues = 2
+	for code := range max(len(f.Names), flagValues) {
+		text := j.appendScalar(nil, f, record.Scalar{Num: uint64(code)})
+		word, fits := newSnippet(append(text, ','))
+		if !fits {
+			break
 		}
-		if m == nil || m.field != v.Field {
-			m = j.memberOf(v.Field)
-		}
-
-		switch m.form {
-		case leftOut:
-			continue
-		case asCode:
-			if v.Num < uint64(len(m.codes)) && m.codes[v.Num] != nil {
-				kept := m.codes[v.Num]
-				if m.field.Explained == nil {
-					dst = kept.text.appendTo(dst)
-					continue
-				}
-				if i+1 < len(values) && values[i+1].Field == m.field.Explained && string(r.Bytes(&values[i+1])) == kept.meaning {
-					dst = kept.text.appendTo(dst)
-					i++
-					continue
-				}
-			}
-			var taken int
-			dst, taken = j.appendNewCode(dst, r, m, values[i:])
-			i += taken - 1
-			continue
-		}
-		dst = m.key.appendTo(dst)
-		switch m.form {
-		case asNumber:
-			dst = digits.Append(dst, v.Num)
-		case asText:
-			dst = appendJSONString(dst, r.Bytes(v))
-		case asObject:
-			inner, _ := inside(values[i:])
-			dst = append(dst, '{')
-			dst = j.appendValues(dst, r, inner)
-			dst = closeWith(dst, '}')
-			i += len(inner)
-		case asList:
-			inner, _ := inside(values[i:])
-			dst = append(dst, '[')
-			dst = j.appendValues(dst, r, inner)
-			dst = closeWith(dst, ']')
-			i += len(inner)
-		default:
-			dst = j.appendScalar(dst, v.Field, r.Scalar(v))
-		}
-		dst = append(dst, ',')
+		words = append(words, word)
 	}
-	return dst
+	return words
 }

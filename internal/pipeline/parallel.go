@@ -57,7 +57,7 @@ type team struct {
 	chores  []chore
 	readErr error
 	// and this for the one that writes.
-	out *outlet
+	out outlet
 }
 
 // Print formats the records on several cores, and writes them in order. After
@@ -80,12 +80,11 @@ func (p *Pipeline) Print(source capture.Source, job Job) (Result, error) {
 	summary := &record.Record{Kind: record.Summary, Totals: &result.Totals}
 	t.chores = []chore{{analyzer: 0, run: func() { t.partitions[0].emit(summary) }}}
 	t.work((*worker).takeChores)
-	t.out.flush()
 	return result, cmp.Or(t.out.err, t.readErr)
 }
 
 func newTeam(p *Pipeline, job Job) *team {
-	t := &team{pipeline: p, job: job, out: newOutlet(job.Out)}
+	t := &team{pipeline: p, job: job, out: outlet{to: job.Out}}
 	t.changed.L = &t.lock
 	for analyzer := range p.config.Analyzers {
 		options := p.config.Dissect
@@ -95,7 +94,7 @@ func newTeam(p *Pipeline, job Job) *team {
 	// With one batch to spare, a worker that is done early need not wait for the others.
 	t.schedule.spare = []*batch{newBatch()}
 	for range min(job.Cores, maxWorkers, len(t.partitions)) {
-		t.workers = append(t.workers, &worker{team: t})
+		t.workers = append(t.workers, &worker{team: t, gatherer: gatherer{out: &t.out}})
 		t.schedule.spare = append(t.schedule.spare, newBatch())
 	}
 	return t

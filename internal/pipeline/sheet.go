@@ -1,5 +1,7 @@
 package pipeline
 
+import "slices"
+
 const (
 	// A sheet is set aside once it holds sheetSize octets. It has room for one more large frame's text.
 	sheetSize = 192 << 10
@@ -13,6 +15,8 @@ type sheet struct {
 	text []byte
 	// end is the serial after that of the last event whose text it may hold.
 	end uint64
+	// lastUser has it in its core's cache.
+	lastUser *worker
 }
 
 // sheets keeps the full sheets until all their text is written.
@@ -24,28 +28,30 @@ type sheets struct {
 	written uint64
 }
 
-// renew returns the sheet for a worker to go on with, in place of its current one, which may be nil.
-func (s *sheets) renew(current *sheet) *sheet {
+// renew gives a worker an empty sheet if it needs one.
+func (s *sheets) renew(w *worker) {
+	current := w.sheet
 	switch {
 	case current == nil:
-		return s.take()
+		w.sheet = s.take(w)
 	case len(current.text) >= sheetSize:
 		s.full = append(s.full, current)
 		s.held += len(current.text)
-		return s.take()
+		w.sheet = s.take(w)
 	case current.end <= s.written:
 		current.text = current.text[:0]
 	}
-	return current
 }
 
-func (s *sheets) take() *sheet {
-	if len(s.spare) == 0 {
-		return &sheet{text: make([]byte, 0, sheetRoom)}
+func (s *sheets) take(w *worker) *sheet {
+	index := slices.IndexFunc(s.spare, func(spare *sheet) bool { return spare.lastUser == w })
+	if index < 0 && len(s.spare) < maxWorkers {
+		return &sheet{text: make([]byte, 0, sheetRoom), lastUser: w}
 	}
-	last := len(s.spare) - 1
-	taken := s.spare[last]
-	s.spare = s.spare[:last]
+	index = max(index, 0)
+	taken := s.spare[index]
+	taken.lastUser = w
+	s.spare = slices.Delete(s.spare, index, index+1)
 	return taken
 }
 

@@ -10,8 +10,9 @@ import (
 type worker struct {
 	*team
 	// batch is the one that it reads, or has read last.
-	batch *batch
-	sheet *sheet
+	batch    *batch
+	sheet    *sheet
+	gatherer gatherer
 }
 
 func (w *worker) run() {
@@ -23,7 +24,7 @@ func (w *worker) run() {
 }
 
 func (w *worker) takeStep() {
-	w.sheet = w.schedule.sheets.renew(w.sheet)
+	w.schedule.sheets.renew(w)
 	next := w.schedule.choose(w.batch)
 	if next.action == wait {
 		w.waiting++
@@ -89,7 +90,10 @@ func (w *worker) write(next step) {
 	for i := range events {
 		w.writeEvent(&events[i])
 	}
-	w.stopIfWriteFailed()
+	w.gatherer.flush()
+	if w.out.err != nil {
+		w.pipeline.Stop()
+	}
 	w.lock.Lock()
 	w.schedule.endWriting(next)
 	if len(w.schedule.queue) == 0 {
@@ -108,14 +112,8 @@ func (w *worker) writeEvent(e *event) {
 		e.tasks = nil
 	}
 	if e.text != nil {
-		w.out.add(e.text)
+		w.gatherer.add(e.text)
 		e.text = nil
-	}
-}
-
-func (w *worker) stopIfWriteFailed() {
-	if w.out.err != nil {
-		w.pipeline.Stop()
 	}
 }
 
@@ -141,6 +139,4 @@ func (w *worker) flush() {
 	}
 	w.schedule.begin(step{action: read, batch: w.batch})
 	w.lock.Unlock()
-	w.out.flush() // nobody writes while nothing is queued
-	w.stopIfWriteFailed()
 }
