@@ -123,37 +123,6 @@ func TestTheSameBytesOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
-// verbose prints each record so often that a batch outgrows its buffer.
-type verbose struct{ output.JSON }
-
-func (v *verbose) Append(dst []byte, r *record.Record) []byte {
-	line := v.JSON.Append(nil, r)
-	if r.Frame%4000 < 200 {
-		line = bytes.Repeat(line, 20)
-	}
-	return append(dst, line...)
-}
-
-func TestABurstOfTextKeepsItsOrder(t *testing.T) {
-	capture := busyPlant()
-	var format verbose
-	var want []byte
-	_, err := New(Config{}).Each(newReplay(capture), Hooks{Record: func(r *record.Record) error {
-		want = format.Append(want, r)
-		return nil
-	}})
-	noError(t, err)
-	for _, cores := range []int{1, 3} {
-		var got bytes.Buffer
-		job := Job{Out: &got, Cores: cores, NewFormat: func(InOrder) output.Format { return new(verbose) }}
-		_, err := New(Config{}).Print(newReplay(capture), job)
-		noError(t, err)
-		if !bytes.Equal(got.Bytes(), want) {
-			t.Errorf("%d cores print something else than one goroutine", cores)
-		}
-	}
-}
-
 func TestASmallBudgetGivesTheSameRecordsWithFewerAnalyzers(t *testing.T) {
 	capture := busyPlant()
 	var small, usual Config

@@ -7,7 +7,7 @@ const (
 	sheetSize = 192 << 10
 	sheetRoom = 2 * sheetSize
 	// maxKeptSheet is the largest that is used again. One tick can end thousands of flows.
-	maxKeptSheet = 2 << 20
+	maxKeptSheet = 2 * sheetRoom
 )
 
 // sheet is a buffer into which one worker prints, for any events.

@@ -25,8 +25,12 @@ func quietIf(out *proto.Out, quiet bool) {
 func describe(out *proto.Out, t *tpdu.TPDU, carrier Carrier, checksum checksumState, tsduLength int64) {
 	if isPlainDT(t) && !out.Partial && checksum == unchecked {
 		describePlainDT(out, t, tsduLength)
-		return
+	} else {
+		describeAny(out, t, carrier, checksum, tsduLength)
 	}
+}
+
+func describeAny(out *proto.Out, t *tpdu.TPDU, carrier Carrier, checksum checksumState, tsduLength int64) {
 	out.Open(layer, t.Octets)
 	switch t.Fault {
 	case tpdu.TooShort:
@@ -59,7 +63,8 @@ func describe(out *proto.Out, t *tpdu.TPDU, carrier Carrier, checksum checksumSt
 
 // isPlainDT reports whether a TPDU is data as class 0 sends it, which nearly all are.
 func isPlainDT(t *tpdu.TPDU) bool {
-	return t.Type == tpdu.DT && t.Format == tpdu.Short && t.Number == 0 && t.HasFixedPart && len(t.Variable) == 0 && t.Data != nil
+	isShortDT := t.Type == tpdu.DT && t.Format == tpdu.Short && t.HasFixedPart
+	return isShortDT && t.Number == 0 && len(t.Variable) == 0 && t.Data != nil
 }
 
 // describePlainDT is the fast path of describe.

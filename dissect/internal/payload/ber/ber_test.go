@@ -74,6 +74,37 @@ func TestAppendOID(t *testing.T) {
 	}
 }
 
+// checkSkip compares Skip with as many calls of Next.
+func checkSkip(t *testing.T, octets []byte) {
+	var stepper Parser
+	want := octets
+	enough := true
+	for count := range 5 {
+		var p Parser
+		rest, ok := p.Skip(octets, count)
+		if len(rest) != len(want) || ok != enough || p.Damaged != stepper.Damaged {
+			t.Errorf("past %d of %x: %x, %v, %+v", count, octets, rest, ok, p)
+		}
+		enough = enough && len(want) > 0
+		_, want = stepper.Next(want)
+	}
+}
+
+func TestSkip(t *testing.T) {
+	for _, octets := range []string{"", "83", "8301ff 8400 850101", "8301ff 848101ff 8503", "a280 8301ff 0000 8300", "8301ff 9f"} {
+		checkSkip(t, traffic.Hex(octets))
+	}
+}
+
+func TestCountingBits(t *testing.T) {
+	for octets, want := range map[string]int{"": 0, "00": 0, "00ff": 8, "07ff": 1, "03 81 ff": 7, "08ff": 0} {
+		got := Bits(traffic.Hex(octets)).Count()
+		if got != want {
+			t.Errorf("%s has %d bits set, want %d", octets, got, want)
+		}
+	}
+}
+
 func FuzzNext(f *testing.F) {
 	for _, c := range sound {
 		f.Add(traffic.Hex(c.octets))
@@ -83,5 +114,6 @@ func FuzzNext(f *testing.F) {
 		if e, rest := p.Next(octets); len(octets) > 0 && len(e.Content)+len(rest) > len(octets)-min(2, len(octets)) {
 			t.Errorf("%x gives content %x and rest %x", octets, e.Content, rest)
 		}
+		checkSkip(t, octets)
 	})
 }
