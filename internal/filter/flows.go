@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/container/flowkey"
 )
 
 // A test of a PDU's fields holds for a flow if one of its PDUs passes; so with
@@ -44,12 +45,12 @@ func (f *Filter) MatchFlow(flow *record.Record, passed Passed) bool { return f.f
 // keeps a few octets for each open flow, and serves one goroutine.
 type FlowSelector struct {
 	filter *Filter
-	open   map[*record.Ends]Passed
+	open   map[flowkey.Key]Passed
 }
 
 // NewFlowSelector returns a FlowSelector that has seen no record.
 func (f *Filter) NewFlowSelector() *FlowSelector {
-	return &FlowSelector{filter: f, open: map[*record.Ends]Passed{}}
+	return &FlowSelector{filter: f, open: map[flowkey.Key]Passed{}}
 }
 
 // Match must see every record, in order. It is true for the flow records that are selected.
@@ -58,9 +59,9 @@ func (s *FlowSelector) Match(r *record.Record) bool {
 		s.note(r)
 		return false
 	}
-	passed := s.open[r.Ends]
+	passed := s.open[flowkey.Of(r)]
 	if !r.Report.Provisional {
-		delete(s.open, r.Ends)
+		delete(s.open, flowkey.Of(r))
 	}
 	return s.filter.MatchFlow(r, passed)
 }
@@ -69,10 +70,10 @@ func (s *FlowSelector) note(r *record.Record) {
 	if len(s.filter.probes) == 0 || r.Ends == nil {
 		return
 	}
-	before := s.open[r.Ends]
+	before := s.open[flowkey.Of(r)]
 	after := s.filter.Note(before, r)
 	if before == nil && after != nil {
-		s.open[r.Ends] = after
+		s.open[flowkey.Of(r)] = after
 	}
 }
 

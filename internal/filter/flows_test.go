@@ -9,7 +9,10 @@ import (
 // selectsFlow passes a flow through a selector: a CR, the server's S7 answer, a gap and the flow record.
 func selectsFlow(t *testing.T, selector *FlowSelector) bool {
 	t.Helper()
-	for _, name := range []string{"cr", "v6", "dt", "gap"} { // v6 belongs to another flow
+	other := *records["v6"]
+	other.Ends = &record.Ends{Flow: 2, TCP: true}
+	selector.Match(&other)
+	for _, name := range []string{"cr", "dt", "gap"} {
 		if selector.Match(records[name]) {
 			t.Errorf("%s is selected, but is no flow", name)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/container/flowkey"
 )
 
 // Limits on the rows that a Printer holds until their flows end. A flow that
@@ -23,14 +24,14 @@ type Printer struct {
 	text     Text
 	memory   int
 	filtered bool
-	open     map[*record.Ends]*openFlow
+	open     map[flowkey.Key]*openFlow
 	held     int // octets
 }
 
 // NewPrinter returns a Printer that holds rows of about memory octets at most.
 // In a long flow the notable rows are kept: if filtered those that match, and else the findings.
 func NewPrinter(text Text, memory int, filtered bool) *Printer {
-	return &Printer{text: text, memory: memory, filtered: filtered, open: map[*record.Ends]*openFlow{}}
+	return &Printer{text: text, memory: memory, filtered: filtered, open: map[flowkey.Key]*openFlow{}}
 }
 
 // Append takes the next record, and adds the ladder of a flow that it ends. A
@@ -54,10 +55,10 @@ func (p *Printer) Append(dst []byte, r *record.Record, matched bool) []byte {
 }
 
 func (p *Printer) flowOf(r *record.Record) *openFlow {
-	flow := p.open[r.Ends]
+	flow := p.open[flowkey.Of(r)]
 	if flow == nil {
 		flow = &openFlow{}
-		p.open[r.Ends] = flow
+		p.open[flowkey.Of(r)] = flow
 	}
 	return flow
 }
@@ -100,7 +101,7 @@ func (p *Printer) keepsStart(flow *openFlow) bool {
 
 func (p *Printer) end(dst []byte, r *record.Record, matched bool) []byte {
 	flow := p.flowOf(r)
-	delete(p.open, r.Ends)
+	delete(p.open, flowkey.Of(r))
 	p.held -= flow.size()
 	if !flow.matched && !matched {
 		return dst
