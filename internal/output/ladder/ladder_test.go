@@ -165,8 +165,9 @@ func TestManyFlowsShareOneLimit(t *testing.T) {
 			last.Send(record.Client, "some words")
 		}
 	}
-	if printer.held > memory+memory/100 {
-		t.Errorf("%d octets are held", printer.held)
+	rows := printer.held - len(printer.open)*openFlowSize
+	if rows > memory {
+		t.Errorf("rows of %d octets are held", rows)
 	}
 	last.Find(recordtest.Rude, "very").End(record.Open, "")
 	wantInOrder(t, string(out), "left out", "30;", "toy.rude")

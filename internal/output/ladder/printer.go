@@ -19,6 +19,9 @@ const (
 	rowsAfterNotable = 4
 )
 
+// openFlowSize is about what a flow takes before it has any row, with its place in the map.
+const openFlowSize = 140
+
 // Printer prints the ladder of each flow when the flow ends.
 type Printer struct {
 	text     Text
@@ -59,6 +62,7 @@ func (p *Printer) flowOf(r *record.Record) *openFlow {
 	if flow == nil {
 		flow = &openFlow{}
 		p.open[flowkey.Of(r)] = flow
+		p.held += openFlowSize
 	}
 	return flow
 }
@@ -102,7 +106,7 @@ func (p *Printer) keepsStart(flow *openFlow) bool {
 func (p *Printer) end(dst []byte, r *record.Record, matched bool) []byte {
 	flow := p.flowOf(r)
 	delete(p.open, flowkey.Of(r))
-	p.held -= flow.size()
+	p.held -= openFlowSize + flow.size()
 	if !flow.matched && !matched {
 		return dst
 	}
