@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tpktdump/tpktdump/dissect/record"
+	"github.com/tpktdump/tpktdump/internal/container/flowkey"
 )
 
 // Limits on the rows that a Printer holds until their flows end. A flow that
@@ -18,19 +19,22 @@ const (
 	rowsAfterNotable = 4
 )
 
+// openFlowSize is about what a flow takes before it has any row, with its place in the map.
+const openFlowSize = 140
+
 // Printer prints the ladder of each flow when the flow ends.
 type Printer struct {
 	text     Text
 	memory   int
 	filtered bool
-	open     map[*record.Ends]*openFlow
+	open     map[flowkey.Key]*openFlow
 	held     int // octets
 }
 
 // NewPrinter returns a Printer that holds rows of about memory octets at most.
 // In a long flow the notable rows are kept: if filtered those that match, and else the findings.
 func NewPrinter(text Text, memory int, filtered bool) *Printer {
-	return &Printer{text: text, memory: memory, filtered: filtered, open: map[*record.Ends]*openFlow{}}
+	return &Printer{text: text, memory: memory, filtered: filtered, open: map[flowkey.Key]*openFlow{}}
 }
 
 // Append takes the next record, and adds the ladder of a flow that it ends. A
@@ -54,10 +58,11 @@ func (p *Printer) Append(dst []byte, r *record.Record, matched bool) []byte {
 }
 
 func (p *Printer) flowOf(r *record.Record) *openFlow {
-	flow := p.open[r.Ends]
+	flow := p.open[flowkey.Of(r)]
 	if flow == nil {
 		flow = &openFlow{}
-		p.open[r.Ends] = flow
+		p.open[flowkey.Of(r)] = flow
+		p.held += openFlowSize
 	}
 	return flow
 }
@@ -100,8 +105,8 @@ func (p *Printer) keepsStart(flow *openFlow) bool {
 
 func (p *Printer) end(dst []byte, r *record.Record, matched bool) []byte {
 	flow := p.flowOf(r)
-	delete(p.open, r.Ends)
-	p.held -= flow.size()
+	delete(p.open, flowkey.Of(r))
+	p.held -= openFlowSize + flow.size()
 	if !flow.matched && !matched {
 		return dst
 	}
