@@ -13,10 +13,10 @@ import (
 )
 
 // When a connection opens, those that have been silent for packAfter are packed, all but
-// the sparedFlows used last. Others are packed only for want of room.
+// the sparedFlows used last, which take too little to be worth the time. Others are packed only for want of room.
 const (
 	packAfter   = 20 * time.Second
-	sparedFlows = 16
+	sparedFlows = 128
 )
 
 // packedOverhead is what a packed flow takes beside its packed state: its member, the

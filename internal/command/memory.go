@@ -41,7 +41,7 @@ func (s *Settings) limitMemory() {
 // paceCollector puts off the first collection, which a short capture then never needs.
 // After it, garbage gets half of Go's usual room: the heap is the state of open flows, and PDUs leave none.
 func paceCollector() {
-	const firstPercent, laterPercent = 450, 50
+	const firstPercent, laterPercent = 550, 50
 	debug.SetGCPercent(firstPercent)
 	garbage := new(*byte)
 	runtime.AddCleanup(garbage, func(percent int) { debug.SetGCPercent(percent) }, laterPercent)

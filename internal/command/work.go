@@ -8,6 +8,7 @@ import (
 	"github.com/tpktdump/tpktdump/internal/output"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
 	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
+	"github.com/tpktdump/tpktdump/internal/process"
 )
 
 // chooseWork spares the dissectors the records and fields that nothing will look at.
@@ -33,7 +34,8 @@ func (s *Settings) secondPassConfig() pipeline.Config {
 	config := s.Pipeline
 	config.Watch = nil
 	config.Dissect.SkipPDUs = true
-	config.Dissect.Values = false
+	// Values stay on, since a write that waits keeps them, and so the same flows must be evicted.
+	config.Dissect.Extras.OnValue = func(*process.Value, process.Place) {}
 	return config
 }
 
