@@ -7,8 +7,11 @@ import (
 	"testing"
 )
 
+// profiledOutputs has the quickest several times, or the slow ones would take most of the samples.
 var profiledOutputs = [][]string{
-	{}, {"--json"}, {"--report"}, {"--flows"}, {"--csv"}, {"-e", "frame", "-e", "src", "-e", "cotp.type"},
+	{}, {}, {}, {"--json"}, {"--json"}, {"--json"},
+	{"--report"}, {"--report"}, {"--report"}, {"--flows"}, {"--flows"}, {"--flows"},
+	{"--csv"}, {"-e", "frame", "-e", "src", "-e", "cotp.type"},
 	{"--ladder"}, {"--values", "--csv"}, {"-V"}, {"-w", "-"}, {"--html", "-"},
 }
 
