@@ -5,7 +5,9 @@ import (
 	"runtime"
 	"runtime/debug"
 
+	"github.com/tpktdump/tpktdump/dissect/record"
 	"github.com/tpktdump/tpktdump/internal/pipeline"
+	"github.com/tpktdump/tpktdump/internal/pipeline/extras"
 )
 
 // outputMemory is for what one output holds: the rows of ladders, or the frames and comments of -w.
@@ -34,14 +36,24 @@ func (s *Settings) limitMemory() {
 		debug.SetMemoryLimit(limit)
 	}
 	if os.Getenv("GOGC") == "" {
-		paceCollector()
+		paceCollector(s.garbagePercent())
 	}
 }
 
-// paceCollector puts off the first collection, which a short capture then never needs.
-// After it, garbage gets half of Go's usual room: the heap is the state of open flows, and PDUs leave none.
-func paceCollector() {
-	const firstPercent, laterPercent = 550, 50
+// garbagePercent is the room for garbage, beside what is in use. It is half of Go's usual, since the heap is
+// the state of open flows, and PDUs leave none. Outputs that learn all names of MMS hold more, and get less.
+func (s *Settings) garbagePercent() int {
+	const usual, withAllNames = 50, 25
+	learnsAllNames := s.Rows == record.ProcessValue || s.valuesInPDUs() == extras.AllValues
+	if learnsAllNames && s.Layout != Browser {
+		return withAllNames
+	}
+	return usual
+}
+
+// paceCollector puts off the first collection, which a short capture then never needs, and sets the later ones.
+func paceCollector(laterPercent int) {
+	const firstPercent = 550
 	debug.SetGCPercent(firstPercent)
 	garbage := new(*byte)
 	runtime.AddCleanup(garbage, func(percent int) { debug.SetGCPercent(percent) }, laterPercent)

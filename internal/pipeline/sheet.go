@@ -10,6 +10,9 @@ const (
 	maxKeptSheet = 2 * sheetRoom
 )
 
+// enoughSpare is how many sheets may lie idle in the caches of other cores before a worker takes one of those.
+const enoughSpare = 3
+
 // sheet is a buffer into which one worker prints, for any events.
 type sheet struct {
 	text []byte
@@ -45,7 +48,7 @@ func (s *sheets) renew(w *worker) {
 
 func (s *sheets) take(w *worker) *sheet {
 	index := slices.IndexFunc(s.spare, func(spare *sheet) bool { return spare.lastUser == w })
-	if index < 0 && len(s.spare) < maxWorkers {
+	if index < 0 && len(s.spare) < enoughSpare {
 		return &sheet{text: make([]byte, 0, sheetRoom), lastUser: w}
 	}
 	index = max(index, 0)
