@@ -9,6 +9,8 @@ const (
 const (
 	// programMemory is what lies outside Go's heap: the program's code and tables.
 	programMemory = 24 << 20
+	// One overshootShare of a large budget is kept from the collector, which may pass its limit.
+	overshootShare = 7
 	// bufferMemory is for reading, IP fragments and batches.
 	bufferMemory = 20 << 20
 	// Of the rest, what these two leave is room for garbage.
@@ -48,6 +50,6 @@ func ShareMemory(budget int) Shares {
 		Analyzers: analyzers,
 		Analyzer:  analyzersPercent * percent / analyzers,
 		Output:    outputPercent * percent,
-		Heap:      budget - programMemory,
+		Heap:      budget - max(programMemory, budget/overshootShare),
 	}
 }

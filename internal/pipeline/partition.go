@@ -10,7 +10,7 @@ import (
 )
 
 // stepText is how much an analyzer may print before the schedule is asked again.
-const stepText = 32 << 10
+const stepText = 64 << 10
 
 // partition is an analyzer with the Format of its records. One worker at a time has it.
 type partition struct {

@@ -5,9 +5,9 @@ import "slices"
 // Limits on the text that waits to be written.
 const (
 	// Past muchText, only the oldest batch is worked on, and written as far as it is done.
-	muchText = 1 << 20
+	muchText = 2 << 20
 	// Past maxText, only the very event that all others wait for.
-	maxText = 2 * muchText
+	maxText = 3 << 20
 )
 
 // schedule says what a worker may do next, so that the output is that of one goroutine:
