@@ -269,7 +269,7 @@ func appendBriefText(dst, text []byte, limit int) []byte {
 		return AppendEscaped(dst, text)
 	}
 	end := limit
-	for end > limit-utf8.UTFMax && !utf8.RuneStart(text[end]) {
+	for end > briefOctets && !utf8.RuneStart(text[end]) {
 		end--
 	}
 	dst = AppendEscaped(dst, text[:end])
